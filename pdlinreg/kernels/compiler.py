@@ -1,0 +1,116 @@
+"""Compile kernels on demand, cache them safely, and gate every array they are given."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import threading
+from collections.abc import Callable
+from importlib import resources
+from types import FunctionType
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba import types
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so reference counting is off: it blocks vectorisation.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+_lock = threading.Lock()
+
+
+def helper(function: Function) -> Function:
+    """Let kernels inline a small function, whose arithmetic runs exactly as written."""
+    return register_jitable(fastmath=False, forceinline=True, **OPTIONS)(function)
+
+
+def routine(function: Function) -> Function:
+    """Let kernels call a function that is too large to inline everywhere."""
+    return register_jitable(fastmath=False, **OPTIONS)(function)
+
+
+def summing(function: Function) -> Function:
+    """Like `helper`, for plain sums only: they may be reordered, so that they vectorise."""
+    flags = {"reassoc", "contract"}
+    return register_jitable(fastmath=flags, forceinline=True, **OPTIONS)(function)
+
+
+def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make an entry point whose last `writes` arguments are its output and scratch arrays."""
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        compiled: dict[tuple[Any, ...], Callable[..., Any]] = {}
+
+        @functools.wraps(function)
+        def call(*args: Any) -> Any:
+            reads = len(args) - writes
+            args = (*map(_admit, args[:reads]), *args[reads:])
+            key = tuple(map(_describe, args))
+            if key not in compiled:
+                with _lock:
+                    if key not in compiled:
+                        signature = tuple(_type_of(a, i < reads) for i, a in enumerate(args))
+                        compiled[key] = _compile(function, signature)
+            return compiled[key](*args)
+
+        return call
+
+    return decorate
+
+
+def _admit(value: Any) -> Any:
+    """The gate. numba would read a big-endian array as garbage, without complaint."""
+    if isinstance(value, np.ndarray):
+        if value.dtype.isnative and value.flags.c_contiguous and value.flags.aligned:
+            return value
+        return np.array(value, dtype=value.dtype.newbyteorder("="), order="C")
+    return tuple(map(_admit, value)) if isinstance(value, tuple) else value
+
+
+def _describe(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim
+    return tuple(map(_describe, value)) if isinstance(value, tuple) else type(value)
+
+
+def _type_of(value: Any, readonly: bool) -> Any:
+    """Inputs are typed read-only whatever their flag says, so one build serves both."""
+    if isinstance(value, np.ndarray):
+        return types.Array(numba.from_dtype(value.dtype), value.ndim, "C", readonly=readonly)
+    if isinstance(value, tuple):
+        return types.Tuple([_type_of(item, readonly) for item in value])
+    return numba.typeof(value)
+
+
+@functools.cache
+def _source_digest() -> bytes:
+    files = sorted(resources.files(__package__).iterdir(), key=lambda file: file.name)
+    return hashlib.sha256(
+        b"".join(f.read_bytes() for f in files if f.name.endswith(".py"))
+    ).digest()
+
+
+def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
+    # numba names cache files after the function. With all kernel sources in the name, an edit
+    # to a helper elsewhere is noticed. With the signature in it, each index has one entry, so
+    # processes that compile at once cannot file one signature's code under another.
+    tag = hashlib.sha256(_source_digest() + repr(signature).encode()).hexdigest()[:16]
+    twin = FunctionType(function.__code__, function.__globals__)
+    twin.__qualname__ = f"{function.__name__}_{tag}"
+    jit = functools.partial(numba.njit, twin, nogil=True, fastmath=False, **OPTIONS)
+    try:
+        dispatcher = jit(cache=True)
+        try:
+            dispatcher.compile(signature)
+        except Exception:  # a damaged cache file can raise anything
+            dispatcher.recompile()  # empties the cache's index
+            dispatcher.compile(signature)
+    except Exception:  # nowhere to write; a real fault raises again below
+        dispatcher = jit(cache=False)
+        dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher

@@ -1,0 +1,94 @@
+"""Sorting that counts crossings, and selection: the two tools of the Theil-Sen kernel."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .compiler import helper, routine
+
+
+@helper
+def _before(keys: np.ndarray, a: int, b: int) -> bool:
+    if keys[a, 0] != keys[b, 0]:
+        return keys[a, 0] < keys[b, 0]
+    return keys[a, 1] < keys[b, 1]
+
+
+@routine
+def sort(
+    order: np.ndarray,
+    spare: np.ndarray,
+    n: int,
+    keys: np.ndarray,
+    x: np.ndarray,
+    y: np.ndarray,
+    stride: int,
+    slopes: np.ndarray,
+) -> tuple[int, int]:
+    """Merge-sort `order` stably by two keys, and count the pairs that change places.
+
+    With a positive `stride`, the slope of one such pair in every `stride` goes into `slopes`.
+    Returns the number of pairs and of slopes.
+    """
+    crossings = taken = 0
+    mark, noise = 0, np.uint64(n)
+    width = 1
+    while width < n:
+        for left in range(0, n, 2 * width):
+            middle, right = min(left + width, n), min(left + 2 * width, n)
+            i, j = left, middle
+            for k in range(left, right):
+                if i < middle and (j == right or not _before(keys, order[j], order[i])):
+                    spare[k] = order[i]
+                    i += 1
+                    continue
+                b = spare[k] = order[j]
+                j += 1
+                while stride > 0 and mark < crossings + middle - i and taken < slopes.size:
+                    a = order[i + mark - crossings]
+                    slopes[taken] = (y[b] - y[a]) / (x[b] - x[a])
+                    taken += 1
+                    mark = taken * stride
+                    if stride > 1:  # jitter, lest regular data beat with the stride
+                        noise = noise * np.uint64(6364136223846793005) + np.uint64(1)
+                        mark += np.int64(noise >> np.uint64(20)) % stride
+                crossings += middle - i
+        for k in range(n):
+            order[k] = spare[k]
+        width *= 2
+    return crossings, taken
+
+
+@helper
+def _partition(values: np.ndarray, low: int, high: int, pivot: float, inclusive: bool) -> int:
+    """Move the values under the pivot to the front. Branch-free: a branch would be a coin toss."""
+    edge = np.uint64(low)
+    for i in range(low, high):
+        value = values[np.uint64(i)]
+        values[np.uint64(i)] = values[edge]
+        values[edge] = value
+        edge += np.uint64(value <= pivot if inclusive else value < pivot)
+    return np.int64(edge)
+
+
+@routine
+def select(values: np.ndarray, low: int, high: int, rank: int) -> float:
+    """Put the value of this rank in its place within ``values[low:high]``, and return it."""
+    noise = np.uint64(high)
+    while high - low > 1:
+        noise = noise * np.uint64(6364136223846793005) + np.uint64(1)
+        a = values[
+            low + np.int64(((noise >> np.uint64(33)) * np.uint64(high - low)) >> np.uint64(31))
+        ]
+        b, c = values[(low + high) // 2], values[high - 1]
+        pivot = max(min(a, b), min(max(a, b), c))
+        edge = _partition(values, low, high, pivot, False)
+        if rank < edge:
+            high = edge
+        elif edge > low:
+            low = edge
+        else:  # the pivot is the least value: step over all of its ties
+            low = _partition(values, low, high, pivot, True)
+            if rank < low or low == edge:
+                break
+    return values[rank]

@@ -1,0 +1,110 @@
+"""Turn a block of points into a summary, whatever the layout.
+
+Points are summed about a trial line, at first a level one through one of the points. Where
+those sums turn out to have cancelled, they are taken again about the line just found.
+
+An x may come with a `tail`, the part of it that float64 rounds off. A tail or weight that is
+None compiles to nothing.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import overload
+
+from .compiler import OPTIONS, helper, summing
+from .summary import Summary
+
+# The x, the tail of x and the y that a line passes through, and its slope.
+Trial = tuple[float, float, float, float]
+# Points, zero-weight points, and the weighted sums of 1, dx, dy, dx², dx·dy and dy².
+Sums = tuple[float, float, float, float, float, float, float, float]
+NO_SUMS: Sums = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+PASSES = 3  # the third is for weights that span many decades
+MAX_CANCELLATION = 32.0  # five bits
+
+
+def at(operand: Any, row: int, column: int) -> Any:
+    """One float64 from None, a 1-D array with a value per row, or (flat array, row step)."""
+    raise NotImplementedError("only compiled code can call this")
+
+
+@overload(at, jit_options={"fastmath": False, "forceinline": True, **OPTIONS}, strict=False)
+def _at(operand: Any, row: Any, column: Any) -> Any:
+    if isinstance(operand, types.NoneType):
+        return lambda operand, row, column: None
+    # Unsigned indices skip the test for wrap-around, which would stop vectorisation.
+    if isinstance(operand, types.Array):
+        return lambda operand, row, column: np.float64(operand[np.uint64(row)])
+    return lambda operand, row, column: np.float64(operand[0][np.uint64(row * operand[1] + column)])
+
+
+@helper
+def counts(x: float, y: float, w: float | None) -> bool:
+    """Whether a point pulls on the line."""
+    if w is None:
+        return (x == x) & (y == y)
+    return (x == x) & (y == y) & (w > 0.0)
+
+
+@helper
+def through(x: float, tail: float | None, y: float) -> Trial:
+    if tail is None:
+        return x, 0.0, y, 0.0
+    return x, tail, y, 0.0
+
+
+@helper
+def deviations(trial: Trial, x: float, tail: float | None, y: float) -> tuple[float, float]:
+    # Apart from `add`, whose licence to reorder could undo the centring.
+    dx = x - trial[0]
+    if tail is not None:
+        dx += tail - trial[1]
+    return dx, (y - trial[2]) - trial[3] * dx
+
+
+@summing
+def add(sums: Sums, trial: Trial, x: float, tail: float | None, y: float, w: float | None) -> Sums:
+    """Add one point, without a branch. An infinite value turns the sums to NaN."""
+    n, zeros, weight, sx, sy, sxx, sxy, syy = sums
+    good = counts(x, y, w)
+    dx, dy = deviations(trial, x, tail, y)
+    dx, dy, one = (dx, dy, 1.0) if good else (0.0, 0.0, 0.0)
+    if w is None:
+        return n + one, zeros, weight, sx + dx, sy + dy, sxx + dx * dx, sxy + dx * dy, syy + dy * dy
+    zeros += 1.0 if (x == x) & (y == y) & (w == 0.0) else 0.0
+    pull = w if good else 0.0
+    wx, wy = pull * dx, pull * dy
+    sxx, sxy, syy = sxx + wx * dx, sxy + wx * dy, syy + wy * dy
+    return n + one, zeros, weight + pull, sx + wx, sy + wy, sxx, sxy, syy
+
+
+@helper
+def close(sums: Sums, trial: Trial) -> tuple[Summary, bool]:
+    """The summary, and whether cancellation calls for another pass."""
+    n, zeros, weight, sx, sy, raw_xx, sxy, raw_yy = sums
+    weight = n if weight == 0.0 else weight  # unweighted sums do not keep it
+    each = 1.0 / weight if n > 0.0 else 0.0
+    mx, my = sx * each, sy * each
+    sxx = raw_xx - sx * mx
+    sxx = 0.0 if sxx < 0.0 else sxx
+    sxy -= sx * my
+    turn = sxy / sxx if sxx > 0.0 else 0.0
+    e = (raw_yy - sy * my) - turn * sxy
+    exact = (n == 2.0) & (sxx > 0.0)
+    e = 0.0 * abs(e) if exact | (e < 0.0) else e  # keeps a NaN
+    shaky = (raw_xx > MAX_CANCELLATION * sxx) | ((raw_yy > MAX_CANCELLATION * e) & (not exact))
+    x, tail, y, b = trial
+    return (n, zeros, weight, x, tail + mx, y, my + b * mx, sxx, b + turn, e), shaky
+
+
+@helper
+def fitted(summary: Summary, tail: Any) -> Trial:
+    """The summary's own line, as the next trial."""
+    _, _, _, x_ref, x_off, y_ref, y_off, _, b, _ = summary
+    x = x_ref + x_off
+    return x, 0.0 if tail is None else (x_ref - x) + x_off, y_ref + y_off, b

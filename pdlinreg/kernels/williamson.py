@@ -1,0 +1,325 @@
+"""The line through points with errors in x and y, at the global minimum of chi-squared.
+
+A fit's points are copied into rows of scratch space, shifted and scaled to a spread near 1.
+The slope of S(b) is scanned for changes of sign, and each dip is refined inside its bracket.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .compiler import helper, kernel, routine, summing
+
+X, Y, U, V, C, W, ROWS = range(7)  # rows of the scratch space; C is the errors' covariance
+OUTPUTS = (
+    "n", "weightless", "invalid", "flat_x", "flat_y", "converged", "iterations", "slope",
+    "x_ref", "x_off", "y_mean", "chi2", "slope_var", "centre_var", "centre_cov", "x_rmse", "y_rmse",
+)  # fmt: skip
+WILLIAMSON, YORK, YORK_1966 = range(3)
+
+STEP = 0.3  # between scanned slopes, in ln|b|; a weight changes by under a factor of 2
+MAX_STEPS = 80
+NARROW = 24  # points whose correlated errors earn slopes of their own in the scan
+NODES = 2 * (MAX_STEPS + 32) + 3 * NARROW
+
+
+@summing
+def _means(t: np.ndarray, n: int, b: float, x: int, y: int) -> tuple[float, float, float]:
+    total = sx = sy = 0.0
+    for k in range(n):
+        i = np.uint64(k)
+        u, v = t[x + 2, i], t[y + 2, i]
+        # The floor keeps a weight finite where the line runs along a point's only error.
+        w = 1.0 / max(v + b * (b * u - 2.0 * t[C, i]), 1e-14 * (v + b * b * u) + 1e-60 * u)
+        t[W, i] = w
+        total, sx, sy = total + w, sx + w * t[x, i], sy + w * t[y, i]
+    return total, sx / total, sy / total
+
+
+@helper
+def _point(
+    t: np.ndarray, k: int, b: float, x: int, y: int, mx: float, my: float
+) -> tuple[float, float, float, float, float]:
+    """A point's weight, centred x and y, residual, and centred adjusted x."""
+    i = np.uint64(k)
+    w, dx, dy, c = t[W, i], t[x, i] - mx, t[y, i] - my, t[C, i]
+    return w, dx, dy, dy - b * dx, w * (dx * (t[y + 2, i] - b * c) + dy * (b * t[x + 2, i] - c))
+
+
+@summing
+def _sums(
+    t: np.ndarray, n: int, b: float, x: int, y: int, mx: float, my: float
+) -> tuple[float, float, float]:
+    chi2 = pull = stiffness = 0.0
+    for i in range(n):
+        w, dx, _, r, z = _point(t, i, b, x, y, mx, my)
+        chi2, pull, stiffness = chi2 + w * r * r, pull + w * z * r, stiffness + w * z * dx
+    return chi2, pull, stiffness
+
+
+@routine
+def _probe(t: np.ndarray, n: int, b: float, swapped: bool) -> tuple[float, float, float]:
+    """S, its pull −½·dS/db, and the divisor that makes Williamson's step of that pull."""
+    x, y = (Y, X) if swapped else (X, Y)
+    _, mx, my = _means(t, n, b, x, y)
+    return _sums(t, n, b, x, y, mx, my)
+
+
+@routine
+def _refine(
+    t: np.ndarray,
+    n: int,
+    swapped: bool,
+    b: float,
+    low: float,
+    high: float,
+    plain: int,
+    max_iter: int,
+    tol: float,
+) -> tuple[float, int, bool]:
+    """Find the minimum between two slopes: `plain` Williamson steps, then secants.
+
+    A step that leaves the bracket, or does not shrink, gives way to bisection.
+    """
+    last = last_pull = 0.0
+    older = newer = np.inf
+    for count in range(1, max_iter + 1):
+        _, pull, stiffness = _probe(t, n, b, swapped)
+        low, high = (b, high) if pull > 0.0 else (low, b)
+        step = pull / stiffness if count <= plain else pull * (b - last) / (last_pull - pull)
+        if pull == 0.0:
+            step = 0.0
+        elif not (low <= b + step <= high and abs(step) < 0.5 * older):
+            step = 0.5 * (low + high) - b
+        last, last_pull, older, newer = b, pull, newer, abs(step)
+        b += step
+        if abs(math.atan2(b - last, 1.0 + b * last)) < tol:
+            return b, count, True
+    return b, max_iter, False
+
+
+@routine
+def _lay_nodes(t: np.ndarray, n: int, nodes: np.ndarray) -> int:
+    """Sorted slopes to scan, close enough together wherever the weights are changing."""
+    u_min = v_min = np.inf
+    u_max = v_max = 0.0
+    exact_x = exact_y = False
+    for i in range(n):
+        u, v = t[U, i], t[V, i]
+        u_min, u_max = min(u_min, u if u > 0.0 else np.inf), max(u_max, u)
+        v_min, v_max = min(v_min, v if v > 0.0 else np.inf), max(v_max, v)
+        exact_x, exact_y = exact_x or u == 0.0, exact_y or v == 0.0
+    low = high = 0.0
+    if u_max > 0.0 and v_max > 0.0:
+        low, high = (
+            0.5 * (math.log(v_min) - math.log(u_max)),
+            0.5 * (math.log(v_max) - math.log(u_min)),
+        )
+    # Outside this range the weights keep their ratios, so S has one dip at most.
+    low, high = min(max(low, -30.0), 30.0) - 1.5, max(min(high, 30.0), -30.0) + 1.5
+    steps = min(int((high - low) / STEP) + 1, MAX_STEPS)
+    # An exact coordinate puts a pole at b = 0 or ∞, which must not share a bracket with a dip.
+    below = 15 if exact_y or low > 0.0 else 0
+    above = 15 if exact_x or high < 0.0 else 0
+    half = below + steps + 1 + above
+    for k in range(half):
+        inside = min(max(k - below, 0), steps)
+        outside = k - below - inside
+        stride = 2.0 + max(low if outside < 0 else -high, 0.0) / 15.0
+        nodes[half + k] = math.exp(low + (high - low) * inside / steps + stride * outside)
+        nodes[half - 1 - k] = -nodes[half + k]
+    size = 2 * half
+    # Highly correlated errors give a point great weight in a narrow range of slopes.
+    for i in range(0, n, (n + NARROW - 1) // NARROW):
+        u, v, c = t[U, i], t[V, i], t[C, i]
+        if c * c > 0.8 * u * v:
+            width = math.sqrt(max(u * v - c * c, 1e-6 * u * v)) / u
+            for side in (-3.0, -0.5, 1.5):
+                k, node = size, c / u + side * width
+                while k > 0 and nodes[k - 1] > node:
+                    nodes[k] = nodes[k - 1]
+                    k -= 1
+                nodes[k] = node
+                size += 1
+    return size
+
+
+@routine
+def _search(
+    t: np.ndarray, n: int, scan: np.ndarray, start: float, max_iter: int, tol: float
+) -> tuple[float, int, bool]:
+    """The lowest dip, or the first one downhill from `start`."""
+    nodes, pulls = scan[0], scan[1]
+    size = _lay_nodes(t, n, nodes)
+    best, lowest, iterations, converged = 0.0, np.inf, 0, False
+    for k in range(size):
+        chi2, pulls[k], _ = _probe(t, n, nodes[k], False)
+        if chi2 < lowest:
+            best, lowest = nodes[k], chi2
+
+    first, way, rising = 0, 1, True
+    if start == start:
+        rising = _probe(t, n, start, False)[1] > 0.0
+        while first < size and nodes[first] <= start:
+            first += 1
+        first, way = first - 1, 1 if rising else -1
+
+    lowest, found = np.inf, False
+    for walked in range(size + 1 if start == start else size):
+        k = (first + way * walked) % size
+        after = (k + 1) % size
+        opens, closes = pulls[k] > 0.0, pulls[after] <= 0.0
+        if start == start and walked == 0:  # the start itself is one end of this bracket
+            opens, closes = opens or rising, closes or not rising
+        if not (opens and closes):
+            continue
+        swapped = after == 0  # this bracket holds the vertical, so solve for 1/b
+        low, high = (1.0 / nodes[after], 1.0 / nodes[k]) if swapped else (nodes[k], nodes[after])
+        b = low + (high - low) * pulls[k] / (pulls[k] - pulls[after])
+        b = 0.0 if low < 0.0 < high else b  # so that a level line is exactly level
+        if start == start:
+            b = 1.0 / start if swapped else start
+            if math.isfinite(b) and 0 <= first + way * walked < size - 1 or low <= b <= high:
+                low, high = min(low, b), max(high, b)
+            else:
+                b = 0.5 * (low + high)
+        b, count, done = _refine(
+            t, n, swapped, b, low, high, 3 if start == start else 1, max_iter, tol
+        )
+        chi2 = _probe(t, n, b, swapped)[0]
+        converged, found = done and (converged or not found), True
+        if chi2 < lowest:
+            best, lowest, iterations = 1.0 / b if swapped else b, chi2, count
+        if start == start:
+            break
+    return best, iterations, converged
+
+
+@routine
+def _errors(
+    t: np.ndarray, n: int, b: float, convention: int
+) -> tuple[float, float, float, float, float, float, float, float]:
+    """The means, S, the covariance of the line at the means, and the RMS shifts."""
+    total, mx, my = _means(t, n, b, X, Y)
+    z_mean = 0.0
+    for i in range(n):
+        w, _, _, _, z = _point(t, i, b, X, Y, mx, my)
+        z_mean += w * z / total
+    chi2 = sxx = szz = curvature = noise = x_shifts = y_shifts = 0.0
+    for i in range(n):
+        w, dx, dy, r, z = _point(t, i, b, X, Y, mx, my)
+        u, v, c = t[U, i], t[V, i], t[C, i]
+        x_shift, y_shift = w * r * (b * u - c), w * r * (b * c - v)
+        chi2, sxx, szz = chi2 + w * r * r, sxx + w * dx * dx, szz + w * (z - z_mean) * (z - z_mean)
+        x_shifts, y_shifts = x_shifts + x_shift * x_shift, y_shifts + y_shift * y_shift
+        # First-order propagation, arranged so as not to divide by b, nor cancel when b is large.
+        curvature += w * w * (dx * dx * (v - 2.0 * b * c) + u * dy * (2.0 * b * dx - dy))
+        curvature += 4.0 * w * x_shift * (z - z_mean)
+        noise += w * w * (dx * dx * v + dy * dy * u - 2.0 * dx * dy * c)
+    if convention == WILLIAMSON:
+        slope_var = noise / curvature / curvature
+        cross = -z_mean * (1.0 / curvature + 2.0 * slope_var)
+        centre_var = 1.0 / total + 4.0 * z_mean * z_mean * (1.0 / curvature + slope_var)
+    elif convention == YORK:
+        slope_var = 1.0 / szz
+        cross, centre_var = -z_mean * slope_var, 1.0 / total + z_mean * z_mean * slope_var
+    else:
+        slope_var, cross, centre_var = 1.0 / sxx, 0.0, 1.0 / total
+    return (
+        mx,
+        my,
+        chi2,
+        slope_var,
+        centre_var,
+        cross,
+        math.sqrt(x_shifts / n),
+        math.sqrt(y_shifts / n),
+    )
+
+
+@helper
+def _scale(spread: float) -> float:
+    """A power of two near the spread: dividing by it rounds nothing."""
+    return math.ldexp(1.0, math.frexp(spread)[1])
+
+
+@kernel(writes=3)
+def fit(
+    x: np.ndarray,
+    tail: np.ndarray,
+    y: np.ndarray,
+    u: np.ndarray,
+    v: np.ndarray,
+    corr: np.ndarray,
+    starts: np.ndarray,
+    start: float,
+    max_iter: int,
+    tol: float,
+    convention: int,
+    t: np.ndarray,
+    scan: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Fit the points ``starts[s]:starts[s + 1]`` into column s of `out`, which arrives zeroed."""
+    for s in range(starts.size - 1):
+        # The most exact y becomes the origin: near b = 0 its weight dwarfs the others', and
+        # its distance from the mean then needs every digit.
+        n = weightless = 0
+        ref, invalid = -1, False
+        for p in range(starts[s], starts[s + 1]):
+            if x[p] == x[p] and y[p] == y[p] and u[p] + v[p] + corr[p] >= -1.0:
+                ref = p if ref < 0 or v[p] < v[ref] else ref
+                t[X, n], t[Y, n], t[U, n], t[V, n], t[C, n], t[W, n] = (
+                    x[p],
+                    y[p],
+                    u[p],
+                    v[p],
+                    corr[p],
+                    tail[p],
+                )
+                weightless += u[p] + v[p] == np.inf
+                invalid = invalid or not math.isfinite(x[p] + y[p] + u[p] + v[p])
+                n += 1
+        out[0, s], out[1, s], out[2, s] = n, weightless, invalid
+        if n < 3 or invalid:
+            continue
+        x_spread = y_spread = x_noise = y_noise = 0.0
+        for i in range(n):
+            t[X, i], t[Y, i] = (t[X, i] - x[ref]) + (t[W, i] - tail[ref]), t[Y, i] - y[ref]
+            x_spread, y_spread = max(x_spread, abs(t[X, i])), max(y_spread, abs(t[Y, i]))
+            x_noise, y_noise = max(x_noise, t[U, i]), max(y_noise, t[V, i])
+        flat_x, flat_y = x_spread == 0.0, y_spread == 0.0
+        sx = _scale(math.sqrt(x_noise) if flat_x else x_spread)
+        sy = _scale(math.sqrt(y_noise) if flat_y else y_spread)
+        for i in range(n):
+            t[X, i], t[Y, i], t[U, i], t[V, i] = (
+                t[X, i] / sx,
+                t[Y, i] / sy,
+                t[U, i] / sx / sx,
+                t[V, i] / sy / sy,
+            )
+            t[C, i] *= math.sqrt(t[U, i]) * math.sqrt(t[V, i])
+
+        b, iterations, converged = 0.0, 0, True
+        if not (flat_x or flat_y):
+            b, iterations, converged = _search(t, n, scan, start * sx / sy, max_iter, tol)
+        vertical = math.isinf(b)
+        b = 0.0 if vertical else b
+        mx, my, chi2, slope_var, centre_var, cross, x_rmse, y_rmse = _errors(t, n, b, convention)
+        ratio = sy / sx
+        out[3, s], out[4, s], out[5, s], out[6, s] = (
+            flat_x or vertical,
+            flat_y,
+            converged,
+            iterations,
+        )
+        out[7, s], out[8, s], out[9, s], out[10, s] = (
+            b * ratio,
+            x[ref],
+            tail[ref] + mx * sx,
+            y[ref] + my * sy,
+        )
+        out[11, s], out[12, s], out[13, s] = chi2, slope_var * ratio * ratio, centre_var * sy * sy
+        out[14, s], out[15, s], out[16, s] = cross * sy * ratio, x_rmse * sx, y_rmse * sy
