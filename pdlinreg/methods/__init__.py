@@ -1,0 +1,1 @@
+"""The estimators and their statistics, on plain arrays that carry no labels."""

@@ -1,0 +1,128 @@
+"""Solve a problem: pick its method, and gather the statistics of each block of fits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..kernels import threads
+from . import rolling, series, summaries
+from .errors_in_both import ErrorsInBoth
+from .estimate import Estimate
+from .least_squares import LeastSquares
+from .options import ERRORS_IN_BOTH, THEIL_SEN, Options
+from .problem import Problem, Reader
+from .robust import Autoregressive, Sandwich
+from .ruler import Ruler
+from .statistics import TABLE
+from .theil_sen import TheilSen
+
+Statistics = dict[str, Any]
+
+# The estimate, and the points per task that make a task last some tens of milliseconds.
+_WHOLE_SERIES: dict[str | None, tuple[Any, int]] = {
+    ERRORS_IN_BOTH: (ErrorsInBoth, 2**15),
+    THEIL_SEN: (TheilSen, 2**14),
+    "hc3": (Sandwich, 2**16),
+    "newey_west": (Sandwich, 2**16),
+    "ar1": (Autoregressive, 2**16),
+}
+
+
+def dtype_of(name: str) -> type:
+    return np.int8 if name == "status" else np.int64 if TABLE[name].count else np.float64
+
+
+class _Results:
+    """The statistics of all fits, shaped (groups or windows, fits) and filled block by block."""
+
+    def __init__(
+        self, names: Sequence[str], shape: tuple[int, int], options: Options, ruler: Ruler
+    ) -> None:
+        self.arrays = {name: np.empty(shape, dtype_of(name)) for name in (*names, "status")}
+        self.options, self.ruler = options, ruler
+
+    def write(self, estimate: Estimate, rows: Any, fits: slice, fit_major: bool = False) -> None:
+        width = fits.stop - fits.start
+        with np.errstate(all="ignore"):
+            for name, array in self.arrays.items():
+                value = estimate.get(name)
+                array[rows, fits] = (
+                    value.reshape(width, -1).T if fit_major else value.reshape(-1, width)
+                )
+
+    def finish(self, table: np.ndarray, rows: Any, fits: slice) -> None:
+        """Turn summaries into statistics, a cache-sized block at a time."""
+        width = fits.stop - fits.start
+        if table.shape[1] == 0:
+            return
+        height, step = table.shape[1] // width, max(summaries.MAX_FITS // width, 1)
+
+        def work(start: int) -> None:
+            stop = min(start + step, height)
+            some = (
+                slice(rows.start + start, rows.start + stop)
+                if isinstance(rows, slice)
+                else rows[start:stop]
+            )
+            self.write(
+                LeastSquares(table[:, start * width : stop * width], self.options, self.ruler),
+                some,
+                fits,
+            )
+
+        threads.run(work, range(0, height, step))
+
+
+def solve(
+    problem: Problem, names: Sequence[str], window: rolling.Window | None = None
+) -> Statistics:
+    """The named statistics and the status, each shaped (groups, *fits), or (points, *fits)."""
+    reader, options = Reader(problem), problem.options
+    shape = (problem.groups if window is None else reader.points, reader.fits)
+    results = _Results(names, shape, options, problem.ruler)
+    if window is not None:
+        rolling.sweep(reader, window, results.finish)
+    elif options.mergeable:
+        summaries.sweep(reader, results.finish)
+    else:
+        method, limit = _WHOLE_SERIES.get(options.method) or _WHOLE_SERIES[options.se]
+
+        def fit(batch: series.Batch) -> Estimate:
+            with np.errstate(all="ignore"):
+                return method(batch, options, problem.ruler)
+
+        def deliver(estimate: Estimate, groups: slice, fits: slice) -> None:
+            results.write(estimate, groups, fits, fit_major=True)
+
+        series.sweep(reader, fit, deliver, limit=limit, sort=options.se in ("ar1", "newey_west"))
+    return {name: reader.restore(array) for name, array in results.arrays.items()}
+
+
+def summarise(problem: Problem) -> np.ndarray:
+    """The least-squares summaries of part of the points, shaped (fields, groups, *fits)."""
+    reader = Reader(problem)
+    whole = summaries.empty(problem.groups * reader.fits)
+    whole = whole.reshape(len(whole), problem.groups, reader.fits)
+
+    def deliver(table: np.ndarray, groups: slice, fits: slice) -> None:
+        whole[:, groups, fits] = table.reshape(len(table), -1, fits.stop - fits.start)
+
+    summaries.sweep(reader, deliver)
+    return reader.restore(whole)
+
+
+def merge(tables: Sequence[np.ndarray]) -> np.ndarray:
+    """The summaries of all the parts together."""
+    flat = [table.reshape(1, len(table), table[0].size) for table in tables]
+    return summaries.combine([flat[0].copy(), *flat[1:]]).reshape(tables[0].shape)
+
+
+def finish(table: np.ndarray, names: Sequence[str], options: Options, ruler: Ruler) -> Statistics:
+    """What `solve` would give, from the summaries."""
+    size = table[0].size
+    results = _Results(names, (size, 1), options, ruler)
+    results.finish(table.reshape(len(table), size), slice(0, size), slice(0, 1))
+    return {name: array.reshape(table.shape[1:]) for name, array in results.arrays.items()}

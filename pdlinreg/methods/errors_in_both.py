@@ -1,0 +1,88 @@
+"""Statistics of the line through points with errors in both x and y."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import distributions
+from .estimate import Array, Parametric, lazy
+from .options import ERRORS_IN_BOTH, STANDARD_ERRORS, Options
+from .ruler import Ruler
+from .series import Batch
+from .status import Status, classify
+
+
+def variances(arrays: Mapping[str, Array]) -> list[Array]:
+    """The variances of x and y, from whichever form they were given in."""
+    return [
+        arrays[f"{axis}_var"] if f"{axis}_var" in arrays else arrays[f"{axis}_sd"] ** 2
+        for axis in "xy"
+    ]
+
+
+class ErrorsInBoth(Parametric):
+    def __init__(self, batch: Batch, options: Options, ruler: Ruler) -> None:
+        from ..kernels import williamson
+
+        super().__init__(options, ruler)
+        arrays, out = batch.arrays, np.zeros((len(williamson.OUTPUTS), batch.count))
+        williamson.fit(
+            arrays["x"],
+            batch.get("tail", 0.0),
+            arrays["y"],
+            *variances(arrays),
+            batch.get("corr", 0.0),
+            batch.starts,
+            np.nan if options.start is None else float(options.start),
+            int(options.max_iter),
+            float(options.tol),
+            STANDARD_ERRORS[ERRORS_IN_BOTH].index(options.se),
+            np.empty((williamson.ROWS, batch.longest)),
+            np.empty((2, williamson.NODES)),
+            out,
+        )
+        raw = self.raw = dict(zip(williamson.OUTPUTS, out, strict=True))
+        self.n, self.iterations = raw["n"], raw["iterations"]
+        self.x_head, self.x_rest, self.y_mean = raw["x_ref"], raw["x_off"], raw["y_mean"]
+        overflow = (raw["flat_x"] == 0) & ~np.isfinite(raw["slope"] + raw["chi2"])
+        self.status = classify(
+            {
+                Status.no_data: self.n == 0,
+                Status.zero_weight: raw["weightless"] == self.n,
+                Status.too_few_points: self.n < max(options.min_points or 0, 3),
+                Status.invalid_value: (raw["invalid"] > 0) | overflow,
+                Status.constant_x: raw["flat_x"] > 0,
+                Status.constant_y: raw["flat_y"] > 0,
+                Status.not_converged: raw["converged"] == 0,
+            }
+        )
+        self.slope, self.chi2, self.x_rmse, self.y_rmse = (
+            self.unless(raw[name], Status.constant_x)
+            for name in ("slope", "chi2", "x_rmse", "y_rmse")
+        )
+        self.mswd = self.chi2 / self.dof
+        factor = self.unless(
+            self.mswd if options.scaled else np.ones_like(self.n), Status.constant_x
+        )
+        self.slope_var, self.center_var, self.center_cov = (
+            raw[name] * factor for name in ("slope_var", "centre_var", "centre_cov")
+        )
+
+    @lazy
+    def test_dof(self) -> Any:
+        return self.dof if self.options.scaled else np.inf
+
+    @lazy
+    def slope_se_scaled(self) -> Array:
+        return self.slope_se if self.options.scaled else self.slope_se * np.sqrt(self.mswd)
+
+    @lazy
+    def intercept_se_scaled(self) -> Array:
+        return self.intercept_se if self.options.scaled else self.intercept_se * np.sqrt(self.mswd)
+
+    @lazy
+    def chi2_p_value(self) -> Array:
+        return distributions.chi2_p_value(self.chi2, self.dof)

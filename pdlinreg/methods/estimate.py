@@ -1,0 +1,177 @@
+"""What all methods share: statistics made on demand, and inference from a line's covariance."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from . import distributions
+from .options import Options
+from .ruler import Ruler
+from .statistics import TABLE
+from .status import Status, is_blank
+
+Value = TypeVar("Value")
+Array = np.ndarray
+
+
+class lazy(Generic[Value]):
+    """A cached property. Python 3.11's own takes one lock for all instances, on all threads."""
+
+    def __init__(self, formula: Callable[[Any], Value]) -> None:
+        self.formula = formula
+
+    def __get__(self, instance: Any, owner: type) -> Value:
+        value = instance.__dict__[self.formula.__name__] = self.formula(instance)
+        return value
+
+
+class Estimate:
+    """A block of fits. Each statistic is an attribute, computed when it is first read."""
+
+    n: Array
+    status: Any
+    slope: Any
+    x_head: Array  # x_head + x_rest is the x of the line's centre
+    x_rest: Any
+    y_mean: Any
+
+    def __init__(self, options: Options, ruler: Ruler) -> None:
+        self.options, self.ruler = options, ruler
+
+    def get(self, name: str) -> Array:
+        """A statistic as users see it: blank where the fit failed."""
+        value = getattr(self, name)
+        if name in ("n", "status") or not self.troubled:
+            return value
+        return np.where(self.blank, 0 if TABLE[name].count else np.nan, value)
+
+    @lazy
+    def troubled(self) -> bool:
+        return bool(np.count_nonzero(self.status))
+
+    @lazy
+    def blank(self) -> Array:
+        return is_blank(self.status)
+
+    def unless(self, value: Array, *statuses: Status, fill: Any = np.nan) -> Array:
+        """The value, with `fill` for the fits that ended in one of these ways."""
+        if not self.troubled:
+            return value
+        hit = np.logical_or.reduce([self.status == status.value for status in statuses])
+        return np.where(hit, fill, value)
+
+    @lazy
+    def lever(self) -> Array:
+        """From the origin to the line's centre."""
+        head, tail = self.ruler.origin
+        return (
+            self.x_head + self.x_rest if head == 0 else (self.x_head - head) + (self.x_rest - tail)
+        )
+
+    @lazy
+    def intercept(self) -> Array:
+        if not self.options.intercept:
+            return np.where(np.isnan(self.slope), np.nan, 0.0)
+        value = self.y_mean - self.slope * self.lever
+        return self.unless(value, Status.one_point, Status.constant_x, fill=self.y_mean)
+
+    @lazy
+    def growth_rate(self) -> Array:
+        return np.expm1(self.slope)
+
+    def one_sided(self, limit: Array, side: int) -> Array:
+        """Open the interval on the side that a one-sided alternative leaves unbounded."""
+        if self.options.alternative == ("less" if side < 0 else "greater"):
+            return np.where(np.isnan(limit), np.nan, side * np.inf)
+        return limit
+
+
+class Parametric(Estimate):
+    """A line with a covariance: of its slope, and of its height at the mean of x."""
+
+    slope_var: Any
+    center_var: Any
+    center_cov: Any
+    test_dof: Any
+
+    @lazy
+    def x_mean(self) -> Array:
+        return self.x_head + self.x_rest
+
+    @lazy
+    def x_mean_tail(self) -> Array:
+        return (self.x_head - self.x_mean) + self.x_rest
+
+    @lazy
+    def dof(self) -> Array:
+        return np.maximum(self.n - (1 + self.options.intercept), 0)
+
+    @lazy
+    def slope_se(self) -> Array:
+        return np.sqrt(self.slope_var)
+
+    @lazy
+    def center_se(self) -> Array:
+        return np.sqrt(self.center_var)
+
+    @lazy
+    def intercept_se(self) -> Array:
+        if not self.options.intercept:
+            return self.slope_se * 0.0
+        variance = self.center_var - self.lever * (self.center_cov + self.slope_intercept_cov)
+        return np.sqrt(np.maximum(variance, 0.0))
+
+    @lazy
+    def slope_intercept_cov(self) -> Array:
+        if not self.options.intercept:
+            return self.intercept_se
+        return self.center_cov - self.lever * self.slope_var
+
+    @lazy
+    def slope_t(self) -> Array:
+        return self.slope / self.slope_se
+
+    @lazy
+    def intercept_t(self) -> Array:
+        if not self.options.intercept:
+            return self.intercept_se
+        return self.unless(self.intercept / self.intercept_se, Status.constant_y)
+
+    @lazy
+    def p_value(self) -> Array:
+        p = distributions.p_value(self.slope_t, self.test_dof, self.options.alternative)
+        return self.unless(p, Status.constant_y) if self.options.intercept else p
+
+    @lazy
+    def intercept_p_value(self) -> Array:
+        t = self.intercept_t if self.options.intercept else self.slope * np.nan
+        return distributions.p_value(t, self.test_dof, self.options.alternative)
+
+    @lazy
+    def critical(self) -> Array:
+        return distributions.critical_value(
+            self.test_dof, self.options.level, self.options.alternative
+        )
+
+    @lazy
+    def slope_low(self) -> Array:
+        return self.one_sided(self.slope - self.critical * self.slope_se, -1)
+
+    @lazy
+    def slope_high(self) -> Array:
+        return self.one_sided(self.slope + self.critical * self.slope_se, 1)
+
+    @lazy
+    def intercept_low(self) -> Array:
+        return self._intercept_limit(-1)
+
+    @lazy
+    def intercept_high(self) -> Array:
+        return self._intercept_limit(1)
+
+    def _intercept_limit(self, side: int) -> Array:
+        limit = self.intercept + side * self.critical * self.intercept_se
+        return self.one_sided(limit, side) if self.options.intercept else limit

@@ -1,0 +1,210 @@
+"""Every least-squares statistic, from the summary that all layouts produce."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .estimate import Array, Parametric, lazy
+from .options import Options
+from .ruler import Ruler
+from .status import Status, classify
+
+SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
+
+
+class LeastSquares(Parametric):
+    """Fits from a table of summaries. `sxx`, `syy` and `b` are centred, whatever the model."""
+
+    def __init__(self, table: Array, options: Options, ruler: Ruler) -> None:
+        super().__init__(options, ruler)
+        self.weighted_n, self.zeros, self.weight_sum, self.x_head, self.x_rest = table[:5]
+        self.y_head, self.y_rest, self.sxx, self.b, self.e = table[5:]
+        self.n = (
+            self.weighted_n + self.zeros if options.zero_weights == "count" else self.weighted_n
+        )
+
+    @lazy
+    def status(self) -> Array:
+        options, n, sxx, syy = self.options, self.n, self.sxx, self.syy
+        least = options.min_points or 0
+        spent = self.test_dof <= 0 if options.mergeable else ~(self.test_dof > 0)
+        healthy = (n >= least) & (np.minimum(sxx, syy) > SMALLEST) & (sxx + syy < np.inf) & ~spent
+        if healthy.all():
+            return np.zeros(n.shape, np.int8)
+        flat_y = (self.b == 0) & (self.e == 0)
+        underflow = ((sxx > 0) & (sxx < SMALLEST)) | (~flat_y & (syy < SMALLEST))
+        determined = (n == 1) & (self.lever != 0)  # through the origin, by its one point
+        return classify(
+            {
+                Status.no_data: self.weighted_n + self.zeros == 0,
+                Status.zero_weight: self.weighted_n == 0,
+                Status.too_few_points: n < least,
+                Status.invalid_value: ~np.isfinite(sxx + syy) | underflow,
+                Status.one_point: (n == 1) & options.intercept,
+                Status.constant_x: (sxx == 0) & ~determined,
+                Status.no_dof: spent,
+                Status.constant_y: flat_y,
+            }
+        )
+
+    @lazy
+    def test_dof(self) -> Array:
+        return self.dof
+
+    @lazy
+    def y_mean(self) -> Array:
+        return self.y_head + self.y_rest
+
+    @lazy
+    def sxy(self) -> Array:
+        return self.b * self.sxx
+
+    @lazy
+    def syy(self) -> Array:
+        return self.e + self.b * self.sxy
+
+    @lazy
+    def spread(self) -> Array:
+        """The sum of squares of x that the model sees; NaN where it fixes no slope."""
+        total = self.sxx if self.options.intercept else self.sxx + self.weight_sum * self.lever**2
+        return total if total.all() else np.where(total == 0, np.nan, total)
+
+    @lazy
+    def slope(self) -> Array:
+        if self.options.intercept:
+            return self.unless(self.b, Status.one_point, Status.constant_x)
+        return (self.sxy + self.weight_sum * self.lever * self.y_mean) / self.spread
+
+    @lazy
+    def ss_residual(self) -> Array:
+        if self.options.intercept:
+            return self.unless(self.e, Status.one_point, Status.constant_x)
+        height = (self.y_head - self.b * self.lever) + self.y_rest
+        return self.e + height**2 * self.weight_sum * (self.sxx / self.spread)
+
+    @lazy
+    def ss_regression(self) -> Array:
+        return self.slope * self.spread * self.slope
+
+    @lazy
+    def ss_total(self) -> Array:
+        return self.syy if self.options.intercept else self.syy + self.weight_sum * self.y_mean**2
+
+    @lazy
+    def dof_regression(self) -> Array:
+        return np.ones_like(self.n)
+
+    @lazy
+    def dof_total(self) -> Array:
+        return self.n - self.options.intercept
+
+    @lazy
+    def ms_regression(self) -> Array:
+        return self.ss_regression
+
+    @lazy
+    def ms_residual(self) -> Array:
+        value = self.ss_residual / self.dof
+        return np.where(self.dof > 0, value, np.nan) if self.troubled else value
+
+    @lazy
+    def f_value(self) -> Array:
+        return self.ms_regression / self.ms_residual
+
+    @lazy
+    def resid_sd(self) -> Array:
+        return np.sqrt(self.ms_residual)
+
+    @lazy
+    def slope_var(self) -> Array:
+        return self.ms_residual / self.spread
+
+    @lazy
+    def center_var(self) -> Array:
+        return self.ms_residual / self.weight_sum
+
+    @lazy
+    def center_cov(self) -> Any:
+        return 0.0
+
+    @lazy
+    def r(self) -> Array:
+        value = np.copysign(np.sqrt(self.b * self.sxy / self.syy), self.b)
+        return self.unless(value, Status.constant_x)
+
+    @lazy
+    def r2(self) -> Array:
+        return self.ss_regression / (self.ss_regression + self.ss_residual)
+
+    @lazy
+    def adj_r2(self) -> Array:
+        return 1 - self.ms_residual / (self.ss_total / self.dof_total)
+
+    @lazy
+    def moment(self) -> Array:
+        """Turns a centred sum into a sample variance."""
+        return self.n / ((self.n - 1) * self.weight_sum)
+
+    @lazy
+    def x_var(self) -> Array:
+        return self.sxx * self.moment
+
+    @lazy
+    def y_var(self) -> Array:
+        return self.syy * self.moment
+
+    @lazy
+    def xy_cov(self) -> Array:
+        return self.sxy * self.moment
+
+    @lazy
+    def x_sd(self) -> Array:
+        return np.sqrt(self.x_var)
+
+    @lazy
+    def y_sd(self) -> Array:
+        return np.sqrt(self.y_var)
+
+    @lazy
+    def ratio(self) -> Array:
+        """Exchanging x and y multiplies the slope and the residual sum of squares by this."""
+        return np.where(self.ss_total > 0, self.spread / self.ss_total, np.nan)
+
+    @lazy
+    def reverse_slope(self) -> Array:
+        return self.slope * self.ratio
+
+    @lazy
+    def reverse_intercept(self) -> Array:
+        if not self.options.intercept:
+            return self.ruler.origin[0] + 0.0 * self.reverse_slope
+        return self.x_mean - self.reverse_slope * self.y_mean
+
+    @lazy
+    def reverse_resid_sd(self) -> Array:
+        return np.sqrt(self.ms_residual * self.ratio)
+
+    @lazy
+    def reverse_slope_se(self) -> Array:
+        return self.reverse_resid_sd / np.sqrt(self.ss_total)
+
+    @lazy
+    def reverse_intercept_se(self) -> Array:
+        reach = np.sqrt(self.syy / self.weight_sum + self.y_mean**2)
+        return self.reverse_slope_se * reach * self.options.intercept
+
+    @lazy
+    def reverse_cov(self) -> Array:
+        return 0.0 - self.y_mean * self.reverse_slope_se**2 * self.options.intercept
+
+    @lazy
+    def gm_slope(self) -> Array:
+        return np.sign(self.slope) * np.sqrt(self.ss_total / self.spread)
+
+    @lazy
+    def gm_intercept(self) -> Array:
+        if not self.options.intercept:
+            return 0.0 * abs(self.gm_slope)
+        return self.y_mean - self.gm_slope * self.lever

@@ -1,0 +1,103 @@
+"""Least squares in moving windows: where each window lies, and the sweep over them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..kernels import threads
+from .problem import Box, Reader, as_series, boxes
+from .summaries import MAX_FITS, empty
+
+
+class Window(NamedTuple):
+    """A number of rows, a duration in ticks of x, or, with neither, all rows so far."""
+
+    rows: int | None = None
+    ticks: Fraction | None = None
+    center: bool = False
+
+
+def sweep(
+    reader: Reader, window: Window, deliver: Callable[[np.ndarray, Any, slice], None]
+) -> None:
+    """Call `deliver` with each table of summaries, and the rows and fits that it holds."""
+    from ..kernels.windows import summarise
+
+    codes, ticks = reader.codes, None
+    if window.ticks is not None:
+        x = reader.operands["x"].reshape(-1)
+        ticks = x.astype(x.dtype.newbyteorder("="), copy=False).view(np.int64)
+        if np.isnat(x).any():
+            codes = np.where(np.isnat(x), -1, 0 if codes is None else codes)
+    order, starts = reader.by_group(codes)
+    total = int(starts[-1])
+    if ticks is not None:
+        edges, longest = _by_duration(window, ticks, order, starts)
+    else:
+        edges, longest = _by_rows(window, starts)
+
+    # A task builds its first window from nothing, so it should cover several windows' worth.
+    height = min(max(MAX_FITS, 4 * longest), max(total, 1))
+    tasks = [
+        (start, fits)
+        for fits in boxes(reader.fit_shape, max(MAX_FITS // height, 1))
+        for start in range(0, total, height)
+    ]
+
+    def work(task: tuple[int, Box]) -> None:
+        start, fits = task
+        stop = min(start + height, total)
+        begin, end = edges(start, stop)
+        first = int(begin[0])
+        slab = reader.read(reader.stretch(order, first, int(end[-1])), fits)
+        suffixes = empty(min(longest, int(begin[-1]) - first) + 1)
+        table = np.empty((len(suffixes), (stop - start) * fits.size))
+        summarise(*as_series(slab), begin - first, end - first, suffixes, table)
+        deliver(table, slice(start, stop) if order is None else order[start:stop], fits.flat)
+
+    threads.run(work, tasks, progress=reader.problem.options.progress)
+    if codes is not None and total < reader.points:
+        homeless = np.flatnonzero(codes < 0)
+        deliver(empty(homeless.size * reader.fits), homeless, slice(0, reader.fits))
+
+
+Edges = Callable[[int, int], tuple[np.ndarray, np.ndarray]]
+
+
+def _by_rows(window: Window, starts: np.ndarray) -> tuple[Edges, int]:
+    largest = int(np.diff(starts).max(initial=0))
+    rows = min(window.rows or largest, 2 * largest + 1)
+    ahead = (rows - 1) // 2 if window.center else 0
+
+    def edges(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+        end = np.arange(start + 1 + ahead, stop + 1 + ahead)
+        group = np.searchsorted(starts, end - 1 - ahead, "right") if len(starts) > 2 else 1
+        return np.maximum(end - rows, starts[group - 1]), np.minimum(end, starts[group])
+
+    return edges, min(rows, largest)
+
+
+def _by_duration(
+    window: Window, ticks: np.ndarray, order: np.ndarray | None, starts: np.ndarray
+) -> tuple[Edges, int]:
+    from ..kernels.windows import duration_edges
+
+    assert window.ticks is not None
+    reach = min(window.ticks / 2 if window.center else window.ticks, Fraction(2**63 - 1))
+    back, ahead = -(-reach // 1), reach // 1 if window.center else -1
+    begin, end = np.empty((2, starts[-1]), np.int64)
+    wrong = duration_edges(
+        ticks if order is None else ticks[order], starts, back, ahead, begin, end
+    )
+    if wrong >= 0:
+        raise ValueError(
+            "a window that is a duration needs x sorted within each group, but row "
+            f"{wrong if order is None else order[wrong]} is out of order: sort by x first"
+        )
+    return lambda start, stop: (begin[start:stop], end[start:stop]), int(
+        (end - begin).max(initial=0)
+    )
