@@ -1,0 +1,16 @@
+"""Straight-line fits on pandas and xarray objects. Importing this registers `.linreg`."""
+
+from .accessors import DataArrayAccessor, DataFrameAccessor, DatasetAccessor, SeriesAccessor
+from .labelled.fdr import fdr
+from .methods.status import FitWarning
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DataArrayAccessor",
+    "DataFrameAccessor",
+    "DatasetAccessor",
+    "FitWarning",
+    "SeriesAccessor",
+    "fdr",
+]

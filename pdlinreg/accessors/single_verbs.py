@@ -1,0 +1,74 @@
+"""The verbs that fit, on containers that are y themselves: Series and DataArray."""
+
+from __future__ import annotations
+
+from typing import Any, Unpack
+
+from ..labelled import applying, fitting
+from ..methods.options import (
+    DetrendOptions,
+    ErrorsInBothOptions,
+    FitOptions,
+    RollingOptions,
+    TheilSenOptions,
+)
+from .base import Accessor, Container, without_y
+from .table_verbs import TableVerbs
+
+
+class SingleVerbs(Accessor[Container]):
+    @without_y(
+        TableVerbs.fit,
+        """
+        >>> s = pd.Series([1, 15, 29], pd.date_range("2020-01-01", periods=3, freq="7D"))
+        >>> print(s.linreg.fit(per="week")["slope"])
+        14.0
+        """,
+    )
+    def fit(self, x: Any = None, **options: Unpack[FitOptions]) -> Any:
+        return fitting.fit(self._obj, "fit", x, None, options)
+
+    @without_y(
+        TableVerbs.errors_in_both,
+        """
+        >>> s = pd.Series([3.4, 4.4, 7.2, 8.5], index=[1.2, 1.9, 2.9, 4.0])
+        >>> print(s.linreg.errors_in_both(x_sd=0.2, y_sd=0.2)["slope"].round(2))
+        1.96
+        """,
+    )
+    def errors_in_both(self, x: Any = None, **options: Unpack[ErrorsInBothOptions]) -> Any:
+        return fitting.fit(self._obj, "errors_in_both", x, None, options)
+
+    @without_y(
+        TableVerbs.theil_sen,
+        """
+        >>> print(pd.Series([1, 3, 5, 70, 9]).linreg.theil_sen()["slope"])
+        2.0
+        """,
+    )
+    def theil_sen(self, x: Any = None, **options: Unpack[TheilSenOptions]) -> Any:
+        return fitting.fit(self._obj, "theil_sen", x, None, options)
+
+    @without_y(
+        TableVerbs.rolling_fit,
+        """
+        >>> pd.Series([0, 1, 2, 7]).linreg.rolling_fit(window=3)["slope"].round(9).tolist()
+        [nan, nan, 1.0, 3.0]
+        """,
+    )
+    def rolling_fit(
+        self, x: Any = None, *, window: Any, center: bool = False, **options: Unpack[RollingOptions]
+    ) -> Any:
+        return fitting.rolling_fit(self._obj, x, None, window, center, options)
+
+    @without_y(
+        TableVerbs.detrend,
+        """
+        >>> pd.Series([1, 3, 2, 5]).linreg.detrend(keep_mean=True).round(9).tolist()
+        [2.65, 3.55, 1.45, 3.35]
+        """,
+    )
+    def detrend(
+        self, x: Any = None, *, keep_mean: bool = False, **options: Unpack[DetrendOptions]
+    ) -> Any:
+        return applying.detrend(self._obj, x, None, keep_mean, options)

@@ -1,0 +1,1 @@
+"""pandas and xarray, in and out: names, alignment, groups, time and units."""

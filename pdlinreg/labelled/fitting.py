@@ -1,0 +1,145 @@
+"""Run a verb that fits: from a user's object to labelled statistics."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..methods import engine, statistics
+from ..methods.options import LEAST_SQUARES, brief, check_count, check_flag, is_number, parse
+from ..methods.rolling import Window
+from ..methods.status import CAUSES, FitWarning, Status
+from . import pandas_results, xarray_results
+from .axis import duration_ns
+from .fields import Dim, Field, Table
+from .inputs import Inputs, gather, gather_across
+from .numbers import is_lazy
+from .pandas_source import PandasSource
+from .record import Record
+from .source import Source
+from .times import NUMBER, tick_ns
+from .xarray_source import XarraySource
+
+
+def open_source(obj: Any) -> Source:
+    return PandasSource(obj) if isinstance(obj, (pd.DataFrame, pd.Series)) else XarraySource(obj)
+
+
+def fit(obj: Any, verb: str, x: Any, y: Any, keywords: Mapping[str, Any]) -> Any:
+    options, args = parse(verb, LEAST_SQUARES if verb == "fit" else verb, keywords)
+    names, source = statistics.select(options), open_source(obj)
+    inputs = gather(source, verb, x, y, options, args)
+    return _label(source, inputs, solve(inputs, names))
+
+
+def across(
+    obj: Any, x_cols: Any, y_cols: Any, x_values: Any, method: str, keywords: Mapping[str, Any]
+) -> Any:
+    options, args = parse("across", method, keywords)
+    names, source = statistics.select(options), open_source(obj)
+    inputs = gather_across(source, x_cols, y_cols, x_values, options, args)
+    tables = solve(inputs, names)
+    if "where" in inputs.others:
+        status = tables[0]["status"]
+        status.data = np.where(
+            inputs.others["where"].arrange(status.dims), status.data, np.int8(Status.excluded)
+        )
+    return _label(source, inputs, tables)
+
+
+def rolling_fit(
+    obj: Any, x: Any, y: Any, window: Any, center: bool, keywords: Mapping[str, Any]
+) -> Any:
+    options, args = parse("rolling_fit", LEAST_SQUARES, keywords)
+    names, source = statistics.select(options), open_source(obj)
+    inputs = gather(source, "rolling_fit", x, y, options, args)
+    span = _window(window, center, inputs)
+    if options.min_points is None:
+        options.min_points = span.rows or 2
+    elif span.rows is not None and options.min_points > span.rows:
+        raise ValueError(
+            f"min_points={options.min_points} can never be met by window={window}: lower it"
+        )
+    inputs.record.notes |= {"window": str(window), "center": int(center)}
+    return _label(source, inputs, solve(inputs, names, span))
+
+
+def _window(window: Any, center: bool, inputs: Inputs) -> Window:
+    check_flag("center", center)
+    x = inputs.x
+    if len(inputs.along) > 1:
+        raise ValueError(f"rolling_fit moves along one dimension, but dim={inputs.along}: name one")
+    if is_number(window):
+        check_count("window", window, least=1)
+        return Window(rows=int(window), center=center)
+    if isinstance(window, str) and window == "expanding":
+        if center:
+            raise ValueError("center=True has no meaning for window='expanding': leave it out")
+        return Window()
+    try:
+        length = duration_ns(window)
+    except (ValueError, TypeError):
+        length = 0
+    if length <= 0:
+        raise ValueError(
+            f"window={brief(window)} must be a number of rows, a fixed positive duration such as "
+            "'30D', or 'expanding'"
+        )
+    if inputs.record.axis.clock == NUMBER or x.dims != inputs.along:
+        raise ValueError(
+            f"window={window!r} is a duration, so {x.what} must hold times, along the fitted "
+            "dimension only. Otherwise give the window as a number of rows"
+        )
+    return Window(ticks=Fraction(length) / tick_ns(x.data.dtype), center=center)
+
+
+def solve(inputs: Inputs, names: Sequence[str], window: Window | None = None) -> list[Table]:
+    """For each y, the statistics as fields. Groups or windows lie where the points lay."""
+    tables = []
+    for y in inputs.ys:
+        problem, rest = inputs.problem(y)
+        if any(map(is_lazy, problem.operands.values())):
+            from ..chunked import arrays
+
+            values = arrays.solve(problem, names, window)
+        else:
+            values = engine.solve(problem, names, window)
+        if window is None and inputs.groups is None:
+            tables.append({name: Field(array[0, ...], rest) for name, array in values.items()})
+        else:
+            lead = Dim.GROUP if window is None else inputs.along[0]
+            tables.append({name: Field(array, (lead, *rest)) for name, array in values.items()})
+    return tables
+
+
+def _label(source: Source, inputs: Inputs, tables: list[Table]) -> Any:
+    if isinstance(source, XarraySource):
+        return xarray_results.label_fits(source, inputs, tables)
+    warn_if_single(inputs.record, tables[0])
+    index = (
+        inputs.groups.keys
+        if Dim.GROUP in tables[0]["status"].dims and inputs.groups
+        else source.obj.index
+    )
+    return pandas_results.label_fits(inputs.record, tables[0], index, inputs.ys[0].label)
+
+
+def warn_if_single(record: Record, table: Table) -> None:
+    """A lone pandas fit has no status column to catch the eye, so its trouble is a warning."""
+    status = table["status"]
+    if not status.dims and status.data:
+        frame, level = sys._getframe(), 1
+        package = os.path.dirname(os.path.dirname(__file__)) + os.sep
+        while frame.f_back and frame.f_code.co_filename.startswith(package):
+            frame, level = frame.f_back, level + 1
+        code = Status(int(status.data))
+        warnings.warn(
+            f"{record.title}: status {code.name}: {CAUSES[code]}", FitWarning, stacklevel=level
+        )

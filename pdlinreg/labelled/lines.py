@@ -1,0 +1,239 @@
+"""Read a fitted line, fresh or back from a file, and match its fits to new data."""
+
+from __future__ import annotations
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..methods.options import brief
+from ..methods.statistics import TABLE
+from ..methods.status import NAMES
+from .fields import Dim, Field, Name, Table
+from .numbers import plain
+from .pandas_source import PandasSource, align
+from .record import Record, from_attrs
+from .source import Source
+from .xarray_source import XarraySource
+
+
+def read_line(obj: Any) -> Line:
+    if isinstance(obj, (pd.Series, pd.DataFrame)):
+        return PandasLine(obj)
+    if isinstance(obj, xr.Dataset):
+        return XarrayLine(obj)
+    raise TypeError(
+        f"line={brief(obj)} must be the whole Series, DataFrame or Dataset that a fit returned "
+        "(computed, if it is a dask DataFrame)"
+    )
+
+
+class Line(ABC):
+    """`ys` lists the y of a line that holds several; `keys` its groups, if it has them."""
+
+    record: Record
+    ys: list[Name] | None = None
+    keys: pd.Index | None = None
+
+    @abstractmethod
+    def parameters(self, source: Source, ys: Sequence[Name] | None) -> list[Table]:
+        """The statistics of these y, with dimensions that match the source's fields."""
+
+    @abstractmethod
+    def frames(self) -> list[tuple[str, pd.DataFrame]]:
+        """The fits as named tables, with a column for each statistic and the status."""
+
+    def key_names(self) -> list[str | None]:
+        if "by" not in self.record.refs and "keys" not in self.record.notes:
+            return []
+        if "keys" not in self.record.notes or "by" not in self.record.refs:
+            raise ValueError("line has lost the attrs that name its groups: fit again")
+        return [] if self.record.verb == "rolling_fit" else json.loads(self.record.notes["keys"])
+
+    def check_container(self, source: Source, kind: type, labelled: bool) -> None:
+        if labelled and not isinstance(source, kind):
+            raise TypeError(
+                "line and data must both be pandas or both be xarray, unless the line is a single "
+                "fit: convert the data with to_xarray() or to_dataframe(), or fit again"
+            )
+
+
+class PandasLine(Line):
+    def __init__(self, obj: Any) -> None:
+        self.record = record = from_attrs(obj.attrs)
+        if (
+            isinstance(obj, pd.DataFrame)
+            and obj.shape[1] == 1
+            and "status" in obj.attrs
+            and obj.columns[0] not in TABLE
+        ):
+            obj = obj.iloc[:, 0]  # a single fit, saved with to_frame()
+        self.single = isinstance(obj, pd.Series) or ("status" in obj.attrs and len(obj) == 1)
+        if isinstance(obj, pd.Series):
+            if not set(obj.index) <= {*TABLE, "status"}:
+                raise TypeError(f"line is only the column {obj.name!r}: pass the whole result")
+            if record.many_y:  # one row of a larger result
+                record.refs["y"] = Name(obj.name[-1] if isinstance(obj.name, tuple) else obj.name)
+            status = obj.get("status", obj.attrs.get("status"))
+            obj = (
+                obj.drop("status", errors="ignore").astype(float).to_frame().T.assign(status=status)
+            )
+        elif self.single:
+            obj = obj.assign(status=obj.attrs["status"])
+        self.frame = obj
+        if not self.single and record.verb not in ("across", "rolling_fit"):
+            self._read_index(self.key_names())
+
+    def _read_index(self, keys: list[str | None]) -> None:
+        expected = keys + ["y_" if "y" in keys else "y"] * self.record.many_y
+        frame = self.frame
+        if [None if name is None else str(name) for name in frame.index.names] != expected:
+            columns = {str(name): name for name in frame.columns if name not in TABLE}
+            if not expected or not set(expected) <= set(columns):
+                raise ValueError(
+                    f"line is indexed by {list(frame.index.names)}, but was fitted by {expected}. "
+                    "Keep its "
+                    "index whole: select with `.loc[[...]]` or `.xs(..., drop_level=False)`"
+                )
+            self.frame = frame = frame.set_index([columns[str(name)] for name in expected])
+        index = frame.index
+        if not index.is_unique:
+            raise ValueError(
+                f"line has several fits labelled {index[index.duplicated()][0]!r}: keep one"
+            )
+        if self.record.many_y:
+            self.ys = [Name(label) for label in index.get_level_values(-1).unique()]
+        if keys:
+            self.row_keys = index.droplevel(-1) if self.record.many_y else index
+            self.keys = self.row_keys.unique()
+
+    def parameters(self, source: Source, ys: Sequence[Name] | None) -> list[Table]:
+        self.check_container(source, PandasSource, not self.single)
+        frame, rows = self.frame, slice(None)
+        dims: tuple[Dim, ...] = () if self.keys is None else (Dim.GROUP,)
+        if self.single:
+            rows = 0  # type: ignore[assignment]
+        elif self.record.verb == "across":
+            frame, dims = align(frame, source.obj.index, "line"), (Dim.ROW,)
+        elif ys is not None:
+            group = (
+                np.zeros(len(frame), int)
+                if self.keys is None
+                else self.keys.get_indexer(self.row_keys)
+            )
+            column = pd.Index([str(y) for y in ys]).get_indexer(
+                [str(y) for y in frame.index.get_level_values(-1)]
+            )
+            places = np.full((group.max(initial=0) + 1, len(ys) + 1), -1)
+            places[group, column] = np.arange(len(frame))
+            rows, dims = places[0 if self.keys is None else slice(None), :-1], (*dims, Dim.Y)  # type: ignore[assignment]
+
+        def values(name: str) -> np.ndarray:
+            array = frame[name].to_numpy(np.float64, na_value=np.nan)
+            return np.asarray(
+                np.append(array, np.nan)[rows] if isinstance(rows, np.ndarray) else array[rows]
+            )
+
+        return [{name: Field(values(name), dims) for name in frame.columns if name in TABLE}]
+
+    def frames(self) -> list[tuple[str, pd.DataFrame]]:
+        if self.frame.columns.nlevels > 1:
+            return [
+                (str(y), self.frame[y]) for y in self.frame.columns.get_level_values(0).unique()
+            ]
+        return [("", self.frame)]
+
+
+class XarrayLine(Line):
+    def __init__(self, obj: xr.Dataset) -> None:
+        self.record = record = from_attrs(obj.attrs)
+        self.group_dim = next(iter(self.key_names()), None)
+        if self.group_dim is not None:
+            if self.group_dim not in obj.coords:
+                raise ValueError(
+                    f"line was fitted by {self.group_dim!r}, but has lost that coordinate: keep it"
+                )
+            if self.group_dim not in obj.dims:
+                obj = obj.expand_dims(self.group_dim)
+            self.keys = obj.indexes[self.group_dim]
+        self.dataset = obj
+        if record.many_y:
+            self.ys = [y for y in record.refs["y"] if self.variables(y)]
+
+    def variables(self, y: Name | None) -> dict[str, xr.DataArray]:
+        """One y's statistics, under their plain names."""
+        prefix = "" if y is None else f"{y}_"
+        found = {
+            str(key)[len(prefix) :]: key
+            for key in self.dataset.data_vars
+            if str(key).startswith(prefix)
+        }
+        # "a_reverse_slope" is also the slope of a variable called "a_reverse", if there is one.
+        rivals = (
+            tuple(f"{other}_" for other in self.record.refs["y"] if len(other) > len(y))
+            if y
+            else ()
+        )
+        return {
+            name: self.dataset[key]
+            for name, key in found.items()
+            if (name in TABLE or name == "status")
+            and not any(str(key).startswith(r) and str(key)[len(r) :] in TABLE for r in rivals)
+        }
+
+    def parameters(self, source: Source, ys: Sequence[Name] | None) -> list[Table]:
+        self.check_container(source, XarraySource, ys is not None or bool(self.dataset.dims))
+        if isinstance(source, XarraySource):
+            dataset = self.dataset
+            for (
+                dim,
+                index,
+            ) in dataset.indexes.items():  # the data may be one cell of the line's grid
+                if (
+                    dim != self.group_dim
+                    and dim in dataset.dims
+                    and dim in source.frame.coords
+                    and not source.frame[dim].ndim
+                ):
+                    if source.frame[dim].values[()] not in index:
+                        raise ValueError(
+                            f"line has no fit at {dim}={source.frame[dim].item()!r}: select one "
+                            "with `.sel`"
+                        )
+                    dataset = dataset.sel({dim: source.frame[dim].values[()]})
+            self.dataset = dataset
+            source.admit(
+                dataset if self.group_dim is None else dataset.isel({self.group_dim: 0}, drop=True),
+                "line",
+            )
+
+        def field(array: xr.DataArray) -> Field:
+            dims = tuple(Dim.GROUP if dim == self.group_dim else dim for dim in array.dims)
+            return Field(plain(array.data), dims, attrs=array.attrs)
+
+        return [
+            {name: field(array) for name, array in self.variables(y).items() if name != "status"}
+            for y in ([None] if ys is None else ys)
+        ]
+
+    def frames(self) -> list[tuple[str, pd.DataFrame]]:
+        found = []
+        for y in self.ys or [None]:
+            table = xr.Dataset(self.variables(y)).reset_coords(drop=True).compute()
+            order = next(iter(table.values())).dims
+            frame = (
+                table.to_dataframe(order)[list(table)]
+                if order
+                else pd.DataFrame({k: [v.item()] for k, v in table.items()})
+            )
+            if "status" in frame:
+                frame = frame.assign(
+                    status=pd.Categorical.from_codes(frame["status"].fillna(-1).astype(int), NAMES)
+                )
+            found.append((y or "", frame))
+        return found

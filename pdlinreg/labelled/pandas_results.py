@@ -1,0 +1,120 @@
+"""Label statistics and per-point values as pandas objects."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..methods.statistics import TABLE
+from ..methods.status import NAMES, is_blank
+from .fields import Dim, Field
+from .record import Record
+from .times import Clock, restore
+
+STATUS = pd.CategoricalDtype(NAMES)
+
+
+def label_fits(record: Record, table: Mapping[str, Field], index: pd.Index, y_labels: Any) -> Any:
+    """A Series for one fit, a DataFrame for many. `index` labels the groups or rows."""
+    dims = table["status"].dims
+    if not dims:
+        return _one_fit(record, {name: field.data for name, field in table.items()})
+    if record.verb == "rolling_fit" and record.many_y:
+        columns = [
+            _column(name, field.data[:, k])
+            for k in range(len(y_labels))
+            for name, field in table.items()
+        ]
+        frame = pd.DataFrame(dict(enumerate(columns)), index=index, copy=False)
+        frame.columns = _product(_labels(y_labels), pd.Index(list(table)))
+    else:
+        if record.many_y:
+            index = _product(index, _labels(y_labels)) if Dim.GROUP in dims else _labels(y_labels)
+        data = {name: _column(name, field.data.reshape(-1)) for name, field in table.items()}
+        frame = pd.DataFrame(data, index=index, copy=False)
+    frame.attrs = record.to_attrs()
+    return frame
+
+
+def _column(name: str, values: np.ndarray) -> Any:
+    return pd.Categorical.from_codes(values, dtype=STATUS) if name == "status" else values
+
+
+@functools.lru_cache(maxsize=64)
+def _statistics_index(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)  # building one takes longer than a small fit
+
+
+def _one_fit(record: Record, values: dict[str, np.ndarray]) -> pd.Series:
+    status = values.pop("status")
+    numbers = np.array(list(values.values()), np.float64)
+    if status and is_blank(status):
+        numbers[[name != "n" and TABLE[name].count for name in values]] = np.nan
+    series = pd.Series(
+        numbers, _statistics_index(tuple(values)).view(), name=record.title, copy=False
+    )
+    series.attrs = record.to_attrs() | {"status": NAMES[int(status)]}
+    return series
+
+
+def _labels(labels: Sequence[Any]) -> pd.Index:
+    return pd.Index(labels, name="y", tupleize_cols=False)
+
+
+def _product(outer: pd.Index, inner: pd.Index) -> pd.MultiIndex:
+    """Each outer label with each inner one. If the inner name is taken, it gains a "_"."""
+    repeated = outer.repeat(len(inner))
+    levels = [repeated.get_level_values(k) for k in range(outer.nlevels)]
+    name = f"{inner.name}_" if inner.name is not None and inner.name in outer.names else inner.name
+    tiled = inner.take(np.tile(np.arange(len(inner)), len(outer)))
+    return pd.MultiIndex.from_arrays([*levels, tiled], names=[*outer.names, name])
+
+
+def label_values(outputs: Mapping[str, Field], index: pd.Index, y_labels: Any) -> Any:
+    """One output labelled like y, or several as a table."""
+    wide = _second_dim(outputs)
+    arrays = {name: _grid(field, len(index), wide, y_labels) for name, field in outputs.items()}
+    if len(arrays) == 1:
+        (array,) = arrays.values()
+        if wide is None:
+            return pd.Series(array, index, name=y_labels, copy=False)
+        return pd.DataFrame(array, index, pd.Index(y_labels), copy=False)
+    if wide is None:
+        return pd.DataFrame(arrays, index, copy=False)
+    columns = _product(_labels(y_labels), pd.Index(list(arrays)))
+    return pd.DataFrame(
+        np.stack(list(arrays.values()), -1).reshape(len(index), len(columns)), index, columns
+    )
+
+
+def label_points(
+    outputs: Mapping[str, Field], index: pd.Index, y_labels: Any, clock: Clock
+) -> pd.DataFrame:
+    """A row for each point: of each y in turn, where there are several."""
+    wide = _second_dim(outputs)
+    columns = {
+        name: _grid(field, len(index), wide, y_labels).flatten() for name, field in outputs.items()
+    }
+    for name in {"x", "x_adjusted"} & set(columns):
+        columns[name] = restore(columns[name], clock)
+    return pd.DataFrame(
+        columns, index if wide is None else _product(index, _labels(y_labels)), copy=False
+    )
+
+
+def _second_dim(outputs: Mapping[str, Field]) -> Dim | None:
+    return next(
+        (dim for dim in (Dim.Y, Dim.PAIR) if any(dim in f.dims for f in outputs.values())), None
+    )
+
+
+def _grid(field: Field, rows: int, wide: Dim | None, y_labels: Any) -> np.ndarray:
+    dims, shape = (
+        ((Dim.ROW,), (rows,)) if wide is None else ((Dim.ROW, wide), (rows, len(y_labels)))
+    )
+    array = field.arrange(dims)
+    return array if array.shape == shape else np.broadcast_to(array, shape).copy()

@@ -1,0 +1,127 @@
+"""What the verbs need from a container. pandas and xarray each answer in their own way."""
+
+from __future__ import annotations
+
+import datetime as dt
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..methods.options import PER_POINT, is_number, suggest
+from .fields import Field, Groups, Name
+from .numbers import is_real
+
+Dims = tuple[Hashable, ...]
+
+
+class Source(ABC):
+    """A user's object, and the arguments that name or accompany its data."""
+
+    single: bool  # the object is y itself: a Series or a DataArray
+    noun: str  # what a name names, for messages
+
+    def __init__(self, obj: Any) -> None:
+        self.obj = obj
+
+    @abstractmethod
+    def names(self) -> Iterable[Any]:
+        """Every label that an argument may name."""
+
+    @abstractmethod
+    def data_names(self, along: Dims = ()) -> list[Any]:
+        """The labels that could be y, as they have these dimensions."""
+
+    @abstractmethod
+    def has(self, label: Any) -> bool: ...
+
+    @abstractmethod
+    def named(self, label: Any, what: str) -> Field: ...
+
+    @abstractmethod
+    def given(self, values: Any, role: str, along: Dims) -> Field:
+        """An array, matched by its labels if it has them, or else laid along these dimensions."""
+
+    @abstractmethod
+    def itself(self) -> Field:
+        """The Series or DataArray as y."""
+
+    @abstractmethod
+    def x_and_dims(self, x: Any, dim: Any) -> tuple[Field, Dims]:
+        """x, and the dimensions to fit along."""
+
+    @abstractmethod
+    def several(self, labels: Sequence[Any]) -> list[Field]:
+        """Many y, as numbers."""
+
+    @abstractmethod
+    def groups(self, by: Any, along: Dims, known: pd.Index | None = None) -> Groups:
+        """The groups. Bins of time are laid so as to match the `known` keys."""
+
+    def hint(self, label: Any) -> str:
+        return ""
+
+    def find(self, label: Any, role: str) -> Any:
+        """The object's own label for a name, which may be a saved one."""
+        if self.has(label) and not isinstance(label, Name):
+            return label
+        if isinstance(label, Name):
+            matches = list(dict.fromkeys(name for name in self.names() if str(name) == label))
+            if len(matches) > 1:
+                raise ValueError(
+                    f"the line's {role}, {label!r}, could be any of {matches}: pass {role}="
+                )
+            if matches or self.has(label):
+                return matches[0] if matches else "".join(label)
+        way_out = (
+            f" The line was fitted with it: pass {role}= to use another."
+            if isinstance(label, Name)
+            else ""
+        )
+        raise KeyError(
+            f"{role}={label!r} is no "
+            f"{self.noun}.{self.hint(label) or suggest(label, self.names())}{way_out}"
+        )
+
+    def field(self, arg: Any, role: str, along: Dims = ()) -> Field:
+        """Whatever an argument stands for: a name, an array, or one number for all points."""
+        if not is_label(arg):
+            return self.given(arg, role, along)
+        is_name = isinstance(arg, (int, np.integer)) and is_number(arg) and self.has(arg)
+        if (
+            role in PER_POINT
+            and not is_name
+            and (is_real(arg) or isinstance(arg, (dt.timedelta, np.timedelta64)))
+        ):
+            return Field(np.asarray(arg), (), f"{role}={arg!r}")
+        label = self.find(arg, role)
+        return self.named(label, f"{role}={label!r}")
+
+
+def is_label(arg: Any) -> bool:
+    return (
+        pd.api.types.is_hashable(arg)
+        and not isinstance(arg, (range, pd.Grouper))
+        and not (hasattr(arg, "shape") and not isinstance(arg, np.generic))
+    )
+
+
+def as_list(arg: Any, source: Source) -> list[Any] | None:
+    """The items of an argument that lists columns, or None if it is one thing."""
+    if isinstance(arg, (list, pd.Index, range)) or isinstance(arg, tuple) and not source.has(arg):
+        return list(arg)
+    if isinstance(arg, np.ndarray) and arg.ndim == 1 and arg.dtype.kind in "OU":
+        return arg.tolist()
+    return None
+
+
+def check_distinct(labels: Sequence[Any], role: str) -> None:
+    if not labels:
+        raise ValueError(f"{role}=[] names nothing: list at least one name")
+    seen = set()
+    for label in filter(is_label, labels):
+        if label in seen:
+            raise ValueError(f"{role} names {label!r} twice: list each once")
+        seen.add(label)

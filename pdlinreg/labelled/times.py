@@ -1,0 +1,244 @@
+"""The one place where x, in whatever form, becomes numbers or numpy clock ticks."""
+
+from __future__ import annotations
+
+import datetime as dt
+import sys
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from . import text
+from .numbers import distinct_or_refuse, from_items, is_lazy, is_real, spread, to_numbers
+
+GREGORIAN = "proleptic_gregorian"
+EPOCH = "microseconds since 1970-01-01"
+DAY_NS = 86_400 * 10**9
+_TICK_NS: dict[str, Fraction | int] = {
+    "as": Fraction(1, 10**9), "fs": Fraction(1, 10**6), "ps": Fraction(1, 10**3), "ns": 1,
+    "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9, "D": DAY_NS,
+    "W": 7 * DAY_NS, "M": 1461 * DAY_NS // 48, "Y": 1461 * DAY_NS // 4, "generic": 1,
+}  # fmt: skip
+
+
+def tick_ns(dtype: np.dtype) -> Fraction:
+    """The length of one tick of a numpy time, in nanoseconds."""
+    unit, count = np.datetime_data(dtype)
+    return Fraction(_TICK_NS[unit] * count)
+
+
+class Clock(NamedTuple):
+    """What kind of thing x is: a number, a duration, a date or a zoned date."""
+
+    kind: str = "number"
+    calendar: str | None = None
+    zone: Any = None
+    cftime: bool = False
+
+    def agrees_with(self, other: Clock) -> bool:
+        """Whether a tick of one is a tick of the other. These calendars meet in 1970."""
+        same = self.calendar == other.calendar or {self.calendar, other.calendar} == {
+            GREGORIAN,
+            "standard",
+        }
+        return same and self.kind == other.kind
+
+    def __str__(self) -> str:
+        calendar = "" if self.calendar in (None, GREGORIAN) else f" in the {self.calendar} calendar"
+        return {"date": "dates without a zone"}.get(self.kind, f"{self.kind}s") + calendar
+
+
+NUMBER, DURATION = Clock(), Clock("duration")
+
+
+def dates(zone: Any = None) -> Clock:
+    return Clock("date" if zone is None else "zoned date", GREGORIAN, zone)
+
+
+def to_x(values: Any, what: str) -> tuple[Any, Clock]:
+    """Real numbers, or datetime64 or timedelta64 ticks since 1970 in UTC, with their clock."""
+    dtype = values.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "mM":
+        if dtype.kind == "M" and np.datetime_data(dtype)[0] in ("Y", "M", "generic"):
+            values = values.astype("datetime64[D]")  # months are not of one length
+        return values, dates() if dtype.kind == "M" else DURATION
+    if isinstance(dtype, pd.DatetimeTZDtype):
+        return pd.DatetimeIndex(values).tz_convert(None).to_numpy(), dates(dtype.tz)
+    if isinstance(dtype, pd.PeriodDtype):
+        unit = "ns" if dtype.name.endswith("ns]") else "us"
+        ordinals = pd.PeriodIndex(values).asfreq(unit, how="start").astype("int64")
+        return ordinals.to_numpy().view(f"datetime64[{unit}]"), dates()
+    if isinstance(dtype, pd.ArrowDtype) and dtype.kind in "mM":
+        import pyarrow
+
+        ticks = pyarrow.array(values).to_numpy(zero_copy_only=False)
+        return ticks, dates(
+            getattr(dtype.pyarrow_dtype, "tz", None)
+        ) if dtype.kind == "M" else DURATION
+    if dtype.kind in "iu" and not isinstance(dtype, np.dtype) and values.isna().any():
+        return _keep_digits(pd.factorize(values)[0], np.asarray(values.dropna().unique())), NUMBER
+    if dtype.kind in "biufc":
+        return to_numbers(values, what), NUMBER
+    # Only the values of an object array can tell its clock, so a lazy one is read now.
+    codes, items = distinct_or_refuse(values.compute() if is_lazy(values) else values, what)
+    ticks, clock = _from_items(items, what)
+    return _keep_digits(codes, ticks), clock
+
+
+def _keep_digits(codes: np.ndarray, items: np.ndarray) -> np.ndarray:
+    """`spread`, except that integers too long for a float travel as ticks, with NaT for gaps."""
+    if (
+        items.dtype.kind == "i"
+        and items.size
+        and abs(items.astype(float)).max() > 2**53
+        and (codes < 0).any()
+    ):
+        items = items.astype(np.int64).view("timedelta64[ns]")
+    return spread(items, codes)
+
+
+def _family(item: Any) -> Any:
+    """Values of one family convert together."""
+    if isinstance(item, str):
+        date = text.ISO_DATE.fullmatch(item)
+        return "numbers" if date is None else "zoned dates" if date["zone"] else "dates"
+    if isinstance(item, (dt.date, np.datetime64)):
+        return "dates" if getattr(item, "tzinfo", None) is None else "zoned dates"
+    if isinstance(item, (dt.timedelta, np.timedelta64)):
+        return "durations"
+    if isinstance(item, pd.Period):
+        return "periods"
+    return ("cftime", item.calendar) if is_cftime(item) else "numbers"
+
+
+def is_cftime(item: Any) -> bool:
+    return isinstance(item, getattr(sys.modules.get("cftime"), "datetime", ()))
+
+
+def _from_items(items: list[Any], what: str) -> tuple[np.ndarray, Clock]:
+    family = _family(items[0]) if items else "numbers"
+    if family == "numbers":
+        return from_items(items, what), NUMBER
+    for item in items:
+        if _family(item) != family:
+            if (
+                isinstance(item, str)
+                and _family(item) == "numbers"
+                and not text.NUMBER.fullmatch(item)
+            ):
+                raise text.refusal(what, item)
+            raise TypeError(
+                f"{what} mixes {items[0]!r} with {item!r}. Convert it to one kind of time, "
+                "in one calendar, and either all with a zone or all without"
+            )
+    if family == "durations":
+        exact = [
+            item.to_timedelta64() if isinstance(item, pd.Timedelta) else np.timedelta64(item)
+            for item in items
+        ]
+        return np.array(exact), DURATION
+    if family == "periods":
+        starts = [item.asfreq("us", how="start").ordinal for item in items]
+        return np.array(starts, "datetime64[us]"), dates()
+    if family in ("dates", "zoned dates"):
+        zoned = family == "zoned dates"
+        zone = getattr(items[0], "tzinfo", None) or _common_offset(items) if zoned else None
+        return _parse_dates(items, zoned, what), dates(zone)
+    import cftime
+
+    ticks = np.asarray(cftime.date2num(items, EPOCH, family[1]), np.int64)
+    return ticks.view("timedelta64[us]"), Clock("date", family[1] or "standard", cftime=True)
+
+
+def _common_offset(items: list[Any]) -> Any:
+    """The zone of ISO text: its offset, if it has only one."""
+    offsets = {item[-6:] if isinstance(item, str) and item[-6] in "+-" else "" for item in items}
+    return pd.Timestamp(items[0]).tzinfo if len(offsets) == 1 else dt.UTC
+
+
+def _parse_dates(items: list[Any], zoned: bool, what: str) -> np.ndarray:
+    try:
+        parsed = pd.to_datetime(pd.Index(items, dtype=object), format="ISO8601", utc=zoned)
+        return (parsed.tz_convert(None) if zoned else parsed).to_numpy()
+    except ValueError:  # beyond the years that nanoseconds reach, or not a date at all
+        return np.array([_wide_date(item, zoned, what) for item in items], "datetime64[us]")
+
+
+def _wide_date(item: Any, zoned: bool, what: str) -> np.datetime64:
+    try:
+        if not zoned:
+            return np.datetime64(item, "us")
+        moment = dt.datetime.fromisoformat(item) if isinstance(item, str) else item
+        return np.datetime64(moment.replace(tzinfo=None), "us") - np.timedelta64(moment.utcoffset())
+    except ValueError as error:
+        raise TypeError(
+            f"{what} holds {item!r}, which is no Gregorian date. Correct it, give read_csv "
+            f"na_values={[item]}, or use cftime dates for a model calendar"
+        ) from error
+
+
+def to_error(values: Any, what: str, unit_ns: int | None, role: str) -> Any:
+    """An error as numbers. One in a time x may be given as durations."""
+    sample = None
+    if values.dtype == object and not is_lazy(values):
+        sample = next((item for item in values.flat if not (pd.isna(item) or is_real(item))), None)
+    if values.dtype.kind != "m" and not isinstance(sample, (dt.timedelta, np.timedelta64)):
+        return to_numbers(values, what)
+    if unit_ns is None or role != "x_sd":
+        raise TypeError(f"{what} holds durations, which only x_sd can, and only when x is a time")
+    ticks = to_x(values, what)[0]
+    return ticks / np.ones((), ticks.dtype) * float(tick_ns(ticks.dtype) / unit_ns)
+
+
+def unite(columns: Sequence[tuple[Any, Clock]], names: Sequence[str]) -> tuple[list[Any], Clock]:
+    """Put the x columns of `across` on one clock, with one tick."""
+    clock = next((clock for _, clock in columns if clock != NUMBER), NUMBER)
+    arrays = [array for array, _ in columns]
+    timed = [
+        array.dtype for array, own in columns if array.dtype.kind in "mM" and own.agrees_with(clock)
+    ]
+    if not timed:
+        return arrays, clock
+    dtype = np.result_type(*timed)
+    for k, (array, own) in enumerate(columns):
+        if own.agrees_with(clock):
+            arrays[k] = array.astype(dtype, copy=False)
+            lost = (
+                array.dtype != dtype
+                and not is_lazy(array)
+                and (arrays[k].astype(array.dtype) != array)[array == array].any()
+            )
+            if lost:
+                raise ValueError(
+                    f"{names[k]} does not fit in {dtype}, as the other x columns do: give them one "
+                    "resolution"
+                )
+        elif array.dtype.kind == "f" and np.isnan(array).all():  # an empty column has no kind
+            arrays[k] = np.full(array.shape, "NaT", dtype)
+        else:
+            raise TypeError(
+                f"{names[k]} holds {own}, but other x columns hold {clock}: convert them to one "
+                "kind"
+            )
+    return arrays, clock
+
+
+def restore(ticks: Any, clock: Clock) -> Any:
+    """Ticks as the times that users know. Only a flat numpy array can carry a zone."""
+    if clock.cftime:
+        if is_lazy(ticks):
+            return ticks.map_blocks(restore, clock, meta=np.empty((0,) * ticks.ndim, object))
+        import cftime
+
+        missing, whole = np.isnat(ticks), ticks.astype("timedelta64[us]").view(np.int64)
+        return np.where(
+            missing, None, cftime.num2date(np.where(missing, 0, whole), EPOCH, clock.calendar)
+        )
+    if clock == NUMBER and ticks.dtype.kind == "m":
+        return ticks / np.ones((), ticks.dtype)
+    if clock.zone is not None and ticks.ndim == 1 and not is_lazy(ticks):
+        return pd.DatetimeIndex(ticks).tz_localize("UTC").tz_convert(clock.zone).array
+    return ticks

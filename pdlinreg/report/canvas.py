@@ -1,0 +1,40 @@
+"""What both plots need from matplotlib."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+
+def axes(ax: Any, size: tuple[float, float]) -> Any:
+    """The user's Axes, or those of a new figure."""
+    if ax is not None:
+        return ax
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError as error:
+        raise ImportError("plots need matplotlib: run `pip install matplotlib`") from error
+    return plt.subplots(figsize=size, layout="constrained")[1]
+
+
+def literal(text: Any) -> str:
+    """Users' text, which matplotlib would read as a formula between dollar signs."""
+    return str(text).replace("$", r"\$")
+
+
+def with_units(name: Any, units: Any) -> str:
+    if units in (None, "", "1"):
+        return literal(name)
+    raised = re.sub(r"(?<=[a-z)])\^?(-\d)\b", lambda power: power[1].translate(_RAISED), str(units))
+    return literal(f"{name} ({raised})")
+
+
+def axis_label(name: Any, attrs: Mapping[Any, Any]) -> str:
+    units = attrs.get("units")
+    return with_units(
+        attrs.get("long_name", name), units and str(units).replace("degrees_", "degrees ")
+    )
+
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -1,0 +1,199 @@
+"""Draw points with their lines and confidence bands."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..labelled import applying, fitting
+from ..labelled.axis import unit_ns
+from ..labelled.binding import Binding, Target, bind
+from ..labelled.fields import Dim, Field, all_dims
+from ..labelled.times import DURATION, NUMBER
+from ..methods import evaluation
+from ..methods.errors_in_both import variances
+from ..methods.options import ERRORS, THEIL_SEN
+from ..methods.ruler import Ruler
+from . import canvas
+
+FEW = 10  # lines that still get a colour, a band and a legend entry each
+MAX_LINES = 1000
+
+
+class Trace(NamedTuple):
+    """One fit's points, with x in the line's units, and the line over their range."""
+
+    label: str
+    points: dict[str, np.ndarray]
+    curve: dict[str, np.ndarray]
+
+
+def plot(obj: Any, line: Any, ax: Any, given: Mapping[str, Any]) -> Any:
+    bound = bind(fitting.open_source(obj), line, given, need_y=True, want=ERRORS)
+    traces = [trace for target in bound.targets for trace in _traces(bound, target)]
+    ax = canvas.axes(ax, (6.4, 4.2))
+    few, handles = len(traces) <= FEW, []
+    crowded = sum(trace.points["x"].size for trace in traces) > 300
+    for trace in traces:
+        points, curve = trace.points, trace.curve
+        across = _on_axis(curve["x"], bound)
+        style = {"linewidth": 1.6} if few else {"linewidth": 0.8, "alpha": 0.6, "color": "C0"}
+        (drawn,) = ax.plot(
+            across, curve["fitted"], zorder=3, label=canvas.literal(trace.label), **style
+        )
+        colour = drawn.get_color()
+        handles.append(drawn)
+        if few and "low" in curve:
+            ax.fill_between(
+                across, curve["low"], curve["high"], color=colour, alpha=0.18, linewidth=0
+            )
+        x = _on_axis(points["x"], bound)
+        if {"x_var", "x_sd"} & set(points) and {"y_var", "y_sd"} & set(points):
+            x_sd, y_sd = np.sqrt(variances(points))
+            ends = [_on_axis(points["x"] + side * x_sd, bound) for side in (-1, 1)]
+            ax.errorbar(
+                x,
+                points["y"],
+                y_sd,
+                [x - ends[0], ends[1] - x],
+                fmt="none",
+                ecolor=colour,
+                elinewidth=0.8,
+                alpha=0.7,
+            )
+        ax.scatter(
+            x,
+            points["y"],
+            s=7 if crowded else 20,
+            color=colour,
+            alpha=0.45 if crowded else 0.85,
+            linewidths=0,
+            rasterized=points["x"].size > 5000,
+        )
+    _annotate(ax, bound)
+    if 1 < len(traces) <= FEW:
+        title = canvas.literal(bound.record.describe("by")) if bound.groups else None
+        # A leading underscore would hide a label; a zero-width space before it does not show.
+        labels = [
+            label if label[:1] != "_" else "\u200b" + label
+            for label in (h.get_label() for h in handles)
+        ]
+        ax.legend(handles, labels, title=title, frameon=False)
+    return ax
+
+
+def _traces(bound: Binding, target: Target) -> Iterator[Trace]:
+    options, groups = bound.record.options, bound.groups
+    try:
+        interval = None if options.method == THEIL_SEN else "confidence"
+        outputs = ("fitted", "low", "high") if interval else ("fitted",)
+        request, line = applying.request_for(
+            bound, target, outputs, interval=interval, level=options.level
+        )
+    except ValueError:  # too few statistics for a band
+        request, line = applying.request_for(bound, target, ("fitted",))
+    assert target.y is not None
+    data = {"x": bound.x, "y": target.y, **bound.others}
+    fit_dims = tuple(dim for dim in all_dims(line.values()) if dim is not Dim.GROUP)
+    dims = fit_dims + tuple(dim for dim in all_dims(data.values()) if dim not in fit_dims)
+    fits = {name: field.arrange((Dim.GROUP, *fit_dims)) for name, field in line.items()}
+    if math.prod(fits["slope"].shape) > MAX_LINES:
+        raise ValueError(
+            f"line holds {math.prod(fits['slope'].shape):,} fits, too many to draw: select a few "
+            "in both the line and the data, or use plot_map"
+        )
+    fits = {name: np.asarray(array) for name, array in fits.items()}
+    arrays = {
+        role: field.holding(np.asarray(field.data)).arrange(dims) for role, field in data.items()
+    }
+    arrays["x"] = request.ruler.read(arrays["x"])[0]
+    arrays["codes"] = (
+        Field(groups.codes, (groups.dim,)).arrange(dims) if groups else np.zeros((), int)
+    )
+    shape = np.broadcast_shapes(
+        *(a.shape for a in arrays.values()),
+        fits["slope"].shape[1:] + (1,) * (len(dims) - len(fit_dims)),
+    )
+    request = dataclasses.replace(request, ruler=Ruler(request.ruler.origin))
+    for group, *cell in np.ndindex(fits["slope"].shape):
+        points = {
+            role: np.broadcast_to(a, shape)[tuple(cell)].astype(float).ravel()
+            for role, a in arrays.items()
+        }
+        kept = (points.pop("codes") == group) & np.isfinite(points["x"] + points["y"])
+        if kept.any():
+            points = {role: values[kept] for role, values in points.items()}
+            x = np.linspace(points["x"].min(), points["x"].max(), 100)
+            own = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
+            names = [
+                _cell_name(bound, target, dim, k) for dim, k in zip(fit_dims, cell, strict=True)
+            ]
+            names += [target.label] * (len(bound.targets) > 1) + (
+                [groups.keys[group]] if groups else []
+            )
+            label = ", ".join(
+                str(part)
+                for name in names
+                for part in (name if isinstance(name, tuple) else [name])
+            )
+            yield Trace(
+                label.replace(" 00:00:00", ""),
+                points,
+                {"x": x, **evaluation.evaluate({"x": x}, own, None, request)},
+            )
+
+
+def _cell_name(bound: Binding, target: Target, dim: Any, k: int) -> Any:
+    obj = bound.source.obj
+    if isinstance(dim, Dim):
+        return target.label[k] if dim is Dim.Y else obj.index[k]
+    value = obj.indexes[dim][k] if dim in obj.indexes else k
+    return f"{dim} {value:g}" if isinstance(value, (float, np.floating)) else f"{dim} {value}"
+
+
+def _on_axis(x: np.ndarray, bound: Binding) -> Any:
+    """From the line's units to the axis's: dates, or years for a model calendar."""
+    axis = bound.record.axis
+    if axis.per is None or axis.clock == DURATION:
+        return x
+    since_1970 = float(axis.origin) + x * float(axis.unit_ns or 1)
+    if bound.clock.cftime:
+        return 1970 + since_1970 / unit_ns("year", bound.clock.calendar)
+    return np.rint(since_1970 / 1000).astype("datetime64[us]")
+
+
+def _annotate(ax: Any, bound: Binding) -> None:
+    record, clock, y = bound.record, bound.clock, bound.targets[0].y
+    x_name = _common_name(bound.x.label) or ("x" if record.verb == "across" else "")
+    if clock == NUMBER:
+        ax.set_xlabel(canvas.axis_label(x_name, bound.x.attrs))
+    elif clock == DURATION or clock.cftime:
+        ax.set_xlabel(
+            canvas.with_units(
+                x_name or "time",
+                f"year, {clock.calendar} calendar" if clock.cftime else record.axis.per,
+            )
+        )
+    else:
+        from matplotlib import dates
+
+        zone = pd.Timestamp(0, tz=clock.zone).tzinfo if clock.zone is not None else None
+        locator = dates.AutoDateLocator(tz=zone)
+        ax.xaxis.set_major_locator(locator)
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=zone))
+        ax.set_xlabel(canvas.with_units(x_name, clock.zone))
+    if len(bound.targets) == 1 and y is not None:
+        ax.set_ylabel(canvas.axis_label(_common_name(y.label) or "y", y.attrs))
+
+
+def _common_name(label: Any) -> str:
+    """A label, or what several share once their numbers are gone: "age" for age1, age2."""
+    if not isinstance(label, list):
+        return "" if label is None else str(label)
+    stems = {str(item).rstrip("0123456789_- :") for item in label}
+    return stems.pop() if len(stems) == 1 else ""
