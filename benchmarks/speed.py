@@ -1,0 +1,40 @@
+"""Race every workload against its peers."""
+
+import statistics
+
+import numpy as np
+
+from . import workloads
+from .measure import header, in_turn, median_ratio, ms, one_thread, peak_mb, row
+
+
+def main(toy, names=tuple(workloads.ALL)):
+    header(
+        "workload", "ours, ms", "on one thread", "peak MB", "peer", "peer, ms", "speed ratio", "bar"
+    )
+    for name in names:
+        for race in workloads.ALL[name](toy):
+            ours, theirs = np.ravel(race.ours()), np.ravel(race.peer())
+            if race.compare:
+                assert theirs.size == round(ours.size * race.share), race.name
+                scale = race.tolerance * np.nanmax(np.abs(theirs))
+                np.testing.assert_allclose(ours[: theirs.size], theirs, 0, scale, err_msg=race.name)
+
+            def alone(race=race):
+                with one_thread():
+                    race.ours()
+
+            fast, slow, peer = in_turn([race.ours, alone, race.peer], 1 if toy else 21, budget=10)
+            peer = [value / race.share for value in peer]
+            ratio = median_ratio(peer, fast)
+            row(
+                race.name,
+                *(ms(statistics.median(times)) for times in (fast, slow)),
+                f"{peak_mb(race.ours):.0f}",
+                race.peer_name + (f" (timed on {race.share:.0%})" if race.share < 1 else ""),
+                ms(statistics.median(peer)),
+                f"{ratio:.3g}" if ratio < 100 else f"{ratio:.0f}",
+                ""
+                if race.bar is None
+                else f"{race.bar:g}, {'met' if ratio >= race.bar else 'MISSED'}",
+            )
