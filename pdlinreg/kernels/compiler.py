@@ -28,6 +28,11 @@ def helper(function: Function) -> Function:
     return register_jitable(fastmath=False, forceinline=True, **OPTIONS)(function)
 
 
+def fused(function: Function) -> Function:
+    """Like `helper`, but a product and a sum may share one rounding. Nothing is reordered."""
+    return register_jitable(fastmath={"contract"}, forceinline=True, **OPTIONS)(function)
+
+
 def routine(function: Function) -> Function:
     """Let kernels call a function that is too large to inline everywhere."""
     return register_jitable(fastmath=False, **OPTIONS)(function)

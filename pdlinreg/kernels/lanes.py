@@ -8,12 +8,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from . import FIELDS
 from .compiler import helper, kernel
+from .machine import stack_space
 from .sums import NO_SUMS, PASSES, add, at, close, counts, fitted, through
 
 LANES = 256
@@ -23,16 +21,6 @@ UNROLL = 4  # points per visit to a lane's sums; loading and storing them is the
 # A lane's numbers lie D apart in the scratch space; the padding spreads them over the cache.
 D = LANES + 8
 TRIAL, SUMS, SUMMARY, SPACE = 0, 4 * D, 12 * D, (12 + FIELDS) * D
-
-
-@intrinsic
-def _stack_space(context: Any) -> Any:
-    """Scratch space on the stack, where LLVM can prove that no input overlaps it."""
-
-    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(types.float64), size=SPACE)
-
-    return types.CPointer(types.float64)(), build
 
 
 @helper
@@ -57,9 +45,11 @@ def _put8(space: Any, i: int, eight: Any) -> None:
 
 
 @kernel(writes=1)
-def summarise(x: Any, tail: Any, y: Any, w: Any, points: int, parts: np.ndarray) -> None:
+def summarise(
+    x: Any, tail: Any, y: Any, w: Any, points: int, errors: bool, parts: np.ndarray
+) -> None:
     """Summarise each column of the operands, block k of it into ``parts[k]``."""
-    space = _stack_space()
+    space = stack_space(SPACE)
     fits = parts.shape[2]
     for first in range(0, fits, LANES):
         lanes = LANES if first + LANES < fits else fits - first
@@ -99,7 +89,7 @@ def summarise(x: Any, tail: Any, y: Any, w: Any, points: int, parts: np.ndarray)
                 again = 0
                 for j in range(lanes):
                     trial = _get(space, TRIAL + j)
-                    summary, shaky = close(_get8(space, SUMS + j), trial)
+                    summary, shaky = close(_get8(space, SUMS + j), trial, errors)
                     _put8(space, SUMMARY + j, summary[:8])
                     space[SUMMARY + 8 * D + j], space[SUMMARY + 9 * D + j] = summary[8:]
                     # A sound lane keeps its trial, so its neighbours cannot change its result.

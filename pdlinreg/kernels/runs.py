@@ -27,7 +27,7 @@ def summarise(x: Any, tail: Any, y: Any, w: Any, points: int, parts: np.ndarray)
                 sums = NO_SUMS
                 for p in range(start, stop):
                     sums = add(sums, trial, at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p))
-                summary, shaky = close(sums, trial)
+                summary, shaky = close(sums, trial, True)
                 store(parts[k], i, summary)
                 if not shaky:
                     break

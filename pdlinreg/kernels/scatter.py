@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from .compiler import helper, kernel
+from .machine import prefetch
 from .summary import store
 from .sums import NO_SUMS, PASSES, Sums, Trial, add, at, close, counts, fitted, through
 
 STATE = 12  # a group's trial and sums, side by side so that a point touches little memory
+AHEAD = 12  # points; with many groups, each one's state is a cache miss
 
 
 @helper
@@ -49,8 +51,11 @@ def summarise(
             pending[g] = True
         for attempt in range(PASSES):
             for p in range(k * block, stop):
+                if attempt == 0 and p + AHEAD < stop:
+                    prefetch(state, codes[p + AHEAD] * STATE)
+                    prefetch(state, codes[p + AHEAD] * STATE + STATE - 1)
                 g = codes[p]
-                if g >= 0 and pending[g]:
+                if g >= 0 and (attempt == 0 or pending[g]):
                     xi, ti, yi, wi = at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p)
                     trial, sums = _get(state[g])
                     if attempt == 0 and sums[0] == 0.0 and counts(xi, yi, wi):
@@ -60,7 +65,7 @@ def summarise(
             for g in range(groups):
                 if pending[g]:
                     trial, sums = _get(state[g])
-                    summary, shaky = close(sums, trial)
+                    summary, shaky = close(sums, trial, True)
                     store(parts[k], g * fits + i, summary)
                     _put(state[g], fitted(summary, tail), NO_SUMS)
                     pending[g] = shaky

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .compiler import helper, kernel
+from .compiler import fused, helper, kernel
 
 # Points, zero-weight points, weight, x reference and offset, y reference and offset,
 # Sxx, slope, residual sum of squares. A table of summaries has one row for each.
@@ -16,7 +16,7 @@ Summary = tuple[float, float, float, float, float, float, float, float, float, f
 EMPTY: Summary = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
-@helper
+@fused
 def merge(one: Summary, two: Summary) -> Summary:
     """The summary of both sets of points. Sums of squares only grow, so nothing cancels."""
     if one[2] < two[2]:  # the mean stays near the heavier one's reference

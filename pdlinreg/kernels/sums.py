@@ -15,7 +15,7 @@ import numpy as np
 from numba import types
 from numba.extending import overload
 
-from .compiler import OPTIONS, helper, summing
+from .compiler import OPTIONS, fused, helper, summing
 from .summary import Summary
 
 # The x, the tail of x and the y that a line passes through, and its slope.
@@ -58,7 +58,7 @@ def through(x: float, tail: float | None, y: float) -> Trial:
     return x, tail, y, 0.0
 
 
-@helper
+@fused
 def deviations(trial: Trial, x: float, tail: float | None, y: float) -> tuple[float, float]:
     # Apart from `add`, whose licence to reorder could undo the centring.
     dx = x - trial[0]
@@ -84,8 +84,8 @@ def add(sums: Sums, trial: Trial, x: float, tail: float | None, y: float, w: flo
 
 
 @helper
-def close(sums: Sums, trial: Trial) -> tuple[Summary, bool]:
-    """The summary, and whether cancellation calls for another pass."""
+def close(sums: Sums, trial: Trial, errors: bool) -> tuple[Summary, bool]:
+    """The summary, and whether cancellation in the line, or its `errors`, needs another pass."""
     n, zeros, weight, sx, sy, raw_xx, sxy, raw_yy = sums
     weight = n if weight == 0.0 else weight  # unweighted sums do not keep it
     each = 1.0 / weight if n > 0.0 else 0.0
@@ -97,7 +97,9 @@ def close(sums: Sums, trial: Trial) -> tuple[Summary, bool]:
     e = (raw_yy - sy * my) - turn * sxy
     exact = (n == 2.0) & (sxx > 0.0)
     e = 0.0 * abs(e) if exact | (e < 0.0) else e  # keeps a NaN
-    shaky = (raw_xx > MAX_CANCELLATION * sxx) | ((raw_yy > MAX_CANCELLATION * e) & (not exact))
+    shaky = (raw_xx > MAX_CANCELLATION * sxx) | (
+        errors & (raw_yy > MAX_CANCELLATION * e) & (not exact)
+    )
     x, tail, y, b = trial
     return (n, zeros, weight, x, tail + mx, y, my + b * mx, sxx, b + turn, e), shaky
 

@@ -32,32 +32,34 @@ def summarise(
     suffixes: np.ndarray,
     table: np.ndarray,
 ) -> None:
-    """Summarise the points ``begin[k]:end[k]`` of each row of the operands.
+    """Summarise the points ``begin[k]:end[k]`` of each operand row, which starts at begin[0].
 
     Neither edge may move backwards. A window is a stored suffix, up to `middle`, merged with a
     running prefix from there on, so a step costs three merges whatever the window's length.
     """
     windows = begin.size
     fits = table.shape[1] // windows
+    first = begin[0]
     for i in range(fits):
         middle = reached = base = 0
         prefix = EMPTY
         for k in range(windows):
-            if begin[k] >= middle:
-                base, middle, reached = begin[k], end[k], end[k]
+            left, right = begin[k] - first, end[k] - first
+            if left >= middle:
+                base, middle, reached = left, right, right
                 prefix = suffix = EMPTY
                 store(suffixes, 0, suffix)
                 for p in range(middle - 1, base - 1, -1):
                     point = _single(at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p))
                     suffix = merge(suffix, point)
-                    if p <= begin[windows - 1]:
+                    if p <= begin[windows - 1] - first:
                         store(suffixes, p - base, suffix)
-            for p in range(reached, end[k]):
+            for p in range(reached, right):
                 prefix = merge(
                     prefix, _single(at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p))
                 )
-            reached = end[k]
-            store(table, k * fits + i, merge(load(suffixes, begin[k] - base), prefix))
+            reached = right
+            store(table, k * fits + i, merge(load(suffixes, left - base), prefix))
 
 
 @kernel(writes=2)

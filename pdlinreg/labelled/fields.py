@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..methods.problem import Columns
+from ..methods.problem import Columns, side_by_side
 from .numbers import is_lazy
 
 
@@ -94,7 +94,7 @@ def stack(fields: Sequence[Field], what: str) -> Field:
     if any(map(is_lazy, arrays)):
         data = np.stack(arrays).rechunk({0: -1})  # type: ignore[attr-defined]
     else:
-        data = Columns(arrays) if dims else np.array(arrays)
+        data = side_by_side(arrays) if dims else np.array(arrays)
     units = {one.attrs.get("units") for one in fields}
     attrs = {"units": fields[0].attrs["units"]} if len(units) == 1 and None not in units else {}
     return Field(

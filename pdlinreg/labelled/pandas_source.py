@@ -63,8 +63,12 @@ class PandasSource(Source):
         if place is None:
             values = obj.index.get_level_values(obj.index.names.index(label))
         else:
-            label = obj.columns[place]
-            values = obj[label] if obj.columns.nlevels == 1 else obj.iloc[:, place]
+            flat = obj.columns.nlevels == 1
+            if not (
+                flat and type(label) is str and obj.columns.dtype.kind == "O"
+            ):  # a slow look-up
+                label = obj.columns[place]
+            values = obj[label] if flat else obj.iloc[:, place]
         return Field(plain(values), ROWS, what, label, Name(label))
 
     def given(self, values: Any, role: str, along: Dims) -> Field:

@@ -16,7 +16,7 @@ from .options import ERRORS_IN_BOTH, THEIL_SEN, Options
 from .problem import Problem, Reader
 from .robust import Autoregressive, Sandwich
 from .ruler import Ruler
-from .statistics import TABLE
+from .statistics import LINE_ONLY, TABLE
 from .theil_sen import TheilSen
 
 Statistics = dict[str, Any]
@@ -86,7 +86,7 @@ def solve(
     if window is not None:
         rolling.sweep(reader, window, results.finish)
     elif options.mergeable:
-        summaries.sweep(reader, results.finish)
+        summaries.sweep(reader, results.finish, errors=not LINE_ONLY.issuperset(names))
     else:
         method, limit = _WHOLE_SERIES.get(options.method) or _WHOLE_SERIES[options.se]
 

@@ -19,6 +19,7 @@ class LeastSquares(Parametric):
 
     def __init__(self, table: Array, options: Options, ruler: Ruler) -> None:
         super().__init__(options, ruler)
+        self.table = table
         self.weighted_n, self.zeros, self.weight_sum, self.x_head, self.x_rest = table[:5]
         self.y_head, self.y_rest, self.sxx, self.b, self.e = table[5:]
         self.n = (
@@ -27,24 +28,28 @@ class LeastSquares(Parametric):
 
     @lazy
     def status(self) -> Array:
-        options, n, sxx, syy = self.options, self.n, self.sxx, self.syy
+        options, n, sxx, e = self.options, self.n, self.sxx, self.e
         least = options.min_points or 0
-        spent = self.test_dof <= 0 if options.mergeable else ~(self.test_dof > 0)
-        healthy = (n >= least) & (np.minimum(sxx, syy) > SMALLEST) & (sxx + syy < np.inf) & ~spent
-        if healthy.all():
+        sums = self.table[7::2]  # Sxx and E; in most blocks, three reductions settle all
+        if (
+            options.mergeable
+            and n.min() >= max(least, 3)
+            and sums.min() > SMALLEST
+            and sums.max() < np.inf
+        ):
             return np.zeros(n.shape, np.int8)
-        flat_y = (self.b == 0) & (self.e == 0)
-        underflow = ((sxx > 0) & (sxx < SMALLEST)) | (~flat_y & (syy < SMALLEST))
+        flat_y = (self.b == 0) & (e == 0)
+        underflow = ((sxx > 0) & (sxx < SMALLEST)) | (~flat_y & (self.syy < SMALLEST))
         determined = (n == 1) & (self.lever != 0)  # through the origin, by its one point
         return classify(
             {
                 Status.no_data: self.weighted_n + self.zeros == 0,
                 Status.zero_weight: self.weighted_n == 0,
                 Status.too_few_points: n < least,
-                Status.invalid_value: ~np.isfinite(sxx + syy) | underflow,
+                Status.invalid_value: ~(np.isfinite(sxx) & np.isfinite(e)) | underflow,
                 Status.one_point: (n == 1) & options.intercept,
                 Status.constant_x: (sxx == 0) & ~determined,
-                Status.no_dof: spent,
+                Status.no_dof: ~(self.test_dof > 0),
                 Status.constant_y: flat_y,
             }
         )

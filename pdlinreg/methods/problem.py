@@ -40,6 +40,20 @@ class Columns:
         return np.array(self.arrays, dtype=dtype or self.dtype)
 
 
+def side_by_side(arrays: Sequence[np.ndarray]) -> np.ndarray | Columns:
+    """Columns of one block of memory, evenly spaced, are a view of it. Others stay apart."""
+    first = arrays[0]
+    steps = set(np.diff([array.__array_interface__["data"][0] for array in arrays]).tolist())
+    alike = all(
+        a.base is first.base and a.dtype == first.dtype and a.strides == first.strides
+        for a in arrays
+    )
+    if len(steps) != 1 or not alike or not isinstance(first.base, np.ndarray):
+        return Columns(arrays)
+    shape, strides = (len(arrays), *first.shape), (steps.pop(), *first.strides)
+    return np.lib.stride_tricks.as_strided(first, shape, strides, writeable=False)
+
+
 @dataclass
 class Problem:
     """Operands of one rank that broadcast together: first the axes of points, then of fits.
@@ -124,12 +138,14 @@ class Reader:
             0 if 0 in sizes else max(sizes)
             for sizes in zip(*(a.shape for a in operands.values()), strict=True)
         )
-        self.axes = list(range(len(shape)))
-        self.axes[k:] = memory_order(operands["y"], self.axes[k:])
-        if self.axes != sorted(self.axes):
-            operands = {role: array.transpose(self.axes) for role, array in operands.items()}
+        axes = list(range(len(shape)))
+        axes[k:] = memory_order(operands["y"], axes[k:])
+        self.back = None
+        if axes != sorted(axes):
+            self.back = np.argsort(axes[k:])
+            operands = {role: array.transpose(axes) for role, array in operands.items()}
         self.operands = operands
-        self.point_shape, self.fit_shape = shape[:k], tuple(shape[axis] for axis in self.axes[k:])
+        self.point_shape, self.fit_shape = shape[:k], tuple(shape[axis] for axis in axes[k:])
         self.points, self.fits = math.prod(self.point_shape), math.prod(self.fit_shape)
         codes = problem.codes
         self.codes = None if codes is None else np.broadcast_to(codes, self.point_shape).reshape(-1)
@@ -137,8 +153,8 @@ class Reader:
     def restore(self, array: np.ndarray) -> np.ndarray:
         """Give the last axis, which runs over fits, the shape that the problem's fits have."""
         lead = array.ndim - 1
-        back = np.argsort(self.axes[self.problem.point_axes :]) + lead
-        return array.reshape(array.shape[:-1] + self.fit_shape).transpose(*range(lead), *back)
+        array = array.reshape(array.shape[:-1] + self.fit_shape)
+        return array if self.back is None else array.transpose(*range(lead), *self.back + lead)
 
     def by_group(self, codes: np.ndarray | None) -> tuple[np.ndarray | None, np.ndarray]:
         """The points in order of group (None if in their own order), and each group's start."""

@@ -56,7 +56,7 @@ def sweep(
         slab = reader.read(reader.stretch(order, first, int(end[-1])), fits)
         suffixes = empty(min(longest, int(begin[-1]) - first) + 1)
         table = np.empty((len(suffixes), (stop - start) * fits.size))
-        summarise(*as_series(slab), begin - first, end - first, suffixes, table)
+        summarise(*as_series(slab), begin, end, suffixes, table)
         deliver(table, slice(start, stop) if order is None else order[start:stop], fits.flat)
 
     threads.run(work, tasks, progress=reader.problem.options.progress)

@@ -96,6 +96,7 @@ TABLE = {
 
 _LIMITS = "slope_low slope_high intercept_low intercept_high"
 _CENTRE = "x_mean y_mean x_mean_tail"
+LINE_ONLY = frozenset(f"slope intercept growth_rate n {_CENTRE}".split())  # need no residuals
 DEFAULT = {
     LEAST_SQUARES: f"""slope intercept growth_rate slope_se intercept_se r r2 p_value resid_sd n
         {_CENTRE} weight_sum n_eff lag1 center_se center_cov""".split(),

@@ -6,6 +6,7 @@ How the work is cut depends on the problem alone, so the thread count cannot cha
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,9 +49,12 @@ def combine(stacks: Any) -> np.ndarray:
     return table
 
 
-def sweep(reader: Reader, deliver: Deliver) -> None:
-    """Call `deliver` with each finished table, and the groups and fits that it holds."""
-    summarise, cells = _plan(reader)
+def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
+    """Call `deliver` with each finished table, and the groups and fits that it holds.
+
+    Without `errors`, a pass that would refine only the residual sum of squares may be skipped.
+    """
+    summarise, cells = _plan(reader, errors)
     progress = reader.problem.options.progress
 
     def tabulate(cell: Cell) -> np.ndarray:
@@ -74,7 +78,7 @@ def sweep(reader: Reader, deliver: Deliver) -> None:
         deliver(combine(mine), cell.groups, cell.fits.flat)
 
 
-def _plan(reader: Reader) -> tuple[Callable[[Slab, Any], np.ndarray], list[Cell]]:
+def _plan(reader: Reader, errors: bool) -> tuple[Callable[[Slab, Any], np.ndarray], list[Cell]]:
     problem, points, codes = reader.problem, max(reader.points, 1), reader.codes
     groups = problem.groups
     if groups == 0:
@@ -87,7 +91,7 @@ def _plan(reader: Reader) -> tuple[Callable[[Slab, Any], np.ndarray], list[Cell]
         from ..kernels.lanes import BLOCK
 
         width = min(limit // min(max(points // groups, 1), BLOCK), MAX_FITS, reader.fits)
-        summarise, height = _lanes, max(limit // width // BLOCK, 1) * BLOCK
+        summarise, height = partial(_lanes, errors=errors), max(limit // width // BLOCK, 1) * BLOCK
         if codes is not None:
             order, starts = reader.by_group(codes)
             return summarise, [
@@ -107,6 +111,7 @@ def _plan(reader: Reader) -> tuple[Callable[[Slab, Any], np.ndarray], list[Cell]
     else:
         width = max(min(limit // points, MAX_FITS // groups), 1)
         height = max(limit, _scatter_block(groups))
+        height = -(-points // 2 ** ((points - 1) // height).bit_length())  # even shares
 
         def summarise(slab: Slab, rows: Box) -> np.ndarray:
             return scatter(slab, codes[rows.flat], groups)
@@ -144,17 +149,17 @@ def _runs(slab: Slab, rows: Any) -> np.ndarray:
     return parts
 
 
-def _lanes(slab: Slab, rows: Any) -> np.ndarray:
+def _lanes(slab: Slab, rows: Any, errors: bool) -> np.ndarray:
     from ..kernels import lanes
 
     parts = _parts(slab.points, lanes.BLOCK, slab.fits)
-    lanes.summarise(*as_lanes(slab), slab.points, parts)
+    lanes.summarise(*as_lanes(slab), slab.points, errors, parts)
     return parts
 
 
 def _scatter_block(groups: int) -> int:
     """Points per summary: few enough to bound rounding, enough to pay for closing each group."""
-    return max(4096, 24 * groups)
+    return max(4096, 32 * groups)
 
 
 def scatter(slab: Slab, codes: np.ndarray, groups: int) -> np.ndarray:
