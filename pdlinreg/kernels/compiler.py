@@ -106,7 +106,7 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callab
     tag = hashlib.sha256(_source_digest() + repr(signature).encode()).hexdigest()[:16]
     twin = FunctionType(function.__code__, function.__globals__)
     twin.__qualname__ = f"{function.__name__}_{tag}"
-    jit = functools.partial(numba.njit, twin, nogil=True, fastmath=False, **OPTIONS)
+    jit: Any = functools.partial(numba.njit, twin, nogil=True, fastmath=False, **OPTIONS)
     try:
         dispatcher = jit(cache=True)
         try:

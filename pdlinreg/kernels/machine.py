@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+# Callers leave out an intrinsic's first argument, which its type does not say.
+intrinsic: Any = extending.intrinsic
 
 
 @intrinsic(prefer_literal=True)

@@ -51,7 +51,7 @@ def sort(
                     mark = taken * stride
                     if stride > 1:  # jitter, lest regular data beat with the stride
                         noise = noise * np.uint64(6364136223846793005) + np.uint64(1)
-                        mark += np.int64(noise >> np.uint64(20)) % stride
+                        mark += int(np.int64(noise >> np.uint64(20))) % stride
                 crossings += middle - i
         for k in range(n):
             order[k] = spare[k]
@@ -68,7 +68,7 @@ def _partition(values: np.ndarray, low: int, high: int, pivot: float, inclusive:
         values[np.uint64(i)] = values[edge]
         values[edge] = value
         edge += np.uint64(value <= pivot if inclusive else value < pivot)
-    return np.int64(edge)
+    return int(np.int64(edge))
 
 
 @routine

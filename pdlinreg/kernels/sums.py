@@ -33,7 +33,10 @@ def at(operand: Any, row: int, column: int) -> Any:
     raise NotImplementedError("only compiled code can call this")
 
 
-@overload(at, jit_options={"fastmath": False, "forceinline": True, **OPTIONS}, strict=False)
+_INLINED: Any = {"fastmath": False, "forceinline": True, **OPTIONS}
+
+
+@overload(at, jit_options=_INLINED, strict=False)
 def _at(operand: Any, row: Any, column: Any) -> Any:
     if isinstance(operand, types.NoneType):
         return lambda operand, row, column: None

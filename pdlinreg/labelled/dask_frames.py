@@ -158,7 +158,7 @@ def _part(inputs: Inputs) -> Part:
         table,
         inputs.ys[0].label,
         bool(table[0].any()),
-    )  # type: ignore[arg-type]
+    )
 
 
 def _merge(*parts: Part) -> Part:

@@ -223,7 +223,8 @@ class XarrayLine(Line):
 
     def frames(self) -> list[tuple[str, pd.DataFrame]]:
         found = []
-        for y in self.ys or [None]:
+        ys: Sequence[Name | None] = [None] if self.ys is None else self.ys
+        for y in ys:
             table = xr.Dataset(self.variables(y)).reset_coords(drop=True).compute()
             order = next(iter(table.values())).dims
             frame = (

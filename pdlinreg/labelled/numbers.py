@@ -23,7 +23,7 @@ def plain(values: Any) -> Any:
     if isinstance(values, (pd.Series, pd.Index)):
         return values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array
     if isinstance(values, np.ma.MaskedArray):
-        filled = values.astype(float) if values.dtype.kind in "iub" else values
+        filled: Any = values.astype(float) if values.dtype.kind in "iub" else values
         return filled.filled("NaT" if values.dtype.kind in "mM" else np.nan)
     if isinstance(values, (np.ndarray, pd.api.extensions.ExtensionArray)) or is_lazy(values):
         return values

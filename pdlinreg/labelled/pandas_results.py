@@ -53,7 +53,7 @@ def _one_fit(record: Record, values: dict[str, np.ndarray]) -> pd.Series:
     status = values.pop("status")
     numbers = np.array(list(values.values()), np.float64)
     if status and is_blank(status):
-        numbers[[name != "n" and TABLE[name].count for name in values]] = np.nan
+        numbers[[name != "n" and TABLE[name].integer for name in values]] = np.nan
     series = pd.Series(
         numbers, _statistics_index(tuple(values)).view(), name=record.title, copy=False
     )

@@ -171,8 +171,8 @@ def _wide_date(item: Any, zoned: bool, what: str) -> np.datetime64:
     try:
         if not zoned:
             return np.datetime64(item, "us")
-        moment = dt.datetime.fromisoformat(item) if isinstance(item, str) else item
-        return np.datetime64(moment.replace(tzinfo=None), "us") - np.timedelta64(moment.utcoffset())
+        moment: Any = dt.datetime.fromisoformat(item) if isinstance(item, str) else item
+        return np.datetime64(moment.replace(tzinfo=None) - moment.utcoffset(), "us")
     except ValueError as error:
         raise TypeError(
             f"{what} holds {item!r}, which is no Gregorian date. Correct it, give read_csv "

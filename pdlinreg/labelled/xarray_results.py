@@ -55,7 +55,7 @@ def label_fits(
         frame = frame.drop_vars([groups.keys.name], errors="ignore").assign_coords(
             {groups.keys.name: keys}
         )
-    for name in variables:
+    for name in map(str, variables):
         if name in frame.coords or name in kept:
             raise ValueError(
                 f"the coordinate or dimension {name!r} has the name of a statistic. Rename it, as "
@@ -105,7 +105,7 @@ def _frame(source: XarraySource, gone: set[Hashable], ys: Sequence[Field | None]
 
 def label_values(
     source: XarraySource,
-    outputs: Mapping[Hashable, Field],
+    outputs: Mapping[Any, Field],
     ys: Sequence[Field | None],
     *,
     as_array: bool,

@@ -32,7 +32,7 @@ _WHOLE_SERIES: dict[str | None, tuple[Any, int]] = {
 
 
 def dtype_of(name: str) -> type:
-    return np.int8 if name == "status" else np.int64 if TABLE[name].count else np.float64
+    return np.int8 if name == "status" else np.int64 if TABLE[name].integer else np.float64
 
 
 class _Results:
@@ -41,7 +41,9 @@ class _Results:
     def __init__(
         self, names: Sequence[str], shape: tuple[int, int], options: Options, ruler: Ruler
     ) -> None:
-        self.arrays = {name: np.empty(shape, dtype_of(name)) for name in (*names, "status")}
+        self.arrays: Statistics = {
+            name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
+        }
         self.options, self.ruler = options, ruler
 
     def write(self, estimate: Estimate, rows: Any, fits: slice, fit_major: bool = False) -> None:

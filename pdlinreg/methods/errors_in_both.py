@@ -28,7 +28,7 @@ class ErrorsInBoth(Parametric):
         from ..kernels import williamson
 
         super().__init__(options, ruler)
-        arrays, out = batch.arrays, np.zeros((len(williamson.OUTPUTS), batch.count))
+        arrays, out = batch.arrays, np.zeros((len(williamson.OUTPUTS), batch.size))
         williamson.fit(
             arrays["x"],
             batch.get("tail", 0.0),

@@ -46,7 +46,7 @@ class Estimate:
         value = getattr(self, name)
         if name in ("n", "status") or not self.troubled:
             return value
-        return np.where(self.blank, 0 if TABLE[name].count else np.nan, value)
+        return np.where(self.blank, 0 if TABLE[name].integer else np.nan, value)
 
     @lazy
     def troubled(self) -> bool:

@@ -110,7 +110,7 @@ def evaluate(
     out = {name: np.empty(laid_out, request.dtype).transpose(back) for name in request.outputs}
 
     def work(box: Box) -> None:
-        index = tuple(box.index[axis] for axis in back)
+        index = tuple(box.slices[axis] for axis in back)
         rows = index if codes is None else (codes[index[0]], *index[1:])
         here = geometry | {name: cut(geometry[name], rows) for name in varying}
         with np.errstate(all="ignore"):

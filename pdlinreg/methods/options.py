@@ -132,7 +132,8 @@ def parse(verb: str, method: str, keywords: Mapping[str, Any]) -> tuple[Options,
         taken = DetrendOptions.__optional_keys__
     elif verb == "across":
         taken = taken - {"by", "dim"}
-    settings, data = {}, {}
+    settings: dict[str, Any] = {}
+    data: dict[str, Any] = {}
     for name, value in keywords.items():
         if name not in AcrossOptions.__optional_keys__:
             raise TypeError(f"{verb}() has no option {name!r}.{suggest(name, sorted(taken))}")

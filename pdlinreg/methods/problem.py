@@ -72,7 +72,7 @@ class Problem:
 class Box(NamedTuple):
     """A block of an array, which is the stretch `flat` of it in C order."""
 
-    index: tuple[slice, ...]
+    slices: tuple[slice, ...]
     shape: tuple[int, ...]
     flat: slice
 
@@ -199,11 +199,11 @@ class Reader:
     def _flatten(self, array: Any, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes
         if isinstance(points, Box):
-            piece, lead = cut(array, points.index + fits.index), points.shape
+            piece, lead = cut(array, points.slices + fits.slices), points.shape
         elif k == 1:
-            piece, lead = cut(array, (points, *fits.index)), points.shape
+            piece, lead = cut(array, (points, *fits.slices)), points.shape
         else:
-            piece, lead = cut(array, (slice(None),) * k + fits.index), points.shape
+            piece, lead = cut(array, (slice(None),) * k + fits.slices), points.shape
             piece = np.broadcast_to(piece, self.point_shape + piece.shape[k:])
             piece, k = piece[np.unravel_index(points, self.point_shape)], 1
         if math.prod(piece.shape[:k]) == 1:

@@ -18,7 +18,7 @@ class _SecondPass(LeastSquares):
     """A fit that goes over its residuals, in order of x."""
 
     def __init__(self, batch: Batch, options: Options, ruler: Ruler) -> None:
-        size, count = int(batch.starts[-1]), batch.count
+        size, count = int(batch.starts[-1]), batch.size
         table = summaries.empty(count)
         if size:
             slab = Slab({role: array[:, None] for role, array in batch.arrays.items()}, size, 1)
@@ -29,7 +29,7 @@ class _SecondPass(LeastSquares):
 
     def operands(self) -> tuple[Array, ...]:
         """The points and their lines, as the residual kernels take them."""
-        batch, lines = self.batch, np.zeros((7, self.batch.count))
+        batch, lines = self.batch, np.zeros((7, self.batch.size))
         if self.options.intercept:
             lines[:6] = (
                 self.x_head,
@@ -57,7 +57,7 @@ class Sandwich(_SecondPass):
         options, hc3 = self.options, self.options.se == "hc3"
         lags = 4 * (self.n / 100) ** (2 / 9) if options.lags is None else options.lags
         lags = np.broadcast_to(0 if hc3 else lags, self.n.shape).astype(np.int64)
-        out, scores = np.empty((3, self.batch.count)), np.empty((2, self.batch.longest))
+        out, scores = np.empty((3, self.batch.size)), np.empty((2, self.batch.longest))
         count_zeros = options.zero_weights == "count"
         sandwich(*self.operands(), lags, hc3, count_zeros, threads.stop_flag(), scores, out)
         out *= np.where(self.dof > 0, 1.0 if hc3 else self.n / self.dof, np.nan)
@@ -88,7 +88,7 @@ class Autoregressive(_SecondPass):
     def lag1(self) -> Array:
         from ..kernels.residuals import lag_one
 
-        out = np.empty(self.batch.count)
+        out = np.empty(self.batch.size)
         lag_one(*self.operands(), out)
         return np.where(np.isnan(self.spread), np.nan, out.clip(0.0, 1.0))
 

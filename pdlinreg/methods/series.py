@@ -19,7 +19,7 @@ class Batch(NamedTuple):
     starts: np.ndarray
 
     @property
-    def count(self) -> int:
+    def size(self) -> int:
         return len(self.starts) - 1
 
     @property

@@ -15,7 +15,7 @@ class Statistic(NamedTuple):
     meaning: str
     y_power: int = 0  # its unit is y's unit to this power, times x's to the next
     x_power: int = 0
-    count: bool = False
+    integer: bool = False
     needs: str | None = None  # a key of NEEDS
 
 
@@ -37,7 +37,7 @@ TABLE = {
     "r2": Statistic("coefficient of determination"),
     "p_value": Statistic("p-value of the test of no slope"),
     "resid_sd": Statistic("standard deviation of the residuals", 1),
-    "n": Statistic("number of points", count=True),
+    "n": Statistic("number of points", integer=True),
     "x_mean": Statistic("mean of x", 0, 1),
     "y_mean": Statistic("mean of y", 1),
     "x_mean_tail": Statistic("part of the mean of x that float64 rounds off", 0, 1),
@@ -56,7 +56,7 @@ TABLE = {
     "intercept_t": Statistic("t value of the intercept"),
     "intercept_p_value": Statistic("p-value of the test of no intercept"),
     "slope_intercept_cov": Statistic("covariance of slope and intercept", 2, -1),
-    "dof": Statistic("residual degrees of freedom", count=True),
+    "dof": Statistic("residual degrees of freedom", integer=True),
     "adj_r2": Statistic("adjusted coefficient of determination"),
     "x_sd": Statistic("standard deviation of x", 0, 1),
     "y_sd": Statistic("standard deviation of y", 1),
@@ -66,8 +66,8 @@ TABLE = {
     "ss_regression": Statistic("regression sum of squares", 2),
     "ss_residual": Statistic("residual sum of squares", 2),
     "ss_total": Statistic("total sum of squares", 2),
-    "dof_regression": Statistic("regression degrees of freedom", count=True),
-    "dof_total": Statistic("total degrees of freedom", count=True),
+    "dof_regression": Statistic("regression degrees of freedom", integer=True),
+    "dof_total": Statistic("total degrees of freedom", integer=True),
     "ms_regression": Statistic("regression mean square", 2),
     "ms_residual": Statistic("residual mean square", 2),
     "f_value": Statistic("F value of the analysis of variance"),
@@ -86,7 +86,7 @@ TABLE = {
     "chi2_p_value": Statistic("chance of a larger chi-squared"),
     "x_rmse": Statistic("root mean square of the shifts in x", 0, 1),
     "y_rmse": Statistic("root mean square of the shifts in y", 1),
-    "iterations": Statistic("number of updates of the slope", count=True),
+    "iterations": Statistic("number of updates of the slope", integer=True),
     "tau": Statistic("Kendall's tau-a"),
     "x_center": Statistic("an x in the middle of the data", 0, 1),
     "y_center": Statistic("value of the line at x_center", 1),

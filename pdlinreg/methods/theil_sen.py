@@ -20,7 +20,7 @@ class TheilSen(Estimate):
         from ..kernels import pairwise
 
         super().__init__(options, ruler)
-        longest, out = batch.longest, np.zeros((len(pairwise.OUTPUTS), batch.count))
+        longest, out = batch.longest, np.zeros((len(pairwise.OUTPUTS), batch.size))
         z = np.nan
         if {"slope_low", "slope_high"} & set(statistics.select(options)):
             z = float(distributions.critical_value(np.inf, options.level, options.alternative))

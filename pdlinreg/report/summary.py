@@ -143,7 +143,9 @@ def _number(value: Any, digits: int = 7) -> str:
     if not isinstance(value, (int, float, np.number)):
         return str(value)
     return (
-        f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e15 else f"{value:.{digits}g}"
+        f"{value:.0f}"
+        if float(value).is_integer() and abs(float(value)) < 1e15
+        else f"{value:.{digits}g}"
     )
 
 
