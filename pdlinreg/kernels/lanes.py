@@ -61,7 +61,7 @@ def summarise(
             for j in range(lanes):
                 space[j] = -1.0
             for p in range(start, stop):
-                unset = 0
+                unset: Any = 0
                 for j in range(lanes):
                     i = first + j
                     found = counts(at(x, p, i), at(y, p, i), at(w, p, i))
@@ -71,7 +71,7 @@ def summarise(
                 if unset == 0:
                     break
             for j in range(lanes):
-                p, i = np.int64(space[j]) if space[j] > 0.0 else 0, first + j
+                p, i = int(space[j]) if space[j] > 0.0 else 0, first + j
                 _put(space, TRIAL + j, through(at(x, p, i), at(tail, p, i), at(y, p, i)))
 
             for _ in range(PASSES):
