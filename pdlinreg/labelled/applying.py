@@ -13,7 +13,6 @@ from ..methods.options import (
     ERRORS,
     ERRORS_IN_BOTH,
     LEAST_SQUARES,
-    PER_POINT,
     THEIL_SEN,
     check_flag,
     check_fraction,
@@ -37,7 +36,8 @@ def predict(
 ) -> Any:
     choose("interval", interval, (None, "confidence", "prediction"))
     check_fraction("level", level)
-    method = read_line(line).record.options.method
+    line = read_line(line)
+    method = line.record.options.method
     if interval and method == THEIL_SEN:
         raise ValueError(
             f"a Theil-Sen line has no {interval} interval for its values, only slope_low and "
@@ -56,7 +56,7 @@ def predict(
 
 
 def residuals(obj: Any, line: Any, given: Mapping[str, Any]) -> Any:
-    bound = bind(fitting.open_source(obj), line, given, need_y=True)
+    bound = bind(fitting.open_source(obj), read_line(line), given, need_y=True)
     return _label(bound, [evaluate(bound, target, ("residual",)) for target in bound.targets])
 
 
@@ -93,7 +93,9 @@ def detrend(obj: Any, x: Any, y: Any, keep_mean: bool, keywords: Mapping[str, An
 
 
 def points(obj: Any, line: Any, given: Mapping[str, Any]) -> Any:
-    bound = bind(fitting.open_source(obj), line, given, need_y=True, need=ERRORS, want=["weights"])
+    bound = bind(
+        fitting.open_source(obj), read_line(line), given, need_y=True, need=ERRORS, want=["weights"]
+    )
     adjusted = SHIFTS if bound.record.options.method == ERRORS_IN_BOTH else ()
     tables = []
     for target in bound.targets:
@@ -169,7 +171,7 @@ def request_for(
 def evaluate(bound: Binding, target: Target, outputs: tuple[str, ...], **settings: Any) -> Table:
     """The outputs for one target, with y's dimensions first."""
     request, line = request_for(bound, target, outputs, **settings)
-    data = {"x": bound.x} | {role: f for role, f in bound.others.items() if role in PER_POINT}
+    data = {"x": bound.x} | bound.others
     if target.y is not None and "residual" in outputs:
         data = {"y": target.y} | data
     elif target.y is not None:

@@ -14,7 +14,7 @@ from ..methods.options import ERRORS, ERRORS_IN_BOTH, LEAST_SQUARES, PER_POINT, 
 from . import inputs
 from .axis import smallest
 from .fields import Dim, Field, Groups, Name, Table, Unnamed
-from .lines import Line, read_line
+from .lines import Line
 from .numbers import is_lazy, to_numbers
 from .pandas_source import PandasSource
 from .record import Record
@@ -45,7 +45,7 @@ class Binding:
 
 def bind(
     source: Source,
-    obj: Any,
+    line: Line,
     given: Mapping[str, Any],
     *,
     need_y: bool,
@@ -53,7 +53,6 @@ def bind(
     want: Sequence[str] = (),
 ) -> Binding:
     """Match a line to data. The roles in `need` must be found, and those in `want` may be."""
-    line = read_line(obj)
     record = line.record
     if record.verb == "rolling_fit":
         raise ValueError(

@@ -20,8 +20,9 @@ from .axis import Axis, smallest
 from .fields import Dim, Field
 from .inputs import Inputs, gather, gather_across
 from .pandas_source import PandasSource
-from .record import Record
+from .record import Record, names_in
 from .source import is_label
+from .times import DAY_NS
 
 FAN_IN = 8
 
@@ -48,11 +49,7 @@ def fit(frame: Any, x: Any, y: Any, keywords: Mapping[str, Any]) -> Any:
     inputs = gather(PandasSource(empty), "fit", x, y, options, args)
     y = inputs.ys[0].label  # settled once, so that every partition fits the same columns
     meta = _finish(_part(inputs), names, warn=False).iloc[:0]
-    used = {
-        str(ref["name"] if isinstance(ref, dict) else ref)
-        for refs in inputs.record.refs.values()
-        for ref in (refs if isinstance(refs, list) else [refs])
-    }
+    used = set(map(str, names_in(inputs.record.refs)))
     pieces = frame[[column for column in frame.columns if str(column) in used]].to_delayed()
     call = _Call(gather, ("fit", x, y), options, args)
     axis = _origin(pieces, call)
@@ -88,7 +85,7 @@ def _check(options: Options, args: Mapping[str, Any]) -> None:
                     freq is None
                     or freq.n == 1
                     or isinstance(freq, pd.offsets.Tick)
-                    and (86_400 * 10**9 % freq.nanos == 0 or spec["origin"] == "epoch")
+                    and (DAY_NS % freq.nanos == 0 or spec["origin"] == "epoch")
                 )
                 if not even or spec.get("origin") in ("start", "end", "end_day"):
                     raise ValueError(

@@ -13,9 +13,9 @@ from ..methods.options import ERRORS, PER_POINT, Options, brief
 from ..methods.problem import Problem
 from . import labels
 from .axis import Axis, make_axis
-from .fields import Dim, Field, Groups, Name, Unnamed, all_dims, stack
+from .fields import Dim, Field, Groups, Name, Table, Unnamed, all_dims, stack
 from .numbers import holds_numbers, plain, to_mask, to_numbers
-from .record import Record
+from .record import Record, names_in
 from .source import Dims, Source, as_list, check_distinct, is_label
 from .times import Clock, to_error, to_x, unite
 
@@ -57,11 +57,7 @@ def gather(
     x_field, along = source.x_and_dims(x, args.get("dim"))
     ticks, clock = to_x(x_field.data, x_field.what)
     axis = make_axis(ticks, clock, options.per, options.origin, x_field.what)
-    others = {
-        role: per_point(source, args[role], role, axis, along)
-        for role in (*PER_POINT, "where")
-        if role in args
-    }
+    others = _all_per_point(source, args, axis, along)
     groups = source.groups(args["by"], along) if "by" in args else None
     refs = {"x": x_field.ref, "y": None} | {role: field.ref for role, field in others.items()}
     if groups is not None:
@@ -117,8 +113,7 @@ def read_ys(
 
 
 def _unused(source: Source, along: Dims, taken: Mapping[str, Any]) -> list[Any]:
-    refs = [item for ref in taken.values() for item in (ref if isinstance(ref, list) else [ref])]
-    used = {ref["name"] if isinstance(ref, dict) else ref for ref in refs}
+    used = names_in(taken)
     return [name for name in source.data_names(along) if str(name) not in used]
 
 
@@ -135,6 +130,11 @@ def _others(source: Source, along: Dims, taken: Mapping[str, Any]) -> list[Any]:
 
 def _is_numeric(source: Source, name: Hashable) -> bool:
     return holds_numbers(source.named(name, "y").data)
+
+
+def _all_per_point(source: Source, args: Mapping[str, Any], axis: Axis, along: Dims) -> Table:
+    roles = [role for role in (*PER_POINT, "where") if role in args]
+    return {role: per_point(source, args[role], role, axis, along) for role in roles}
 
 
 def per_point(source: Source, arg: Any, role: str, axis: Axis, along: Dims) -> Field:
@@ -194,11 +194,7 @@ def gather_across(
     y = read_columns(source, y_cols, drop_filler=from_labels)
     x, clock = read_pairs_x(source, x_cols, x_values, y.label)
     axis = make_axis(x.data, clock, options.per, options.origin, x.what)
-    others = {
-        role: per_point(source, args[role], role, axis, (Dim.PAIR,))
-        for role in (*PER_POINT, "where")
-        if role in args
-    }
+    others = _all_per_point(source, args, axis, (Dim.PAIR,))
     check_pairs(y, [x, *others.values()])
     refs = {role: field.ref for role, field in {"x": x, "y": y, **others}.items()}
     notes = _units(x, [y], axis)

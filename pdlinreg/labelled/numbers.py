@@ -31,10 +31,13 @@ def plain(values: Any) -> Any:
     return np.asarray(values, dtype=object) if array.dtype.kind in "US" else array
 
 
-def distinct(values: Any) -> tuple[np.ndarray, list[Any]]:
+def distinct(values: Any, what: str) -> tuple[np.ndarray, list[Any]]:
     """Each value's place in a list of the distinct ones, or −1 if it is missing or blank."""
     flat = values.reshape(-1) if isinstance(values, np.ndarray) else values
-    codes, uniques = pd.factorize(flat)
+    try:
+        codes, uniques = pd.factorize(flat)
+    except (TypeError, NotImplementedError) as error:
+        raise TypeError(f"{what} must hold one number in each cell ({error})") from error
     items = [text.tidy(item) if isinstance(item, (str, bytes)) else item for item in uniques]
     kept = np.array([not (isinstance(item, str) and not item) for item in items], bool)
     if not kept.all():
@@ -77,15 +80,8 @@ def to_numbers(values: Any, what: str) -> Any:
         return values.to_numpy(dtype=np.float64, na_value=np.nan)
     if is_lazy(values):
         return values.map_blocks(_to_floats, what, meta=np.empty((0,) * values.ndim))
-    codes, items = distinct_or_refuse(values, what)
+    codes, items = distinct(values, what)
     return spread(from_items(items, what), codes)
-
-
-def distinct_or_refuse(values: Any, what: str) -> tuple[np.ndarray, list[Any]]:
-    try:
-        return distinct(values)
-    except (TypeError, NotImplementedError) as error:
-        raise TypeError(f"{what} must hold one number in each cell ({error})") from error
 
 
 def _to_floats(values: Any, what: str) -> np.ndarray:
@@ -136,7 +132,7 @@ def to_mask(values: Any, what: str) -> Any:
     if values.dtype.kind == "b":
         return values.to_numpy(dtype=bool, na_value=False)
     if values.dtype.kind == "O" and not is_lazy(values):
-        codes, items = distinct_or_refuse(values, what)
+        codes, items = distinct(values, what)
         if all(isinstance(item, (bool, np.bool_)) for item in items):
             return np.array([*items, False], bool)[codes]
     raise TypeError(

@@ -69,6 +69,12 @@ class Record:
         return {key: value for key, value in (attrs | self.notes).items() if value is not None}
 
 
+def names_in(refs: Mapping[str, Any]) -> set[Any]:
+    """What these refs name, with lists and groupers unpacked."""
+    items = [item for ref in refs.values() for item in (ref if isinstance(ref, list) else [ref])]
+    return {item["name"] if isinstance(item, dict) else item for item in items}
+
+
 def from_attrs(attrs: Mapping[Any, Any]) -> Record:
     """The record in a result's attrs. Anything amiss is an error, never a default."""
     if "linreg_format" not in attrs:

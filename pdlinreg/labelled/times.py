@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from . import text
-from .numbers import distinct_or_refuse, from_items, is_lazy, is_real, spread, to_numbers
+from .numbers import distinct, from_items, is_lazy, is_real, spread, to_numbers
 
 GREGORIAN = "proleptic_gregorian"
 EPOCH = "microseconds since 1970-01-01"
@@ -83,7 +83,7 @@ def to_x(values: Any, what: str) -> tuple[Any, Clock]:
     if dtype.kind in "biufc":
         return to_numbers(values, what), NUMBER
     # Only the values of an object array can tell its clock, so a lazy one is read now.
-    codes, items = distinct_or_refuse(values.compute() if is_lazy(values) else values, what)
+    codes, items = distinct(values.compute() if is_lazy(values) else values, what)
     ticks, clock = _from_items(items, what)
     return _keep_digits(codes, ticks), clock
 

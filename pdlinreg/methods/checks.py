@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .options import ERRORS
+from .options import ERRORS, PER_POINT
 
 
 def check_points(arrays: dict[str, np.ndarray]) -> None:
@@ -16,7 +16,7 @@ def check_points(arrays: dict[str, np.ndarray]) -> None:
             if bad.any():
                 raise ValueError(message.format(np.broadcast_to(values, bad.shape)[bad][0]))
 
-    for role in ("weights", *ERRORS):
+    for role in PER_POINT:
         if role not in arrays:
             continue
         values = arrays[role]

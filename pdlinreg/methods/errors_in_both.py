@@ -44,7 +44,7 @@ class ErrorsInBoth(Parametric):
             np.empty((2, williamson.NODES)),
             out,
         )
-        raw = self.raw = dict(zip(williamson.OUTPUTS, out, strict=True))
+        raw = dict(zip(williamson.OUTPUTS, out, strict=True))
         self.n, self.iterations = raw["n"], raw["iterations"]
         self.x_head, self.x_rest, self.y_mean = raw["x_ref"], raw["x_off"], raw["y_mean"]
         overflow = (raw["flat_x"] == 0) & ~np.isfinite(raw["slope"] + raw["chi2"])

@@ -123,12 +123,17 @@ class LeastSquares(Parametric):
         return np.sqrt(self.ms_residual)
 
     @lazy
+    def noise(self) -> Array:
+        """The variance of a point of weight 1, from which the errors follow."""
+        return self.ms_residual
+
+    @lazy
     def slope_var(self) -> Array:
-        return self.ms_residual / self.spread
+        return self.noise / self.spread
 
     @lazy
     def center_var(self) -> Array:
-        return self.ms_residual / self.weight_sum
+        return self.noise / self.weight_sum
 
     @lazy
     def center_cov(self) -> Any:

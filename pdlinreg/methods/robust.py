@@ -105,13 +105,5 @@ class Autoregressive(_SecondPass):
         return np.where(self.test_dof > 0, self.ss_residual / self.test_dof, np.nan)
 
     @lazy
-    def slope_var(self) -> Array:
-        return self.noise / self.spread
-
-    @lazy
-    def center_var(self) -> Array:
-        return self.noise / self.weight_sum
-
-    @lazy
     def center_cov(self) -> Array:
         return 0.0 * self.noise

@@ -14,6 +14,7 @@ from ..labelled import applying, fitting
 from ..labelled.axis import unit_ns
 from ..labelled.binding import Binding, Target, bind
 from ..labelled.fields import Dim, Field, all_dims
+from ..labelled.lines import read_line
 from ..labelled.times import DURATION, NUMBER
 from ..methods import evaluation
 from ..methods.errors_in_both import variances
@@ -34,7 +35,7 @@ class Trace(NamedTuple):
 
 
 def plot(obj: Any, line: Any, ax: Any, given: Mapping[str, Any]) -> Any:
-    bound = bind(fitting.open_source(obj), line, given, need_y=True, want=ERRORS)
+    bound = bind(fitting.open_source(obj), read_line(line), given, need_y=True, want=ERRORS)
     traces = [trace for target in bound.targets for trace in _traces(bound, target)]
     ax = canvas.axes(ax, (6.4, 4.2))
     few, handles = len(traces) <= FEW, []
