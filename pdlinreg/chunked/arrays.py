@@ -93,6 +93,12 @@ def evaluate(
     return {name: result[i] for i, name in enumerate(request.outputs)}
 
 
+def spread_like(array: Any, like: Any) -> Any:
+    """An array broadcast to the shape and chunks of a lazy one."""
+    chunked = _unify({"like": like, "own": array}, whole=0)[0]["own"]
+    return da.broadcast_to(chunked, like.shape, like.chunks)
+
+
 def _unify(
     arrays: Mapping[str, Any], whole: int, growth: int = 1
 ) -> tuple[dict[str, Any], tuple[Any, ...]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -20,15 +20,13 @@ from ..methods.options import (
     parse,
 )
 from ..methods.problem import Columns
-from . import fitting, pandas_results, xarray_results
+from . import fitting
 from .binding import Binding, Target, bind
 from .fields import Dim, Field, Table, all_dims
 from .inputs import gather
 from .lines import read_line
 from .numbers import is_lazy
-from .times import restore, tick_ns
-from .units import bare
-from .xarray_source import XarraySource
+from .times import tick_ns
 
 
 def predict(
@@ -50,14 +48,14 @@ def predict(
     need = ["weights"] if interval == "prediction" else []
     bound = bind(fitting.open_source(obj), line, given, need_y=False, need=need)
     outputs = ("fitted", "low", "high") if interval else ("fitted",)
-    return _label(
-        bound, [evaluate(bound, t, outputs, interval=interval, level=level) for t in bound.targets]
-    )
+    tables = [evaluate(bound, t, outputs, interval=interval, level=level) for t in bound.targets]
+    return fitting.results_for(bound.source).label_values(bound, tables)
 
 
 def residuals(obj: Any, line: Any, given: Mapping[str, Any]) -> Any:
     bound = bind(fitting.open_source(obj), read_line(line), given, need_y=True)
-    return _label(bound, [evaluate(bound, target, ("residual",)) for target in bound.targets])
+    tables = [evaluate(bound, target, ("residual",)) for target in bound.targets]
+    return fitting.results_for(bound.source).label_values(bound, tables)
 
 
 def detrend(obj: Any, x: Any, y: Any, keep_mean: bool, keywords: Mapping[str, Any]) -> Any:
@@ -66,86 +64,43 @@ def detrend(obj: Any, x: Any, y: Any, keep_mean: bool, keywords: Mapping[str, An
     source = fitting.open_source(obj)
     inputs = gather(source, "detrend", x, y, options, args)
     lines = fitting.solve(inputs, ("slope", "x_mean", "y_mean", "x_mean_tail"))
-    if not isinstance(source, XarraySource):
-        fitting.warn_if_single(inputs.record, lines[0])
-    targets = [
-        Target(field.label, field, line) for field, line in zip(inputs.ys, lines, strict=True)
-    ]
-    bound = Binding(
-        source, inputs.record, inputs.x, inputs.record.axis.clock, targets, {}, inputs.groups
-    )
-    results = []
+    targets = [Target(y.label, y, line) for y, line in zip(inputs.ys, lines, strict=True)]
+    clock = inputs.record.axis.clock
+    bound = Binding(source, inputs.record, inputs.x, clock, targets, {}, inputs.groups)
+    tables = []
     for target, field in zip(targets, inputs.ys, strict=True):
-        narrow = field.data.dtype.kind == "f" and field.data.dtype.itemsize == 4
-        result = evaluate(
-            bound,
-            target,
-            ("residual",),
-            keep_mean=keep_mean,
-            dtype=np.float32 if narrow else np.float64,
-        )
-        result["residual"].attrs = field.attrs
-        results.append(result)
-    detrended = _label(bound, results)
-    if source.single or (inputs.record.many_y or not isinstance(source, XarraySource)):
-        detrended.attrs = dict(obj.attrs)
-    return detrended
+        dtype = np.float32 if field.data.dtype.type is np.float32 else np.float64
+        tables.append(evaluate(bound, target, ("residual",), keep_mean=keep_mean, dtype=dtype))
+    return fitting.results_for(source).label_detrended(bound, tables)
 
 
 def points(obj: Any, line: Any, given: Mapping[str, Any]) -> Any:
-    bound = bind(
-        fitting.open_source(obj), read_line(line), given, need_y=True, need=ERRORS, want=["weights"]
-    )
+    source = fitting.open_source(obj)
+    bound = bind(source, read_line(line), given, need_y=True, need=ERRORS, want=["weights"])
     adjusted = SHIFTS if bound.record.options.method == ERRORS_IN_BOTH else ()
     tables = []
     for target in bound.targets:
         values = evaluate(bound, target, ("fitted", "residual", *adjusted))
-        like = values["fitted"]
-        assert target.y is not None
-        table = {"x": bound.x, "y": target.y}
-        if "weights" in bound.others:
-            table["weight"] = bound.others["weights"]
-        table = {name: _in_full(field, like) for name, field in table.items()} | values
+        data = {"x": bound.x, "y": target.y, "weight": bound.others.get("weights")}
+        table = {name: _in_full(field, values["fitted"]) for name, field in data.items() if field}
+        table |= values
         if adjusted and bound.record.axis.per:
             table["x_adjusted"] = _shifted(table["x"], table["x_shift"], bound.record.axis.unit_ns)
         tables.append(table)
-    if not isinstance(bound.source, XarraySource):
-        return pandas_results.label_points(
-            tables[0], obj.index, bound.targets[0].label, bound.clock
-        )
-    for table in tables:
-        for name in {"x", "x_adjusted"} & set(table):
-            table[name].data = restore(table[name].data, bound.clock._replace(zone=None))
-    named = {
-        _prefixed(bound, t.label, name): f
-        for t, table in zip(bound.targets, tables, strict=True)
-        for name, f in table.items()
-    }
-    ys = [target.y for target in bound.targets]
-    return xarray_results.label_values(
-        bound.source, named, ys, as_array=False, pairs=bound.targets[0].label
-    )
+    return fitting.results_for(source).label_points(bound, tables)
 
 
 def _in_full(field: Field, like: Field) -> Field:
     """An input with the dimensions of an output, in memory of its own."""
     data = np.asarray(field.data) if isinstance(field.data, Columns) else field.data.copy()
     data = field.holding(data).arrange(like.dims)
-    if data.shape != like.data.shape:
-        if is_lazy(like.data):
-            import dask.array
+    if data.shape != like.data.shape and is_lazy(like.data):
+        from ..chunked.arrays import spread_like
 
-            data = dask.array.broadcast_to(dask.array.asarray(data), like.data.shape).rechunk(
-                like.data.chunks
-            )
-        else:
-            data = np.broadcast_to(data, like.data.shape)
-    units = (
-        {"units": field.attrs["units"]}
-        if "units" in field.attrs and data.dtype.kind not in "mM"
-        else {}
-    )
-    return Field(data, like.dims, attrs=units)
+        data = spread_like(data, like.data)
+    elif data.shape != like.data.shape:
+        data = np.broadcast_to(data, like.data.shape)
+    return Field(data, like.dims, attrs=field.attrs)
 
 
 def _shifted(x: Field, shift: Field, unit_ns: Any) -> Field:
@@ -191,10 +146,7 @@ def evaluate(bound: Binding, target: Target, outputs: tuple[str, ...], **setting
     if any(map(is_lazy, [*arrays.values(), *fits.values()])):
         from ..chunked.arrays import evaluate as run
     values = run(arrays, fits, groups and groups.codes, request)
-    return {
-        name: Field(Field(array, work).arrange(dims), dims, attrs=_attrs(bound, target, name))
-        for name, array in values.items()
-    }
+    return {name: Field(Field(array, work).arrange(dims), dims) for name, array in values.items()}
 
 
 def _stand_in(data: Any) -> Any:
@@ -202,46 +154,3 @@ def _stand_in(data: Any) -> Any:
     if is_lazy(data):
         return np.empty_like(data, dtype=np.bool_)
     return data if isinstance(data, np.ndarray) else np.empty(data.shape, bool)
-
-
-def _attrs(bound: Binding, target: Target, name: str) -> dict[str, Any]:
-    if not isinstance(bound.source, XarraySource):
-        return {}
-    notes, own = bound.record.notes, target.y.attrs if target.y else {}
-    units = notes.get("y_units", own.get("units"))
-    if units is None and not bound.record.options.log_y and "y_mean" in target.line:
-        units = target.line["y_mean"].attrs.get("units")
-    if name.startswith("x_"):
-        units = (bound.record.axis.per if name == "x_shift" else None) or notes.get("x_units")
-    subject = "y" if target.label is None or isinstance(target.label, list) else target.label
-    attrs = {"long_name": f"{subject}: {name.replace('_', ' ')}"} | xarray_results.grid_mapping(
-        target.y
-    )
-    return attrs if units is None else attrs | {"units": bare(units)}
-
-
-def _prefixed(bound: Binding, label: Any, name: str) -> str:
-    return f"{label}_{name}" if bound.record.many_y else name
-
-
-def _label(bound: Binding, tables: list[Table]) -> Any:
-    source, targets = bound.source, bound.targets
-    if not isinstance(source, XarraySource):
-        return pandas_results.label_values(tables[0], source.obj.index, targets[0].label)
-    labels, across = [target.label for target in targets], bound.record.verb == "across"
-    if across:  # a variable for each column again
-        labels = labels[0]
-        tables = [
-            {name: Field(f.data[k], f.dims[1:], attrs=f.attrs) for name, f in tables[0].items()}
-            for k in range(len(labels))
-        ]
-    many, lone = across or bound.record.many_y, len(tables[0]) == 1
-    named: dict[Hashable, Field] = {
-        label if lone else f"{label}_{name}" if many else name: field
-        for label, table in zip(labels, tables, strict=True)
-        for name, field in table.items()
-    }
-    as_array = lone and (not many or source.single and len(named) == 1)
-    return xarray_results.label_values(
-        source, named, [target.y for target in targets], as_array=as_array
-    )

@@ -116,12 +116,9 @@ def read_origin(origin: Any, clock: Clock, per: str | None) -> int | float:
     """An origin as `Axis` holds it."""
     try:
         if clock == NUMBER:
-            if (
-                isinstance(origin, (int, np.integer))
-                and is_number(origin)
-                or isinstance(origin, str)
-                and len(origin) > 15
-            ):
+            # `origin_text` writes an integer as text when it is too long for a float.
+            saved = isinstance(origin, str) and len(origin) > 15
+            if saved or (isinstance(origin, (int, np.integer)) and is_number(origin)):
                 return int(origin)
             if is_real(origin) and math.isfinite(origin):
                 return float(origin)

@@ -8,15 +8,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..methods.options import ERRORS, ERRORS_IN_BOTH, LEAST_SQUARES, PER_POINT, brief, suggest
-from . import inputs
+from . import pairs
 from .axis import smallest
 from .fields import Dim, Field, Groups, Name, Table, Unnamed
+from .inputs import per_point
 from .lines import Line
 from .numbers import is_lazy, to_numbers
-from .pandas_source import PandasSource
 from .record import Record
 from .source import Dims, Source, as_list, is_label
 from .times import NUMBER, Clock, to_x
@@ -61,54 +60,22 @@ def bind(
     given = {role: value for role, value in given.items() if value is not None}
     _check_given(given, line, (*need, *want))
     if record.verb == "across":
-        x, clock, targets = _pairs(source, line, given, need_y)
+        x, clock, targets = _paired(source, line, given, need_y)
         along: Dims = (Dim.PAIR,)
     else:
         x = _x(source, record, given.get("x"))
         along = x.dims
         ticks, clock = to_x(x.data, x.what)
-        x, targets = x.holding(ticks), _targets(source, line, given.get("y"), need_y, along)
-    fitted_with = record.axis.clock
-    if not clock.agrees_with(fitted_with):
-        if is_lazy(x.data) or smallest(x.data) is not None:
-            kind = ValueError if clock.kind == fitted_with.kind else XMismatch
-            raise kind(
-                f"{x.what} holds {clock}, but the line was fitted to {fitted_with}: convert x to "
-                "match, or fit again"
-            )
-        x, clock = x.holding(np.full(x.data.shape, np.nan)), NUMBER
-
-    others = {}
-    for role in (*need, *want):
-        other_form = {"var": role[:2] + "sd", "sd": role[:2] + "var"}.get(role[2:])
-        if role in given or (role in record.refs and other_form not in given):
-            try:
-                arg = given[role] if role in given else _recorded(record, role)
-                others[role] = inputs.per_point(source, arg, role, record.axis, along)
-            except LookupError as error:
-                if role in given:
-                    raise
-                if role in need:
-                    raise MissingArgument(
-                        f"the line was fitted with {role}, which these points need too: pass "
-                        f"{role}=. {error.args[0]}"
-                    ) from None
+        x = x.holding(ticks)
+        if line.ys is None:
+            targets = _one_y(source, line, given.get("y"), need_y, along)
+        else:
+            targets = _many_y(source, line, given.get("y"), need_y)
+    x, clock = _on_clock(x, clock, record.axis.clock)
+    others = _per_point(source, record, given, along, need, want)
     if record.verb == "across":
-        inputs.check_pairs(x, list(others.values()))
-    groups = None
-    if line.keys is not None:
-        found = source.groups(
-            given["by"] if "by" in given else _recorded(record, "by"),
-            () if len(along) > 1 else along if "by" in given else (),
-            line.keys,
-        )
-        if found.keys.nlevels != line.keys.nlevels:
-            raise ValueError(
-                f"by gives {found.keys.nlevels} keys, but the line has {list(line.keys.names)}: "
-                "pass one for each"
-            )
-        codes = np.append(line.keys.get_indexer(found.keys), -1)[found.codes]
-        groups = found._replace(codes=codes, keys=line.keys)
+        pairs.check_pairs(x, list(others.values()))
+    groups = None if line.keys is None else _groups(source, line, given.get("by"), along)
     return Binding(source, record, x, clock, targets, others, groups)
 
 
@@ -129,12 +96,8 @@ def _check_given(given: Mapping[str, Any], line: Line, used: Sequence[str]) -> N
     for role, value in given.items():
         if role not in known:
             raise TypeError(f"there is no option {role!r}.{suggest(role, known)}")
-        if (
-            role == "by"
-            and line.keys is None
-            or role in PER_POINT
-            and not (role in possible and role in used)
-        ):
+        idle = role in PER_POINT and not (role in possible and role in used)
+        if idle or (role == "by" and line.keys is None):
             raise ValueError(
                 f"{role}={brief(value)} has no use with this {method} line and these options: "
                 "leave it out"
@@ -144,79 +107,101 @@ def _check_given(given: Mapping[str, Any], line: Line, used: Sequence[str]) -> N
 def _recorded(record: Record, role: str) -> Any:
     ref = record.refs[role]
     if any(isinstance(item, Unnamed) for item in (ref if isinstance(ref, list) else [ref])):
-        raise MissingArgument(
-            f"The line's {role} was an array, which has no name to look for: pass {role}="
-        )
+        raise MissingArgument(f"The line's {role} had no name to look for: pass {role}=")
     return ref
 
 
-def _present(source: Source, ref: Any) -> bool:
-    return isinstance(ref, Name) and (
-        source.has(ref) or any(str(name) == ref for name in source.names())
-    )
-
-
 def _x(source: Source, record: Record, arg: Any) -> Field:
-    ref = record.refs["x"]
+    ref, dim = record.refs["x"], record.refs.get("dim")
     if arg is not None:
-        dims = record.refs.get("dim")
-        return source.field(
-            arg,
-            "x",
-            (Dim.ROW,)
-            if isinstance(source, PandasSource)
-            else (dims,)
-            if _present(source, dims)
-            else (),
-        )
-    if isinstance(source, PandasSource):
-        index = source.obj.index
-        unnamed = (
-            index.names == [None]
-            and not isinstance(index, pd.RangeIndex)
-            and not _present(source, ref)
-        )
-        if (
-            ref is Unnamed.INDEX
-            or record.notes.get("x_is_index")
-            and (unnamed or [str(n) for n in index.names] == [ref])
-        ):
-            return source.x_and_dims(None, None)[0]
-    if (
-        source.single
-        and source.itself().ref == ref
-        and isinstance(ref, Name)
-        and ref != record.refs["y"]
-    ):
-        return source.itself()  # the new x, on their own
+        return source.field(arg, "x", (dim,) if source.holds(dim) else ())
+    if index := source.index_as_x(ref, "x_is_index" in record.notes):
+        return index
+    if source.single and _is_only_x(source.itself(), record):
+        return source.itself()
     return source.field(_recorded(record, "x"), "x")
 
 
-def _targets(source: Source, line: Line, arg: Any, need_y: bool, along: Dims) -> list[Target]:
-    record = line.record
-    if line.ys is None:
-        ref = record.refs["y"]
-        if source.single:
-            y: Field | None = source.itself()
-        elif arg is not None or need_y or _present(source, ref):
-            y = source.field(_recorded(record, "y") if arg is None else arg, "y", along)
-        else:
-            y = None
-        (table,) = line.parameters(source, None)
-        is_x = y is not None and isinstance(y.ref, Name) and y.ref == record.refs["x"] != ref
-        label = (
-            y.label
-            if y is not None and not is_x
-            else "".join(ref)
-            if isinstance(ref, Name)
-            else None
-        )
-        return [
-            Target(label, y.convert(to_numbers) if y and need_y else None if is_x else y, table)
-        ]
+def _is_only_x(field: Field, record: Record) -> bool:
+    """Whether this has the name of the line's x, and so holds new x rather than y."""
+    return isinstance(field.ref, Name) and field.ref == record.refs["x"] != record.refs["y"]
 
+
+def _on_clock(x: Field, clock: Clock, fitted_with: Clock) -> tuple[Field, Clock]:
+    """Insist that x is of the line's kind, unless it has no values and so no kind."""
+    if clock.agrees_with(fitted_with):
+        return x, clock
+    if not is_lazy(x.data) and smallest(x.data) is None:
+        return x.holding(np.full(x.data.shape, np.nan)), NUMBER
+    raise (ValueError if clock.kind == fitted_with.kind else XMismatch)(
+        f"{x.what} holds {clock}, but the line was fitted to {fitted_with}: convert x to match, "
+        "or fit again"
+    )
+
+
+def _per_point(
+    source: Source,
+    record: Record,
+    given: Mapping[str, Any],
+    along: Dims,
+    need: Sequence[str],
+    want: Sequence[str],
+) -> Table:
+    found = {}
+    for role in (*need, *want):
+        other_form = {"var": role[:2] + "sd", "sd": role[:2] + "var"}.get(role[2:])
+        if role in given:
+            found[role] = per_point(source, given[role], role, record.axis, along)
+        elif role in record.refs and other_form not in given:
+            try:
+                found[role] = per_point(source, _recorded(record, role), role, record.axis, along)
+            except LookupError as error:
+                if role in need:
+                    raise MissingArgument(
+                        f"the line was fitted with {role}, which these points need too: pass "
+                        f"{role}=. {error.args[0]}"
+                    ) from None
+    return found
+
+
+def _groups(source: Source, line: Line, arg: Any, along: Dims) -> Groups:
+    keys = line.keys
+    assert keys is not None
+    if arg is None:
+        found = source.groups(_recorded(line.record, "by"), (), keys)
+    else:
+        found = source.groups(arg, along if len(along) == 1 else (), keys)
+    if found.keys.nlevels != keys.nlevels:
+        raise ValueError(
+            f"by gives {found.keys.nlevels} keys, but the line has {list(keys.names)}: pass one "
+            "for each"
+        )
+    return found._replace(codes=np.append(keys.get_indexer(found.keys), -1)[found.codes], keys=keys)
+
+
+def _one_y(source: Source, line: Line, arg: Any, need_y: bool, along: Dims) -> list[Target]:
+    record, ref = line.record, line.record.refs["y"]
+    y: Field | None = None
     if source.single:
-        arg = source.obj.name if len(line.ys) > 1 and need_y else line.ys
+        if arg is not None:
+            raise ValueError(f"y={brief(arg)} has no use, as this object is y: leave it out")
+        y = source.itself()
+        if _is_only_x(y, record):
+            if need_y:
+                raise ValueError(f"{y.what} is the line's x: call this on y, or on the whole table")
+            y = None
+    elif arg is not None or need_y or source.holds(ref):
+        y = source.field(_recorded(record, "y") if arg is None else arg, "y", along)
+    (table,) = line.parameters(source, None)
+    if y is None:
+        return [Target(ref.plain if isinstance(ref, Name) else None, None, table)]
+    return [Target(y.label, y.convert(to_numbers) if need_y else y, table)]
+
+
+def _many_y(source: Source, line: Line, arg: Any, need_y: bool) -> list[Target]:
+    assert line.ys is not None
+    if source.single and arg is None and need_y and len(line.ys) > 1:
+        arg = [source.obj.name]
     listed = line.ys if arg is None else as_list(arg, source) or [arg]
     chosen = [Name(name) for name in listed]
     if not set(chosen) <= set(line.ys):
@@ -227,67 +212,61 @@ def _targets(source: Source, line: Line, arg: Any, need_y: bool, along: Dims) ->
             )
         chosen = line.ys
     tables = line.parameters(source, chosen)
-    fields: Sequence[Field | None]
-    if source.single:
-        fields = [source.itself().convert(to_numbers) if need_y else None] * len(tables)
+    fields: Sequence[Field | None] = [None] * len(tables)
+    if need_y and source.single:
+        fields = [source.itself().convert(to_numbers)] * len(tables)
     elif need_y:
         fields = source.several([source.find(name, "y") for name in listed])
-    elif isinstance(source, PandasSource):
-        fields = [None]
-    else:
-        fields = [
-            source.field(name, "y") if _present(source, Name(name)) else None for name in listed
-        ]
-    labels = [_own_label(source, name) for name in listed]
-    if isinstance(source, PandasSource):
-        return [Target(labels, fields[0], tables[0])]
-    return [Target(*parts) for parts in zip(labels, fields, tables, strict=True)]
+    elif not source.stacks_y:
+        fields = [source.field(name, "y") if source.holds(Name(name)) else None for name in listed]
+    labels: list[Any] = [source.own_label(name) for name in listed]
+    return list(map(Target, [labels] if source.stacks_y else labels, fields, tables))
 
 
-def _own_label(source: Source, name: Any) -> Any:
-    """The data's label for a name, or else the name as plain text."""
-    if not isinstance(name, Name):
-        return name
-    return source.find(name, "y") if _present(source, name) else "".join(name)
-
-
-def _pairs(
+def _paired(
     source: Source, line: Line, given: Mapping[str, Any], need_y: bool
 ) -> tuple[Field, Clock, list[Target]]:
     """x and y for a line from `across`. An x that is given may list columns or values."""
-    record, ref = line.record, line.record.refs["x"]
+    record = line.record
     names = as_list(given["y"], source) or [given["y"]] if "y" in given else record.refs["y"]
-    y = (
-        inputs.read_columns(source, names if "y" in given else _recorded(record, "y"))
-        if need_y
-        else None
-    )
-    labels = y.label if y else [_own_label(source, name) for name in names]
-    if "x" in given:
-        items = as_list(given["x"], source) or list(np.atleast_1d(given["x"]))
-        named = ref is not Unnamed.LABELS and all(
-            is_label(i) and source.has(i) and (isinstance(ref, list) or isinstance(i, str))
-            for i in items
-        )
-        x, clock = inputs.read_pairs_x(
-            source, items if named else None, None if named else items, labels
-        )
+    y = None
+    if need_y:
+        y = pairs.read_columns(source, names if "y" in given else _recorded(record, "y"))
+    labels = y.label if y else [source.own_label(name) for name in names]
+    if "x" not in given:
+        x, clock = _recorded_pairs_x(source, record, labels, "y" in given)
+    else:
+        values = pairs.by_column(given["x"], labels)
+        items = as_list(values, source) or list(np.atleast_1d(values))
+        named = _are_columns(source, items, record.refs["x"])
+        x_cols, x_values = (items, None) if named else (None, items)
+        x, clock = pairs.read_pairs_x(source, x_cols, x_values, labels)
         if not need_y and "y" not in given and not (named and len(items) == len(labels)):
             labels = items
-    elif isinstance(ref, list):
-        x, clock = inputs.read_pairs_x(source, _recorded(record, "x"), None, labels)
-    elif ref is Unnamed.LABELS and "y" in given:
-        x, clock = inputs.read_pairs_x(source, None, None, labels)
-    elif "x_values" not in record.notes:
-        raise ValueError("line has lost attrs['x_values']: pass x=[...], or fit again")
-    else:
-        saved = json.loads(record.notes["x_values"])
-        x, clock = (
-            Field(np.array(saved["values"], saved["dtype"]), (Dim.PAIR,), "x"),
-            record.axis.clock,
-        )
-        known = record.refs["y"]
-        if "y" in given and {Name(label) for label in labels} <= set(known):
-            x = x.holding(x.data[[known.index(str(label)) for label in labels]])
-    inputs.check_pairs(Field(np.empty(len(labels)), (Dim.PAIR,), "y"), [x])
+    pairs.check_pairs(Field(np.empty(len(labels)), (Dim.PAIR,), "y"), [x])
     return x, clock, [Target(labels, y, line.parameters(source, None)[0])]
+
+
+def _are_columns(source: Source, items: list[Any], ref: Any) -> bool:
+    """Where x came from labels or values, 1990 is an x even if it labels a column too."""
+    return ref is not Unnamed.LABELS and all(
+        is_label(item) and source.has(item) and (isinstance(ref, list) or isinstance(item, str))
+        for item in items
+    )
+
+
+def _recorded_pairs_x(
+    source: Source, record: Record, labels: list[Any], new_y: bool
+) -> tuple[Field, Clock]:
+    ref, fitted = record.refs["x"], record.refs["y"]
+    if ref is Unnamed.LABELS and new_y:
+        return pairs.read_pairs_x(source, None, None, labels)
+    # Columns that the line knows keep their own x, in whatever order they now come.
+    known = new_y and all(Name(label) in fitted for label in labels)
+    places = [fitted.index(Name(label)) for label in labels] if known else range(len(fitted))
+    if isinstance(ref, list):
+        columns = _recorded(record, "x")
+        return pairs.read_pairs_x(source, [columns[k] for k in places], None, labels)
+    saved = json.loads(record.notes["x_values"])
+    values = np.array(saved["values"], saved["dtype"])[list(places)]
+    return Field(values, (Dim.PAIR,), "x"), record.axis.clock

@@ -17,8 +17,9 @@ from ..methods import engine, statistics
 from ..methods.options import LEAST_SQUARES, PER_POINT, Options, brief, parse
 from . import fitting, pandas_results
 from .axis import Axis, smallest
-from .fields import Dim, Field
-from .inputs import Inputs, gather, gather_across
+from .fields import Dim, Field, Name
+from .inputs import Inputs, gather
+from .pairs import gather_across
 from .pandas_source import PandasSource
 from .record import Record, names_in
 from .source import is_label
@@ -50,7 +51,7 @@ def fit(frame: Any, x: Any, y: Any, keywords: Mapping[str, Any]) -> Any:
     y = inputs.ys[0].label  # settled once, so that every partition fits the same columns
     meta = _finish(_part(inputs), names, warn=False).iloc[:0]
     used = set(map(str, names_in(inputs.record.refs)))
-    pieces = frame[[column for column in frame.columns if str(column) in used]].to_delayed()
+    pieces = frame[[column for column in frame.columns if Name(column) in used]].to_delayed()
     call = _Call(gather, ("fit", x, y), options, args)
     axis = _origin(pieces, call)
     parts = [dask.delayed(call.summarise)(piece, axis) for piece in pieces]
@@ -90,8 +91,8 @@ def _check(options: Options, args: Mapping[str, Any]) -> None:
                 if not even or spec.get("origin") in ("start", "end", "end_day"):
                     raise ValueError(
                         f"by=Grouper(freq={freq.freqstr!r}) would start its bins anew in each "
-                        "partition: "
-                        "assign the bin to a column, with dt.floor for instance, and name that"
+                        "partition: assign the bin to a column, with dt.floor for instance, and "
+                        "name that"
                     )
             elif not is_label(item) or dask.is_dask_collection(item):
                 kind = "a name or a number" if role in PER_POINT else "a name"
@@ -189,5 +190,5 @@ def _finish(part: Part, names: Sequence[str], warn: bool = True) -> Any:
         for name, array in values.items()
     }
     if warn:
-        fitting.warn_if_single(record, table)
-    return pandas_results.label_fits(record, table, part.keys, part.y_labels)
+        pandas_results.warn_if_single(record, table)
+    return pandas_results.tabulate(record, table, part.keys, part.y_labels)

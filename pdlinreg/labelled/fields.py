@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..methods.options import native
 from ..methods.problem import Columns, side_by_side
 from .numbers import is_lazy
 
@@ -27,6 +28,14 @@ class Name(str):
     """A label as a saved line remembers it: by its text alone."""
 
     __slots__ = ()
+
+    def __new__(cls, label: Any) -> Name:
+        return super().__new__(cls, native(label) if isinstance(label, tuple) else label)
+
+    @property
+    def plain(self) -> str:
+        """The text as an ordinary str, for users' objects."""
+        return str(self)
 
 
 class Unnamed(Enum):

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
-import warnings
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -15,14 +12,14 @@ import pandas as pd
 from ..methods import engine, statistics
 from ..methods.options import LEAST_SQUARES, brief, check_count, check_flag, is_number, parse
 from ..methods.rolling import Window
-from ..methods.status import CAUSES, FitWarning, Status
+from ..methods.status import Status
 from . import pandas_results, xarray_results
 from .axis import duration_ns
 from .fields import Dim, Field, Table
-from .inputs import Inputs, gather, gather_across
+from .inputs import Inputs, gather
 from .numbers import is_lazy
+from .pairs import gather_across
 from .pandas_source import PandasSource
-from .record import Record
 from .source import Source
 from .times import NUMBER, tick_ns
 from .xarray_source import XarraySource
@@ -32,11 +29,16 @@ def open_source(obj: Any) -> Source:
     return PandasSource(obj) if isinstance(obj, (pd.DataFrame, pd.Series)) else XarraySource(obj)
 
 
+def results_for(source: Source) -> Any:
+    """The module that labels results as this source is labelled. Both have the same functions."""
+    return pandas_results if isinstance(source, PandasSource) else xarray_results
+
+
 def fit(obj: Any, verb: str, x: Any, y: Any, keywords: Mapping[str, Any]) -> Any:
     options, args = parse(verb, LEAST_SQUARES if verb == "fit" else verb, keywords)
     names, source = statistics.select(options), open_source(obj)
     inputs = gather(source, verb, x, y, options, args)
-    return _label(source, inputs, solve(inputs, names))
+    return results_for(source).label_fits(source, inputs, solve(inputs, names))
 
 
 def across(
@@ -51,7 +53,7 @@ def across(
         status.data = np.where(
             inputs.others["where"].arrange(status.dims), status.data, np.int8(Status.excluded)
         )
-    return _label(source, inputs, tables)
+    return results_for(source).label_fits(source, inputs, tables)
 
 
 def rolling_fit(
@@ -68,7 +70,7 @@ def rolling_fit(
             f"min_points={options.min_points} can never be met by window={window}: lower it"
         )
     inputs.record.notes |= {"window": str(window), "center": int(center)}
-    return _label(source, inputs, solve(inputs, names, span))
+    return results_for(source).label_fits(source, inputs, solve(inputs, names, span))
 
 
 def _window(window: Any, center: bool, inputs: Inputs) -> Window:
@@ -117,29 +119,3 @@ def solve(inputs: Inputs, names: Sequence[str], window: Window | None = None) ->
             lead = Dim.GROUP if window is None else inputs.along[0]
             tables.append({name: Field(array, (lead, *rest)) for name, array in values.items()})
     return tables
-
-
-def _label(source: Source, inputs: Inputs, tables: list[Table]) -> Any:
-    if isinstance(source, XarraySource):
-        return xarray_results.label_fits(source, inputs, tables)
-    warn_if_single(inputs.record, tables[0])
-    index = (
-        inputs.groups.keys
-        if Dim.GROUP in tables[0]["status"].dims and inputs.groups
-        else source.obj.index
-    )
-    return pandas_results.label_fits(inputs.record, tables[0], index, inputs.ys[0].label)
-
-
-def warn_if_single(record: Record, table: Table) -> None:
-    """A lone pandas fit has no status column to catch the eye, so its trouble is a warning."""
-    status = table["status"]
-    if not status.dims and status.data:
-        frame, level = sys._getframe(), 1
-        package = os.path.dirname(os.path.dirname(__file__)) + os.sep
-        while frame.f_back and frame.f_code.co_filename.startswith(package):
-            frame, level = frame.f_back, level + 1
-        code = Status(int(status.data))
-        warnings.warn(
-            f"{record.title}: status {code.name}: {CAUSES[code]}", FitWarning, stacklevel=level
-        )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,13 +11,12 @@ import numpy as np
 
 from ..methods.options import ERRORS, PER_POINT, Options, brief
 from ..methods.problem import Problem
-from . import labels
 from .axis import Axis, make_axis
 from .fields import Dim, Field, Groups, Name, Table, Unnamed, all_dims, stack
-from .numbers import holds_numbers, plain, to_mask, to_numbers
+from .numbers import to_mask, to_numbers
 from .record import Record, names_in
 from .source import Dims, Source, as_list, check_distinct, is_label
-from .times import Clock, to_error, to_x, unite
+from .times import to_error, to_x
 
 
 @dataclass
@@ -57,7 +56,7 @@ def gather(
     x_field, along = source.x_and_dims(x, args.get("dim"))
     ticks, clock = to_x(x_field.data, x_field.what)
     axis = make_axis(ticks, clock, options.per, options.origin, x_field.what)
-    others = _all_per_point(source, args, axis, along)
+    others = all_per_point(source, args, axis, along)
     groups = source.groups(args["by"], along) if "by" in args else None
     refs = {"x": x_field.ref, "y": None} | {role: field.ref for role, field in others.items()}
     if groups is not None:
@@ -75,7 +74,7 @@ def gather(
                 f"{field.what} has the dimensions {field.dims}, so it cannot be fitted along "
                 f"{along}"
             )
-    notes = _units(x_field, ys, axis)
+    notes = unit_notes(x_field, ys, axis)
     if refs["x"] is Unnamed.INDEX and x_field.label is not None:
         refs["x"], notes["x_is_index"] = Name(x_field.label), 1
     if groups is not None:
@@ -93,13 +92,9 @@ def read_ys(
     source: Source, y: Any, along: Dims, taken: Mapping[str, Any]
 ) -> tuple[list[Field], Any]:
     """The y fields, and their ref: a list if y is a list or None."""
-    names = (
-        None
-        if source.single
-        else _others(source, along, taken)
-        if y is None
-        else as_list(y, source)
-    )
+    names = None
+    if not source.single:
+        names = other_numbers(source, along, taken) if y is None else as_list(y, source)
     if names is None:
         field = source.itself() if source.single else source.field(y, "y", along)
         return [field.convert(to_numbers)], field.ref
@@ -112,14 +107,14 @@ def read_ys(
     return source.several(names), [Name(name) for name in names]
 
 
-def _unused(source: Source, along: Dims, taken: Mapping[str, Any]) -> list[Any]:
+def unused_names(source: Source, along: Dims, taken: Mapping[str, Any]) -> list[Any]:
     used = names_in(taken)
-    return [name for name in source.data_names(along) if str(name) not in used]
+    return [name for name in source.data_names(along) if Name(name) not in used]
 
 
-def _others(source: Source, along: Dims, taken: Mapping[str, Any]) -> list[Any]:
+def other_numbers(source: Source, along: Dims, taken: Mapping[str, Any]) -> list[Any]:
     """What y=None means."""
-    names = [name for name in _unused(source, along, taken) if _is_numeric(source, name)]
+    names = [name for name in unused_names(source, along, taken) if source.is_numeric(name)]
     if not names:
         raise ValueError(
             f"y=None means every other numeric {source.noun.split()[0]}, but there is none. "
@@ -128,11 +123,7 @@ def _others(source: Source, along: Dims, taken: Mapping[str, Any]) -> list[Any]:
     return names
 
 
-def _is_numeric(source: Source, name: Hashable) -> bool:
-    return holds_numbers(source.named(name, "y").data)
-
-
-def _all_per_point(source: Source, args: Mapping[str, Any], axis: Axis, along: Dims) -> Table:
+def all_per_point(source: Source, args: Mapping[str, Any], axis: Axis, along: Dims) -> Table:
     roles = [role for role in (*PER_POINT, "where") if role in args]
     return {role: per_point(source, args[role], role, axis, along) for role in roles}
 
@@ -162,93 +153,9 @@ def per_point(source: Source, arg: Any, role: str, axis: Axis, along: Dims) -> F
     return field
 
 
-def _units(x: Field, ys: list[Field], axis: Axis) -> dict[str, Any]:
+def unit_notes(x: Field, ys: list[Field], axis: Axis) -> dict[str, Any]:
     found = {
         "x_units": None if axis.per else x.attrs.get("units"),
         "y_units": ys[0].attrs.get("units") if len(ys) == 1 else None,
     }
     return {key: str(value) for key, value in found.items() if value is not None}
-
-
-def gather_across(
-    source: Source,
-    x_cols: Any,
-    y_cols: Any,
-    x_values: Any,
-    options: Options,
-    args: Mapping[str, Any],
-) -> Inputs:
-    """The inputs of `across`."""
-    if x_cols is not None and x_values is not None:
-        raise ValueError("across takes x_cols or x_values, not both")
-    from_labels = x_cols is None and x_values is None
-    if y_cols is None:
-        given = [item for arg in (x_cols, *args.values()) for item in as_list(arg, source) or [arg]]
-        taken = {"all": [Name(item) for item in given if is_label(item) and source.has(item)]}
-        if from_labels:
-            y_cols = labels.choose_labels(
-                _unused(source, (), taken), lambda name: _is_numeric(source, name)
-            )
-        else:
-            y_cols = _others(source, (), taken)
-    y = read_columns(source, y_cols, drop_filler=from_labels)
-    x, clock = read_pairs_x(source, x_cols, x_values, y.label)
-    axis = make_axis(x.data, clock, options.per, options.origin, x.what)
-    others = _all_per_point(source, args, axis, (Dim.PAIR,))
-    check_pairs(y, [x, *others.values()])
-    refs = {role: field.ref for role, field in {"x": x, "y": y, **others}.items()}
-    notes = _units(x, [y], axis)
-    if x_cols is None:
-        ticks = x.data.astype(np.int64) if x.data.dtype.kind in "mM" else x.data
-        notes["x_values"] = json.dumps({"dtype": x.data.dtype.name, "values": ticks.tolist()})
-    return Inputs(Record("across", options, axis, refs, notes), x, [y], others, (Dim.PAIR,))
-
-
-def _listed(source: Source, arg: Any, role: str) -> list[Field]:
-    items = as_list(arg, source)
-    if items is None:
-        raise TypeError(f"{role}={brief(arg)} must be a list of names, one for each pair")
-    check_distinct(items if role == "y_cols" else items[:1], role)  # one x may serve several y
-    return [source.field(item, role) for item in items]
-
-
-def read_columns(source: Source, y_cols: Any, drop_filler: bool = False) -> Field:
-    fields = [field.convert(to_numbers) for field in _listed(source, y_cols, "y_cols")]
-    if drop_filler:  # a trailing comma in a file makes an empty, unnamed column
-        fields = [
-            f for f in fields if not (labels.is_filler(f.label) and np.isnan(f.data).all())
-        ] or fields
-    return stack(fields, "y_cols")
-
-
-def read_pairs_x(
-    source: Source, x_cols: Any, x_values: Any, y_labels: list[Any]
-) -> tuple[Field, Clock]:
-    """The x of `across`, from columns, from values, or from the labels of y."""
-    if x_cols is not None:
-        fields = _listed(source, x_cols, "x_cols")
-        arrays, clock = unite([to_x(f.data, f.what) for f in fields], [f.what for f in fields])
-        return stack([f.holding(a) for f, a in zip(fields, arrays, strict=True)], "x_cols"), clock
-    if x_values is None:
-        ticks, clock = labels.x_from_labels(y_labels)
-        return Field(ticks, (Dim.PAIR,), "x (the labels)", ref=Unnamed.LABELS), clock
-    if (
-        hasattr(x_values, "reindex")
-        and hasattr(x_values, "index")
-        and set(y_labels) <= set(x_values.index)
-    ):
-        x_values = x_values.loc[y_labels]
-    values = plain(x_values)
-    if values.ndim != 1:
-        raise ValueError(f"x_values={brief(x_values)} must be a list, with one x for each column")
-    ticks, clock = to_x(values, "x_values")
-    return Field(ticks, (Dim.PAIR,), "x_values", ref=Unnamed.VALUES), clock
-
-
-def check_pairs(y: Field, others: list[Field]) -> None:
-    for field in others:
-        if Dim.PAIR in field.dims and field.data.shape[0] != y.data.shape[0]:
-            raise ValueError(
-                f"{field.what} has {field.data.shape[0]} items but {y.what} has {y.data.shape[0]}: "
-                "they pair up in order, so give each the same length"
-            )

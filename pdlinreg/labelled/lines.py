@@ -17,7 +17,7 @@ from ..methods.status import NAMES
 from .fields import Dim, Field, Name, Table
 from .numbers import plain
 from .pandas_source import PandasSource, align
-from .record import Record, from_attrs
+from .record import Record, from_attrs, prefixed
 from .source import Source
 from .xarray_source import XarraySource
 
@@ -49,11 +49,9 @@ class Line(ABC):
         """The fits as named tables, with a column for each statistic and the status."""
 
     def key_names(self) -> list[str | None]:
-        if "by" not in self.record.refs and "keys" not in self.record.notes:
+        if self.record.verb == "rolling_fit":
             return []
-        if "keys" not in self.record.notes or "by" not in self.record.refs:
-            raise ValueError("line has lost the attrs that name its groups: fit again")
-        return [] if self.record.verb == "rolling_fit" else json.loads(self.record.notes["keys"])
+        return json.loads(self.record.notes.get("keys", "[]"))
 
     def check_container(self, source: Source, kind: type, labelled: bool) -> None:
         if labelled and not isinstance(source, kind):
@@ -97,14 +95,14 @@ class PandasLine(Line):
             if not expected or not set(expected) <= set(columns):
                 raise ValueError(
                     f"line is indexed by {list(frame.index.names)}, but was fitted by {expected}. "
-                    "Keep its "
-                    "index whole: select with `.loc[[...]]` or `.xs(..., drop_level=False)`"
+                    "Keep its index whole: select with `.loc[[...]]` or "
+                    "`.xs(..., drop_level=False)`"
                 )
             self.frame = frame = frame.set_index([columns[str(name)] for name in expected])
         index = frame.index
         if not index.is_unique:
             raise ValueError(
-                f"line has several fits labelled {index[index.duplicated()][0]!r}: keep one"
+                f"line has several fits labelled {brief(index[index.duplicated()][0])}: keep one"
             )
         if self.record.many_y:
             self.ys = [Name(label) for label in index.get_level_values(-1).unique()]
@@ -126,9 +124,7 @@ class PandasLine(Line):
                 if self.keys is None
                 else self.keys.get_indexer(self.row_keys)
             )
-            column = pd.Index([str(y) for y in ys]).get_indexer(
-                [str(y) for y in frame.index.get_level_values(-1)]
-            )
+            column = pd.Index(ys).get_indexer(list(map(Name, frame.index.get_level_values(-1))))
             places = np.full((group.max(initial=0) + 1, len(ys) + 1), -1)
             places[group, column] = np.arange(len(frame))
             rows, dims = places[0 if self.keys is None else slice(None), :-1], (*dims, Dim.Y)  # type: ignore[assignment]
@@ -167,50 +163,36 @@ class XarrayLine(Line):
 
     def variables(self, y: Name | None) -> dict[str, xr.DataArray]:
         """One y's statistics, under their plain names."""
-        prefix = "" if y is None else f"{y}_"
-        found = {
-            str(key)[len(prefix) :]: key
-            for key in self.dataset.data_vars
-            if str(key).startswith(prefix)
-        }
+        names = [*TABLE, "status"]
+        keys: dict[Any, str] = {name if y is None else prefixed(y, name): name for name in names}
         # "a_reverse_slope" is also the slope of a variable called "a_reverse", if there is one.
-        rivals = (
-            tuple(f"{other}_" for other in self.record.refs["y"] if len(other) > len(y))
-            if y
-            else ()
-        )
+        for other in self.record.refs["y"] if y else ():
+            for name in names if other != y and other.startswith(y) else ():
+                keys.pop(prefixed(other, name), None)
+        # In the table's order, since Zarr keeps none.
         return {
-            name: self.dataset[key]
-            for name, key in found.items()
-            if (name in TABLE or name == "status")
-            and not any(str(key).startswith(r) and str(key)[len(r) :] in TABLE for r in rivals)
+            name: self.dataset[key] for key, name in keys.items() if key in self.dataset.data_vars
         }
+
+    def _select_cell(self, data: xr.Dataset) -> None:
+        """Where the data are one slice of the line's grid, take the same slice of the line."""
+        for dim in set(self.dataset.dims) & set(self.dataset.indexes) - {self.group_dim}:
+            if dim in data.coords and not data[dim].ndim:
+                label = data[dim].values[()]
+                if label not in self.dataset.indexes[dim]:
+                    raise ValueError(
+                        f"line has no fit at {dim}={brief(label)}: select one with `.sel`"
+                    )
+                self.dataset = self.dataset.sel({dim: label})
 
     def parameters(self, source: Source, ys: Sequence[Name] | None) -> list[Table]:
         self.check_container(source, XarraySource, ys is not None or bool(self.dataset.dims))
         if isinstance(source, XarraySource):
-            dataset = self.dataset
-            for (
-                dim,
-                index,
-            ) in dataset.indexes.items():  # the data may be one cell of the line's grid
-                if (
-                    dim != self.group_dim
-                    and dim in dataset.dims
-                    and dim in source.frame.coords
-                    and not source.frame[dim].ndim
-                ):
-                    if source.frame[dim].values[()] not in index:
-                        raise ValueError(
-                            f"line has no fit at {dim}={source.frame[dim].item()!r}: select one "
-                            "with `.sel`"
-                        )
-                    dataset = dataset.sel({dim: source.frame[dim].values[()]})
-            self.dataset = dataset
-            source.admit(
-                dataset if self.group_dim is None else dataset.isel({self.group_dim: 0}, drop=True),
-                "line",
-            )
+            self._select_cell(source.frame)
+            cells = self.dataset
+            if self.group_dim is not None:
+                cells = cells.isel({self.group_dim: 0}, drop=True)
+            source.admit(cells, "line")
 
         def field(array: xr.DataArray) -> Field:
             dims = tuple(Dim.GROUP if dim == self.group_dim else dim for dim in array.dims)

@@ -20,12 +20,16 @@ def is_lazy(values: Any) -> bool:
 
 def plain(values: Any) -> Any:
     """A numpy array, pandas extension array or dask array of these values."""
-    if isinstance(values, (pd.Series, pd.Index)):
-        return values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array
+    if isinstance(values, (pd.Series, pd.Index, pd.api.extensions.ExtensionArray)):
+        return (
+            values.to_numpy()
+            if isinstance(values.dtype, np.dtype)
+            else getattr(values, "array", values)
+        )
     if isinstance(values, np.ma.MaskedArray):
         filled: Any = values.astype(float) if values.dtype.kind in "iub" else values
         return filled.filled("NaT" if values.dtype.kind in "mM" else np.nan)
-    if isinstance(values, (np.ndarray, pd.api.extensions.ExtensionArray)) or is_lazy(values):
+    if isinstance(values, np.ndarray) or is_lazy(values):
         return values
     array = np.asarray(values)
     return np.asarray(values, dtype=object) if array.dtype.kind in "US" else array

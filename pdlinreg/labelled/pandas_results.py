@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import functools
+import os
+import sys
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,15 +13,39 @@ import numpy as np
 import pandas as pd
 
 from ..methods.statistics import TABLE
-from ..methods.status import NAMES, is_blank
-from .fields import Dim, Field
+from ..methods.status import CAUSES, NAMES, FitWarning, Status, is_blank
+from .binding import Binding
+from .fields import Dim, Field, Table
+from .inputs import Inputs
 from .record import Record
-from .times import Clock, restore
+from .source import Source
+from .times import restore
 
 STATUS = pd.CategoricalDtype(NAMES)
 
 
-def label_fits(record: Record, table: Mapping[str, Field], index: pd.Index, y_labels: Any) -> Any:
+def label_fits(source: Source, inputs: Inputs, tables: Sequence[Table]) -> Any:
+    (table,), groups = tables, inputs.groups
+    warn_if_single(inputs.record, table)
+    index = groups.keys if groups and Dim.GROUP in table["status"].dims else source.obj.index
+    return tabulate(inputs.record, table, index, inputs.ys[0].label)
+
+
+def warn_if_single(record: Record, table: Table) -> None:
+    """A lone pandas fit has no status column to catch the eye, so its trouble is a warning."""
+    status = table["status"]
+    if not status.dims and status.data:
+        frame, level = sys._getframe(), 1
+        package = os.path.dirname(os.path.dirname(__file__)) + os.sep
+        while frame.f_back and frame.f_code.co_filename.startswith(package):
+            frame, level = frame.f_back, level + 1
+        code = Status(int(status.data))
+        warnings.warn(
+            f"{record.title}: status {code.name}: {CAUSES[code]}", FitWarning, stacklevel=level
+        )
+
+
+def tabulate(record: Record, table: Table, index: pd.Index, y_labels: Any) -> Any:
     """A Series for one fit, a DataFrame for many. `index` labels the groups or rows."""
     dims = table["status"].dims
     if not dims:
@@ -74,15 +101,16 @@ def _product(outer: pd.Index, inner: pd.Index) -> pd.MultiIndex:
     return pd.MultiIndex.from_arrays([*levels, tiled], names=[*outer.names, name])
 
 
-def label_values(outputs: Mapping[str, Field], index: pd.Index, y_labels: Any) -> Any:
+def label_values(bound: Binding, tables: Sequence[Table]) -> Any:
     """One output labelled like y, or several as a table."""
+    (outputs,), index, y_labels = tables, bound.source.obj.index, bound.targets[0].label
     wide = _second_dim(outputs)
     arrays = {name: _grid(field, len(index), wide, y_labels) for name, field in outputs.items()}
     if len(arrays) == 1:
         (array,) = arrays.values()
         if wide is None:
             return pd.Series(array, index, name=y_labels, copy=False)
-        return pd.DataFrame(array, index, pd.Index(y_labels), copy=False)
+        return pd.DataFrame(array, index, _like_columns(y_labels, bound.source.obj), copy=False)
     if wide is None:
         return pd.DataFrame(arrays, index, copy=False)
     columns = _product(_labels(y_labels), pd.Index(list(arrays)))
@@ -91,16 +119,30 @@ def label_values(outputs: Mapping[str, Field], index: pd.Index, y_labels: Any) -
     )
 
 
-def label_points(
-    outputs: Mapping[str, Field], index: pd.Index, y_labels: Any, clock: Clock
-) -> pd.DataFrame:
+def _like_columns(labels: list[Any], obj: Any) -> pd.Index:
+    """Labels as an index: a selection of the object's own columns, if they are that."""
+    columns = getattr(obj, "columns", None)
+    if columns is None or not columns.is_unique or not set(labels) <= set(columns):
+        return pd.Index(labels, tupleize_cols=False)
+    return columns[[columns.get_loc(label) for label in labels]]
+
+
+def label_detrended(bound: Binding, tables: Sequence[Table]) -> Any:
+    warn_if_single(bound.record, bound.targets[0].line)
+    detrended = label_values(bound, tables)
+    detrended.attrs = dict(bound.source.obj.attrs)
+    return detrended
+
+
+def label_points(bound: Binding, tables: Sequence[Table]) -> pd.DataFrame:
     """A row for each point: of each y in turn, where there are several."""
+    (outputs,), index, y_labels = tables, bound.source.obj.index, bound.targets[0].label
     wide = _second_dim(outputs)
     columns = {
         name: _grid(field, len(index), wide, y_labels).flatten() for name, field in outputs.items()
     }
     for name in {"x", "x_adjusted"} & set(columns):
-        columns[name] = restore(columns[name], clock)
+        columns[name] = restore(columns[name], bound.clock)
     return pd.DataFrame(
         columns, index if wide is None else _product(index, _labels(y_labels)), copy=False
     )

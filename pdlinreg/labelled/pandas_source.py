@@ -19,6 +19,8 @@ ROWS = (Dim.ROW,)
 
 
 class PandasSource(Source):
+    stacks_y = True
+
     def __init__(self, obj: Any) -> None:
         super().__init__(obj)
         self.single = isinstance(obj, pd.Series)
@@ -64,10 +66,8 @@ class PandasSource(Source):
             values = obj.index.get_level_values(obj.index.names.index(label))
         else:
             flat = obj.columns.nlevels == 1
-            if not (
-                flat and type(label) is str and obj.columns.dtype.kind == "O"
-            ):  # a slow look-up
-                label = obj.columns[place]
+            if not (flat and type(label) is str and obj.columns.dtype.kind == "O"):
+                label = obj.columns[place]  # slow, so text that needs no look-up skips it
             values = obj[label] if flat else obj.iloc[:, place]
         return Field(plain(values), ROWS, what, label, Name(label))
 
@@ -116,6 +116,16 @@ class PandasSource(Source):
             )
         return Field(plain(index), ROWS, "x (the index)", index.name, Unnamed.INDEX), ROWS
 
+    def index_as_x(self, ref: Any, was_index: bool) -> Field | None:
+        index = self.obj.index
+        if ref is not Unnamed.INDEX:
+            same_name = [str(name) for name in index.names] == [ref]
+            # Row numbers are no stand-in for a named index, but dates that lack the name are.
+            nameless = index.names == [None] and not isinstance(index, pd.RangeIndex)
+            if not (was_index and (same_name or nameless and not self.holds(ref))):
+                return None
+        return self.x_and_dims(None, None)[0]
+
     def several(self, labels: Sequence[Any]) -> list[Field]:
         places = [self._position(label) for label in labels]
         block = None if None in places else self.obj.iloc[:, _as_slice(places)]
@@ -149,31 +159,18 @@ class PandasSource(Source):
                     known.get_level_values(level)[0] if known is not None and len(known) else None
                 )
                 coded.append(grouping.time_bins(field.data, field.what, field.label, rule, edge))
-                offset = rule.get("offset") and str(rule["offset"])
-                name = None if field.label is None else str(field.label)
-                refs.append(
-                    {
-                        "name": name,
-                        "freq": rule["freq"],
-                        "closed": rule["closed"],
-                        "label": rule["label"],
-                        "offset": offset or None,
-                    }
-                )
-        return Groups(
-            *grouping.cross(coded),
-            Dim.ROW,
-            refs if len(refs) > 1 or isinstance(refs[0], dict) else refs[0],
-        )
+                refs.append(_saved_rule(rule, field.label))
+        ref = refs if len(refs) > 1 or isinstance(refs[0], dict) else refs[0]
+        return Groups(*grouping.cross(coded), Dim.ROW, ref)
 
     def _key(self, key: Any) -> tuple[dict[str, Any] | None, Field]:
         """A key's values, and its rule if it bins times. A dict is a Grouper as a line saved it."""
         if isinstance(key, dict) and "freq" in key:
             rule = dict(key)
             name = rule.pop("name")
-            return rule, self.x_and_dims(None, None)[0] if name is None else self.field(
-                Name(name), "by"
-            )
+            if name is None:
+                return rule, self.x_and_dims(None, None)[0]
+            return rule, self.field(Name(name), "by")
         if callable(key) or isinstance(key, dict):
             raise TypeError(
                 f"by={brief(key)} is not supported: pass `df.index.map(...)`, a name, a Series or "
@@ -188,9 +185,17 @@ class PandasSource(Source):
             field = self.given(self.obj.index.get_level_values(spec["level"] or 0), "by", ROWS)
         if spec["freq"] is None:
             return None, field
-        return {"freq": spec["freq"].freqstr} | {
-            k: spec[k] for k in ("closed", "label", "origin", "offset")
-        }, field
+        rule = {name: spec[name] for name in ("closed", "label", "origin", "offset")}
+        return rule | {"freq": spec["freq"].freqstr}, field
+
+
+def _saved_rule(rule: dict[str, Any], label: Any) -> dict[str, Any]:
+    """A Grouper in plain values. Its origin is not needed: the line's own keys mark the bins."""
+    return {
+        "name": None if label is None else str(label),
+        **{name: rule[name] for name in ("freq", "closed", "label")},
+        "offset": str(rule["offset"]) if rule.get("offset") else None,
+    }
 
 
 def align(labelled: Any, index: pd.Index, what: str) -> Any:
@@ -201,7 +206,7 @@ def align(labelled: Any, index: pd.Index, what: str) -> Any:
     if not own.is_unique:
         label = own[own.duplicated()][0]
         raise ValueError(
-            f"{what} cannot be aligned to the data, as its index repeats {label!r}. "
+            f"{what} cannot be aligned to the data, as its index repeats {brief(label)}. "
             "Give it the data's own index, or pass `.to_numpy()` to match by position"
         )
     if None not in own.names and own.names != index.names and set(own.names) <= set(index.names):

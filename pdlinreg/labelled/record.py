@@ -66,7 +66,15 @@ class Record:
         attrs |= {flag: int(getattr(options, flag)) for flag in _FLAGS}
         if "weights" in self.refs:
             attrs["zero_weights"] = options.zero_weights
-        return {key: value for key, value in (attrs | self.notes).items() if value is not None}
+        attrs = {key: value for key, value in (attrs | self.notes).items() if value is not None}
+        # With no list of these, a line that had lost "weights" would pass for an unweighted one.
+        attrs["linreg_attrs"] = " ".join(attrs)
+        return attrs
+
+
+def prefixed(y: Any, name: str) -> str:
+    """A variable's name in a Dataset that holds several y."""
+    return f"{y}_{name}"
 
 
 def names_in(refs: Mapping[str, Any]) -> set[Any]:
@@ -80,9 +88,8 @@ def from_attrs(attrs: Mapping[Any, Any]) -> Record:
     if "linreg_format" not in attrs:
         raise ValueError(
             "line has no attrs that say what was fitted, so it is no result of a linreg fit, or "
-            "has "
-            "lost them (CSV and some operations drop attrs). Fit again, copy `.attrs` from the "
-            "original, or save lines as Parquet, netCDF or Zarr"
+            "has lost them (CSV and some operations drop attrs). Fit again, copy `.attrs` from "
+            "the original, or save lines as Parquet, netCDF or Zarr"
         )
     if attrs["linreg_format"] != FORMAT:
         raise ValueError(
@@ -90,10 +97,9 @@ def from_attrs(attrs: Mapping[Any, Any]) -> Record:
             "upgrade pdlinreg"
         )
     try:
+        attrs = {key: attrs[key] for key in attrs["linreg_attrs"].split()}
         method, kind = attrs["method"], attrs["x_kind"]
-        refs = {
-            role: _decode(attrs[role]) for role in _ROLES if role in attrs or role in ("x", "y")
-        }
+        refs = {role: _decode(attrs[role]) for role in _ROLES if role in attrs}
         options = Options(
             method, frozenset(refs), level=float(attrs["level"]), alternative=attrs["alternative"]
         )
@@ -124,8 +130,10 @@ def _encode(ref: Any) -> Any:
     """A plain name stands as itself. Anything else is marked by its first character."""
     if isinstance(ref, Unnamed):
         return ref.value
-    if isinstance(ref, float) or isinstance(ref, Name) and ref[:1] not in '[{"<':
-        return ref if isinstance(ref, float) else "".join(ref)
+    if isinstance(ref, float):
+        return ref
+    if isinstance(ref, Name) and ref[:1] not in '[{"<':
+        return ref.plain
     return json.dumps(ref, default=lambda unnamed: None, ensure_ascii=False)
 
 

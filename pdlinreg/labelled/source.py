@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..methods.options import PER_POINT, is_number, suggest
+from ..methods.options import PER_POINT, brief, is_number, suggest
 from .fields import Field, Groups, Name
-from .numbers import is_real
+from .numbers import holds_numbers, is_real
 
 Dims = tuple[Hashable, ...]
 
@@ -22,6 +22,7 @@ class Source(ABC):
 
     single: bool  # the object is y itself: a Series or a DataArray
     noun: str  # what a name names, for messages
+    stacks_y = False  # `several` gives one field, with the dimension Dim.Y
 
     def __init__(self, obj: Any) -> None:
         self.obj = obj
@@ -63,27 +64,42 @@ class Source(ABC):
     def hint(self, label: Any) -> str:
         return ""
 
+    def index_as_x(self, ref: Any, was_index: bool) -> Field | None:
+        """The index, if it stands for the x that a line recorded."""
+        return None
+
+    def is_numeric(self, label: Any) -> bool:
+        return holds_numbers(self.named(label, "y").data)
+
+    def holds(self, ref: Any) -> bool:
+        """Whether what a line recorded is the name of something here."""
+        return isinstance(ref, Name) and (self.has(ref) or ref in map(Name, self.names()))
+
+    def own_label(self, name: Any) -> Any:
+        """The object's label for a recorded name, or else that name as plain text."""
+        if not isinstance(name, Name):
+            return name
+        return self.find(name, "y") if self.holds(name) else name.plain
+
     def find(self, label: Any, role: str) -> Any:
         """The object's own label for a name, which may be a saved one."""
         if self.has(label) and not isinstance(label, Name):
             return label
         if isinstance(label, Name):
-            matches = list(dict.fromkeys(name for name in self.names() if str(name) == label))
+            matches = list(dict.fromkeys(name for name in self.names() if Name(name) == label))
             if len(matches) > 1:
                 raise ValueError(
                     f"the line's {role}, {label!r}, could be any of {matches}: pass {role}="
                 )
             if matches or self.has(label):
-                return matches[0] if matches else "".join(label)
+                return matches[0] if matches else label.plain
         way_out = (
             f" The line was fitted with it: pass {role}= to use another."
             if isinstance(label, Name)
             else ""
         )
-        raise KeyError(
-            f"{role}={label!r} is no "
-            f"{self.noun}.{self.hint(label) or suggest(label, self.names())}{way_out}"
-        )
+        advice = self.hint(label) or suggest(label, self.names())
+        raise KeyError(f"{role}={brief(label)} is no {self.noun}.{advice}{way_out}")
 
     def field(self, arg: Any, role: str, along: Dims = ()) -> Field:
         """Whatever an argument stands for: a name, an array, or one number for all points."""
@@ -97,7 +113,7 @@ class Source(ABC):
         ):
             return Field(np.asarray(arg), (), f"{role}={arg!r}")
         label = self.find(arg, role)
-        return self.named(label, f"{role}={label!r}")
+        return self.named(label, f"{role}={brief(label)}")
 
 
 def is_label(arg: Any) -> bool:

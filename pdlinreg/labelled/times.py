@@ -75,9 +75,8 @@ def to_x(values: Any, what: str) -> tuple[Any, Clock]:
         import pyarrow
 
         ticks = pyarrow.array(values).to_numpy(zero_copy_only=False)
-        return ticks, dates(
-            getattr(dtype.pyarrow_dtype, "tz", None)
-        ) if dtype.kind == "M" else DURATION
+        zone = getattr(dtype.pyarrow_dtype, "tz", None)
+        return ticks, dates(zone) if dtype.kind == "M" else DURATION
     if dtype.kind in "iu" and not isinstance(dtype, np.dtype) and values.isna().any():
         return _keep_digits(pd.factorize(values)[0], np.asarray(values.dropna().unique())), NUMBER
     if dtype.kind in "biufc":

@@ -10,11 +10,13 @@ import xarray as xr
 
 from ..methods.statistics import TABLE
 from ..methods.status import NAMES
-from .fields import Dim, Field
+from .binding import Binding, Target
+from .fields import Dim, Field, Table
 from .inputs import Inputs
 from .numbers import plain
-from .record import Record
-from .units import units_of
+from .record import Record, prefixed
+from .times import restore
+from .units import bare, units_of
 from .xarray_source import XarraySource
 
 
@@ -38,7 +40,7 @@ def label_fits(
                 "is: rename it"
             )
         for name, field in table.items():
-            key = f"{y.label}_{name}" if record.many_y else name
+            key = prefixed(y.label, name) if record.many_y else name
             if key in variables:
                 raise ValueError(
                     f"two results would both be called {key!r}: rename {y.what}, or fit it on its "
@@ -49,9 +51,8 @@ def label_fits(
     frame = _frame(source, set() if record.verb == "rolling_fit" else set(inputs.along), inputs.ys)
     if grouped and groups:
         keys = plain(groups.keys)
-        keys = (
-            np.asarray(keys) if keys.dtype.kind != "M" else groups.keys
-        )  # files take no extension types
+        # Files take no extension types.
+        keys = np.asarray(keys) if keys.dtype.kind != "M" else groups.keys
         frame = frame.drop_vars([groups.keys.name], errors="ignore").assign_coords(
             {groups.keys.name: keys}
         )
@@ -59,8 +60,7 @@ def label_fits(
         if name in frame.coords or name in kept:
             raise ValueError(
                 f"the coordinate or dimension {name!r} has the name of a statistic. Rename it, as "
-                "in "
-                f"`.rename({{{name!r}: '{name}_'}})`, or leave that statistic out with stats="
+                f"in `.rename({{{name!r}: '{name}_'}})`, or leave that statistic out with stats="
             )
     return xr.Dataset(variables, frame.coords, record.to_attrs())
 
@@ -82,10 +82,10 @@ def _attrs(name: str, record: Record, y: Field) -> dict[str, Any]:
         }
         if record.axis.per and name in ("x_mean", "x_center", "reverse_intercept"):
             attrs["long_name"] += f", counted from {record.axis.origin_text()}"
-    return attrs | grid_mapping(y)
+    return attrs | _grid_mapping(y)
 
 
-def grid_mapping(y: Field | None) -> dict[str, Any]:
+def _grid_mapping(y: Field | None) -> dict[str, Any]:
     return {"grid_mapping": y.attrs["grid_mapping"]} if y and "grid_mapping" in y.attrs else {}
 
 
@@ -96,27 +96,83 @@ def _frame(source: XarraySource, gone: set[Hashable], ys: Sequence[Field | None]
     words = {
         word.rstrip(":")
         for y in ys
-        for word in str(grid_mapping(y).get("grid_mapping", "")).split()
+        for word in str(_grid_mapping(y).get("grid_mapping", "")).split()
     }
     found = words & set(source.obj.data_vars) if not source.single else set()
     mappings = {name: source.obj[name].variable for name in sorted(found)}
     return frame.assign_coords({name: v for name, v in mappings.items() if not gone & set(v.dims)})
 
 
-def label_values(
-    source: XarraySource,
-    outputs: Mapping[Any, Field],
-    ys: Sequence[Field | None],
-    *,
-    as_array: bool,
-    pairs: Sequence[Any] = (),
-) -> Any:
+def label_values(bound: Binding, tables: Sequence[Table]) -> Any:
+    """One output labelled like y, or several as a Dataset."""
+    return _like_y(
+        bound, [_described(bound, *pair) for pair in zip(bound.targets, tables, strict=True)]
+    )
+
+
+def label_detrended(bound: Binding, tables: Sequence[Table]) -> Any:
+    for target, table in zip(bound.targets, tables, strict=True):
+        assert target.y is not None
+        table["residual"].attrs = target.y.attrs
+    detrended = _like_y(bound, tables)
+    if isinstance(detrended, xr.Dataset):
+        detrended.attrs = dict(bound.source.obj.attrs)
+    return detrended
+
+
+def label_points(bound: Binding, tables: Sequence[Table]) -> xr.Dataset:
+    outputs = {}
+    for target, table in zip(bound.targets, tables, strict=True):
+        for name, field in _described(bound, target, table).items():
+            if name in ("x", "x_adjusted"):
+                field.data = restore(field.data, bound.clock._replace(zone=None))
+            outputs[prefixed(target.label, name) if bound.record.many_y else name] = field
+    return _assemble(bound, outputs, as_array=False)
+
+
+def _described(bound: Binding, target: Target, table: Table) -> Table:
+    """The outputs, each with a long name and units."""
+    record, own = bound.record, target.y.attrs if target.y else {}
+    y_units = record.notes.get("y_units", own.get("units"))
+    if y_units is None and not record.options.log_y and "y_mean" in target.line:
+        y_units = target.line["y_mean"].attrs.get("units")
+    x_units = record.notes.get("x_units")
+    units = {"x": x_units, "x_adjusted": x_units, "x_shift": record.axis.per or x_units}
+    subject = "y" if target.label is None or isinstance(target.label, list) else target.label
+    for name, field in table.items():
+        unit = field.attrs.get("units") if name == "weight" else units.get(name, y_units)
+        field.attrs = {"long_name": f"{subject}: {name.replace('_', ' ')}"}
+        field.attrs |= _grid_mapping(target.y) | ({} if unit is None else {"units": bare(unit)})
+    return table
+
+
+def _like_y(bound: Binding, tables: Sequence[Table]) -> Any:
+    labels, across = [target.label for target in bound.targets], bound.record.verb == "across"
+    if across:  # a variable for each column again
+        labels = labels[0]
+        tables = [
+            {name: Field(f.data[k], f.dims[1:], attrs=f.attrs) for name, f in tables[0].items()}
+            for k in range(len(labels))
+        ]
+    many, lone = across or bound.record.many_y, len(tables[0]) == 1
+    outputs = {
+        label if lone else prefixed(label, name) if many else name: field
+        for label, table in zip(labels, tables, strict=True)
+        for name, field in table.items()
+    }
+    as_array = lone and (not many or bound.source.single and len(outputs) == 1)
+    return _assemble(bound, outputs, as_array)
+
+
+def _assemble(bound: Binding, outputs: Mapping[Any, Field], as_array: bool) -> Any:
     """Per-point values, each under its name and with its field's attrs.
 
     A coordinate that has an output's name gains a "_". The columns of `across` lie along "pair".
     """
+    source = bound.source
+    assert isinstance(source, XarraySource)
     dims = {dim for field in outputs.values() for dim in field.dims}
-    frame = _frame(source, set(source.sizes) - dims, ys)
+    frame = _frame(source, set(source.sizes) - dims, [target.y for target in bound.targets])
     taken = set() if as_array else set(outputs) | ({"pair"} if Dim.PAIR in dims else set())
     moved = {name: f"{name}_" for name in taken if name in frame.coords or name in dims}
     frame = frame.rename(
@@ -124,7 +180,7 @@ def label_values(
     )
     if Dim.PAIR in dims:
         moved[Dim.PAIR] = "pair"
-        frame = frame.assign_coords(pair=[str(label) for label in pairs])
+        frame = frame.assign_coords(pair=[str(label) for label in bound.targets[0].label])
     variables = {
         name: xr.Variable(
             [moved.get(dim, dim) for dim in field.dims], field.data, dict(field.attrs)

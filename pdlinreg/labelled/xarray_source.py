@@ -121,8 +121,7 @@ class XarraySource(Source):
             if not ours.variable.broadcast_equals(coordinate.variable):
                 raise ValueError(
                     f"{role} and the data differ in their coordinate {name!r}. Make them agree "
-                    "first, "
-                    "with `.sel`, `.reindex_like` or `.assign_coords`"
+                    "first, with `.sel`, `.reindex_like` or `.assign_coords`"
                 )
         if new:
             theirs = other.coords.to_dataset()
@@ -141,14 +140,9 @@ class XarraySource(Source):
 
     def x_and_dims(self, x: Any, dim: Any) -> tuple[Field, Dims]:
         own = tuple(self.obj.dims)
-        along = (
-            ()
-            if dim is None
-            else tuple(dim)
-            if isinstance(dim, (list, tuple)) and dim not in own
-            else (dim,)
-        )
+        along: Dims = ()
         if dim is not None:
+            along = tuple(dim) if isinstance(dim, (list, tuple)) and dim not in own else (dim,)
             check_distinct(along, "dim")
         for name in along:
             if not is_label(name) or name not in own:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -175,3 +175,15 @@ class Parametric(Estimate):
     def _intercept_limit(self, side: int) -> Array:
         limit = self.intercept + side * self.critical * self.intercept_se
         return self.one_sided(limit, side) if self.options.intercept else limit
+
+
+def implied(fit: Mapping[str, Any], options: Options, ruler: Ruler) -> dict[str, Any]:
+    """`dof` and `slope_intercept_cov`, from one fit's default statistics."""
+    if not {"n", "x_mean", "slope", "slope_se"} <= set(fit):
+        return {}
+    if options.intercept and options.se != "classic" and "center_cov" not in fit:
+        return {}
+    line = Parametric(options, ruler)
+    line.n, line.x_head, line.x_rest = fit["n"], fit["x_mean"], fit.get("x_mean_tail", 0.0)
+    line.slope_var, line.center_cov = fit["slope_se"] ** 2, fit.get("center_cov", 0.0)
+    return {"dof": line.dof, "slope_intercept_cov": line.slope_intercept_cov}

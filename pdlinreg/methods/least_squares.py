@@ -86,7 +86,10 @@ class LeastSquares(Parametric):
     def ss_residual(self) -> Array:
         if self.options.intercept:
             return self.unless(self.e, Status.one_point, Status.constant_x)
-        height = (self.y_head - self.b * self.lever) + self.y_rest
+        head, tail = self.ruler.origin
+        height = (self.y_head - self.b * (self.x_head - head)) + (
+            self.y_rest - self.b * (self.x_rest - tail)
+        )
         return self.e + height**2 * self.weight_sum * (self.sxx / self.spread)
 
     @lazy

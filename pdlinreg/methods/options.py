@@ -227,9 +227,17 @@ def suggest(name: Any, known: Iterable[Any]) -> str:
     return f" Choose from {listed}{', ...' if len(spelled) > 20 else ''}." if spelled else ""
 
 
+def native(value: Any) -> Any:
+    """A value or tuple with Python's numbers for numpy's, which print with their type."""
+    if isinstance(value, tuple):
+        return tuple(map(native, value))
+    plain = isinstance(value, (np.number, np.str_, np.bool_)) and value.dtype.kind != "m"
+    return value.item() if plain else value
+
+
 def brief(value: Any) -> str:
     """A value as an error message shows it."""
     if getattr(value, "ndim", 0):
         return f"<{type(value).__name__}>"
-    text = repr(value.item() if isinstance(value, (np.number, np.str_)) else value)
+    text = repr(native(value))
     return text if len(text) <= 60 else text[:57] + "..."

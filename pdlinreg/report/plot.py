@@ -55,18 +55,7 @@ def plot(obj: Any, line: Any, ax: Any, given: Mapping[str, Any]) -> Any:
             )
         x = _on_axis(points["x"], bound)
         if {"x_var", "x_sd"} & set(points) and {"y_var", "y_sd"} & set(points):
-            x_sd, y_sd = np.sqrt(variances(points))
-            ends = [_on_axis(points["x"] + side * x_sd, bound) for side in (-1, 1)]
-            ax.errorbar(
-                x,
-                points["y"],
-                y_sd,
-                [x - ends[0], ends[1] - x],
-                fmt="none",
-                ecolor=colour,
-                elinewidth=0.8,
-                alpha=0.7,
-            )
+            _error_bars(ax, points, bound, colour)
         ax.scatter(
             x,
             points["y"],
@@ -86,6 +75,14 @@ def plot(obj: Any, line: Any, ax: Any, given: Mapping[str, Any]) -> Any:
         ]
         ax.legend(handles, labels, title=title, frameon=False)
     return ax
+
+
+def _error_bars(ax: Any, points: Mapping[str, np.ndarray], bound: Binding, colour: Any) -> None:
+    x_sd, y_sd = np.sqrt(variances(points))
+    # errorbar cannot add durations to dates, so it gets the axis's own numbers.
+    x, right = (ax.convert_xunits(_on_axis(points["x"] + k * x_sd, bound)) for k in (0, 1))
+    style = {"fmt": "none", "ecolor": colour, "elinewidth": 0.8, "alpha": 0.7}
+    ax.errorbar(x, points["y"], y_sd, right - x, **style)
 
 
 def _traces(bound: Binding, target: Target) -> Iterator[Trace]:

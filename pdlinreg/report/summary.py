@@ -14,6 +14,7 @@ from ..labelled.lines import read_line
 from ..labelled.record import Record
 from ..labelled.times import NUMBER
 from ..labelled.units import units_of
+from ..methods.estimate import implied
 from ..methods.options import ERRORS_IN_BOTH, LEAST_SQUARES, THEIL_SEN
 from ..methods.statistics import TABLE
 from ..methods.status import CAUSES, Status
@@ -100,7 +101,8 @@ def summary(obj: Any) -> Summary:
                 notes.append(
                     f"Status: {status}" + (f" ({CAUSES[Status[status]]})" if status != "ok" else "")
                 )
-            sections += _one_fit(dict(fit))
+            further = implied(dict(fit), record.options, record.axis.ruler(np.dtype(float)))
+            sections += _one_fit({**fit, **further, **fit})
         else:
             sections += _many_fits(name, frame)
     title = f"{_METHODS[record.options.method]}: {record.title}"
