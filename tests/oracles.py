@@ -36,3 +36,26 @@ def hard_cases(n=601):
         "y near 1e9": (0.37 * steps, 1e9 + 0.5 * steps + 30 * noise),
         "noise 1e-5 on a range of 600": (steps * 600 / n, 1.002 * steps * 600 / n + 1e-5 * noise),
     }
+
+
+def chi_squared(slopes, x, y, u, v, corr=0.0):
+    """The errors-in-both objective at each slope, with the best intercept for it."""
+    b = np.asarray(slopes, float)[..., None]
+    w = 1 / (v + b**2 * u - 2 * b * corr * np.sqrt(u * v))
+    r = y - b * x
+    r = r - (w * r).sum(-1, keepdims=True) / w.sum(-1, keepdims=True)
+    return (w * r**2).sum(-1)
+
+
+def mann_kendall(x, y):
+    """S and its variance with ties in both variables, from the definitions in Kendall (1975)."""
+    n = len(x)
+    s = (np.sign(x[:, None] - x) * np.sign(y[:, None] - y)).sum() / 2
+    t, u = (np.unique(values, return_counts=True)[1].astype(float) for values in (x, y))
+    variance = (
+        n * (n - 1) * (2 * n + 5) - sum((k * (k - 1) * (2 * k + 5)).sum() for k in (t, u))
+    ) / 18
+    variance += (
+        (t * (t - 1) * (t - 2)).sum() * (u * (u - 1) * (u - 2)).sum() / (9 * n * (n - 1) * (n - 2))
+    )
+    return s, variance + (t * (t - 1)).sum() * (u * (u - 1)).sum() / (2 * n * (n - 1))
