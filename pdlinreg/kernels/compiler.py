@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import os
 import threading
 from collections.abc import Callable
 from importlib import resources
@@ -21,6 +22,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 _lock = threading.Lock()
+if hasattr(os, "register_at_fork"):  # a child forked in mid-compile would inherit held locks
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
 
 
 def helper(function: Function) -> Function:
@@ -54,7 +59,7 @@ def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]
         def call(*args: Any) -> Any:
             reads = len(args) - writes
             args = (*map(_admit, args[:reads]), *args[reads:])
-            key = tuple(map(_describe, args))
+            key = _describe(args)
             if key not in compiled:
                 with _lock:
                     if key not in compiled:

@@ -87,6 +87,15 @@ def add(sums: Sums, trial: Trial, x: float, tail: float | None, y: float, w: flo
 
 
 @helper
+def join(a: Sums, b: Sums) -> Sums:
+    """The sums over two sets of points, taken about one trial line."""
+    return (
+        a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3],
+        a[4] + b[4], a[5] + b[5], a[6] + b[6], a[7] + b[7],
+    )  # fmt: skip
+
+
+@helper
 def close(sums: Sums, trial: Trial, errors: bool) -> tuple[Summary, bool]:
     """The summary, and whether cancellation in the line, or its `errors`, needs another pass."""
     n, zeros, weight, sx, sy, raw_xx, sxy, raw_yy = sums

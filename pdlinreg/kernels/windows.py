@@ -1,4 +1,4 @@
-"""Summaries of moving windows, by merging alone: nothing that leaves a window leaves a trace."""
+"""Summaries of moving windows. Nothing is subtracted, so what has left a window leaves no trace."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from .compiler import helper, kernel
 from .summary import EMPTY, Summary, load, merge, store
-from .sums import at, counts, through
+from .sums import NO_SUMS, add, at, close, counts, join, through
 
 
 @helper
@@ -21,6 +21,58 @@ def _single(x: float, tail: float | None, y: float, w: float | None) -> Summary:
     return 1.0, 0.0, weight, x, through(x, tail, y)[1], y, 0.0, 0.0, 0.0, e
 
 
+@helper
+def _point(data: Any, i: int, p: int) -> Any:
+    x, tail, y, w = data
+    return at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p)
+
+
+@helper
+def _by_sums(data: Any, i: int, edges: Any, k0: int, k1: int, errors: bool, out: Any) -> bool:
+    """Summarise a run of windows about a point that all of them hold; False if digits are lost."""
+    (begin, end, first), (suffixes, table, fits) = edges, out
+    base, middle = begin[k0] - first, end[k0] - first
+    x, tail, y, w = _point(data, i, middle - 1)
+    if not counts(x, y, w):
+        return False
+    trial, sums, last = through(x, tail, y), NO_SUMS, begin[k1 - 1] - first
+    for p in range(middle - 1, base - 1, -1):
+        x, tail, y, w = _point(data, i, p)
+        sums = add(sums, trial, x, tail, y, w)
+        if p <= last:
+            store(suffixes, p - base, sums + (0.0, 0.0))
+    sums, reached = NO_SUMS, middle
+    for k in range(k0, k1):
+        while reached < end[np.uint64(k)] - first:
+            x, tail, y, w = _point(data, i, reached)
+            sums, reached = add(sums, trial, x, tail, y, w), reached + 1
+        both = join(load(suffixes, begin[np.uint64(k)] - first - base)[:8], sums)
+        summary, shaky = close(both, trial, errors)
+        if shaky:
+            return False
+        store(table, k * fits + i, summary)
+    return True
+
+
+@helper
+def _by_merges(data: Any, i: int, edges: Any, k0: int, k1: int, out: Any) -> None:
+    """Summarise a run of windows point by point: several times slower, but safe for any data."""
+    (begin, end, first), (suffixes, table, fits) = edges, out
+    base, middle = begin[k0] - first, end[k0] - first
+    summary, last = EMPTY, begin[k1 - 1] - first
+    for p in range(middle - 1, base - 1, -1):
+        x, tail, y, w = _point(data, i, p)
+        summary = merge(summary, _single(x, tail, y, w))
+        if p <= last:
+            store(suffixes, p - base, summary)
+    summary, reached = EMPTY, middle
+    for k in range(k0, k1):
+        while reached < end[k] - first:
+            x, tail, y, w = _point(data, i, reached)
+            summary, reached = merge(summary, _single(x, tail, y, w)), reached + 1
+        store(table, k * fits + i, merge(load(suffixes, begin[k] - first - base), summary))
+
+
 @kernel(writes=2)
 def summarise(
     x: Any,
@@ -29,37 +81,28 @@ def summarise(
     w: Any,
     begin: np.ndarray,
     end: np.ndarray,
+    errors: bool,
     suffixes: np.ndarray,
     table: np.ndarray,
 ) -> None:
     """Summarise the points ``begin[k]:end[k]`` of each operand row, which starts at begin[0].
 
-    Neither edge may move backwards. A window is a stored suffix, up to `middle`, merged with a
-    running prefix from there on, so a step costs three merges whatever the window's length.
+    No window is empty, and neither edge moves backwards. The windows that begin inside one
+    window form a run: each is a stored suffix of that window and a running prefix of what follows
+    it. So a step costs the same whatever the window's length.
     """
     windows = begin.size
     fits = table.shape[1] // windows
-    first = begin[0]
+    data, edges, out = (x, tail, y, w), (begin, end, begin[0]), (suffixes, table, fits)
     for i in range(fits):
-        middle = reached = base = 0
-        prefix = EMPTY
-        for k in range(windows):
-            left, right = begin[k] - first, end[k] - first
-            if left >= middle:
-                base, middle, reached = left, right, right
-                prefix = suffix = EMPTY
-                store(suffixes, 0, suffix)
-                for p in range(middle - 1, base - 1, -1):
-                    point = _single(at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p))
-                    suffix = merge(suffix, point)
-                    if p <= begin[windows - 1] - first:
-                        store(suffixes, p - base, suffix)
-            for p in range(reached, right):
-                prefix = merge(
-                    prefix, _single(at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p))
-                )
-            reached = right
-            store(table, k * fits + i, merge(load(suffixes, left - base), prefix))
+        k0 = 0
+        while k0 < windows:
+            k1 = k0 + 1
+            while k1 < windows and begin[np.uint64(k1)] < end[k0]:
+                k1 += 1
+            if not _by_sums(data, i, edges, k0, k1, errors, out):
+                _by_merges(data, i, edges, k0, k1, out)
+            k0 = k1
 
 
 @kernel(writes=2)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -47,7 +47,7 @@ class Unnamed(Enum):
     VALUES = "<values>"
 
 
-@dataclass
+@dataclass(slots=True)
 class Field:
     """`what` names it in messages, `label` is the user's label, `ref` what a line records."""
 
@@ -59,7 +59,7 @@ class Field:
     attrs: Mapping[Any, Any] = field(default_factory=dict)
 
     def holding(self, data: Any) -> Field:
-        return replace(self, data=data)
+        return Field(data, self.dims, self.what, self.label, self.ref, self.attrs)
 
     def convert(self, function: Any, *args: Any) -> Field:
         return self.holding(function(self.data, self.what, *args))

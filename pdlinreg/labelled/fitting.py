@@ -104,18 +104,21 @@ def _window(window: Any, center: bool, inputs: Inputs) -> Window:
 
 def solve(inputs: Inputs, names: Sequence[str], window: Window | None = None) -> list[Table]:
     """For each y, the statistics as fields. Groups or windows lie where the points lay."""
-    tables = []
-    for y in inputs.ys:
-        problem, rest = inputs.problem(y)
-        if any(map(is_lazy, problem.operands.values())):
-            from ..chunked import arrays
+    return [_solve(inputs, y, names, window) for y in inputs.ys]
 
-            values = arrays.solve(problem, names, window)
-        else:
-            values = engine.solve(problem, names, window)
-        if window is None and inputs.groups is None:
-            tables.append({name: Field(array[0, ...], rest) for name, array in values.items()})
-        else:
-            lead = Dim.GROUP if window is None else inputs.along[0]
-            tables.append({name: Field(array, (lead, *rest)) for name, array in values.items()})
-    return tables
+
+def _solve(inputs: Inputs, y: Field, names: Sequence[str], window: Window | None) -> Table:
+    problem, dims = inputs.problem(y)
+    whole = window is None and inputs.groups is None
+    if any(map(is_lazy, problem.operands.values())):
+        from ..chunked import arrays
+
+        values = arrays.solve(problem, names, window)
+    elif whole and not dims:
+        return {name: Field(value, ()) for name, value in engine.solve_one(problem, names).items()}
+    else:
+        values = engine.solve(problem, names, window)
+    if whole:
+        return {name: Field(array[0], dims) for name, array in values.items()}
+    lead = Dim.GROUP if window is None else inputs.along[0]
+    return {name: Field(array, (lead, *dims)) for name, array in values.items()}

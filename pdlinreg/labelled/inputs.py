@@ -62,8 +62,8 @@ def gather(
     if groups is not None:
         refs["by"] = groups.ref
     ys, refs["y"] = read_ys(source, y, along, refs)
-    for role in ERRORS:
-        if isinstance(args.get(role), int) and refs[role] in (refs["x"], refs["y"]):
+    for role in others:
+        if role in ERRORS and isinstance(args[role], int) and refs[role] in (refs["x"], refs["y"]):
             raise ValueError(
                 f"{role}={args[role]} could be that number or the column of that label: "
                 f"write {float(args[role])} for the number, or pass the column itself"

@@ -12,6 +12,8 @@ import pandas as pd
 
 from . import text
 
+_PANDAS = pd.Series, pd.Index, pd.api.extensions.ExtensionArray
+
 
 def is_lazy(values: Any) -> bool:
     """Whether this is a dask array. There is none before dask.array is imported."""
@@ -20,12 +22,10 @@ def is_lazy(values: Any) -> bool:
 
 def plain(values: Any) -> Any:
     """A numpy array, pandas extension array or dask array of these values."""
-    if isinstance(values, (pd.Series, pd.Index, pd.api.extensions.ExtensionArray)):
-        return (
-            values.to_numpy()
-            if isinstance(values.dtype, np.dtype)
-            else getattr(values, "array", values)
-        )
+    if isinstance(values, _PANDAS):
+        if not isinstance(values.dtype, np.dtype):
+            return getattr(values, "array", values)
+        return np.asarray(getattr(values, "values", values))
     if isinstance(values, np.ma.MaskedArray):
         filled: Any = values.astype(float) if values.dtype.kind in "iub" else values
         return filled.filled("NaT" if values.dtype.kind in "mM" else np.nan)

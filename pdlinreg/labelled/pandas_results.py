@@ -84,7 +84,7 @@ def _one_fit(record: Record, values: dict[str, np.ndarray]) -> pd.Series:
     series = pd.Series(
         numbers, _statistics_index(tuple(values)).view(), name=record.title, copy=False
     )
-    series.attrs = record.to_attrs() | {"status": NAMES[int(status)]}
+    series.attrs.update(record.to_attrs(), status=NAMES[int(status)])
     return series
 
 

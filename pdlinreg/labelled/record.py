@@ -54,19 +54,24 @@ class Record:
 
     def to_attrs(self) -> dict[Any, Any]:
         options, axis = self.options, self.axis
-        attrs = {"linreg_format": FORMAT, "verb": self.verb, "method": options.method}
-        attrs |= {role: _encode(ref) for role, ref in self.refs.items()}
-        attrs |= {"x_kind": axis.clock.kind, "calendar": axis.clock.calendar, "per": axis.per}
-        attrs |= {
+        entries = {
+            "linreg_format": FORMAT,
+            "verb": self.verb,
+            "method": options.method,
+            **{role: _encode(ref) for role, ref in self.refs.items()},
+            "x_kind": axis.clock.kind,
+            "calendar": axis.clock.calendar,
+            "per": axis.per,
             "origin": axis.origin_text(),
             "se": options.se,
             "lags": options.lags and int(options.lags),
+            "level": float(options.level),
+            "alternative": options.alternative,
+            **{flag: int(getattr(options, flag)) for flag in _FLAGS},
+            "zero_weights": options.zero_weights if "weights" in self.refs else None,
+            **self.notes,
         }
-        attrs |= {"level": float(options.level), "alternative": options.alternative}
-        attrs |= {flag: int(getattr(options, flag)) for flag in _FLAGS}
-        if "weights" in self.refs:
-            attrs["zero_weights"] = options.zero_weights
-        attrs = {key: value for key, value in (attrs | self.notes).items() if value is not None}
+        attrs = {key: value for key, value in entries.items() if value is not None}
         # With no list of these, a line that had lost "weights" would pass for an unweighted one.
         attrs["linreg_attrs"] = " ".join(attrs)
         return attrs

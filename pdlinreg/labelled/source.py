@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..methods.options import PER_POINT, brief, is_number, suggest
+from ..methods.options import PER_POINT, brief, is_number, native, suggest
 from .fields import Field, Groups, Name
 from .numbers import holds_numbers, is_real
 
@@ -105,19 +105,20 @@ class Source(ABC):
         """Whatever an argument stands for: a name, an array, or one number for all points."""
         if not is_label(arg):
             return self.given(arg, role, along)
-        is_name = isinstance(arg, (int, np.integer)) and is_number(arg) and self.has(arg)
-        if (
-            role in PER_POINT
-            and not is_name
-            and (is_real(arg) or isinstance(arg, (dt.timedelta, np.timedelta64)))
-        ):
+        if role in PER_POINT and self._is_amount(arg):
             return Field(np.asarray(arg), (), f"{role}={arg!r}")
         label = self.find(arg, role)
-        return self.named(label, f"{role}={brief(label)}")
+        return self.named(label, f"{role}={native(label)!r}")
+
+    def _is_amount(self, arg: Any) -> bool:
+        """A float or a duration is an amount. So is an integer, unless it labels a column."""
+        if isinstance(arg, (int, np.integer)) and is_number(arg):
+            return not self.has(arg)
+        return is_real(arg) or isinstance(arg, (dt.timedelta, np.timedelta64))
 
 
 def is_label(arg: Any) -> bool:
-    return (
+    return isinstance(arg, str) or (
         pd.api.types.is_hashable(arg)
         and not isinstance(arg, (range, pd.Grouper))
         and not (hasattr(arg, "shape") and not isinstance(arg, np.generic))

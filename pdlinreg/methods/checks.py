@@ -9,6 +9,8 @@ from .options import ERRORS, PER_POINT
 
 def check_points(arrays: dict[str, np.ndarray]) -> None:
     """Raise for a negative weight or error, an impossible correlation, or two exact coordinates."""
+    if arrays.keys().isdisjoint(PER_POINT):
+        return
 
     def reject(bad: np.ndarray, values: np.ndarray, message: str) -> None:
         if bad.any():

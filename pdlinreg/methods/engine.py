@@ -45,6 +45,7 @@ class _Results:
             name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
         }
         self.options, self.ruler = options, ruler
+        self.at_once = summaries.fits_at_once(shape[0] * shape[1])
 
     def write(self, estimate: Estimate, rows: Any, fits: slice, fit_major: bool = False) -> None:
         width = fits.stop - fits.start
@@ -56,11 +57,11 @@ class _Results:
                 )
 
     def finish(self, table: np.ndarray, rows: Any, fits: slice) -> None:
-        """Turn summaries into statistics, a cache-sized block at a time."""
+        """Turn summaries into statistics, a block at a time."""
         width = fits.stop - fits.start
         if table.shape[1] == 0:
             return
-        height, step = table.shape[1] // width, max(summaries.MAX_FITS // width, 1)
+        height, step = table.shape[1] // width, max(self.at_once // width, 1)
 
         def work(start: int) -> None:
             stop = min(start + step, height)
@@ -85,10 +86,11 @@ def solve(
     reader, options = Reader(problem), problem.options
     shape = (problem.groups if window is None else reader.points, reader.fits)
     results = _Results(names, shape, options, problem.ruler)
+    errors = not LINE_ONLY.issuperset(names)
     if window is not None:
-        rolling.sweep(reader, window, results.finish)
+        rolling.sweep(reader, window, results.finish, errors)
     elif options.mergeable:
-        summaries.sweep(reader, results.finish, errors=not LINE_ONLY.issuperset(names))
+        summaries.sweep(reader, results.finish, errors)
     else:
         method, limit = _WHOLE_SERIES.get(options.method) or _WHOLE_SERIES[options.se]
 
@@ -101,6 +103,16 @@ def solve(
 
         series.sweep(reader, fit, deliver, limit=limit, sort=options.se in ("ar1", "newey_west"))
     return {name: reader.restore(array) for name, array in results.arrays.items()}
+
+
+def solve_one(problem: Problem, names: Sequence[str]) -> Statistics:
+    """The statistics of a lone series, as scalars, which cost a tenth of what tiny arrays do."""
+    summary = summaries.of_short_series(problem) if problem.options.mergeable else None
+    if summary is None:
+        return {name: array[0] for name, array in solve(problem, names).items()}
+    estimate = LeastSquares(summary, problem.options, problem.ruler)
+    with np.errstate(all="ignore"):
+        return {name: dtype_of(name)(estimate.get(name)) for name in (*names, "status")}
 
 
 def summarise(problem: Problem) -> np.ndarray:

@@ -21,10 +21,11 @@ class lazy(Generic[Value]):
     """A cached property. Python 3.11's own takes one lock for all instances, on all threads."""
 
     def __init__(self, formula: Callable[[Any], Value]) -> None:
-        self.formula = formula
+        self.formula, self.name = formula, formula.__name__
 
     def __get__(self, instance: Any, owner: type) -> Value:
-        value = instance.__dict__[self.formula.__name__] = self.formula(instance)
+        value = self.formula(instance)
+        setattr(instance, self.name, value)
         return value
 
 
@@ -44,13 +45,13 @@ class Estimate:
     def get(self, name: str) -> Array:
         """A statistic as users see it: blank where the fit failed."""
         value = getattr(self, name)
-        if name in ("n", "status") or not self.troubled:
+        if not self.troubled or name in ("n", "status"):
             return value
         return np.where(self.blank, 0 if TABLE[name].integer else np.nan, value)
 
     @lazy
     def troubled(self) -> bool:
-        return bool(np.count_nonzero(self.status))
+        return bool(self.status.any() if self.status.ndim else self.status)
 
     @lazy
     def blank(self) -> Array:

@@ -14,12 +14,15 @@ from .status import Status, classify
 SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
 
 
+def _all(values: Any) -> bool:
+    return bool(values.all() if values.ndim else values)  # a scalar's own `all` is slow
+
+
 class LeastSquares(Parametric):
     """Fits from a table of summaries. `sxx`, `syy` and `b` are centred, whatever the model."""
 
     def __init__(self, table: Array, options: Options, ruler: Ruler) -> None:
         super().__init__(options, ruler)
-        self.table = table
         self.weighted_n, self.zeros, self.weight_sum, self.x_head, self.x_rest = table[:5]
         self.y_head, self.y_rest, self.sxx, self.b, self.e = table[5:]
         self.n = (
@@ -30,13 +33,8 @@ class LeastSquares(Parametric):
     def status(self) -> Array:
         options, n, sxx, e = self.options, self.n, self.sxx, self.e
         least = options.min_points or 0
-        sums = self.table[7::2]  # Sxx and E; in most blocks, three reductions settle all
-        if (
-            options.mergeable
-            and n.min() >= max(least, 3)
-            and sums.min() > SMALLEST
-            and sums.max() < np.inf
-        ):
+        sound = (n >= max(least, 3)) & (sxx > SMALLEST) & (e > SMALLEST) & (sxx + e < np.inf)
+        if options.mergeable and _all(sound):  # as in most blocks
             return np.zeros(n.shape, np.int8)
         flat_y = (self.b == 0) & (e == 0)
         underflow = ((sxx > 0) & (sxx < SMALLEST)) | (~flat_y & (self.syy < SMALLEST))
@@ -74,7 +72,7 @@ class LeastSquares(Parametric):
     def spread(self) -> Array:
         """The sum of squares of x that the model sees; NaN where it fixes no slope."""
         total = self.sxx if self.options.intercept else self.sxx + self.weight_sum * self.lever**2
-        return total if total.all() else np.where(total == 0, np.nan, total)
+        return total if _all(total) else np.where(total == 0, np.nan, total)
 
     @lazy
     def slope(self) -> Array:

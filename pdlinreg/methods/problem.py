@@ -139,7 +139,8 @@ class Reader:
             for sizes in zip(*(a.shape for a in operands.values()), strict=True)
         )
         axes = list(range(len(shape)))
-        axes[k:] = memory_order(operands["y"], axes[k:])
+        if len(shape) > k + 1:
+            axes[k:] = memory_order(operands["y"], axes[k:])
         self.back = None
         if axes != sorted(axes):
             self.back = np.argsort(axes[k:])
@@ -198,6 +199,8 @@ class Reader:
 
     def _flatten(self, array: Any, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes
+        if array.ndim == 1 and isinstance(points, Box) and isinstance(array, np.ndarray):
+            return (array[points.flat] if len(array) > 1 else array)[:, None]
         if isinstance(points, Box):
             piece, lead = cut(array, points.slices + fits.slices), points.shape
         elif k == 1:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..kernels import threads
 from .problem import Box, Reader, as_series, boxes
-from .summaries import MAX_FITS, empty
+from .summaries import empty, fits_at_once
 
 
 class Window(NamedTuple):
@@ -22,7 +22,7 @@ class Window(NamedTuple):
 
 
 def sweep(
-    reader: Reader, window: Window, deliver: Callable[[np.ndarray, Any, slice], None]
+    reader: Reader, window: Window, deliver: Callable[[np.ndarray, Any, slice], None], errors: bool
 ) -> None:
     """Call `deliver` with each table of summaries, and the rows and fits that it holds."""
     from ..kernels.windows import summarise
@@ -41,10 +41,11 @@ def sweep(
         edges, longest = _by_rows(window, starts)
 
     # A task builds its first window from nothing, so it should cover several windows' worth.
-    height = min(max(MAX_FITS, 4 * longest), max(total, 1))
+    most = fits_at_once(total * reader.fits)
+    height = min(max(most, 4 * longest), max(total, 1))
     tasks = [
         (start, fits)
-        for fits in boxes(reader.fit_shape, max(MAX_FITS // height, 1))
+        for fits in boxes(reader.fit_shape, max(most // height, 1))
         for start in range(0, total, height)
     ]
 
@@ -56,7 +57,7 @@ def sweep(
         slab = reader.read(reader.stretch(order, first, int(end[-1])), fits)
         suffixes = empty(min(longest, int(begin[-1]) - first) + 1)
         table = np.empty((len(suffixes), (stop - start) * fits.size))
-        summarise(*as_series(slab), begin, end, suffixes, table)
+        summarise(*as_series(slab), begin, end, errors, suffixes, table)
         deliver(table, slice(start, stop) if order is None else order[start:stop], fits.flat)
 
     threads.run(work, tasks, progress=reader.problem.options.progress)
@@ -98,6 +99,5 @@ def _by_duration(
             "a window that is a duration needs x sorted within each group, but row "
             f"{wrong if order is None else order[wrong]} is out of order: sort by x first"
         )
-    return lambda start, stop: (begin[start:stop], end[start:stop]), int(
-        (end - begin).max(initial=0)
-    )
+    longest = int((end - begin).max(initial=0))
+    return lambda start, stop: (begin[start:stop], end[start:stop]), longest

@@ -11,7 +11,7 @@ import numpy as np
 def split(value: Fraction | int | float) -> tuple[float, float]:
     """A number as a float and the tail that the float leaves out."""
     head = float(value)
-    return head, 0.0 if isinstance(value, float) else float(value - Fraction(head))
+    return head, 0.0 if head == value else float(value - Fraction(head))
 
 
 class Ruler(NamedTuple):

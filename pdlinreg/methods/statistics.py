@@ -94,7 +94,8 @@ TABLE = {
     "z": Statistic("Mann-Kendall normal deviate"),
 }
 
-_LIMITS = "slope_low slope_high intercept_low intercept_high"
+_SLOPE_LIMITS = "slope_low slope_high"
+_LIMITS = f"{_SLOPE_LIMITS} intercept_low intercept_high"
 _CENTRE = "x_mean y_mean x_mean_tail"
 LINE_ONLY = frozenset(f"slope intercept growth_rate n {_CENTRE}".split())  # need no residuals
 DEFAULT = {
@@ -102,18 +103,8 @@ DEFAULT = {
         {_CENTRE} weight_sum n_eff lag1 center_se center_cov""".split(),
     ERRORS_IN_BOTH: f"""slope intercept slope_se intercept_se p_value mswd n {_CENTRE} center_se
         center_cov""".split(),
-    THEIL_SEN: [
-        "slope",
-        "intercept",
-        "growth_rate",
-        "slope_low",
-        "slope_high",
-        "p_value",
-        "tau",
-        "n",
-        "x_center",
-        "y_center",
-    ],
+    THEIL_SEN: f"""slope intercept growth_rate {_SLOPE_LIMITS} p_value tau n x_center
+        y_center""".split(),
 }
 FURTHER = {
     LEAST_SQUARES: f"""{_LIMITS} slope_t intercept_t intercept_p_value slope_intercept_cov dof
@@ -131,13 +122,10 @@ def select(options: Options) -> tuple[str, ...]:
     """The names of the statistics that a call asks for, in order."""
     method, stats = options.method, options.stats
 
-    def available(name: str) -> bool:
-        needs = TABLE[name].needs
-        return needs is None or NEEDS[needs](options)
-
-    known = DEFAULT[method] + FURTHER[method]
+    met = [None, *[need for need, holds in NEEDS.items() if holds(options)]]
+    known = DEFAULT[method] if stats is None else DEFAULT[method] + FURTHER[method]
     if stats is None or (isinstance(stats, str) and stats == "all"):
-        return tuple(filter(available, DEFAULT[method] if stats is None else known))
+        return tuple([name for name in known if TABLE[name].needs in met])
     if not hasattr(stats, "__iter__") or isinstance(stats, (set, frozenset)):
         raise ValueError(f"stats={brief(stats)} must be None, 'all' or a list of names")
     asked = [stats] if isinstance(stats, str) else list(stats)
@@ -149,7 +137,7 @@ def select(options: Options) -> tuple[str, ...]:
             raise UnknownStatistic(
                 f"stats: {method} has no statistic {name!r}.{suggest(name, known)}"
             )
-        if not available(name):
+        if TABLE[name].needs not in met:
             raise ValueError(f"stats: {name!r} needs {TABLE[name].needs}")
         if names.count(name) > 1:
             raise ValueError(f"stats names {name!r} twice: list each statistic once")

@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels import FIELDS, threads
-from .problem import Box, Reader, Slab, as_lanes, as_series, boxes, memory_order
+from .problem import Box, Problem, Reader, Slab, as_lanes, as_series, boxes, memory_order
 
 VIEW_SLAB, COPY_SLAB = 2**20, 2**18  # elements read at once, in place or converted
-MAX_FITS = 2**14  # fits finished at once; their statistics stay in cache
+MIN_SLAB = 2**14  # elements that pay for a task of their own
 ENOUGH_TASKS = 32
+_ONE_FIT = Box((), (), slice(0, 1))
 
 Deliver = Callable[[np.ndarray, slice, slice], None]
 
@@ -27,6 +28,11 @@ class Cell(NamedTuple):
     groups: slice
     fits: Box
     stretches: Sequence[Box | np.ndarray]
+
+
+def fits_at_once(total: int) -> int:
+    """A small share of the memory, yet enough work that threads seldom wait for the GIL."""
+    return min(max(total // 16, 4000), 60_000)
 
 
 def empty(size: int) -> np.ndarray:
@@ -47,6 +53,15 @@ def combine(stacks: Any) -> np.ndarray:
     for stack in stacks:
         merge_into(stack, table)
     return table
+
+
+def of_short_series(problem: Problem) -> np.ndarray | None:
+    """The summary of a lone series, if it is too short to be worth sharing out."""
+    reader = Reader(problem)
+    if not 0 < reader.points <= COPY_SLAB or problem.options.progress:
+        return None
+    (points,) = boxes(reader.point_shape, COPY_SLAB)
+    return combine([_runs(reader.read(points, _ONE_FIT), points)])[:, 0]
 
 
 def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
@@ -84,13 +99,13 @@ def _plan(reader: Reader, errors: bool) -> tuple[Callable[[Slab, Any], np.ndarra
     if groups == 0:
         return _runs, []
     limit = VIEW_SLAB if reader.fits * points > COPY_SLAB and _in_place(reader) else COPY_SLAB
-    y = reader.operands["y"]
+    y, most = reader.operands["y"], fits_at_once(reader.fits * groups)
     across = reader.fits >= 16 and memory_order(y, range(y.ndim))[-1] >= problem.point_axes
     summarise: Callable[[Slab, Any], np.ndarray] = _runs
-    if across and (codes is None or reader.fits * points // groups >= MAX_FITS):
+    if across and (codes is None or reader.fits * points // groups >= MIN_SLAB):
         from ..kernels.lanes import BLOCK
 
-        width = min(limit // min(max(points // groups, 1), BLOCK), MAX_FITS, reader.fits)
+        width = min(limit // min(max(points // groups, 1), BLOCK), most, reader.fits)
         summarise, height = partial(_lanes, errors=errors), max(limit // width // BLOCK, 1) * BLOCK
         if codes is not None:
             order, starts = reader.by_group(codes)
@@ -107,9 +122,9 @@ def _plan(reader: Reader, errors: bool) -> tuple[Callable[[Slab, Any], np.ndarra
                 for fits in boxes(reader.fit_shape, width)
             ]
     elif codes is None:
-        width, height = min(max(limit // points, 1), MAX_FITS), limit
+        width, height = min(max(limit // points, 1), most), limit
     else:
-        width = max(min(limit // points, MAX_FITS // groups), 1)
+        width = max(min(limit // points, most // groups), 1)
         height = max(limit, _scatter_block(groups))
         height = -(-points // 2 ** ((points - 1) // height).bit_length())  # even shares
 
