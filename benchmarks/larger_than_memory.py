@@ -4,9 +4,9 @@ Each job runs in a process of its own, so that the peak resident memory is that 
 """
 
 import multiprocessing
-import resource
-import sys
+import re
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import dask.array
 import numpy as np
@@ -30,14 +30,18 @@ def generate(steps, side):
     return xr.DataArray(values, {"time": np.arange(steps, dtype=float)}, ("time", "lat", "lon"))
 
 
+def _peak_gb():
+    """Linux only. `getrusage` would report the parent's peak, which a new process inherits."""
+    status = Path("/proc/self/status")
+    found = status.exists() and re.search(r"VmHWM:\s*(\d+) kB", status.read_text())
+    return int(found[1]) * 1024 / 1e9 if found else np.nan
+
+
 def _job(name, steps, side):
     JOBS[name](generate(600, 8)).compute()  # warm up
     result = []
     elapsed = seconds(lambda: result.append(JOBS[name](generate(steps, side)).compute()))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e9 if sys.platform == "darwin" else 1e6
-    )
-    return elapsed, peak, result[0]
+    return elapsed, _peak_gb(), result[0]
 
 
 def main(toy):

@@ -1,10 +1,13 @@
 """What importing costs, and the first fit with a cold and a warm cache."""
 
+import compileall
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
+
+import pdlinreg
 
 from .measure import header, row
 
@@ -37,6 +40,7 @@ def _run(call, cache):
 
 def main(toy):
     header("first call in a process", "first ever, s", "later processes, s")
+    compileall.compile_dir(pdlinreg.__path__[0], quiet=1)  # as installing does
     imports = []
     for name, call in list(CALLS.items())[: 1 if toy else None]:
         cold, warm = [], []

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from ..report import maps
+from .. import report
 from . import dask_frame
 from .line_verbs import LineVerbs
 from .single_verbs import SingleVerbs
@@ -63,7 +63,7 @@ class DatasetAccessor(TableVerbs[xr.Dataset], LineVerbs[xr.Dataset]):
         >>> grid.linreg.fit("time").linreg.plot_map(fdr=True).get_xlabel()
         'lon'
         """
-        return maps.plot_map(self._obj, alpha, fdr, ax, y)
+        return report.maps.plot_map(self._obj, alpha, fdr, ax, y)
 
 
 dask_frame.register()

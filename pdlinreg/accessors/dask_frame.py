@@ -6,6 +6,7 @@ import sys
 from importlib.util import find_spec
 from typing import Any, Unpack
 
+from .. import labelled
 from ..methods.options import AcrossOptions, FitOptions
 from .base import Accessor
 
@@ -17,9 +18,7 @@ class DaskDataFrameAccessor(Accessor[Any]):
 
     def fit(self, x: Any = None, y: Any = None, **options: Unpack[FitOptions]) -> Any:
         """As `DataFrameAccessor.fit`, lazily and with no shuffle. Standard errors are classic."""
-        from ..labelled import dask_frames
-
-        return dask_frames.fit(self._obj, x, y, options)
+        return labelled.dask_frames.fit(self._obj, x, y, options)
 
     def across(
         self,
@@ -31,9 +30,7 @@ class DaskDataFrameAccessor(Accessor[Any]):
         **options: Unpack[AcrossOptions],
     ) -> Any:
         """As `DataFrameAccessor.across`, lazily, partition by partition."""
-        from ..labelled import dask_frames
-
-        return dask_frames.across(self._obj, x_cols, y_cols, x_values, method, options)
+        return labelled.dask_frames.across(self._obj, x_cols, y_cols, x_values, method, options)
 
 
 def register() -> None:

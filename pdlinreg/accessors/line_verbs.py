@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Literal, Unpack
 
-from ..labelled import applying
+from .. import labelled, report
 from ..methods.options import Errors
-from ..report.plot import plot
-from ..report.summary import Summary, summary
 from .base import Accessor, Container, documented
 
 
@@ -48,7 +46,7 @@ class LineVerbs(Accessor[Container]):
            fitted   low   high
         0     5.5 -0.62  11.62
         """
-        return applying.predict(
+        return labelled.applying.predict(
             self._obj, line, interval, level, {"x": x, "y": y, "by": by, "weights": weights}
         )
 
@@ -71,7 +69,7 @@ class LineVerbs(Accessor[Container]):
         >>> df.linreg.residuals(df.linreg.fit("x", "y")).round(9).tolist()
         [-0.1, 0.8, -1.3, 0.6]
         """
-        return applying.residuals(self._obj, line, {"x": x, "y": y, "by": by})
+        return labelled.applying.residuals(self._obj, line, {"x": x, "y": y, "by": by})
 
     @documented
     def points(
@@ -106,7 +104,7 @@ class LineVerbs(Accessor[Container]):
         0  0  1     1.1      -0.1
         1  1  3     2.2       0.8
         """
-        return applying.points(
+        return labelled.applying.points(
             self._obj, line, {"x": x, "y": y, "by": by, "weights": weights, **errors}
         )
 
@@ -143,9 +141,9 @@ class LineVerbs(Accessor[Container]):
         >>> df.linreg.plot(df.linreg.fit("age", "weight")).get_ylabel()
         'weight'
         """
-        return plot(self._obj, line, ax, {"x": x, "y": y, "by": by, **errors})
+        return report.plot.plot(self._obj, line, ax, {"x": x, "y": y, "by": by, **errors})
 
-    def summary(self) -> Summary:
+    def summary(self) -> str:
         """Report what this line holds. Many fits are shortened to their ends and their range.
 
         Returns
@@ -165,4 +163,4 @@ class LineVerbs(Accessor[Container]):
                estimate  std. error
         slope       1.1   0.5196152
         """
-        return summary(self._obj)
+        return report.summary.summary(self._obj)

@@ -15,7 +15,7 @@ from .machine import stack_space
 from .sums import NO_SUMS, PASSES, add, at, close, counts, fitted, through
 
 LANES = 256
-BLOCK = 256  # points per summary
+BLOCK = 512  # points per summary
 UNROLL = 4  # points per visit to a lane's sums; loading and storing them is the bottleneck
 
 # A lane's numbers lie D apart in the scratch space; the padding spreads them over the cache.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels import threads
+from ..kernels import FIELDS, threads
 from . import rolling, series, summaries
 from .errors_in_both import ErrorsInBoth
 from .estimate import Estimate
@@ -118,8 +118,7 @@ def solve_one(problem: Problem, names: Sequence[str]) -> Statistics:
 def summarise(problem: Problem) -> np.ndarray:
     """The least-squares summaries of part of the points, shaped (fields, groups, *fits)."""
     reader = Reader(problem)
-    whole = summaries.empty(problem.groups * reader.fits)
-    whole = whole.reshape(len(whole), problem.groups, reader.fits)
+    whole = np.empty((FIELDS, problem.groups, reader.fits))
 
     def deliver(table: np.ndarray, groups: slice, fits: slice) -> None:
         whole[:, groups, fits] = table.reshape(len(table), -1, fits.stop - fits.start)

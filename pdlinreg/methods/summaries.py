@@ -14,7 +14,7 @@ import numpy as np
 from ..kernels import FIELDS, threads
 from .problem import Box, Problem, Reader, Slab, as_lanes, as_series, boxes, memory_order
 
-VIEW_SLAB, COPY_SLAB = 2**20, 2**18  # elements read at once, in place or converted
+VIEW_SLAB, COPY_SLAB = 2**21, 2**18  # elements read at once, in place or converted
 MIN_SLAB = 2**14  # elements that pay for a task of their own
 ENOUGH_TASKS = 32
 _ONE_FIT = Box((), (), slice(0, 1))
