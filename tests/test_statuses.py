@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from numpy import inf, nan
 
 from pdlinreg import FitWarning
@@ -167,3 +168,15 @@ def test_status_codes_are_fixed():
         "ok excluded no_data zero_weight too_few_points invalid_value one_point constant_x no_dof "
         "constant_y not_converged"
     )
+
+
+@pytest.mark.parametrize("weights", [None, 0.1 + np.arange(603) % 7])
+@pytest.mark.parametrize("x", [np.arange(603) / 7, np.arange(603).astype("datetime64[s]")])
+def test_trouble_changes_no_digit_of_the_next_cell(x, weights, rng):
+    grid = xr.DataArray(rng.normal(size=(603, 40)), dims=["t", "cell"])
+    clean = grid.linreg.fit(x, dim="t", weights=weights)
+    for row, value in ((0, nan), (300, nan), (602, inf), (0, 1e30)):
+        spoiled = grid.copy()
+        spoiled[row, 0] = value
+        line = spoiled.linreg.fit(x, dim="t", weights=weights)
+        xr.testing.assert_equal(line.isel(cell=slice(1, None)), clean.isel(cell=slice(1, None)))

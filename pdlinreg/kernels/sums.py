@@ -9,6 +9,7 @@ None compiles to nothing.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,17 @@ def _at(operand: Any, row: Any, column: Any) -> Any:
     return lambda operand, row, column: np.float64(operand[0][np.uint64(row * operand[1] + column)])
 
 
+def is_shared(operand: Any) -> bool:
+    """Whether an operand has one value per row, or none. Known when compiling."""
+    raise NotImplementedError("only compiled code can call this")
+
+
+@overload(is_shared, jit_options=_INLINED, strict=False)
+def _is_shared(operand: Any) -> Any:
+    shared = not isinstance(operand, types.BaseTuple)
+    return lambda operand: shared
+
+
 @helper
 def counts(x: float, y: float, w: float | None) -> bool:
     """Whether a point pulls on the line."""
@@ -70,20 +82,39 @@ def deviations(trial: Trial, x: float, tail: float | None, y: float) -> tuple[fl
     return dx, (y - trial[2]) - trial[3] * dx
 
 
-@summing
+def _adder(compiled: Callable[[Any], Any]) -> Callable[..., Sums]:
+    def add_if(good: bool, sums: Sums, trial: Trial, x: float, tail: Any, y: float, w: Any) -> Sums:
+        """Add one point if it counts, without a branch. An infinite value turns the sums to NaN."""
+        n, zeros, weight, sx, sy, xx, xy, yy = sums
+        dx, dy = deviations(trial, x, tail, y)
+        dx, dy, one = (dx, dy, 1.0) if good else (0.0, 0.0, 0.0)
+        if w is None:
+            return (
+                n + one,
+                zeros,
+                weight,
+                sx + dx,
+                sy + dy,
+                xx + dx * dx,
+                xy + dx * dy,
+                yy + dy * dy,
+            )
+        zeros += 1.0 if (x == x) & (y == y) & (w == 0.0) else 0.0
+        pull = w if good else 0.0
+        wx, wy = pull * dx, pull * dy
+        xx, xy, yy = xx + wx * dx, xy + wx * dy, yy + wy * dy
+        return n + one, zeros, weight + pull, sx + wx, sy + wy, xx, xy, yy
+
+    return compiled(add_if)
+
+
+# Along one series, sums vectorise only if they may be reordered. Across series there is no need.
+_add_in_any_order, add_in_order = _adder(summing), _adder(fused)
+
+
+@helper
 def add(sums: Sums, trial: Trial, x: float, tail: float | None, y: float, w: float | None) -> Sums:
-    """Add one point, without a branch. An infinite value turns the sums to NaN."""
-    n, zeros, weight, sx, sy, sxx, sxy, syy = sums
-    good = counts(x, y, w)
-    dx, dy = deviations(trial, x, tail, y)
-    dx, dy, one = (dx, dy, 1.0) if good else (0.0, 0.0, 0.0)
-    if w is None:
-        return n + one, zeros, weight, sx + dx, sy + dy, sxx + dx * dx, sxy + dx * dy, syy + dy * dy
-    zeros += 1.0 if (x == x) & (y == y) & (w == 0.0) else 0.0
-    pull = w if good else 0.0
-    wx, wy = pull * dx, pull * dy
-    sxx, sxy, syy = sxx + wx * dx, sxy + wx * dy, syy + wy * dy
-    return n + one, zeros, weight + pull, sx + wx, sy + wy, sxx, sxy, syy
+    return _add_in_any_order(counts(x, y, w), sums, trial, x, tail, y, w)
 
 
 @helper
