@@ -150,3 +150,20 @@ def test_without_matplotlib(monkeypatch, trends):
     for draw in (trends.linreg.plot_map, lambda: A.linreg.plot(A.linreg.fit("x", "y"))):
         with pytest.raises(ImportError, match="pip install matplotlib"):
             draw()
+
+
+@pytest.mark.parametrize("curved", [False, True])
+def test_plot_map_across_the_date_line(plt, trends, curved):
+    lon = (trends.lon + 356) % 360 - 180
+    line = trends.assign_coords(lon=lon)
+    if curved:
+        east, north = xr.broadcast(lon.drop_vars("lon"), trends.lat.drop_vars("lat"))
+        line = trends.drop_vars(["lon", "lat"]).assign_coords(nav_lon=east, nav_lat=north)
+    assert line.linreg.plot_map().get_xlim() == pytest.approx((175.5, 183.5))
+
+
+def test_plot_map_of_named_groups(plt, rng):
+    coords = {"time": pd.date_range("2000", periods=48, freq="MS"), "lat": [1, 2, 3]}
+    line = xr.DataArray(rng.normal(size=(48, 3)), coords).linreg.fit("time", by="time.season")
+    ax = line.linreg.plot_map()
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["DJF", "JJA", "MAM", "SON"]

@@ -14,8 +14,12 @@ from .status import Status, classify
 SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
 
 
-def _all(values: Any) -> bool:
-    return bool(values.all() if values.ndim else values)  # a scalar's own `all` is slow
+def _least(values: Any) -> Any:
+    return values.min() if values.ndim else values  # a scalar's own `min` is slow
+
+
+def _in_range(squares: Any) -> bool:
+    return _least(squares) > SMALLEST and (squares.max() if squares.ndim else squares) < np.inf
 
 
 class LeastSquares(Parametric):
@@ -33,9 +37,8 @@ class LeastSquares(Parametric):
     def status(self) -> Array:
         options, n, sxx, e = self.options, self.n, self.sxx, self.e
         least = options.min_points or 0
-        sound = (n >= max(least, 3)) & (sxx > SMALLEST) & (e > SMALLEST) & (sxx + e < np.inf)
-        if options.mergeable and _all(sound):  # as in most blocks
-            return np.zeros(n.shape, np.int8)
+        if options.mergeable and _least(n) >= max(least, 3) and _in_range(sxx) and _in_range(e):
+            return np.zeros(n.shape, np.int8)  # as in most blocks
         flat_y = (self.b == 0) & (e == 0)
         underflow = ((sxx > 0) & (sxx < SMALLEST)) | (~flat_y & (self.syy < SMALLEST))
         determined = (n == 1) & (self.lever != 0)  # through the origin, by its one point
@@ -72,7 +75,7 @@ class LeastSquares(Parametric):
     def spread(self) -> Array:
         """The sum of squares of x that the model sees; NaN where it fixes no slope."""
         total = self.sxx if self.options.intercept else self.sxx + self.weight_sum * self.lever**2
-        return total if _all(total) else np.where(total == 0, np.nan, total)
+        return total if _least(total) > 0 else np.where(total == 0, np.nan, total)
 
     @lazy
     def slope(self) -> Array:

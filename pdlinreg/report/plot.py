@@ -50,9 +50,8 @@ def plot(obj: Any, line: Any, ax: Any, given: Mapping[str, Any]) -> Any:
         colour = drawn.get_color()
         handles.append(drawn)
         if few and "low" in curve:
-            ax.fill_between(
-                across, curve["low"], curve["high"], color=colour, alpha=0.18, linewidth=0
-            )
+            shade = {"color": colour, "alpha": 0.2 if len(traces) < 4 else 0.09, "linewidth": 0}
+            ax.fill_between(across, curve["low"], curve["high"], **shade)
         x = _on_axis(points["x"], bound)
         if {"x_var", "x_sd"} & set(points) and {"y_var", "y_sd"} & set(points):
             _error_bars(ax, points, bound, colour)
@@ -67,21 +66,27 @@ def plot(obj: Any, line: Any, ax: Any, given: Mapping[str, Any]) -> Any:
         )
     _annotate(ax, bound)
     if 1 < len(traces) <= FEW:
-        title = canvas.literal(bound.record.describe("by")) if bound.groups else None
         # A leading underscore would hide a label; a zero-width space before it does not show.
         labels = [
             label if label[:1] != "_" else "\u200b" + label
             for label in (h.get_label() for h in handles)
         ]
-        ax.legend(handles, labels, title=title, frameon=False)
+        ax.legend(handles, labels, title=_legend_title(bound), frameon=False)
     return ax
+
+
+def _legend_title(bound: Binding) -> str:
+    if bound.groups:
+        return canvas.literal(bound.record.describe("by"))
+    names = bound.source.obj.index.names if Dim.ROW in bound.targets[0].line["slope"].dims else []
+    return canvas.literal(", ".join(str(name) for name in names if name is not None))
 
 
 def _error_bars(ax: Any, points: Mapping[str, np.ndarray], bound: Binding, colour: Any) -> None:
     x_sd, y_sd = np.sqrt(variances(points))
     # errorbar cannot add durations to dates, so it gets the axis's own numbers.
     x, right = (ax.convert_xunits(_on_axis(points["x"] + k * x_sd, bound)) for k in (0, 1))
-    style = {"fmt": "none", "ecolor": colour, "elinewidth": 0.8, "alpha": 0.7}
+    style = {"fmt": "none", "ecolor": colour, "elinewidth": 0.9}
     ax.errorbar(x, points["y"], y_sd, right - x, **style)
 
 
