@@ -175,9 +175,9 @@ def test_an_unfinished_iteration_says_so(layout, data, start):
 def test_errors_in_a_time_x(layout, data):
     _, y, _, sy = data
     days, hours = np.array([0, 1, 2, 4, 5, 7, 8, 9, 12]), np.arange(1, 10)
-    x = np.datetime64("2020-01-01", "s") + days * 86_400
+    x = np.datetime64("2020-01-01", "ns") + days.astype("timedelta64[D]")
     plain = fit(days / 7, y, x_sd=hours / 168, y_sd=sy)
-    for error in (hours / 168, hours.astype("timedelta64[h]").astype("timedelta64[s]")):
+    for error in (hours / 168, hours.astype("timedelta64[h]").astype("timedelta64[ns]")):
         line = run(layout, x, y, "errors_in_both", x_sd=error, y_sd=sy, per="week", origin="start")
         check(line, rel=1e-10, **{k: plain[k] for k in ("slope", "intercept", "slope_se", "mswd")})
     line = run(layout, x, y, "errors_in_both", x_sd=pd.Timedelta("12h"), y_sd=sy)

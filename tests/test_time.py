@@ -54,14 +54,14 @@ def test_forms_of_time(form, verb):
     check(line, slope=2, intercept=5, n=4)
     assert_allclose(rows.linreg.predict(line), [5, 7, np.nan, 11, 25])
     assert_allclose(rows.linreg.points(line).residual, [0, 0, np.nan, 0, 0], atol=1e-12)
-    series = rows.set_index("t").y
+    series = pd.Series(rows.y.to_numpy(), pd.Index(rows.t, dtype=rows.t.dtype))
     check(getattr(series.linreg, verb)(per="week", **VERBS[verb]), slope=14)
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_forms_of_time_in_windows_and_across(form):
-    x, y = pd.Series(FORMS[form]()), 5 + 2.0 * DAYS
-    rows = pd.DataFrame({"t": x, "y": y})
+    rows = pd.DataFrame({"t": FORMS[form](), "y": 5 + 2.0 * DAYS})
+    x, y = rows.t, rows.y.to_numpy()
     lines = rows.linreg.rolling_fit("t", "y", window="3D")
     assert_allclose(lines.slope, [np.nan, 2, 2, np.nan])
     wide = pd.DataFrame({f"t{k}": x[k : k + 1].reset_index(drop=True) for k in range(4)})

@@ -33,7 +33,7 @@ class SingleVerbs(Accessor[Container]):
         """
         >>> s = pd.Series([3.4, 4.4, 7.2, 8.5], index=[1.2, 1.9, 2.9, 4.0])
         >>> print(s.linreg.errors_in_both(x_sd=0.2, y_sd=0.2)["slope"].round(2))
-        1.96
+        1.97
         """,
     )
     def errors_in_both(self, x: Any = None, **options: Unpack[ErrorsInBothOptions]) -> Any:

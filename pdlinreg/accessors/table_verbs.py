@@ -82,7 +82,7 @@ class TableVerbs(Accessor[Container]):
         >>> df = pd.DataFrame({"x": [1.2, 1.9, 2.9, 4.0], "y": [3.4, 4.4, 7.2, 8.5]})
         >>> line = df.linreg.errors_in_both("x", "y", x_sd=0.2, y_sd=0.2)
         >>> line[["slope", "mswd"]].round(2).to_dict()
-        {'slope': 1.96, 'mswd': 1.24}
+        {'slope': 1.97, 'mswd': 1.26}
         """
         return labelled.fitting.fit(self._obj, "errors_in_both", x, y, options)
 

@@ -23,7 +23,10 @@ def is_lazy(values: Any) -> bool:
 def plain(values: Any) -> Any:
     """A numpy array, pandas extension array or dask array of these values."""
     if isinstance(values, _PANDAS):
-        if not isinstance(values.dtype, np.dtype):
+        if (
+            not isinstance(values.dtype, np.dtype)
+            and type(values) is not pd.arrays.NumpyExtensionArray
+        ):
             return getattr(values, "array", values)
         return np.asarray(getattr(values, "values", values))
     if isinstance(values, np.ma.MaskedArray):

@@ -1,0 +1,40 @@
+"""Write statistics.md from the package's own tables: `python docs/tables.py`."""
+
+from pathlib import Path
+
+from pdlinreg.methods.options import METHODS
+from pdlinreg.methods.statistics import DEFAULT, FURTHER, TABLE
+
+PAGE = Path(__file__).with_name("statistics.md")
+HEAD = """\
+# Statistics
+
+<!-- Written by tables.py. -->
+
+A result holds the statistics marked "default". `stats="all"` adds those marked "yes", and
+`stats=[...]` picks any, in order. Least squares is `fit` and `rolling_fit`; `across` follows its
+`method`. A unit is given in those of y and x; for a time, x's is `per`. Counts are integers, except
+in a Series. [Methods](methods.md) has the formulas.
+
+| name | meaning | unit | least squares | errors in both | Theil-Sen | needs |
+|---|---|---|---|---|---|---|
+"""
+
+
+def unit(statistic):
+    powers = {"y": statistic.y_power, "x": statistic.x_power}
+    marks = {1: "", 2: "²", -1: "⁻¹"}
+    return " ".join(name + marks[power] for name, power in powers.items() if power)
+
+
+def page():
+    rows = []
+    for name, statistic in TABLE.items():
+        held = ["default" * (name in DEFAULT[m]) + "yes" * (name in FURTHER[m]) for m in METHODS]
+        cells = [f"`{name}`", statistic.meaning, unit(statistic), *held, statistic.needs or ""]
+        rows.append(f"| {' | '.join(cells)} |\n")
+    return HEAD + "".join(rows)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")

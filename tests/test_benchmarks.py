@@ -1,0 +1,14 @@
+"""The benchmarks still run, and still agree with their peers. Nothing here is timed."""
+
+import pytest
+
+
+@pytest.mark.filterwarnings("ignore")  # the peers' own
+@pytest.mark.parametrize("part", ["speed", "growth", "startup", "accuracy", "dask"])
+def test_at_toy_size(part, capsys):
+    for peer in ("dask", "duckdb", "polars", "xskillscore", "york"):
+        pytest.importorskip(peer)
+    from benchmarks.__main__ import main
+
+    main([part, "--toy"])
+    assert capsys.readouterr().out.count("\n|") > 2
