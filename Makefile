@@ -1,22 +1,33 @@
 PYTHON ?= python3
-VENV := .venv
+VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: test lint bench
+.PHONY: test lint demo bench notebooks
 
-test: $(VENV)/ready
-	$(BIN)/python -m pytest
+test: $(VENV)/with-test
+	$(BIN)/python -m pytest -n auto
 
-lint: $(VENV)/ready
+lint: $(VENV)/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(VENV)/ready
+demo: $(VENV)/with-demo
+	$(BIN)/python examples/demo.py
+
+bench: $(VENV)/with-bench
 	$(BIN)/python -m benchmarks $(PARTS)
 
-$(VENV)/ready: pyproject.toml
+# Runs the notebooks. By default their outputs are saved in place.
+notebooks: $(VENV)/with-notebooks
+	$(BIN)/python notebooks/execute.py $(INTO)
+
+# Each stamp stands for one dependency group of pyproject.toml.
+$(VENV)/with-%: pyproject.toml | $(VENV)/ready
+	$(BIN)/pip install --quiet --editable ".[all]" --group $*
+	touch $@
+
+$(VENV)/ready:
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --upgrade "pip>=25.1"
-	$(BIN)/pip install --quiet --editable ".[all]" --group test --group lint
 	touch $@
