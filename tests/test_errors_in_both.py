@@ -182,3 +182,12 @@ def test_errors_in_a_time_x(layout, data):
         check(line, rel=1e-10, **{k: plain[k] for k in ("slope", "intercept", "slope_se", "mswd")})
     line = run(layout, x, y, "errors_in_both", x_sd=pd.Timedelta("12h"), y_sd=sy)
     check(line, rel=1e-10, slope=fit(days, y, x_sd=0.5, y_sd=sy)["slope"])
+
+
+@pytest.mark.parametrize("tol", [1e-12, 1e-4])
+def test_a_start_at_the_maximum_or_the_vertical_still_goes_downhill(data, tol):
+    x, y, *_ = data
+    major, minor = (axis[1] / axis[0] for axis in np.linalg.eigh(np.cov(x, y))[1].T[::-1])
+    for start in (minor, 0, 1e8, -1e17, 1e300):
+        line = fit(x, y, x_sd=1, y_sd=1, start=start, tol=tol)
+        check(line, rel=10 * tol, status="ok", slope=major)

@@ -186,3 +186,14 @@ def test_tables_that_span_many_blocks(count, rng):
     sums = centred.mul(centred.x, axis=0).groupby(rows.g).sum()
     line = rows.linreg.fit("x", "y", by="g" if count > 1 else None)
     assert_allclose(line["slope"], sums.y / sums.x, rtol=1e-11)
+
+
+@every_layout
+@pytest.mark.parametrize("place", [0, -1])
+def test_a_wild_y_of_tiny_weight_does_not_spoil_the_line_alone(layout, place, rng):
+    x, y, w = np.arange(9.0), rng.normal(size=9), np.ones(9)
+    y[place], w[place] = 1e15, 1e-40
+    slope = exact_fit(x, y, w)["slope"]
+    check(run(layout, x, y, weights=w, stats=["slope"]), rel=1e-12, slope=slope)
+    windows = pd.Series(y).linreg.rolling_fit(window=99, min_points=2, weights=w, stats=["slope"])
+    check(windows.iloc[-1], rel=1e-12, slope=slope)

@@ -300,3 +300,11 @@ def test_a_line_that_lost_any_attribute_is_refused(wrap):
     line.attrs = attrs | {"linreg_format": 99}
     with pytest.raises(ValueError, match="upgrade pdlinreg"):
         data.linreg.predict(line)
+
+
+@containers
+@every_verb
+def test_an_edited_line_is_what_its_slope_and_intercept_say(wrap, verb):
+    line = getattr(wrap(A).linreg, verb)("x", "y", **VERBS[verb])
+    line["slope"], line["intercept"] = 2.0, 7.0
+    assert_allclose(wrap(A).linreg.predict(line), 7 + 2 * A.x)

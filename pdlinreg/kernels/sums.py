@@ -137,12 +137,12 @@ def close(sums: Sums, trial: Trial, errors: bool) -> tuple[Summary, bool]:
     sxx = 0.0 if sxx < 0.0 else sxx
     sxy -= sx * my
     turn = sxy / sxx if sxx > 0.0 else 0.0
-    e = (raw_yy - sy * my) - turn * sxy
+    syy = raw_yy - sy * my
+    e = syy - turn * sxy
     exact = (n == 2.0) & (sxx > 0.0)
     e = 0.0 * abs(e) if exact | (e < 0.0) else e  # keeps a NaN
-    shaky = (raw_xx > MAX_CANCELLATION * sxx) | (
-        errors & (raw_yy > MAX_CANCELLATION * e) & (not exact)
-    )
+    left = e if errors & (not exact) else syy
+    shaky = (raw_xx > MAX_CANCELLATION * sxx) | (raw_yy > MAX_CANCELLATION * left)
     x, tail, y, b = trial
     return (n, zeros, weight, x, tail + mx, y, my + b * mx, sxx, b + turn, e), shaky
 

@@ -21,6 +21,7 @@ WILLIAMSON, YORK, YORK_1966 = range(3)
 
 STEP = 0.3  # between scanned slopes, in ln|b|; a weight changes by under a factor of 2
 MAX_STEPS = 80
+STEEPEST = 1e15  # a steeper start is the same line to float64, and its square may overflow
 NARROW = 24  # points whose correlated errors earn slopes of their own in the scan
 NODES = 2 * (MAX_STEPS + 32) + 3 * NARROW
 
@@ -179,15 +180,17 @@ def _search(
         low, high = (1.0 / nodes[after], 1.0 / nodes[k]) if swapped else (nodes[k], nodes[after])
         b = low + (high - low) * pulls[k] / (pulls[k] - pulls[after])
         b = 0.0 if low < 0.0 < high else b  # so that a level line is exactly level
+        count, done, inside = 0, True, b
         if start == start:
             b = 1.0 / start if swapped else start
             if math.isfinite(b) and 0 <= first + way * walked < size - 1 or low <= b <= high:
-                low, high = min(low, b), max(high, b)
-            else:
-                b = 0.5 * (low + high)
-        b, count, done = _refine(
-            t, n, swapped, b, low, high, 3 if start == start else 1, max_iter, tol
-        )
+                b, count, done = _refine(
+                    t, n, swapped, b, min(low, b), max(high, b), 3, max_iter, tol
+                )
+        # Steps are small near a maximum or the vertical too, so a start can stop short of the dip.
+        if count == 0 or (done and not low <= b <= high):
+            b, more, done = _refine(t, n, swapped, inside, low, high, 1, max_iter - count, tol)
+            count += more
         chi2 = _probe(t, n, b, swapped)[0]
         converged, found = done and (converged or not found), True
         if chi2 < lowest:
@@ -227,16 +230,8 @@ def _errors(
         cross, centre_var = -z_mean * slope_var, 1.0 / total + z_mean * z_mean * slope_var
     else:
         slope_var, cross, centre_var = 1.0 / sxx, 0.0, 1.0 / total
-    return (
-        mx,
-        my,
-        chi2,
-        slope_var,
-        centre_var,
-        cross,
-        math.sqrt(x_shifts / n),
-        math.sqrt(y_shifts / n),
-    )
+    x_rmse, y_rmse = math.sqrt(x_shifts / n), math.sqrt(y_shifts / n)
+    return mx, my, chi2, slope_var, centre_var, cross, x_rmse, y_rmse
 
 
 @helper
@@ -271,14 +266,8 @@ def fit(
         for p in range(starts[s], starts[s + 1]):
             if x[p] == x[p] and y[p] == y[p] and u[p] + v[p] + corr[p] >= -1.0:
                 ref = p if ref < 0 or v[p] < v[ref] else ref
-                t[X, n], t[Y, n], t[U, n], t[V, n], t[C, n], t[W, n] = (
-                    x[p],
-                    y[p],
-                    u[p],
-                    v[p],
-                    corr[p],
-                    tail[p],
-                )
+                t[X, n], t[W, n], t[Y, n] = x[p], tail[p], y[p]
+                t[U, n], t[V, n], t[C, n] = u[p], v[p], corr[p]
                 weightless += u[p] + v[p] == np.inf
                 invalid = invalid or not math.isfinite(x[p] + y[p] + u[p] + v[p])
                 n += 1
@@ -294,32 +283,21 @@ def fit(
         sx = _scale(math.sqrt(x_noise) if flat_x else x_spread)
         sy = _scale(math.sqrt(y_noise) if flat_y else y_spread)
         for i in range(n):
-            t[X, i], t[Y, i], t[U, i], t[V, i] = (
-                t[X, i] / sx,
-                t[Y, i] / sy,
-                t[U, i] / sx / sx,
-                t[V, i] / sy / sy,
-            )
+            t[X, i], t[Y, i] = t[X, i] / sx, t[Y, i] / sy
+            t[U, i], t[V, i] = t[U, i] / sx / sx, t[V, i] / sy / sy
             t[C, i] *= math.sqrt(t[U, i]) * math.sqrt(t[V, i])
 
         b, iterations, converged = 0.0, 0, True
         if not (flat_x or flat_y):
-            b, iterations, converged = _search(t, n, scan, start * sx / sy, max_iter, tol)
+            slope = start * sx / sy
+            slope = math.copysign(STEEPEST, slope) if abs(slope) > STEEPEST else slope
+            b, iterations, converged = _search(t, n, scan, slope, max_iter, tol)
         vertical = math.isinf(b)
         b = 0.0 if vertical else b
         mx, my, chi2, slope_var, centre_var, cross, x_rmse, y_rmse = _errors(t, n, b, convention)
         ratio = sy / sx
-        out[3, s], out[4, s], out[5, s], out[6, s] = (
-            flat_x or vertical,
-            flat_y,
-            converged,
-            iterations,
-        )
-        out[7, s], out[8, s], out[9, s], out[10, s] = (
-            b * ratio,
-            x[ref],
-            tail[ref] + mx * sx,
-            y[ref] + my * sy,
-        )
+        out[3, s], out[4, s] = flat_x or vertical, flat_y
+        out[5, s], out[6, s], out[7, s] = converged, iterations, b * ratio
+        out[8, s], out[9, s], out[10, s] = x[ref], tail[ref] + mx * sx, y[ref] + my * sy
         out[11, s], out[12, s], out[13, s] = chi2, slope_var * ratio * ratio, centre_var * sy * sy
         out[14, s], out[15, s], out[16, s] = cross * sy * ratio, x_rmse * sx, y_rmse * sy

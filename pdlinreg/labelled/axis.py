@@ -139,6 +139,8 @@ def duration_ns(value: Any) -> int:
     """A duration, or text such as "30D", in nanoseconds."""
     if isinstance(value, str) and text.NUMBER.fullmatch(value):
         raise ValueError("a duration needs a unit")
+    if isinstance(value, str) and re.search(r"(?<![a-zA-Z])(MS|m)\b", value):
+        raise ValueError("this may mean months, but pandas would read milliseconds or minutes")
     if isinstance(value, str) and value.isalpha():
         value = "1" + value
     if isinstance(value, pd.offsets.Day):

@@ -107,7 +107,9 @@ def _check_given(given: Mapping[str, Any], line: Line, used: Sequence[str]) -> N
 def _recorded(record: Record, role: str) -> Any:
     ref = record.refs[role]
     if any(isinstance(item, Unnamed) for item in (ref if isinstance(ref, list) else [ref])):
-        raise MissingArgument(f"The line's {role} had no name to look for: pass {role}=")
+        raise MissingArgument(
+            f"the line's {role} was an array, or an index, with no name to look for: pass {role}="
+        )
     return ref
 
 
@@ -158,9 +160,9 @@ def _per_point(
             except LookupError as error:
                 if role in need:
                     raise MissingArgument(
-                        f"the line was fitted with {role}, which these points need too: pass "
-                        f"{role}=. {error.args[0]}"
-                    ) from None
+                        f"the line was fitted with {role} ({record.describe(role)}), which these "
+                        f"points need too: pass {role}="
+                    ) from error
     return found
 
 

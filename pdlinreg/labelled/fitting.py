@@ -92,7 +92,7 @@ def _window(window: Any, center: bool, inputs: Inputs) -> Window:
     if length <= 0:
         raise ValueError(
             f"window={brief(window)} must be a number of rows, a fixed positive duration such as "
-            "'30D', or 'expanding'"
+            "'30D' or '5min', or 'expanding'"
         )
     if inputs.record.axis.clock == NUMBER or x.dims != inputs.along:
         raise ValueError(

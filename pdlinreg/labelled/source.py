@@ -104,11 +104,25 @@ class Source(ABC):
     def field(self, arg: Any, role: str, along: Dims = ()) -> Field:
         """Whatever an argument stands for: a name, an array, or one number for all points."""
         if not is_label(arg):
+            if (
+                role in ("x", "y")
+                and isinstance(arg, list)
+                and arg
+                and all(map(self._names_data, arg))
+            ):
+                raise ValueError(
+                    f"{role}={brief(arg)} lists names, but a line has one {role}: pass one name, "
+                    "or "
+                    "use across() to fit along columns"
+                )
             return self.given(arg, role, along)
         if role in PER_POINT and self._is_amount(arg):
             return Field(np.asarray(arg), (), f"{role}={arg!r}")
         label = self.find(arg, role)
         return self.named(label, f"{role}={native(label)!r}")
+
+    def _names_data(self, item: Any) -> bool:
+        return isinstance(item, str) and self.has(item)
 
     def _is_amount(self, arg: Any) -> bool:
         """A float or a duration is an amount. So is an integer, unless it labels a column."""

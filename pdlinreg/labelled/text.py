@@ -68,7 +68,7 @@ def _remedy(value: str) -> str:
 def looks_numeric(values: Any) -> bool:
     """Whether a text column is mostly numbers, however they are written."""
     distinct = [tidy(v) for v in pd.unique(values)[:200] if isinstance(v, str) and v.strip()]
-    written = re.compile(r"[+-]?[.,]?\d[\d.,\s'\u2019]*([eE][+-]?\d+)?%?")
+    written = re.compile(r"[+-]?[$£€¥]?[.,]?\d[\d.,\s'\u2019]*([eE][+-]?\d+)?%?")
     numeric = [
         v
         for v in distinct

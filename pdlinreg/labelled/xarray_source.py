@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 import xarray as xr
+import xarray.groupers
 
 from ..methods.options import brief, suggest
 from . import grouping
@@ -172,11 +173,8 @@ class XarraySource(Source):
     def groups(self, by: Any, along: Dims, known: pd.Index | None = None) -> Groups:
         if isinstance(by, list) and len(by) == 1:
             by = by[0]
-        if (
-            isinstance(by, pd.Grouper)
-            or isinstance(by, list)
-            and all(is_label(k) and self.has(k) for k in by)
-        ):
+        names = isinstance(by, list) and all(is_label(key) and self.has(key) for key in by)
+        if names or isinstance(by, (pd.Grouper, xr.groupers.Grouper)):
             raise ValueError(
                 f"by={brief(by)} is not supported on xarray objects: pass one 1-D coordinate, such "
                 "as 'time.month'"
@@ -185,7 +183,8 @@ class XarraySource(Source):
         if len(field.dims) != 1 or (along and field.dims[0] not in along):
             raise ValueError(
                 f"{field.what} has the dimensions {field.dims}, but must be 1-D along "
-                f"{along or 'the points'}"
+                f"{along or 'the points'}. To select one point, keep its dimension: "
+                "`.isel(time=[0])`"
             )
         # The keys shape the result, so lazy ones are read now.
         values = field.data.compute() if is_lazy(field.data) else field.data

@@ -39,7 +39,7 @@ def statistics_needed(request: Request, held: set[str]) -> list[str]:
     options, needed = request.options, ["slope"]
     centre = ["x_center", "y_center"] if options.method == THEIL_SEN else ["x_mean", "y_mean"]
     if request.keep_mean or (options.intercept and (request.interval or held.issuperset(centre))):
-        needed += centre + sorted(held & {"x_mean_tail"})
+        needed += centre + sorted(held & {"x_mean_tail", "intercept"})
     elif options.intercept:
         needed.append("intercept")
     if request.interval:
@@ -66,6 +66,12 @@ def _geometry(line: Arrays, request: Request) -> dict[str, Any]:
         shape.update(x=line["x_center"], tail=0.0, y=line["y_center"])
     elif options.intercept and "x_mean" in line:
         shape.update(x=line["x_mean"], tail=line.get("x_mean_tail", 0.0), y=line["y_mean"])
+    if options.intercept and "intercept" in line:
+        # The centre keeps more digits, but where the user has rounded or edited the line, the
+        # line is what its slope and intercept say.
+        rise = shape["slope"] * ((shape["x"] - head) + (shape["tail"] - tail))
+        edited = abs(line["intercept"] + rise - shape["y"]) > 1e-14 * (abs(rise) + abs(shape["y"]))
+        shape["y"] = np.where(edited, line["intercept"] + rise, shape["y"])
     if request.keep_mean:
         level = shape["y"] + shape["slope"] * (line["x_mean"] - shape["x"])
         shape["level"] = np.exp(level) if options.log_y else level

@@ -9,7 +9,6 @@ from . import summaries
 from .estimate import Array, lazy
 from .least_squares import LeastSquares
 from .options import Options
-from .problem import Slab
 from .ruler import Ruler
 from .series import Batch
 
@@ -18,27 +17,15 @@ class _SecondPass(LeastSquares):
     """A fit that goes over its residuals, in order of x."""
 
     def __init__(self, batch: Batch, options: Options, ruler: Ruler) -> None:
-        size, count = int(batch.starts[-1]), batch.size
-        table = summaries.empty(count)
-        if size:
-            slab = Slab({role: array[:, None] for role, array in batch.arrays.items()}, size, 1)
-            codes = np.repeat(np.arange(count), np.diff(batch.starts))
-            table = summaries.combine([summaries.scatter(slab, codes, count)])
-        super().__init__(table, options, ruler)
+        super().__init__(summaries.of_series(batch.arrays, batch.starts), options, ruler)
         self.batch = batch
 
     def operands(self) -> tuple[Array, ...]:
         """The points and their lines, as the residual kernels take them."""
         batch, lines = self.batch, np.zeros((7, self.batch.size))
         if self.options.intercept:
-            lines[:6] = (
-                self.x_head,
-                self.x_rest,
-                self.y_head,
-                self.y_rest,
-                self.b,
-                1 / self.weight_sum,
-            )
+            lines[:4] = self.x_head, self.x_rest, self.y_head, self.y_rest
+            lines[4], lines[5] = self.b, 1 / self.weight_sum
         else:
             lines[0], lines[1] = self.ruler.origin
             lines[4] = self.slope

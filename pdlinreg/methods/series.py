@@ -68,11 +68,7 @@ def _lay_out(slab: Slab, bounds: np.ndarray, sort: bool) -> Batch:
         if (np.diff(order) != 1).any():
             for role, array in arrays.items():
                 if array.shape[1] > 1:
-                    arrays[role] = (
-                        np.take_along_axis(array, order, 1)
-                        if len(order) > 1
-                        else array[:, order[0]]
-                    )
+                    arrays[role] = np.take_along_axis(array, order, 1)
     shape = (slab.fits, slab.points)
     flat = {
         role: np.ascontiguousarray(np.broadcast_to(array, shape), np.float64).reshape(-1)

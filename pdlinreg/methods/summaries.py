@@ -64,6 +64,19 @@ def of_short_series(problem: Problem) -> np.ndarray | None:
     return combine([_runs(reader.read(points, _ONE_FIT), points)])[:, 0]
 
 
+def of_series(arrays: dict[str, np.ndarray], starts: np.ndarray) -> np.ndarray:
+    """The table for series that lie one after another in flat arrays."""
+    lengths, size = np.diff(starts), int(starts[-1])
+    count = len(lengths)
+    if not size:
+        return empty(count)
+    if (lengths == lengths[0]).all():
+        columns = {role: array.reshape(count, -1).T for role, array in arrays.items()}
+        return combine([_runs(Slab(columns, size // count, count), None)])
+    slab = Slab({role: array[:, None] for role, array in arrays.items()}, size, 1)
+    return combine([_scatter(slab, np.repeat(np.arange(count), lengths), count)])
+
+
 def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
     """Call `deliver` with each finished table, and the groups and fits that it holds.
 
@@ -129,7 +142,7 @@ def _plan(reader: Reader, errors: bool) -> tuple[Callable[[Slab, Any], np.ndarra
         height = -(-points // 2 ** ((points - 1) // height).bit_length())  # even shares
 
         def summarise(slab: Slab, rows: Box) -> np.ndarray:
-            return scatter(slab, codes[rows.flat], groups)
+            return _scatter(slab, codes[rows.flat], groups)
 
     stretches = boxes(reader.point_shape, height)
     return summarise, [
@@ -177,7 +190,7 @@ def _scatter_block(groups: int) -> int:
     return max(4096, 32 * groups)
 
 
-def scatter(slab: Slab, codes: np.ndarray, groups: int) -> np.ndarray:
+def _scatter(slab: Slab, codes: np.ndarray, groups: int) -> np.ndarray:
     """A stack of tables for a slab whose points belong to groups."""
     from ..kernels.scatter import STATE, summarise
 
