@@ -68,7 +68,9 @@ def tabulate(record: Record, table: Table, index: pd.Index, y_labels: Any) -> An
 
 
 def _column(name: str, values: np.ndarray) -> Any:
-    return pd.Categorical.from_codes(values, dtype=STATUS) if name == "status" else values
+    if name != "status":
+        return values
+    return pd.Categorical.from_codes(values, dtype=STATUS, validate=False)
 
 
 @functools.lru_cache(maxsize=64)

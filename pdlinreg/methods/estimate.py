@@ -65,12 +65,14 @@ class Estimate:
         return np.where(hit, fill, value)
 
     @lazy
+    def x_mean(self) -> Array:
+        return self.x_head + self.x_rest
+
+    @lazy
     def lever(self) -> Array:
         """From the origin to the line's centre."""
         head, tail = self.ruler.origin
-        return (
-            self.x_head + self.x_rest if head == 0 else (self.x_head - head) + (self.x_rest - tail)
-        )
+        return self.x_mean if head == 0 else (self.x_head - head) + (self.x_rest - tail)
 
     @lazy
     def intercept(self) -> Array:
@@ -97,10 +99,6 @@ class Parametric(Estimate):
     center_var: Any
     center_cov: Any
     test_dof: Any
-
-    @lazy
-    def x_mean(self) -> Array:
-        return self.x_head + self.x_rest
 
     @lazy
     def x_mean_tail(self) -> Array:

@@ -76,8 +76,11 @@ def _by_rows(window: Window, starts: np.ndarray) -> tuple[Edges, int]:
 
     def edges(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         end = np.arange(start + 1 + ahead, stop + 1 + ahead)
-        group = np.searchsorted(starts, end - 1 - ahead, "right") if len(starts) > 2 else 1
-        return np.maximum(end - rows, starts[group - 1]), np.minimum(end, starts[group])
+        begin, group = end - rows, np.searchsorted(starts, start, "right")
+        if begin[0] >= starts[group - 1] and end[-1] <= starts[group]:  # no window is cut short
+            return begin, end
+        group = np.searchsorted(starts, end - 1 - ahead, "right")
+        return np.maximum(begin, starts[group - 1]), np.minimum(end, starts[group])
 
     return edges, min(rows, largest)
 

@@ -32,7 +32,7 @@ class Cell(NamedTuple):
 
 def fits_at_once(total: int) -> int:
     """A small share of the memory, yet enough work that threads seldom wait for the GIL."""
-    return min(max(total // 16, 4000), 60_000)
+    return min(max(-(-total // 16), 4000), 64_000)
 
 
 def empty(size: int) -> np.ndarray:
