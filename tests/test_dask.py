@@ -185,6 +185,15 @@ def test_across_dataframes(method):
     assert_allclose(ROWS.linreg.predict(found), ROWS.linreg.predict(expected))
 
 
+def test_dask_series_as_options():
+    def fit(rows):
+        return rows.linreg.fit("x", by=rows.site, where=rows.x > 0, weights=1 / rows.w)
+
+    with stay_lazy():
+        lazy = fit(dd.from_pandas(ROWS, 4))
+    pd.testing.assert_frame_equal(lazy.compute(), fit(ROWS))
+
+
 def test_what_dask_cannot_do_is_said():
     lazy = dd.from_pandas(ROWS, 4)
     with pytest.raises(ValueError, match="would shuffle"):

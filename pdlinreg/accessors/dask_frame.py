@@ -14,7 +14,7 @@ _MODULE = "dask.dataframe"
 
 
 class DaskDataFrameAccessor(Accessor[Any]):
-    """``linreg`` on a dask DataFrame. Arguments must be names or numbers, not arrays."""
+    """``linreg`` on a dask DataFrame. Arguments are names, numbers or dask Series, not arrays."""
 
     def fit(self, x: Any = None, y: Any = None, **options: Unpack[FitOptions]) -> Any:
         """As `DataFrameAccessor.fit`, lazily and with no shuffle. Standard errors are classic."""

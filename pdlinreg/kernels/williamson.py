@@ -149,13 +149,21 @@ def _lay_nodes(t: np.ndarray, n: int, nodes: np.ndarray) -> int:
 
 @routine
 def _search(
-    t: np.ndarray, n: int, scan: np.ndarray, start: float, max_iter: int, tol: float
+    t: np.ndarray,
+    n: int,
+    scan: np.ndarray,
+    start: float,
+    max_iter: int,
+    tol: float,
+    stop: np.ndarray,
 ) -> tuple[float, int, bool]:
     """The lowest dip, or the first one downhill from `start`."""
     nodes, pulls = scan[0], scan[1]
     size = _lay_nodes(t, n, nodes)
     best, lowest, iterations, converged = 0.0, np.inf, 0, False
     for k in range(size):
+        if stop[0]:
+            return best, iterations, converged
         chi2, pulls[k], _ = _probe(t, n, nodes[k], False)
         if chi2 < lowest:
             best, lowest = nodes[k], chi2
@@ -253,6 +261,7 @@ def fit(
     max_iter: int,
     tol: float,
     convention: int,
+    stop: np.ndarray,
     t: np.ndarray,
     scan: np.ndarray,
     out: np.ndarray,
@@ -291,7 +300,7 @@ def fit(
         if not (flat_x or flat_y):
             slope = start * sx / sy
             slope = math.copysign(STEEPEST, slope) if abs(slope) > STEEPEST else slope
-            b, iterations, converged = _search(t, n, scan, slope, max_iter, tol)
+            b, iterations, converged = _search(t, n, scan, slope, max_iter, tol, stop)
         vertical = math.isinf(b)
         b = 0.0 if vertical else b
         mx, my, chi2, slope_var, centre_var, cross, x_rmse, y_rmse = _errors(t, n, b, convention)

@@ -10,6 +10,7 @@ import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+from dask.base import tokenize
 from dask.dataframe.utils import make_meta
 
 from ..kernels import threads
@@ -39,6 +40,7 @@ class Part(NamedTuple):
 
 
 def fit(frame: Any, x: Any, y: Any, keywords: Mapping[str, Any]) -> Any:
+    frame, keywords = _as_columns(frame, keywords)
     options, args = parse("fit", LEAST_SQUARES, keywords)
     _check(options, {"x": x, "y": y, **args})
     if not options.mergeable:
@@ -63,6 +65,7 @@ def fit(frame: Any, x: Any, y: Any, keywords: Mapping[str, Any]) -> Any:
 def across(
     frame: Any, x_cols: Any, y_cols: Any, x_values: Any, method: str, keywords: Mapping[str, Any]
 ) -> Any:
+    frame, keywords = _as_columns(frame, keywords)
     options, args = parse("across", method, keywords)
     _check(options, args)
     empty = make_meta(frame)
@@ -72,6 +75,19 @@ def across(
     axis = _origin(frame.to_delayed(), call) if x_cols is not None else None
     rows = _Rows((x_cols, y_cols, x_values, method), keywords)
     return frame.map_partitions(rows, axis, meta=rows(empty, None), enforce_metadata=False)
+
+
+def _as_columns(frame: Any, keywords: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """Name the options that are dask Series, so that they travel with their partitions."""
+    named, added = dict(keywords), {}
+    for role, arg in keywords.items():
+        if not isinstance(arg, dd.Series):
+            continue
+        if arg.name in frame.columns and tokenize(arg) == tokenize(frame[arg.name]):
+            named[role] = arg.name
+        elif role != "by":  # a key's name shows in the result, so its owner must choose it
+            named[role], added[f"<{role}>"] = f"<{role}>", arg
+    return (frame.assign(**added) if added else frame), named
 
 
 def _check(options: Options, args: Mapping[str, Any]) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..kernels import threads
 from . import distributions
 from .estimate import Array, Parametric, lazy
 from .options import ERRORS_IN_BOTH, STANDARD_ERRORS, Options
@@ -40,6 +41,7 @@ class ErrorsInBoth(Parametric):
             int(options.max_iter),
             float(options.tol),
             STANDARD_ERRORS[ERRORS_IN_BOTH].index(options.se),
+            threads.stop_flag(),
             np.empty((williamson.ROWS, batch.longest)),
             np.empty((2, williamson.NODES)),
             out,

@@ -27,11 +27,9 @@ class LeastSquares(Parametric):
 
     def __init__(self, table: Array, options: Options, ruler: Ruler) -> None:
         super().__init__(options, ruler)
-        self.weighted_n, self.zeros, self.weight_sum, self.x_head, self.x_rest = table[:5]
-        self.y_head, self.y_rest, self.sxx, self.b, self.e = table[5:]
-        self.n = (
-            self.weighted_n + self.zeros if options.zero_weights == "count" else self.weighted_n
-        )
+        n, self.zeros, self.weight_sum, *means, self.sxx, self.b, self.e = table
+        self.x_head, self.x_rest, self.y_head, self.y_rest = means
+        self.weighted_n, self.n = n, n + self.zeros if options.zero_weights == "count" else n
 
     @lazy
     def status(self) -> Array:

@@ -21,7 +21,7 @@ class TheilSen(Estimate):
 
         super().__init__(options, ruler)
         longest, out = batch.longest, np.zeros((len(pairwise.OUTPUTS), batch.size))
-        z = np.nan
+        z = np.nan  # skips the limits, which take as long as the slope
         if {"slope_low", "slope_high"} & set(statistics.select(options)):
             z = float(distributions.critical_value(np.inf, options.level, options.alternative))
         pairwise.fit(
