@@ -189,9 +189,10 @@ def test_dask_series_as_options():
     def fit(rows):
         return rows.linreg.fit("x", by=rows.site, where=rows.x > 0, weights=1 / rows.w)
 
+    rows = dd.from_pandas(ROWS, 4)
     with stay_lazy():
-        lazy = fit(dd.from_pandas(ROWS, 4))
-    pd.testing.assert_frame_equal(lazy.compute(), fit(ROWS))
+        lazy = fit(rows)
+    pd.testing.assert_frame_equal(lazy.compute(), fit(rows.compute()))
 
 
 def test_what_dask_cannot_do_is_said():

@@ -33,7 +33,9 @@ def run_examples(text, name):
     plain = checker.check_output
     checker.check_output = lambda want, got, flags: plain(want, got.split("\r")[-1], flags)
     examples = doctest.DocTestParser().get_doctest(text, names, name, name, 0)
-    runner = doctest.DocTestRunner(checker, verbose=False, optionflags=doctest.ELLIPSIS)
+    runner = doctest.DocTestRunner(
+        checker, verbose=False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    )
     return runner.run(examples, clear_globs=False), examples.globs
 
 
@@ -46,10 +48,12 @@ def test_docstrings(name, request):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_pages(page):
+def test_pages(page, request):
     text = page.read_text("utf-8")
-    if "import dask" in text:
-        pytest.importorskip("dask")
+    for module in re.findall(r">>> import ([\w.]+)", text):
+        pytest.importorskip(module)
+    if re.search(r">>> .*\.plot", text):
+        request.getfixturevalue("plt")
     outcome, names = run_examples(text, page.name)
     assert not outcome.failed
     for call in re.findall(r"`(df\.linreg\.[^`]*)`", text):

@@ -79,8 +79,8 @@ def _by_rows(window: Window, starts: np.ndarray) -> tuple[Edges, int]:
         begin, group = end - rows, np.searchsorted(starts, start, "right")
         if begin[0] >= starts[group - 1] and end[-1] <= starts[group]:  # no window is cut short
             return begin, end
-        group = np.searchsorted(starts, end - 1 - ahead, "right")
-        return np.maximum(begin, starts[group - 1]), np.minimum(end, starts[group])
+        groups = np.searchsorted(starts, end - 1 - ahead, "right")
+        return np.maximum(begin, starts[groups - 1]), np.minimum(end, starts[groups])
 
     return edges, min(rows, largest)
 
