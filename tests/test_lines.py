@@ -308,3 +308,15 @@ def test_an_edited_line_is_what_its_slope_and_intercept_say(wrap, verb):
     line = getattr(wrap(A).linreg, verb)("x", "y", **VERBS[verb])
     line["slope"], line["intercept"] = 2.0, 7.0
     assert_allclose(wrap(A).linreg.predict(line), 7 + 2 * A.x)
+
+
+def test_other_units_are_refused():
+    def series(epoch, units):
+        time = ("time", A.x, {"units": f"days since {epoch}-01-01"})
+        return xr.DataArray(A.y.values, {"time": time}, attrs={"units": units})
+
+    line = series(2000, "K").linreg.fit()
+    with pytest.raises(ValueError, match="'days since 1990-01-01', but the line was fitted in"):
+        series(1990, "K").linreg.predict(line)
+    with pytest.raises(ValueError, match="'degC', but the line was fitted in 'K'"):
+        series(2000, "degC").linreg.residuals(line)

@@ -131,3 +131,20 @@ def test_format_1_stays_readable(name):
         table = line.to_dataframe().drop(columns="status")
         table.attrs = line.attrs
         assert_allclose(data.linreg.predict(table), case["fitted"])
+
+
+@pytest.mark.parametrize("save", [through_netcdf, through_zarr])
+@pytest.mark.parametrize("coords", [True, "all"])
+@pytest.mark.parametrize("name", ["A1B_north_america", "ostia_monthly"])
+def test_results_from_real_files(name, coords, save, tmp_path):
+    samples = pytest.importorskip("iris_sample_data")
+    data = xr.load_dataset(f"{samples.path}/{name}.nc", decode_coords=coords)
+    data = data.isel(latitude=slice(3), longitude=slice(4))
+    line = data.linreg.fit("time", per="decade")
+    assert "latitude_longitude" in line.coords
+    same_use(data, line, save(line, tmp_path / "line"))
+    for k, result in enumerate(
+        [data.linreg.detrend("time"), data.linreg.rolling_fit("time", window=9)]
+    ):
+        saved = save(result, tmp_path / str(k))
+        assert all(np.array_equal(saved[key], result[key], equal_nan=True) for key in result)

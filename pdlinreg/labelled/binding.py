@@ -72,6 +72,9 @@ def bind(
         else:
             targets = _many_y(source, line, given.get("y"), need_y)
     x, clock = _on_clock(x, clock, record.axis.clock)
+    _check_units(x, record.notes.get("x_units"))
+    if need_y and len(targets) == 1 and targets[0].y:
+        _check_units(targets[0].y, record.notes.get("y_units"))
     others = _per_point(source, record, given, along, need, want)
     if record.verb == "across":
         pairs.check_pairs(x, list(others.values()))
@@ -139,6 +142,16 @@ def _on_clock(x: Field, clock: Clock, fitted_with: Clock) -> tuple[Field, Clock]
         f"{x.what} holds {clock}, but the line was fitted to {fitted_with}: convert x to match, "
         "or fit again"
     )
+
+
+def _check_units(field: Field, fitted_in: str | None) -> None:
+    """Undecoded times are the usual trap: "days since" differs from file to file."""
+    units = field.attrs.get("units")
+    if None not in (units, fitted_in) and str(units) != fitted_in:
+        raise ValueError(
+            f"{field.what} has the units {units!r}, but the line was fitted in {fitted_in!r}: "
+            "convert it, or correct its attrs['units'] if they mean the same"
+        )
 
 
 def _per_point(

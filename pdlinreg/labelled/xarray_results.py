@@ -82,6 +82,8 @@ def _attrs(name: str, record: Record, y: Field) -> dict[str, Any]:
         }
         if record.axis.per and name in ("x_mean", "x_center", "reverse_intercept"):
             attrs["long_name"] += f", counted from {record.axis.origin_text()}"
+        elif record.axis.per and name == "intercept":
+            attrs["long_name"] += f", {record.axis.origin_text()}"
     return attrs | _grid_mapping(y)
 
 

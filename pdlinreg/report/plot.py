@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping
@@ -13,7 +14,7 @@ import pandas as pd
 from ..labelled import applying, fitting
 from ..labelled.axis import unit_ns
 from ..labelled.binding import Binding, Target, bind
-from ..labelled.fields import Dim, Field, all_dims
+from ..labelled.fields import Dim, Field, Table, all_dims
 from ..labelled.lines import read_line
 from ..labelled.times import DURATION, NUMBER
 from ..methods import evaluation
@@ -90,65 +91,67 @@ def _error_bars(ax: Any, points: Mapping[str, np.ndarray], bound: Binding, colou
     ax.errorbar(x, points["y"], y_sd, right - x, **style)
 
 
+def _request(bound: Binding, target: Target) -> tuple[evaluation.Request, Table]:
+    """The line with its band, or without where it holds too few statistics for one."""
+    options = bound.record.options
+    if options.method != THEIL_SEN:
+        with contextlib.suppress(ValueError):
+            outputs = ("fitted", "low", "high")
+            return applying.request_for(
+                bound, target, outputs, interval="confidence", level=options.level
+            )
+    return applying.request_for(bound, target, ("fitted",))
+
+
 def _traces(bound: Binding, target: Target) -> Iterator[Trace]:
-    options, groups = bound.record.options, bound.groups
-    try:
-        interval = None if options.method == THEIL_SEN else "confidence"
-        outputs = ("fitted", "low", "high") if interval else ("fitted",)
-        request, line = applying.request_for(
-            bound, target, outputs, interval=interval, level=options.level
-        )
-    except ValueError:  # too few statistics for a band
-        request, line = applying.request_for(bound, target, ("fitted",))
-    assert target.y is not None
-    data = {"x": bound.x, "y": target.y, **bound.others}
+    request, line = _request(bound, target)
     fit_dims = tuple(dim for dim in all_dims(line.values()) if dim is not Dim.GROUP)
-    dims = fit_dims + tuple(dim for dim in all_dims(data.values()) if dim not in fit_dims)
     fits = {name: field.arrange((Dim.GROUP, *fit_dims)) for name, field in line.items()}
-    if math.prod(fits["slope"].shape) > MAX_LINES:
+    shape = fits["slope"].shape
+    if math.prod(shape) > MAX_LINES:
         raise ValueError(
-            f"line holds {math.prod(fits['slope'].shape):,} fits, too many to draw: select a few "
-            "in both the line and the data, or use plot_map"
+            f"line holds {math.prod(shape):,} fits, too many to draw: select a few in both the "
+            "line and the data, or use plot_map"
         )
     fits = {name: np.asarray(array) for name, array in fits.items()}
-    arrays = {
-        role: field.holding(np.asarray(field.data)).arrange(dims) for role, field in data.items()
-    }
-    arrays["x"] = request.ruler.read(arrays["x"])[0]
-    arrays["codes"] = (
-        Field(groups.codes, (groups.dim,)).arrange(dims) if groups else np.zeros((), int)
-    )
-    shape = np.broadcast_shapes(
-        *(a.shape for a in arrays.values()),
-        fits["slope"].shape[1:] + (1,) * (len(dims) - len(fit_dims)),
-    )
-    request = dataclasses.replace(request, ruler=Ruler(request.ruler.origin))
-    for group, *cell in np.ndindex(fits["slope"].shape):
-        points = {
-            role: np.broadcast_to(a, shape)[tuple(cell)].astype(float).ravel()
-            for role, a in arrays.items()
-        }
-        kept = (points.pop("codes") == group) & np.isfinite(points["x"] + points["y"])
+    arrays = _by_cell(bound, target, request.ruler, dict(zip(fit_dims, shape[1:], strict=True)))
+    request = dataclasses.replace(request, ruler=Ruler(request.ruler.origin))  # x is read already
+    for group, *cell in np.ndindex(shape):
+        points = {role: array[tuple(cell)].astype(float).ravel() for role, array in arrays.items()}
+        kept = (points.pop("group") == group) & np.isfinite(points["x"] + points["y"])
         if kept.any():
             points = {role: values[kept] for role, values in points.items()}
             x = np.linspace(points["x"].min(), points["x"].max(), 100)
             own = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
-            names = [
-                _cell_name(bound, target, dim, k) for dim, k in zip(fit_dims, cell, strict=True)
-            ]
-            names += [target.label] * (len(bound.targets) > 1) + (
-                [groups.keys[group]] if groups else []
-            )
-            label = ", ".join(
-                str(part)
-                for name in names
-                for part in (name if isinstance(name, tuple) else [name])
-            )
-            yield Trace(
-                label.replace(" 00:00:00", ""),
-                points,
-                {"x": x, **evaluation.evaluate({"x": x}, own, None, request)},
-            )
+            curve = {"x": x, **evaluation.evaluate({"x": x}, own, None, request)}
+            label = _label(bound, target, group, dict(zip(fit_dims, cell, strict=True)))
+            yield Trace(label, points, curve)
+
+
+def _by_cell(
+    bound: Binding, target: Target, ruler: Ruler, cells: Mapping[Any, int]
+) -> dict[str, np.ndarray]:
+    """The points' values and groups, broadcast, with the dimensions of the fits first."""
+    assert target.y is not None
+    groups = bound.groups
+    data = {"x": bound.x, "y": target.y, **bound.others}
+    data["group"] = Field(groups.codes, (groups.dim,)) if groups else Field(0, ())
+    dims = (*cells, *(dim for dim in all_dims(data.values()) if dim not in cells))
+    arrays = {role: f.holding(np.asarray(f.data)).arrange(dims) for role, f in data.items()}
+    arrays["x"] = ruler.read(arrays["x"])[0]
+    fits = tuple(cells.get(dim, 1) for dim in dims)
+    shape = np.broadcast_shapes(fits, *(array.shape for array in arrays.values()))
+    return {role: np.broadcast_to(array, shape) for role, array in arrays.items()}
+
+
+def _label(bound: Binding, target: Target, group: int, cell: Mapping[Any, int]) -> str:
+    names = [_cell_name(bound, target, dim, k) for dim, k in cell.items()]
+    if len(bound.targets) > 1:
+        names.append(target.label)
+    if bound.groups:
+        names.append(bound.groups.keys[group])
+    parts = [part for name in names for part in (name if isinstance(name, tuple) else [name])]
+    return ", ".join(map(str, parts)).replace(" 00:00:00", "")
 
 
 def _cell_name(bound: Binding, target: Target, dim: Any, k: int) -> Any:
@@ -176,12 +179,8 @@ def _annotate(ax: Any, bound: Binding) -> None:
     if clock == NUMBER:
         ax.set_xlabel(canvas.axis_label(x_name, bound.x.attrs))
     elif clock == DURATION or clock.cftime:
-        ax.set_xlabel(
-            canvas.with_units(
-                x_name or "time",
-                f"year, {clock.calendar} calendar" if clock.cftime else record.axis.per,
-            )
-        )
+        units = f"year, {clock.calendar} calendar" if clock.cftime else record.axis.per
+        ax.set_xlabel(canvas.with_units(x_name or "time", units))
     else:
         from matplotlib import dates
 
