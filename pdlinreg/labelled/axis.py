@@ -74,13 +74,17 @@ class Axis:
         return stamp + "Z" if self.clock.zone is not None else stamp.removesuffix("T00:00:00")
 
 
+def is_start(origin: Any) -> bool:
+    return isinstance(origin, str) and origin == "start"
+
+
 def make_axis(x: Any, clock: Clock, per: Any, origin: Any, what: str) -> Axis:
     """Check `per` and `origin` against x. An `Axis` given as the origin is already settled."""
     if isinstance(origin, Axis):
         return origin
     if per is not None:
         choose("per", per, PER)
-    from_start = isinstance(origin, str) and origin == "start"
+    from_start = is_start(origin)
     if clock == NUMBER and (
         per is not None or not (origin is None or from_start or is_real(origin))
     ):

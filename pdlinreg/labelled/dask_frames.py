@@ -17,7 +17,7 @@ from ..kernels import threads
 from ..methods import engine, statistics
 from ..methods.options import LEAST_SQUARES, PER_POINT, Options, brief, parse
 from . import fitting, pandas_results
-from .axis import Axis, smallest
+from .axis import Axis, is_start, smallest
 from .fields import Dim, Field, Name
 from .inputs import Inputs, gather
 from .pairs import gather_across
@@ -55,7 +55,7 @@ def fit(frame: Any, x: Any, y: Any, keywords: Mapping[str, Any]) -> Any:
     used = set(map(str, names_in(inputs.record.refs)))
     pieces = frame[[column for column in frame.columns if Name(column) in used]].to_delayed()
     call = _Call(gather, ("fit", x, y), options, args)
-    axis = _origin(pieces, call)
+    axis = _origin(pieces, call) if is_start(options.origin) else None
     parts = [dask.delayed(call.summarise)(piece, axis) for piece in pieces]
     while len(parts) > 1:
         parts = [dask.delayed(_merge)(*parts[k : k + FAN_IN]) for k in range(0, len(parts), FAN_IN)]
@@ -72,9 +72,13 @@ def across(
     inputs = gather_across(PandasSource(empty), x_cols, y_cols, x_values, options, args)
     y_cols = list(y_cols) if y_cols is not None else inputs.ys[0].label
     call = _Call(gather_across, (x_cols, y_cols, x_values), options, args)
-    axis = _origin(frame.to_delayed(), call) if x_cols is not None else None
     rows = _Rows((x_cols, y_cols, x_values, method), keywords)
-    return frame.map_partitions(rows, axis, meta=rows(empty, None), enforce_metadata=False)
+    if x_cols is None or not is_start(options.origin):
+        return frame.map_partitions(rows, None, meta=rows(empty, None), enforce_metadata=False)
+    pieces = frame.to_delayed()
+    axis = _origin(pieces, call)
+    lines = [dask.delayed(rows.__call__)(piece, axis) for piece in pieces]
+    return dd.from_delayed(lines, rows(empty, None), frame.divisions, verify_meta=False)
 
 
 def _as_columns(frame: Any, keywords: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
@@ -153,9 +157,7 @@ class _Rows:
 
 
 def _origin(pieces: Sequence[Any], call: _Call) -> Any:
-    """With origin="start", the axis of the partition that starts first."""
-    if not (isinstance(call.options.origin, str) and call.options.origin == "start"):
-        return None
+    """The axis of the partition that starts first."""
     return dask.delayed(_earliest)([dask.delayed(call.start)(piece) for piece in pieces])
 
 
