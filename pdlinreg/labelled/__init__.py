@@ -1,5 +1,10 @@
 """pandas and xarray, in and out: names, alignment, groups, time and units."""
 
+from typing import TYPE_CHECKING
+
 from ..on_demand import loader
+
+if TYPE_CHECKING:
+    from . import applying, dask_frames, fitting  # noqa: F401
 
 __getattr__ = loader(__name__, "applying", "dask_frames", "fitting")
