@@ -18,7 +18,7 @@ TEXT = ["2021-03-20", "2021-03-21", "2021-03-23", "2021-03-30"]
 def arrow(name, *args):
     def convert():
         pa = pytest.importorskip("pyarrow")
-        values = pa.array(STAMPS.to_numpy() - (STAMPS.to_numpy()[0] if name == "duration" else 0))
+        values = pa.array((STAMPS - STAMPS[0] if name == "duration" else STAMPS).to_numpy())
         return pd.arrays.ArrowExtensionArray(values.cast(getattr(pa, name)(*args)))
 
     return convert

@@ -105,10 +105,11 @@ def evaluate(
     if codes is None:
         shapes += [geometry[name].shape for name in varying]
     else:
-        for name in varying:  # the code −1 finds a last group that has no line
-            missing = np.full((1, *geometry[name].shape[1:]), np.nan)
-            geometry[name] = np.concatenate([geometry[name], missing])
-            shapes.append((len(codes), *missing.shape[1:]))
+        shapes += [(len(codes), *geometry[name].shape[1:]) for name in varying]
+        if (codes < 0).any():
+            for name in varying:  # the code −1 finds a last group that has no line
+                missing = np.full((1, *geometry[name].shape[1:]), np.nan)
+                geometry[name] = np.concatenate([geometry[name], missing])
     shape = np.broadcast_shapes(*shapes)
     axes = memory_order(data.get("like", data.get("y", data["x"])), range(len(shape)))
     data = {role: array for role, array in data.items() if role != "like"}

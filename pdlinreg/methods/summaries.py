@@ -118,6 +118,7 @@ def _plan(reader: Reader, errors: bool) -> tuple[Callable[[Slab, Any], np.ndarra
     if across and (codes is None or reader.fits * points // groups >= MIN_SLAB):
         from ..kernels.lanes import BLOCK
 
+        limit = limit if codes is None else 2 * COPY_SLAB  # a group's rows are gathered
         width = min(limit // min(max(points // groups, 1), BLOCK), most, reader.fits)
         summarise, height = partial(_lanes, errors=errors), max(limit // width // BLOCK, 1) * BLOCK
         if codes is not None:
