@@ -65,10 +65,6 @@ def test_g02cbf():
         slope=8.2051,
         slope_se=0.9052,
         slope_t=9.0642,
-    )
-    check(
-        line,
-        abs=5e-5,
         ss_regression=13767.8054,
         ss_residual=1173.0246,
         ms_residual=167.5749,
@@ -177,8 +173,6 @@ def test_iso_28037(public):
 def test_rwill(layout):
     x, u, y, v = RWILL.to_numpy().T
     line = run(layout, x, y, "errors_in_both", x_var=u, y_var=v, stats="all")
-    check(line, abs=1e-9, slope_se_scaled=0.0701680862, intercept_se_scaled=0.3555281638)
-    check(line, abs=1e-9, x_mean=4.9108929048, y_mean=3.1200694498)
     check(
         line,
         abs=1e-9,
@@ -186,6 +180,10 @@ def test_rwill(layout):
         intercept=5.4799180424,
         slope_se=0.0576159433,
         intercept_se=0.2919288758,
+        slope_se_scaled=0.0701680862,
+        intercept_se_scaled=0.3555281638,
+        x_mean=4.9108929048,
+        y_mean=3.1200694498,
         chi2=11.8654413528,
         x_rmse=0.2889663787,
         y_rmse=0.2775981617,

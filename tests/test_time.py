@@ -168,19 +168,26 @@ def test_uneven_years(layout, verb):
 
 @every_verb
 @pytest.mark.parametrize(
-    ("calendar", "slope"),
+    "calendar",
     [
-        *((name, 1) for name in ("noleap", "365_day", "all_leap", "366_day", "360_day", "julian")),
-        *((name, 1) for name in ("standard", "gregorian", "proleptic_gregorian")),
+        "noleap",
+        "365_day",
+        "all_leap",
+        "366_day",
+        "360_day",
+        "julian",
+        "standard",
+        "gregorian",
+        "proleptic_gregorian",
     ],
 )
-def test_calendars(calendar, slope, verb):
+def test_calendars(calendar, verb):
     cftime = pytest.importorskip("cftime")
     years = np.array([2000, 2004, 2012])
     time = [cftime.datetime(year, 1, 1, calendar=calendar) for year in years]
     data = xr.DataArray(years * 1.0, {"time": time})
     line = getattr(data.linreg, verb)(per="year", origin="2004-01-01", **VERBS[verb])
-    check(cell(line), rel=1e-15, slope=slope, intercept=2004)
+    check(cell(line), rel=1e-15, slope=1, intercept=2004)
     assert_allclose(data.linreg.predict(line), years, rtol=1e-15)
     assert data.linreg.points(line).x.values.tolist() == time
     by_month = getattr(data.to_series().linreg, verb)(per="month", origin=time[0], **VERBS[verb])

@@ -209,7 +209,7 @@ def _one_y(source: Source, line: Line, arg: Any, need_y: bool, along: Dims) -> l
         y = source.field(_recorded(record, "y") if arg is None else arg, "y", along)
     (table,) = line.parameters(source, None)
     if y is None:
-        return [Target(ref.plain if isinstance(ref, Name) else None, None, table)]
+        return [Target(str(ref) if isinstance(ref, Name) else None, None, table)]
     return [Target(y.label, y.convert(to_numbers) if need_y else y, table)]
 
 

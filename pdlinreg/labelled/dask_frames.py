@@ -71,14 +71,14 @@ def across(
     empty = make_meta(frame)
     inputs = gather_across(PandasSource(empty), x_cols, y_cols, x_values, options, args)
     y_cols = list(y_cols) if y_cols is not None else inputs.ys[0].label
-    call = _Call(gather_across, (x_cols, y_cols, x_values), options, args)
     rows = _Rows((x_cols, y_cols, x_values, method), keywords)
+    meta = rows(empty, None)
     if x_cols is None or not is_start(options.origin):
-        return frame.map_partitions(rows, None, meta=rows(empty, None), enforce_metadata=False)
+        return frame.map_partitions(rows, None, meta=meta, enforce_metadata=False)
     pieces = frame.to_delayed()
-    axis = _origin(pieces, call)
+    axis = _origin(pieces, _Call(gather_across, (x_cols, y_cols, x_values), options, args))
     lines = [dask.delayed(rows.__call__)(piece, axis) for piece in pieces]
-    return dd.from_delayed(lines, rows(empty, None), frame.divisions, verify_meta=False)
+    return dd.from_delayed(lines, meta, frame.divisions, verify_meta=False)
 
 
 def _as_columns(frame: Any, keywords: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:

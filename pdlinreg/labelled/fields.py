@@ -32,11 +32,6 @@ class Name(str):
     def __new__(cls, label: Any) -> Name:
         return super().__new__(cls, native(label) if isinstance(label, tuple) else label)
 
-    @property
-    def plain(self) -> str:
-        """The text as an ordinary str, for users' objects."""
-        return str(self)
-
 
 class Unnamed(Enum):
     """An argument that a line cannot find again by name."""

@@ -166,8 +166,9 @@ class XarrayLine(Line):
         names = [*TABLE, "status"]
         keys: dict[Any, str] = {name if y is None else prefixed(y, name): name for name in names}
         # "a_reverse_slope" is also the slope of a variable called "a_reverse", if there is one.
-        for other in self.record.refs["y"] if y else ():
-            for name in names if other != y and other.startswith(y) else ():
+        rivals = [o for o in self.record.refs["y"] if o != y and o.startswith(y)] if y else []
+        for other in rivals:
+            for name in names:
                 keys.pop(prefixed(other, name), None)
         # In the table's order, since Zarr keeps none.
         return {

@@ -12,8 +12,6 @@ import pandas as pd
 
 from . import text
 
-_PANDAS = pd.Series, pd.Index, pd.api.extensions.ExtensionArray
-
 
 def is_lazy(values: Any) -> bool:
     """Whether this is a dask array. There is none before dask.array is imported."""
@@ -22,13 +20,11 @@ def is_lazy(values: Any) -> bool:
 
 def plain(values: Any) -> Any:
     """A numpy array, pandas extension array or dask array of these values."""
-    if isinstance(values, _PANDAS):
-        if (
-            not isinstance(values.dtype, np.dtype)
-            and type(values) is not pd.arrays.NumpyExtensionArray
-        ):
-            return getattr(values, "array", values)
-        return np.asarray(getattr(values, "values", values))
+    if isinstance(values, (pd.Series, pd.Index)):
+        return np.asarray(values.values) if isinstance(values.dtype, np.dtype) else values.array
+    if isinstance(values, pd.api.extensions.ExtensionArray):
+        wraps_numpy = type(values) is pd.arrays.NumpyExtensionArray
+        return np.asarray(values) if wraps_numpy or isinstance(values.dtype, np.dtype) else values
     if isinstance(values, np.ma.MaskedArray):
         filled: Any = values.astype(float) if values.dtype.kind in "iub" else values
         return filled.filled("NaT" if values.dtype.kind in "mM" else np.nan)

@@ -24,20 +24,19 @@ class PandasSource(Source):
     def __init__(self, obj: Any) -> None:
         super().__init__(obj)
         self.single = isinstance(obj, pd.Series)
-        self.columns: Any = None if self.single else obj.columns
         self.noun = "index level" if self.single else "column or index level"
 
     def names(self) -> list[Any]:
         return [*self.data_names(), *(name for name in self.obj.index.names if name is not None)]
 
     def data_names(self, along: Dims = ()) -> list[Any]:
-        return [] if self.single else list(self.columns)
+        return [] if self.single else list(self.obj.columns)
 
     def _position(self, label: Any) -> Any:
         """Where a whole label stands among the columns. Part of a date or tuple is no label."""
-        columns = self.columns
-        if columns is None:
+        if self.single:
             return None
+        columns = self.obj.columns
         if columns.nlevels > 1 and not isinstance(label, tuple):
             label = (label, *[""] * (columns.nlevels - 1))
         try:

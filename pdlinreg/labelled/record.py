@@ -138,7 +138,7 @@ def _encode(ref: Any) -> Any:
     if isinstance(ref, float):
         return ref
     if isinstance(ref, Name) and ref[:1] not in '[{"<':
-        return ref.plain
+        return str(ref)
     return json.dumps(ref, default=lambda unnamed: None, ensure_ascii=False)
 
 

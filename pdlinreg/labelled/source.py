@@ -79,7 +79,7 @@ class Source(ABC):
         """The object's label for a recorded name, or else that name as plain text."""
         if not isinstance(name, Name):
             return name
-        return self.find(name, "y") if self.holds(name) else name.plain
+        return self.find(name, "y") if self.holds(name) else str(name)
 
     def find(self, label: Any, role: str) -> Any:
         """The object's own label for a name, which may be a saved one."""
@@ -92,7 +92,7 @@ class Source(ABC):
                     f"the line's {role}, {label!r}, could be any of {matches}: pass {role}="
                 )
             if matches or self.has(label):
-                return matches[0] if matches else label.plain
+                return matches[0] if matches else str(label)
         way_out = (
             f" The line was fitted with it: pass {role}= to use another."
             if isinstance(label, Name)
@@ -104,16 +104,10 @@ class Source(ABC):
     def field(self, arg: Any, role: str, along: Dims = ()) -> Field:
         """Whatever an argument stands for: a name, an array, or one number for all points."""
         if not is_label(arg):
-            if (
-                role in ("x", "y")
-                and isinstance(arg, list)
-                and arg
-                and all(map(self._names_data, arg))
-            ):
+            if role in ("x", "y") and self._lists_names(arg):
                 raise ValueError(
                     f"{role}={brief(arg)} lists names, but a line has one {role}: pass one name, "
-                    "or "
-                    "use across() to fit along columns"
+                    "or use across() to fit along columns"
                 )
             return self.given(arg, role, along)
         if role in PER_POINT and self._is_amount(arg):
@@ -121,8 +115,10 @@ class Source(ABC):
         label = self.find(arg, role)
         return self.named(label, f"{role}={native(label)!r}")
 
-    def _names_data(self, item: Any) -> bool:
-        return isinstance(item, str) and self.has(item)
+    def _lists_names(self, arg: Any) -> bool:
+        if not isinstance(arg, list) or not arg:
+            return False
+        return all(isinstance(item, str) and self.has(item) for item in arg)
 
     def _is_amount(self, arg: Any) -> bool:
         """A float or a duration is an amount. So is an integer, unless it labels a column."""

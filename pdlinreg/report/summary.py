@@ -96,13 +96,13 @@ def summary(obj: Any) -> Summary:
     notes = list(_notes(record))
     for name, frame in line.frames():
         if len(frame) == 1 and not name and line.keys is None:
-            fit = frame.iloc[0]
+            fit = dict(frame.iloc[0])
             if isinstance(status := fit.get("status"), str):
                 notes.append(
                     f"Status: {status}" + (f" ({CAUSES[Status[status]]})" if status != "ok" else "")
                 )
-            further = implied(dict(fit), record.options, record.axis.ruler(np.dtype(float)))
-            sections += _one_fit({**fit, **further, **fit})
+            further = implied(fit, record.options, record.axis.ruler(np.dtype(float)))
+            sections += _one_fit(fit | {k: v for k, v in further.items() if k not in fit})
         else:
             sections += _many_fits(name, frame)
     title = f"{_METHODS[record.options.method]}: {record.title}"
