@@ -120,22 +120,6 @@ def test_windows_through_files(tmp_path):
     pd.testing.assert_frame_equal(through_parquet(line, tmp_path / "line"), line)
 
 
-FORMAT_1 = json.loads((Path(__file__).parent / "format_1.json").read_text())
-
-
-@pytest.mark.parametrize("name", FORMAT_1)
-def test_format_1_stays_readable(name):
-    """The file holds lines as format 1 writes them, with expected values from plain formulas."""
-    case = FORMAT_1[name]
-    line = xr.Dataset.from_dict(case["line"])
-    data = pd.DataFrame(case["data"])
-    assert_allclose(data.to_xarray().linreg.predict(line), case["fitted"])
-    if line.sizes:
-        table = line.to_dataframe().drop(columns="status")
-        table.attrs = line.attrs
-        assert_allclose(data.linreg.predict(table), case["fitted"])
-
-
 @pytest.mark.parametrize("save", [through_netcdf, through_zarr])
 @pytest.mark.parametrize("coords", [True, "all"])
 @pytest.mark.parametrize("name", ["A1B_north_america", "ostia_monthly"])

@@ -1,0 +1,67 @@
+"""The data and calls whose results each release leaves behind as files."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+ROWS = pd.DataFrame(
+    {
+        "t": pd.date_range("2020-03-01", periods=12, freq="20D"),
+        "x": 1e9 + np.arange(12) / 7,
+        "year": np.arange(2000, 2012),
+        "y": [1.0, 2, 4, 4, 5, 5, 4, 5, 7, 9, 10, 10],
+        "z": np.arange(12.0) ** 2 + 1,
+        "w": np.arange(12) % 3 + 1.0,
+        "g": list("ab") * 6,
+    }
+)
+WIDE = pd.DataFrame({"2000": [1.0, 5], "2001": [3, 4], "2005": [9, 2], "2010": [21, 0]})
+GRID = ROWS.to_xarray().assign(
+    y=lambda d: (d.y * xr.DataArray([1, 2], {"lat": [5, 6]})).assign_attrs(units="K")
+)
+
+# Each case is its data, the verb, and the verb's arguments.
+_DATES = {"x": "t", "y": "y", "per": "decade", "origin": "start", "weights": "w"}
+_ROBUST = {"x": "t", "y": ["y", "z"], "by": "g", "log_y": True, "se": "newey_west", "lags": 1}
+_ERRORS = {"x": "x", "y": "y", "x_sd": 0.1, "y_var": "w", "by": "g"}
+CASES = {
+    "single": (ROWS, "fit", {"x": "x", "y": "y", "stats": "all"}),
+    "index": (ROWS.set_index("year").rename_axis(None), "fit", {"y": "y", "se": "ar1"}),
+    "dates": (ROWS, "fit", _DATES),
+    "robust": (ROWS, "fit", _ROBUST),
+    "bins": (ROWS, "fit", {"x": "year", "y": "y", "by": pd.Grouper(key="t", freq="QS")}),
+    "errors": (ROWS, "errors_in_both", _ERRORS),
+    "theil_sen": (ROWS, "theil_sen", {"x": "year", "y": ["y", "z"]}),
+    "across": (WIDE, "across", {"log_y": True}),
+    "grid_dates": (GRID, "fit", _DATES),
+    "grid_robust": (GRID, "fit", _ROBUST),
+    "grid_errors": (GRID, "errors_in_both", _ERRORS),
+    "grid_across": (WIDE.to_xarray(), "across", {"method": "theil_sen"}),
+}
+
+# Calls whose default statistics, and their order, are a promise.
+DEFAULTS = [
+    ("fit", {}),
+    ("fit", {"weights": "w"}),
+    ("fit", {"log_y": True}),
+    ("fit", {"intercept": False}),
+    ("fit", {"se": "hc3"}),
+    ("fit", {"se": "newey_west", "intercept": False}),
+    ("fit", {"se": "ar1", "weights": "w", "log_y": True}),
+    ("theil_sen", {}),
+    ("theil_sen", {"log_y": True}),
+    ("errors_in_both", {"x_sd": 1.0, "y_sd": 1.0}),
+    ("rolling_fit", {"window": 4}),
+]
+
+
+def statistics(verb, options, stats):
+    return list(getattr(ROWS.linreg, verb)("year", "y", by="g", stats=stats, **options))
+
+
+def predictions(data, line):
+    """The line's values, and its band where it has one, as one flat list."""
+    interval = None if line.attrs["method"] == "theil_sen" else "confidence"
+    found = data.linreg.predict(line, interval)
+    parts = [found[key] for key in found] if isinstance(found, xr.Dataset) else [found]
+    return np.concatenate([np.ravel(part) for part in parts]).tolist()
