@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from pdlinreg.methods.options import METHODS
-from pdlinreg.methods.statistics import DEFAULT, FURTHER, TABLE
+from pdlinreg.methods.catalogue import METHODS
+from pdlinreg.vocabulary.statistics import STATISTICS
 
 PAGE = Path(__file__).with_name("statistics.md")
 HEAD = """\
@@ -29,8 +29,10 @@ def unit(statistic):
 
 def page():
     rows = []
-    for name, statistic in TABLE.items():
-        held = ["default" * (name in DEFAULT[m]) + "yes" * (name in FURTHER[m]) for m in METHODS]
+    for name, statistic in STATISTICS.items():
+        held = [
+            "default" * (name in m.default) + "yes" * (name in m.further) for m in METHODS.values()
+        ]
         cells = [f"`{name}`", statistic.meaning, unit(statistic), *held, statistic.needs or ""]
         rows.append(f"| {' | '.join(cells)} |\n")
     return HEAD + "".join(rows)

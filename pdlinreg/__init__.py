@@ -1,8 +1,8 @@
 """Straight-line fits on pandas and xarray objects. Importing this registers `.linreg`."""
 
 from .accessors import DataArrayAccessor, DataFrameAccessor, DatasetAccessor, SeriesAccessor
-from .labelled.fdr import fdr
-from .methods.status import FitWarning
+from .verbs.fdr import fdr
+from .vocabulary.status import FitWarning
 
 __version__ = "0.1.0"
 

@@ -12,9 +12,9 @@ import pytest
 import xarray as xr
 
 import pdlinreg
-from pdlinreg.methods.options import AcrossOptions
-from pdlinreg.methods.statistics import TABLE
-from pdlinreg.methods.status import Status
+from pdlinreg.vocabulary.options import AnyOptions
+from pdlinreg.vocabulary.statistics import STATISTICS
+from pdlinreg.vocabulary.status import Status
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -63,10 +63,10 @@ def test_pages(page, request):
 def test_the_table_of_statistics_is_current():
     tables = runpy.run_path(ROOT / "docs" / "tables.py")
     assert tables["PAGE"].read_text("utf-8") == tables["page"](), "run python docs/tables.py"
-    assert all(f"`{name}`" in tables["page"]() for name in TABLE)
+    assert all(f"`{name}`" in tables["page"]() for name in STATISTICS)
 
 
 def test_the_reference_has_every_option_and_status():
     text = (ROOT / "docs" / "reference.md").read_text("utf-8")
-    assert [name for name in AcrossOptions.__optional_keys__ if f"`{name}" not in text] == []
+    assert [name for name in AnyOptions.__optional_keys__ if f"`{name}" not in text] == []
     assert [s for s in Status if f"| {s.value} | `{s.name}` |" not in text] == []

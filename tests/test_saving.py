@@ -1,9 +1,7 @@
 """A line read back from a file works as a fresh one does."""
 
-import json
 import pickle
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd

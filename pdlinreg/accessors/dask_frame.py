@@ -6,8 +6,8 @@ import sys
 from importlib.util import find_spec
 from typing import Any, Unpack
 
-from .. import labelled
-from ..methods.options import AcrossOptions, FitOptions
+from .. import verbs
+from ..vocabulary.options import AcrossOptions, FitOptions
 from .base import Accessor
 
 _MODULE = "dask.dataframe"
@@ -18,7 +18,7 @@ class DaskDataFrameAccessor(Accessor[Any]):
 
     def fit(self, x: Any = None, y: Any = None, **options: Unpack[FitOptions]) -> Any:
         """As `DataFrameAccessor.fit`, lazily and with no shuffle. Standard errors are classic."""
-        return labelled.dask_frames.fit(self._obj, x, y, options)
+        return verbs.dask_frames.fit(self._obj, x, y, options)
 
     def across(
         self,
@@ -30,7 +30,7 @@ class DaskDataFrameAccessor(Accessor[Any]):
         **options: Unpack[AcrossOptions],
     ) -> Any:
         """As `DataFrameAccessor.across`, lazily, partition by partition."""
-        return labelled.dask_frames.across(self._obj, x_cols, y_cols, x_values, method, options)
+        return verbs.dask_frames.across(self._obj, x_cols, y_cols, x_values, method, options)
 
 
 def register() -> None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Literal, Unpack
 
-from .. import labelled, report
-from ..methods.options import Errors
+from .. import report, verbs
+from ..vocabulary.options import Errors
 from .base import Accessor, Container, documented
 
 
@@ -46,7 +46,7 @@ class LineVerbs(Accessor[Container]):
            fitted   low   high
         0     5.5 -0.62  11.62
         """
-        return labelled.applying.predict(
+        return verbs.applying.predict(
             self._obj, line, interval, level, {"x": x, "y": y, "by": by, "weights": weights}
         )
 
@@ -69,7 +69,7 @@ class LineVerbs(Accessor[Container]):
         >>> df.linreg.residuals(df.linreg.fit("x", "y")).round(9).tolist()
         [-0.1, 0.8, -1.3, 0.6]
         """
-        return labelled.applying.residuals(self._obj, line, {"x": x, "y": y, "by": by})
+        return verbs.applying.residuals(self._obj, line, {"x": x, "y": y, "by": by})
 
     @documented
     def points(
@@ -104,7 +104,7 @@ class LineVerbs(Accessor[Container]):
         0  0  1     1.1      -0.1
         1  1  3     2.2       0.8
         """
-        return labelled.applying.points(
+        return verbs.applying.points(
             self._obj, line, {"x": x, "y": y, "by": by, "weights": weights, **errors}
         )
 

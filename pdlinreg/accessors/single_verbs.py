@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Unpack
 
-from .. import labelled
-from ..methods.options import (
+from .. import verbs
+from ..vocabulary.options import (
     DetrendOptions,
     ErrorsInBothOptions,
     FitOptions,
@@ -26,7 +26,7 @@ class SingleVerbs(Accessor[Container]):
         """,
     )
     def fit(self, x: Any = None, **options: Unpack[FitOptions]) -> Any:
-        return labelled.fitting.fit(self._obj, "fit", x, None, options)
+        return verbs.fitting.fit(self._obj, "fit", x, None, options)
 
     @without_y(
         TableVerbs.errors_in_both,
@@ -37,7 +37,7 @@ class SingleVerbs(Accessor[Container]):
         """,
     )
     def errors_in_both(self, x: Any = None, **options: Unpack[ErrorsInBothOptions]) -> Any:
-        return labelled.fitting.fit(self._obj, "errors_in_both", x, None, options)
+        return verbs.fitting.fit(self._obj, "errors_in_both", x, None, options)
 
     @without_y(
         TableVerbs.theil_sen,
@@ -47,7 +47,7 @@ class SingleVerbs(Accessor[Container]):
         """,
     )
     def theil_sen(self, x: Any = None, **options: Unpack[TheilSenOptions]) -> Any:
-        return labelled.fitting.fit(self._obj, "theil_sen", x, None, options)
+        return verbs.fitting.fit(self._obj, "theil_sen", x, None, options)
 
     @without_y(
         TableVerbs.rolling_fit,
@@ -59,7 +59,7 @@ class SingleVerbs(Accessor[Container]):
     def rolling_fit(
         self, x: Any = None, *, window: Any, center: bool = False, **options: Unpack[RollingOptions]
     ) -> Any:
-        return labelled.fitting.rolling_fit(self._obj, x, None, window, center, options)
+        return verbs.fitting.rolling_fit(self._obj, x, None, window, center, options)
 
     @without_y(
         TableVerbs.detrend,
@@ -71,4 +71,4 @@ class SingleVerbs(Accessor[Container]):
     def detrend(
         self, x: Any = None, *, keep_mean: bool = False, **options: Unpack[DetrendOptions]
     ) -> Any:
-        return labelled.applying.detrend(self._obj, x, None, keep_mean, options)
+        return verbs.applying.detrend(self._obj, x, None, keep_mean, options)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Unpack
 
-from .. import labelled
-from ..methods.options import (
+from .. import verbs
+from ..vocabulary.options import (
     AcrossOptions,
     DetrendOptions,
     ErrorsInBothOptions,
@@ -47,7 +47,7 @@ class TableVerbs(Accessor[Container]):
         n           4.000000
         Name: y ~ x, dtype: float64
         """
-        return labelled.fitting.fit(self._obj, "fit", x, y, options)
+        return verbs.fitting.fit(self._obj, "fit", x, y, options)
 
     @documented
     def errors_in_both(
@@ -84,7 +84,7 @@ class TableVerbs(Accessor[Container]):
         >>> line[["slope", "mswd"]].round(2).to_dict()
         {'slope': 1.97, 'mswd': 1.26}
         """
-        return labelled.fitting.fit(self._obj, "errors_in_both", x, y, options)
+        return verbs.fitting.fit(self._obj, "errors_in_both", x, y, options)
 
     @documented
     def theil_sen(self, x: Any = None, y: Any = None, **options: Unpack[TheilSenOptions]) -> Any:
@@ -107,7 +107,7 @@ class TableVerbs(Accessor[Container]):
         >>> df.linreg.theil_sen("x", "y")[["slope", "intercept"]].to_dict()
         {'slope': 2.0, 'intercept': 1.0}
         """
-        return labelled.fitting.fit(self._obj, "theil_sen", x, y, options)
+        return verbs.fitting.fit(self._obj, "theil_sen", x, y, options)
 
     @documented
     def across(
@@ -147,7 +147,7 @@ class TableVerbs(Accessor[Container]):
         0    2.0  3      ok
         1   -0.5  2  no_dof
         """
-        return labelled.fitting.across(self._obj, x_cols, y_cols, x_values, method, options)
+        return verbs.fitting.across(self._obj, x_cols, y_cols, x_values, method, options)
 
     @documented
     def rolling_fit(
@@ -189,7 +189,7 @@ class TableVerbs(Accessor[Container]):
         >>> df.linreg.rolling_fit("x", "y", window=3)["slope"].round(9).tolist()
         [nan, nan, 1.0, 3.0]
         """
-        return labelled.fitting.rolling_fit(self._obj, x, y, window, center, options)
+        return verbs.fitting.rolling_fit(self._obj, x, y, window, center, options)
 
     @documented
     def detrend(
@@ -223,4 +223,4 @@ class TableVerbs(Accessor[Container]):
         >>> df.linreg.detrend("x", "y").round(9).tolist()
         [-0.1, 0.8, -1.3, 0.6]
         """
-        return labelled.applying.detrend(self._obj, x, y, keep_mean, options)
+        return verbs.applying.detrend(self._obj, x, y, keep_mean, options)

@@ -1,1 +1,1 @@
-"""The estimators and their statistics, on plain arrays that carry no labels."""
+"""One estimator to a file: formulas on arrays that carry no labels."""

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..kernels import threads
+from ..vocabulary.aliases import Array
+from ..vocabulary.options import ErrorsInBothOptions, Options, choices
+from ..vocabulary.status import Status, classify
 from . import distributions
-from .estimate import Array, Parametric, lazy
-from .options import ERRORS_IN_BOTH, STANDARD_ERRORS, Options
+from .batch import Batch
+from .estimate import Parametric, WholeSeries, lazy
+from .method import Method
 from .ruler import Ruler
-from .series import Batch
-from .status import Status, classify
 
 
 def variances(arrays: Mapping[str, Array]) -> list[Array]:
@@ -24,11 +26,13 @@ def variances(arrays: Mapping[str, Array]) -> list[Array]:
     ]
 
 
-class ErrorsInBoth(Parametric):
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler) -> None:
+class ErrorsInBoth(Parametric, WholeSeries):
+    points_at_once = 2**15
+
+    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
         from ..kernels import williamson
 
-        super().__init__(options, ruler)
+        self.options, self.ruler = options, ruler
         arrays, out = batch.arrays, np.zeros((len(williamson.OUTPUTS), batch.size))
         williamson.fit(
             arrays["x"],
@@ -40,7 +44,7 @@ class ErrorsInBoth(Parametric):
             np.nan if options.start is None else float(options.start),
             int(options.max_iter),
             float(options.tol),
-            STANDARD_ERRORS[ERRORS_IN_BOTH].index(options.se),
+            choices(ErrorsInBothOptions, "se").index(options.se),
             threads.stop_flag(),
             np.empty((williamson.ROWS, batch.longest)),
             np.empty((2, williamson.NODES)),
@@ -88,3 +92,18 @@ class ErrorsInBoth(Parametric):
     @lazy
     def chi2_p_value(self) -> Array:
         return distributions.chi2_p_value(self.chi2, self.dof)
+
+
+ERRORS_IN_BOTH = Method(
+    name="errors_in_both",
+    title="Errors in both",
+    keywords=ErrorsInBothOptions,
+    default="""slope intercept slope_se intercept_se p_value mswd n x_mean y_mean x_mean_tail
+        center_se center_cov""".split(),
+    further="""slope_low slope_high intercept_low intercept_high slope_se_scaled
+        intercept_se_scaled slope_intercept_cov chi2 chi2_p_value dof x_rmse y_rmse
+        iterations""".split(),
+    centre=("x_mean", "y_mean"),
+    intervals=("confidence",),
+    estimator=lambda options: ErrorsInBoth,
+)

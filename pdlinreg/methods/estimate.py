@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, Generic, TypeVar
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
+from ..vocabulary.aliases import Array
+from ..vocabulary.options import Options
+from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.status import Status, is_blank
 from . import distributions
-from .options import Options
+from .batch import Batch
 from .ruler import Ruler
-from .statistics import TABLE
-from .status import Status, is_blank
 
 Value = TypeVar("Value")
-Array = np.ndarray
 
 
 class lazy(Generic[Value]):
@@ -32,6 +34,8 @@ class lazy(Generic[Value]):
 class Estimate:
     """A block of fits. Each statistic is an attribute, computed when it is first read."""
 
+    options: Options
+    ruler: Ruler
     n: Array
     status: Any
     slope: Any
@@ -39,15 +43,12 @@ class Estimate:
     x_rest: Any
     y_mean: Any
 
-    def __init__(self, options: Options, ruler: Ruler) -> None:
-        self.options, self.ruler = options, ruler
-
     def get(self, name: str) -> Array:
         """A statistic as users see it: blank where the fit failed."""
         value = getattr(self, name)
         if not self.troubled or name in ("n", "status"):
             return value
-        return np.where(self.blank, 0 if TABLE[name].integer else np.nan, value)
+        return np.where(self.blank, 0 if STATISTICS[name].integer else np.nan, value)
 
     @lazy
     def troubled(self) -> bool:
@@ -182,7 +183,19 @@ def implied(fit: Mapping[str, Any], options: Options, ruler: Ruler) -> dict[str,
         return {}
     if options.intercept and options.se != "classic" and "center_cov" not in fit:
         return {}
-    line = Parametric(options, ruler)
+    line = Parametric()
+    line.options, line.ruler = options, ruler
     line.n, line.x_head, line.x_rest = fit["n"], fit["x_mean"], fit.get("x_mean_tail", 0.0)
     line.slope_var, line.center_cov = fit["slope_se"] ** 2, fit.get("center_cov", 0.0)
     return {"dof": line.dof, "slope_intercept_cov": line.slope_intercept_cov}
+
+
+class WholeSeries(Estimate):
+    """An estimate that is made from a `Batch`, and says what it needs of one."""
+
+    points_at_once: ClassVar[int]  # enough that a batch lasts some tens of milliseconds
+    needs_summaries: ClassVar[bool] = False
+
+    @abstractmethod
+    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
+        """`names` are the statistics that will be read."""

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .estimate import Array, Parametric, lazy
-from .options import Options
+from ..vocabulary.aliases import Array
+from ..vocabulary.options import Options
+from ..vocabulary.status import Status, classify
+from .estimate import Parametric, lazy
 from .ruler import Ruler
-from .status import Status, classify
 
 SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
 
@@ -26,7 +27,7 @@ class LeastSquares(Parametric):
     """Fits from a table of summaries. `sxx`, `syy` and `b` are centred, whatever the model."""
 
     def __init__(self, table: Array, options: Options, ruler: Ruler) -> None:
-        super().__init__(options, ruler)
+        self.options, self.ruler = options, ruler
         n, self.zeros, self.weight_sum, *means, self.sxx, self.b, self.e = table
         self.x_head, self.x_rest, self.y_head, self.y_rest = means
         self.weighted_n, self.n = n, n + self.zeros if options.zero_weights == "count" else n

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..kernels import threads
-from . import summaries
-from .estimate import Array, lazy
+from ..vocabulary.aliases import Array
+from ..vocabulary.options import FitOptions, Options
+from .batch import Batch
+from .estimate import WholeSeries, lazy
 from .least_squares import LeastSquares
-from .options import Options
+from .method import Method
 from .ruler import Ruler
-from .series import Batch
 
 
-class _SecondPass(LeastSquares):
+class _SecondPass(LeastSquares, WholeSeries):
     """A fit that goes over its residuals, in order of x."""
 
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler) -> None:
-        super().__init__(summaries.of_series(batch.arrays, batch.starts), options, ruler)
+    points_at_once, needs_summaries = 2**16, True
+
+    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
+        assert batch.summaries is not None
+        super().__init__(batch.summaries, options, ruler)
         self.batch = batch
 
     def operands(self) -> tuple[Array, ...]:
@@ -94,3 +100,20 @@ class Autoregressive(_SecondPass):
     @lazy
     def center_cov(self) -> Array:
         return 0.0 * self.noise
+
+
+LEAST_SQUARES = Method(
+    name="least_squares",
+    title="Least squares",
+    keywords=FitOptions,
+    default="""slope intercept growth_rate slope_se intercept_se r r2 p_value resid_sd n x_mean
+        y_mean x_mean_tail weight_sum n_eff lag1 center_se center_cov""".split(),
+    further="""slope_low slope_high intercept_low intercept_high slope_t intercept_t
+        intercept_p_value slope_intercept_cov dof adj_r2 x_sd y_sd x_var y_var xy_cov
+        ss_regression ss_residual ss_total dof_regression dof_total ms_regression ms_residual
+        f_value reverse_slope reverse_intercept reverse_slope_se reverse_intercept_se reverse_cov
+        reverse_resid_sd gm_slope gm_intercept""".split(),
+    centre=("x_mean", "y_mean"),
+    intervals=("confidence", "prediction"),
+    estimator=lambda options: Autoregressive if options.se == "ar1" else Sandwich,
+)

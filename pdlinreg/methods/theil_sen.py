@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..kernels import threads
-from . import distributions, statistics
-from .estimate import Array, Estimate, lazy
-from .options import Options
+from ..vocabulary.aliases import Array
+from ..vocabulary.options import Options, TheilSenOptions
+from ..vocabulary.status import Status, classify
+from . import distributions
+from .batch import Batch
+from .estimate import WholeSeries, lazy
+from .method import Method
 from .ruler import Ruler
-from .series import Batch
-from .status import Status, classify
 
 _NO_SLOPE = Status.one_point, Status.constant_x
 
 
-class TheilSen(Estimate):
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler) -> None:
+class TheilSen(WholeSeries):
+    points_at_once = 2**14
+
+    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
         from ..kernels import pairwise
 
-        super().__init__(options, ruler)
+        self.options, self.ruler = options, ruler
         longest, out = batch.longest, np.zeros((len(pairwise.OUTPUTS), batch.size))
         z = np.nan  # skips the limits, which take as long as the slope
-        if {"slope_low", "slope_high"} & set(statistics.select(options)):
+        if {"slope_low", "slope_high"} & set(names):
             z = float(distributions.critical_value(np.inf, options.level, options.alternative))
         pairwise.fit(
             batch.arrays["x"],
@@ -79,3 +85,16 @@ class TheilSen(Estimate):
     @lazy
     def p_value(self) -> Array:
         return distributions.p_value(self.z, np.inf, self.options.alternative)
+
+
+THEIL_SEN = Method(
+    name="theil_sen",
+    title="Theil-Sen",
+    keywords=TheilSenOptions,
+    default="""slope intercept growth_rate slope_low slope_high p_value tau n x_center
+        y_center""".split(),
+    further=["s", "z"],
+    centre=("x_center", "y_center"),
+    intervals=(),
+    estimator=lambda options: TheilSen,
+)

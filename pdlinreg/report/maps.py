@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..labelled.fdr import fdr as adjust
-from ..labelled.fields import Name
-from ..labelled.lines import XarrayLine
-from ..methods.options import check_flag, check_fraction
+from ..inputs.fields import Name
+from ..lines.reading import XarrayLine
+from ..verbs.fdr import fdr as adjust
+from ..vocabulary.validation import check_flag, check_fraction
 from . import canvas
 from .grid import Grid
 

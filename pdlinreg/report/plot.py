@@ -11,16 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..labelled import applying, fitting
-from ..labelled.axis import unit_ns
-from ..labelled.binding import Binding, Target, bind
-from ..labelled.fields import Dim, Field, Table, all_dims
-from ..labelled.lines import read_line
-from ..labelled.times import DURATION, NUMBER
-from ..methods import evaluation
+from ..engine import evaluation
+from ..inputs.fields import Dim, Field, Fields, all_dims
+from ..lines.matching import Binding, Target, bind
+from ..lines.reading import read_line
+from ..methods.catalogue import METHODS
 from ..methods.errors_in_both import variances
-from ..methods.options import ERRORS, THEIL_SEN
 from ..methods.ruler import Ruler
+from ..values.axis import unit_ns
+from ..values.times import DURATION, NUMBER
+from ..verbs import applying, fitting
+from ..vocabulary.options import ERRORS
 from . import canvas
 
 FEW = 10  # lines that still get a colour, a band and a legend entry each
@@ -91,10 +92,10 @@ def _error_bars(ax: Any, points: Mapping[str, np.ndarray], bound: Binding, colou
     ax.errorbar(x, points["y"], y_sd, right - x, **style)
 
 
-def _request(bound: Binding, target: Target) -> tuple[evaluation.Request, Table]:
+def _request(bound: Binding, target: Target) -> tuple[evaluation.Request, Fields]:
     """The line with its band, or without where it holds too few statistics for one."""
     options = bound.record.options
-    if options.method != THEIL_SEN:
+    if METHODS[options.method].intervals:
         with contextlib.suppress(ValueError):
             outputs = ("fitted", "low", "high")
             return applying.request_for(

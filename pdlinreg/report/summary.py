@@ -10,21 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..labelled.lines import read_line
-from ..labelled.record import Record
-from ..labelled.times import NUMBER
-from ..labelled.units import units_of
+from ..inputs.record import Record
+from ..lines.reading import read_line
+from ..methods.catalogue import METHODS
 from ..methods.estimate import implied
-from ..methods.options import ERRORS_IN_BOTH, LEAST_SQUARES, THEIL_SEN
-from ..methods.statistics import TABLE
-from ..methods.status import CAUSES, Status
+from ..results.units import units_of
+from ..values.times import NUMBER
+from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.status import CAUSES, Status
 
 MAX_ROWS, MAX_COLUMNS = 12, 8
-_METHODS = {
-    LEAST_SQUARES: "Least squares",
-    ERRORS_IN_BOTH: "Errors in both",
-    THEIL_SEN: "Theil-Sen",
-}
 _INTERNAL = ("x_mean_tail", "center_se", "center_cov", "status")
 
 # Each grid is a title, its column headings, and the statistic in each cell of its rows.
@@ -105,7 +100,7 @@ def summary(obj: Any) -> Summary:
             sections += _one_fit(fit | {k: v for k, v in further.items() if k not in fit})
         else:
             sections += _many_fits(name, frame)
-    title = f"{_METHODS[record.options.method]}: {record.title}"
+    title = f"{METHODS[record.options.method].title}: {record.title}"
     text = "\n\n".join(["\n".join([title, *notes]), *map(_as_text, sections)])
     report = Summary(text)
     heading = (
@@ -166,15 +161,15 @@ def _one_fit(fit: Mapping[Any, Any]) -> list[Section]:
             sections.append(Section(title, ["", *(headings[k] for k in columns)], cells))
             shown |= {name for names in rows.values() for name in names}
     rest = [
-        [name, _number(value), TABLE[name].meaning]
+        [name, _number(value), STATISTICS[name].meaning]
         for name, value in fit.items()
-        if name in TABLE and name not in shown
+        if name in STATISTICS and name not in shown
     ]
     return [*sections[:1], *([Section("", [], rest, left=(2,))] if rest else []), *sections[1:]]
 
 
 def _many_fits(name: str, frame: pd.DataFrame) -> list[Section]:
-    held = [column for column in frame.columns if column in TABLE and column not in _INTERNAL]
+    held = [column for column in frame.columns if column in STATISTICS and column not in _INTERNAL]
     title = f"{name}{': ' * bool(name)}{len(frame):,} fits"
     if "status" in frame:
         counts = frame["status"].value_counts()

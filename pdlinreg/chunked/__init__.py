@@ -1,1 +1,0 @@
-"""Dask graphs over the methods. Imported only when an input is a dask collection."""

@@ -1,0 +1,248 @@
+"""A fitting problem in plain arrays, and the slabs that it is read in.
+
+Every conversion, mask and check happens on a slab, so none costs a copy of the input.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..methods.ruler import Ruler
+from ..vocabulary.options import Options
+from .checks import check_points
+
+
+class Columns:
+    """Arrays of one shape that act as if stacked along a first axis, without being copied."""
+
+    def __init__(self, arrays: Sequence[np.ndarray]) -> None:
+        self.arrays = arrays
+        self.dtype = np.result_type(*{array.dtype for array in arrays})
+        self.shape = (len(arrays), *arrays[0].shape)
+        self.strides = (np.iinfo(np.int64).max, *arrays[0].strides)
+        self.ndim = len(self.shape)
+
+    def transpose(self, axes: Sequence[int]) -> Columns:
+        rest = [axis - 1 for axis in axes[1:]]
+        return Columns([array.transpose(rest) for array in self.arrays])
+
+    def __getitem__(self, index: tuple[Any, ...]) -> np.ndarray:
+        chosen = np.arange(len(self.arrays))[index[0]]
+        pieces = [self.arrays[k][index[1:]] for k in chosen]
+        return np.array(pieces, dtype=self.dtype)
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        return np.array(self.arrays, dtype=dtype or self.dtype)
+
+
+def side_by_side(arrays: Sequence[np.ndarray]) -> np.ndarray | Columns:
+    """Columns of one block of memory, evenly spaced, are a view of it. Others stay apart."""
+    first = arrays[0]
+    steps = set(np.diff([array.__array_interface__["data"][0] for array in arrays]).tolist())
+    alike = all(
+        a.base is first.base and a.dtype == first.dtype and a.strides == first.strides
+        for a in arrays
+    )
+    if len(steps) != 1 or not alike or not isinstance(first.base, np.ndarray):
+        return Columns(arrays)
+    shape, strides = (len(arrays), *first.shape), (steps.pop(), *first.strides)
+    return np.lib.stride_tricks.as_strided(first, shape, strides, writeable=False)
+
+
+@dataclass
+class Problem:
+    """Operands of one rank that broadcast together: first the axes of points, then of fits.
+
+    `codes` gives each point's group, or −1, and broadcasts over the axes of points.
+    """
+
+    operands: dict[str, Any]
+    point_axes: int
+    options: Options
+    ruler: Ruler
+    codes: np.ndarray | None = None
+    groups: int = 1
+
+
+class Box(NamedTuple):
+    """A block of an array, which is the stretch `flat` of it in C order."""
+
+    slices: tuple[slice, ...]
+    shape: tuple[int, ...]
+    flat: slice
+
+    @property
+    def size(self) -> int:
+        return self.flat.stop - self.flat.start
+
+
+def boxes(shape: tuple[int, ...], limit: int) -> list[Box]:
+    """Cut a shape into boxes of at most `limit` elements."""
+    size = math.prod(shape)
+    if size <= limit:
+        return [Box((slice(None),) * len(shape), shape, slice(0, size))] if size else []
+    axis = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= limit)
+    rest = shape[axis + 1 :]
+    inner, length = math.prod(rest), shape[axis]
+    found = []
+    for number, outer in enumerate(np.ndindex(*shape[:axis])):
+        for start in range(0, length, limit // inner):
+            stop = min(start + limit // inner, length)
+            index = (
+                *(slice(i, i + 1) for i in outer),
+                slice(start, stop),
+                *(slice(None) for _ in rest),
+            )
+            flat = slice((number * length + start) * inner, (number * length + stop) * inner)
+            found.append(Box(index, (*(1,) * axis, stop - start, *rest), flat))
+    return found
+
+
+def cut(array: Any, index: tuple[Any, ...]) -> np.ndarray:
+    """Index an operand, leaving alone the axes along which it broadcasts."""
+    return array[
+        tuple([i if n > 1 else slice(None) for i, n in zip(index, array.shape, strict=True)])
+    ]
+
+
+def memory_order(array: Any, axes: Sequence[int]) -> list[int]:
+    """These axes, from the slowest in memory to the fastest."""
+    return sorted(
+        axes, key=lambda axis: -abs(array.strides[axis]) if array.shape[axis] > 1 else -math.inf
+    )
+
+
+class Slab(NamedTuple):
+    """Operands as floats shaped (points, fits), or with length 1 where they are shared.
+
+    A point that `where` leaves out has no x.
+    """
+
+    arrays: dict[str, np.ndarray]
+    points: int
+    fits: int
+
+
+class Reader:
+    """Cuts a problem into slabs, with the axes of fits in the order that y has in memory."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        operands, k = problem.operands, problem.point_axes
+        shape = tuple(
+            0 if 0 in sizes else max(sizes)
+            for sizes in zip(*(a.shape for a in operands.values()), strict=True)
+        )
+        axes = list(range(len(shape)))
+        if len(shape) > k + 1:
+            axes[k:] = memory_order(operands["y"], axes[k:])
+        self.back = None
+        if axes != sorted(axes):
+            self.back = np.argsort(axes[k:])
+            operands = {role: array.transpose(axes) for role, array in operands.items()}
+        self.operands = operands
+        self.point_shape, self.fit_shape = shape[:k], tuple(shape[axis] for axis in axes[k:])
+        self.points, self.fits = math.prod(self.point_shape), math.prod(self.fit_shape)
+        codes = problem.codes
+        self.codes = None if codes is None else np.broadcast_to(codes, self.point_shape).reshape(-1)
+
+    def restore(self, array: np.ndarray) -> np.ndarray:
+        """Give the last axis, which runs over fits, the shape that the problem's fits have."""
+        lead = array.ndim - 1
+        array = array.reshape(array.shape[:-1] + self.fit_shape)
+        return array if self.back is None else array.transpose(*range(lead), *self.back + lead)
+
+    def by_group(self, codes: np.ndarray | None) -> tuple[np.ndarray | None, np.ndarray]:
+        """The points in order of group (None if in their own order), and each group's start."""
+        if codes is None:
+            return None, np.array([0, self.points])
+        from ..kernels.scatter import order_by_group
+
+        starts = np.bincount(codes + 1, minlength=self.problem.groups + 1)
+        starts[0] = 0
+        starts = starts.cumsum()
+        order = np.empty(starts[-1], np.int64)
+        order_by_group(codes, starts[:-1].copy(), order)
+        return order, starts
+
+    def stretch(self, order: np.ndarray | None, start: int, stop: int) -> Box | np.ndarray:
+        """The points from `start` to `stop` in this order."""
+        if order is not None:
+            return order[start:stop]
+        if len(self.point_shape) == 1:
+            return Box((slice(start, stop),), (stop - start,), slice(start, stop))
+        return np.arange(start, stop)
+
+    def read(self, points: Box | np.ndarray, fits: Box) -> Slab:
+        """The checked operands at these points, a box or flat positions, and these fits."""
+        arrays = {role: self._flatten(a, points, fits) for role, a in self.operands.items()}
+        arrays["x"], tail = self.problem.ruler.read(arrays["x"])
+        where = arrays.pop("where", None)
+        for role, array in arrays.items():
+            # Small float32 inputs are not worth compiling a kernel for.
+            keep = array.dtype == np.float32 and array.size > 4096
+            arrays[role] = array if keep else array.astype(np.float64, copy=False)
+        if where is not None:
+            arrays["x"] = np.where(where, arrays["x"], np.nan)
+        if tail is not None:
+            arrays["tail"] = tail
+        if self.problem.options.log_y:
+            with np.errstate(all="ignore"):  # −inf flags the fit
+                arrays["y"] = np.log(np.maximum(arrays["y"], 0.0), dtype=np.float64)
+        check_points(arrays)
+        return Slab(arrays, points.size, fits.size)
+
+    def _flatten(self, array: Any, points: Box | np.ndarray, fits: Box) -> np.ndarray:
+        k = self.problem.point_axes
+        if array.ndim == 1 and isinstance(points, Box) and isinstance(array, np.ndarray):
+            return (array[points.flat] if len(array) > 1 else array)[:, None]
+        if isinstance(points, Box):
+            piece, lead = cut(array, points.slices + fits.slices), points.shape
+        elif k == 1:
+            piece, lead = cut(array, (points, *fits.slices)), points.shape
+        else:
+            piece, lead = cut(array, (slice(None),) * k + fits.slices), points.shape
+            piece = np.broadcast_to(piece, self.point_shape + piece.shape[k:])
+            piece, k = piece[np.unravel_index(points, self.point_shape)], 1
+        if math.prod(piece.shape[:k]) == 1:
+            lead = piece.shape[:k]
+        rest = fits.shape if math.prod(piece.shape[k:]) > 1 else piece.shape[k:]
+        if piece.shape != lead + rest:
+            piece = np.broadcast_to(piece, lead + rest)
+        return piece.reshape(math.prod(lead), math.prod(rest))
+
+
+def strided(array: np.ndarray, columns: int) -> tuple[np.ndarray, int]:
+    """A 2-D array as kernels take it: flat memory and the step between rows, copied if need be."""
+    size = array.itemsize
+    if array.shape[1] != columns:
+        array = np.broadcast_to(array, (array.shape[0], columns))
+    rows = array.shape[0]
+    step, gap = array.strides
+    if rows == 1 or array.flags.c_contiguous or gap != size or step < 0 or step % size:
+        return np.ascontiguousarray(array).reshape(-1), columns if rows > 1 else 0
+    span = (rows - 1) * (step // size) + columns
+    return np.lib.stride_tricks.as_strided(array, (span,), (size,), writeable=False), step // size
+
+
+def as_series(slab: Slab) -> list[Any]:
+    """x, its tail, y and the weights, for kernels that walk along each fit's points."""
+    found = map(slab.arrays.get, ("x", "tail", "y", "weights"))
+    return [None if array is None else strided(array.T, slab.points) for array in found]
+
+
+def as_lanes(slab: Slab) -> list[Any]:
+    """The same, for kernels that walk across the fits."""
+
+    def operand(array: np.ndarray) -> Any:
+        if array.shape[1] == 1:
+            return strided(array.T.astype(np.float64, copy=False), slab.points)[0]
+        return strided(array, slab.fits)
+
+    found = map(slab.arrays.get, ("x", "tail", "y", "weights"))
+    return [None if array is None else operand(array) for array in found]

@@ -1,0 +1,139 @@
+"""Solve a problem: pick its method, and gather the statistics of each block of fits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..kernels import FIELDS, threads
+from ..methods.batch import Batch
+from ..methods.catalogue import METHODS
+from ..methods.estimate import Estimate
+from ..methods.least_squares import LeastSquares
+from ..methods.ruler import Ruler
+from ..vocabulary.options import Options
+from ..vocabulary.statistics import LINE_ONLY, STATISTICS
+from . import rolling, series, summaries
+from .problem import Problem, Reader
+
+Statistics = dict[str, Any]
+
+
+def dtype_of(name: str) -> type:
+    return np.int8 if name == "status" else np.int64 if STATISTICS[name].integer else np.float64
+
+
+class _Results:
+    """The statistics of all fits, shaped (groups or windows, fits) and filled block by block."""
+
+    def __init__(
+        self, names: Sequence[str], shape: tuple[int, int], options: Options, ruler: Ruler
+    ) -> None:
+        self.arrays: Statistics = {
+            name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
+        }
+        self.options, self.ruler = options, ruler
+        self.at_once = summaries.fits_at_once(shape[0] * shape[1])
+
+    def write(self, estimate: Estimate, rows: Any, fits: slice, fit_major: bool = False) -> None:
+        width = fits.stop - fits.start
+        with np.errstate(all="ignore"):
+            for name, array in self.arrays.items():
+                value = estimate.get(name)
+                array[rows, fits] = (
+                    value.reshape(width, -1).T if fit_major else value.reshape(-1, width)
+                )
+
+    def finish(self, table: np.ndarray, rows: Any, fits: slice) -> None:
+        """Turn summaries into statistics, a block at a time."""
+        width = fits.stop - fits.start
+        if table.shape[1] == 0:
+            return
+        height, step = table.shape[1] // width, max(self.at_once // width, 1)
+
+        def work(start: int) -> None:
+            stop = min(start + step, height)
+            some = (
+                slice(rows.start + start, rows.start + stop)
+                if isinstance(rows, slice)
+                else rows[start:stop]
+            )
+            self.write(
+                LeastSquares(table[:, start * width : stop * width], self.options, self.ruler),
+                some,
+                fits,
+            )
+
+        threads.run(work, range(0, height, step))
+
+
+def solve(
+    problem: Problem, names: Sequence[str], window: rolling.Window | None = None
+) -> Statistics:
+    """The named statistics and the status, each shaped (groups, *fits), or (points, *fits)."""
+    reader, options = Reader(problem), problem.options
+    shape = (problem.groups if window is None else reader.points, reader.fits)
+    results = _Results(names, shape, options, problem.ruler)
+    errors = not LINE_ONLY.issuperset(names)
+    if window is not None:
+        rolling.sweep(reader, window, results.finish, errors)
+    elif options.mergeable:
+        summaries.sweep(reader, results.finish, errors)
+    else:
+        estimator = METHODS[options.method].estimator(options)
+
+        def fit(batch: Batch) -> Estimate:
+            if estimator.needs_summaries:
+                batch = batch._replace(summaries=summaries.of_series(batch.arrays, batch.starts))
+            with np.errstate(all="ignore"):
+                return estimator(batch, options, problem.ruler, names)
+
+        def deliver(estimate: Estimate, groups: slice, fits: slice) -> None:
+            results.write(estimate, groups, fits, fit_major=True)
+
+        series.sweep(
+            reader,
+            fit,
+            deliver,
+            limit=estimator.points_at_once,
+            sort=options.se in ("ar1", "newey_west"),
+        )
+    return {name: reader.restore(array) for name, array in results.arrays.items()}
+
+
+def solve_one(problem: Problem, names: Sequence[str]) -> Statistics:
+    """The statistics of a lone series, as scalars, which cost a tenth of what tiny arrays do."""
+    summary = summaries.of_short_series(problem) if problem.options.mergeable else None
+    if summary is None:
+        return {name: array[0] for name, array in solve(problem, names).items()}
+    estimate = LeastSquares(summary, problem.options, problem.ruler)
+    with np.errstate(all="ignore"):
+        return {name: dtype_of(name)(estimate.get(name)) for name in (*names, "status")}
+
+
+def summarise(problem: Problem) -> np.ndarray:
+    """The least-squares summaries of part of the points, shaped (fields, groups, *fits)."""
+    reader = Reader(problem)
+    whole = np.empty((FIELDS, problem.groups, reader.fits))
+
+    def deliver(table: np.ndarray, groups: slice, fits: slice) -> None:
+        whole[:, groups, fits] = table.reshape(len(table), -1, fits.stop - fits.start)
+
+    summaries.sweep(reader, deliver)
+    return reader.restore(whole)
+
+
+def merge(tables: Sequence[np.ndarray]) -> np.ndarray:
+    """The summaries of all the parts together."""
+    flat = [table.reshape(1, len(table), table[0].size) for table in tables]
+    return summaries.combine([flat[0].copy(), *flat[1:]]).reshape(tables[0].shape)
+
+
+def finish(table: np.ndarray, names: Sequence[str], options: Options, ruler: Ruler) -> Statistics:
+    """What `solve` would give, from the summaries."""
+    size = table[0].size
+    results = _Results(names, (size, 1), options, ruler)
+    results.finish(table.reshape(len(table), size), slice(0, size), slice(0, 1))
+    return {name: array.reshape(table.shape[1:]) for name, array in results.arrays.items()}

@@ -1,0 +1,238 @@
+"""Find and align the data of a DataFrame or Series."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..values import text
+from ..values.numbers import plain, to_numbers
+from ..vocabulary.aliases import Dims
+from ..vocabulary.wording import brief
+from . import grouping
+from .fields import Dim, Field, Groups, Name, Unnamed
+from .source import Source, check_distinct, is_label
+
+ROWS = (Dim.ROW,)
+
+
+class PandasSource(Source):
+    stacks_y = True
+
+    def __init__(self, obj: Any) -> None:
+        super().__init__(obj)
+        self.single = isinstance(obj, pd.Series)
+        self.noun = "index level" if self.single else "column or index level"
+
+    def names(self) -> list[Any]:
+        return [*self.data_names(), *(name for name in self.obj.index.names if name is not None)]
+
+    def data_names(self, along: Dims = ()) -> list[Any]:
+        return [] if self.single else list(self.obj.columns)
+
+    def _position(self, label: Any) -> Any:
+        """Where a whole label stands among the columns. Part of a date or tuple is no label."""
+        if self.single:
+            return None
+        columns = self.obj.columns
+        if columns.nlevels > 1 and not isinstance(label, tuple):
+            label = (label, *[""] * (columns.nlevels - 1))
+        try:
+            place = columns.get_loc(label)
+        except (KeyError, TypeError, pd.errors.InvalidIndexError):
+            return None
+        if isinstance(place, (int, np.integer)):
+            return int(place)
+        places = [k for k, own in enumerate(columns) if own == label]
+        if len(places) > 1:
+            raise ValueError(
+                f"{len(places)} columns are labelled {label!r}: rename or drop all but one"
+            )
+        return places[0] if places else None
+
+    def has(self, label: Any) -> bool:
+        return self._position(label) is not None or (
+            label is not None and label in self.obj.index.names
+        )
+
+    def hint(self, label: Any) -> str:
+        return "" if self.single else text.header_hint(self.obj, label)
+
+    def named(self, label: Any, what: str) -> Field:
+        place, obj = self._position(label), self.obj
+        if place is None:
+            values = obj.index.get_level_values(obj.index.names.index(label))
+        else:
+            flat = obj.columns.nlevels == 1
+            if not (flat and type(label) is str and obj.columns.dtype.kind == "O"):
+                label = obj.columns[place]  # slow, so text that needs no look-up skips it
+            values = obj[label] if flat else obj.iloc[:, place]
+        return Field(plain(values), ROWS, what, label, Name(label))
+
+    def given(self, values: Any, role: str, along: Dims) -> Field:
+        index, name = self.obj.index, getattr(values, "name", None)
+        if (
+            isinstance(values, xr.DataArray)
+            and values.ndim == 1
+            and values.dims[0] in values.indexes
+        ):
+            values = values.to_series()
+        if isinstance(values, pd.Series):
+            values = align(values, index, role)
+        data = plain(values)
+        if data.shape != (len(index),):
+            raise ValueError(
+                f"{role} has shape {data.shape}, but needs one value for each of the {len(index)} "
+                "rows"
+            )
+        ref: Any = Unnamed.ARRAY
+        # np.log(df.x) is still called "x", so a name alone does not make it that column.
+        if values is index and role == "x":
+            ref = Unnamed.INDEX
+        elif name is not None and self.has(name) and _same(data, self.named(name, role).data):
+            ref = Name(name)
+        return Field(data, ROWS, role if name is None else f"{role} ({name!r})", name, ref)
+
+    def itself(self) -> Field:
+        name = self.obj.name
+        what, ref = (
+            ("the Series", Unnamed.ARRAY) if name is None else (f"the Series {name!r}", Name(name))
+        )
+        return Field(plain(self.obj), ROWS, what, name, ref)
+
+    def x_and_dims(self, x: Any, dim: Any) -> tuple[Field, Dims]:
+        if dim is not None:
+            raise ValueError(
+                f"dim={brief(dim)} is for xarray objects: leave it out, or use by= or across()"
+            )
+        if x is not None:
+            return self.field(x, "x", ROWS), ROWS
+        index = self.obj.index
+        if index.nlevels > 1:
+            raise ValueError(
+                f"x=None means the index, but it has the levels {list(index.names)}: name one as x"
+            )
+        return Field(plain(index), ROWS, "x (the index)", index.name, Unnamed.INDEX), ROWS
+
+    def index_as_x(self, ref: Any, was_index: bool) -> Field | None:
+        index = self.obj.index
+        if ref is not Unnamed.INDEX:
+            same_name = [str(name) for name in index.names] == [ref]
+            # Row numbers are no stand-in for a named index, but dates that lack the name are.
+            nameless = index.names == [None] and not isinstance(index, pd.RangeIndex)
+            if not (was_index and (same_name or nameless and not self.holds(ref))):
+                return None
+        return self.x_and_dims(None, None)[0]
+
+    def several(self, labels: Sequence[Any]) -> list[Field]:
+        places = [self._position(label) for label in labels]
+        block = None if None in places else self.obj.iloc[:, _as_slice(places)]
+        dtypes = set() if block is None else set(block.dtypes)
+        if (
+            block is not None
+            and len(dtypes) == 1
+            and isinstance(dtype := dtypes.pop(), np.dtype)
+            and dtype.kind in "biuf"
+        ):
+            data, labels = block.to_numpy(), list(block.columns)
+        else:
+            data = np.array([self.named(k, f"y={k!r}").convert(to_numbers).data for k in labels]).T
+        return [Field(data, (Dim.ROW, Dim.Y), "y", list(labels), [Name(label) for label in labels])]
+
+    def groups(self, by: Any, along: Dims, known: pd.Index | None = None) -> Groups:
+        keys = by if isinstance(by, list) else [by]
+        if len(keys) == len(self.obj) > 1 and all(
+            is_label(k) and not isinstance(k, Name) and not self.has(k) for k in keys
+        ):
+            keys = [pd.Index(keys)]  # the keys themselves, as pandas would take them
+        check_distinct(keys, "by")
+        coded, refs = [], []
+        for level, key in enumerate(keys):
+            rule, field = self._key(key)
+            if rule is None:
+                coded.append(grouping.factorize(field.data, field.label))
+                refs.append(field.ref)
+            else:
+                edge = (
+                    known.get_level_values(level)[0] if known is not None and len(known) else None
+                )
+                coded.append(grouping.time_bins(field.data, field.what, field.label, rule, edge))
+                refs.append(_saved_rule(rule, field.label))
+        ref = refs if len(refs) > 1 or isinstance(refs[0], dict) else refs[0]
+        return Groups(*grouping.cross(coded), Dim.ROW, ref)
+
+    def _key(self, key: Any) -> tuple[dict[str, Any] | None, Field]:
+        """A key's values, and its rule if it bins times. A dict is a Grouper as a line saved it."""
+        if isinstance(key, dict) and "freq" in key:
+            rule = dict(key)
+            name = rule.pop("name")
+            if name is None:
+                return rule, self.x_and_dims(None, None)[0]
+            return rule, self.field(Name(name), "by")
+        if callable(key) or isinstance(key, dict):
+            raise TypeError(
+                f"by={brief(key)} is not supported: pass `df.index.map(...)`, a name, a Series or "
+                "a Grouper"
+            )
+        if not isinstance(key, pd.Grouper):
+            return None, self.field(key, "by", ROWS)
+        spec = vars(key)
+        if spec["key"] is not None:
+            field = self.field(spec["key"], "by")
+        else:
+            field = self.given(self.obj.index.get_level_values(spec["level"] or 0), "by", ROWS)
+        if spec["freq"] is None:
+            return None, field
+        rule = {name: spec[name] for name in ("closed", "label", "origin", "offset")}
+        return rule | {"freq": spec["freq"].freqstr}, field
+
+
+def _saved_rule(rule: dict[str, Any], label: Any) -> dict[str, Any]:
+    """A Grouper in plain values. Its origin is not needed: the line's own keys mark the bins."""
+    return {
+        "name": None if label is None else str(label),
+        **{name: rule[name] for name in ("freq", "closed", "label")},
+        "offset": str(rule["offset"]) if rule.get("offset") else None,
+    }
+
+
+def align(labelled: Any, index: pd.Index, what: str) -> Any:
+    """A Series or DataFrame with its rows in the order of this index, matched by label."""
+    own = labelled.index
+    if own is index or own.equals(index) and (own.nlevels == 1 or own.names == index.names):
+        return labelled
+    if not own.is_unique:
+        label = own[own.duplicated()][0]
+        raise ValueError(
+            f"{what} cannot be aligned to the data, as its index repeats {brief(label)}. "
+            "Give it the data's own index, or pass `.to_numpy()` to match by position"
+        )
+    if None not in own.names and own.names != index.names and set(own.names) <= set(index.names):
+        levels = [index.get_level_values(name) for name in own.names]
+        index = levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
+    if own.nlevels != index.nlevels or len(own) and len(index) and not index.isin(own).any():
+        raise ValueError(
+            f"{what} shares no index label with the data: its index starts {own[:1].tolist()}, the "
+            f"data's {index[:1].tolist()}. Give it the data's index, or pass `.to_numpy()` to "
+            "match by position"
+        )
+    return labelled.reindex(index)
+
+
+def _same(one: Any, two: Any) -> bool:
+    if isinstance(one, np.ndarray) and isinstance(two, np.ndarray) and one.dtype != object:
+        return one.dtype == two.dtype and (
+            one.__array_interface__ == two.__array_interface__
+            or np.array_equal(one, two, equal_nan=one.dtype.kind in "fmM")
+        )
+    return pd.Series(one, copy=False).equals(pd.Series(two, copy=False))
+
+
+def _as_slice(places: list[Any]) -> Any:
+    """Neighbouring columns, taken as a slice, are not copied."""
+    run = slice(places[0], places[0] + len(places))
+    return run if places == list(range(run.start, run.stop)) else places

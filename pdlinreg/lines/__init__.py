@@ -1,0 +1,1 @@
+"""Read a fitted line, and match it to new data."""

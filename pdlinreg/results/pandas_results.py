@@ -1,0 +1,156 @@
+"""Label statistics and per-point values as pandas objects."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.fields import Dim, Field, Fields
+from ..inputs.gathering import Inputs
+from ..inputs.record import Record
+from ..inputs.source import Source
+from ..lines.matching import Binding
+from ..values.times import restore
+from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.status import CAUSES, NAMES, FitWarning, Status, is_blank
+from ..vocabulary.wording import warn
+
+STATUS = pd.CategoricalDtype(NAMES)
+
+
+def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> Any:
+    (table,), groups = tables, inputs.groups
+    warn_if_single(inputs.record, table)
+    index = groups.keys if groups and Dim.GROUP in table["status"].dims else source.obj.index
+    return tabulate(inputs.record, table, index, inputs.ys[0].label)
+
+
+def warn_if_single(record: Record, table: Fields) -> None:
+    """A lone pandas fit has no status column to catch the eye, so its trouble is a warning."""
+    status = table["status"]
+    if not status.dims and status.data:
+        code = Status(int(status.data))
+        warn(f"{record.title}: status {code.name}: {CAUSES[code]}", FitWarning)
+
+
+def tabulate(record: Record, table: Fields, index: pd.Index, y_labels: Any) -> Any:
+    """A Series for one fit, a DataFrame for many. `index` labels the groups or rows."""
+    dims = table["status"].dims
+    if not dims:
+        return _one_fit(record, {name: field.data for name, field in table.items()})
+    if record.verb == "rolling_fit" and record.many_y:
+        columns = [
+            _column(name, field.data[:, k])
+            for k in range(len(y_labels))
+            for name, field in table.items()
+        ]
+        frame = pd.DataFrame(dict(enumerate(columns)), index=index, copy=False)
+        frame.columns = _product(_labels(y_labels), pd.Index(list(table)))
+    else:
+        if record.many_y:
+            index = _product(index, _labels(y_labels)) if Dim.GROUP in dims else _labels(y_labels)
+        data = {name: _column(name, field.data.reshape(-1)) for name, field in table.items()}
+        frame = pd.DataFrame(data, index=index, copy=False)
+    frame.attrs = record.to_attrs()
+    return frame
+
+
+def _column(name: str, values: np.ndarray) -> Any:
+    if name != "status":
+        return values
+    return pd.Categorical.from_codes(values, dtype=STATUS, validate=False)
+
+
+@functools.lru_cache(maxsize=64)
+def _statistics_index(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)  # building one takes longer than a small fit
+
+
+def _one_fit(record: Record, values: dict[str, np.ndarray]) -> pd.Series:
+    status = values.pop("status")
+    numbers = np.array(list(values.values()), np.float64)
+    if status and is_blank(status):
+        numbers[[name != "n" and STATISTICS[name].integer for name in values]] = np.nan
+    series = pd.Series(
+        numbers, _statistics_index(tuple(values)).view(), name=record.title, copy=False
+    )
+    series.attrs.update(record.to_attrs(), status=NAMES[int(status)])
+    return series
+
+
+def _labels(labels: Sequence[Any]) -> pd.Index:
+    return pd.Index(labels, name="y", tupleize_cols=False)
+
+
+def _product(outer: pd.Index, inner: pd.Index) -> pd.MultiIndex:
+    """Each outer label with each inner one. If the inner name is taken, it gains a "_"."""
+    repeated = outer.repeat(len(inner))
+    levels = [repeated.get_level_values(k) for k in range(outer.nlevels)]
+    name = f"{inner.name}_" if inner.name is not None and inner.name in outer.names else inner.name
+    tiled = inner.take(np.tile(np.arange(len(inner)), len(outer)))
+    return pd.MultiIndex.from_arrays([*levels, tiled], names=[*outer.names, name])
+
+
+def label_values(bound: Binding, tables: Sequence[Fields]) -> Any:
+    """One output labelled like y, or several as a table."""
+    (outputs,), index, y_labels = tables, bound.source.obj.index, bound.targets[0].label
+    wide = _second_dim(outputs)
+    arrays = {name: _grid(field, len(index), wide, y_labels) for name, field in outputs.items()}
+    if len(arrays) == 1:
+        (array,) = arrays.values()
+        if wide is None:
+            return pd.Series(array, index, name=y_labels, copy=False)
+        return pd.DataFrame(array, index, _like_columns(y_labels, bound.source.obj), copy=False)
+    if wide is None:
+        return pd.DataFrame(arrays, index, copy=False)
+    columns = _product(_labels(y_labels), pd.Index(list(arrays)))
+    return pd.DataFrame(
+        np.stack(list(arrays.values()), -1).reshape(len(index), len(columns)), index, columns
+    )
+
+
+def _like_columns(labels: list[Any], obj: Any) -> pd.Index:
+    """Labels as an index: a selection of the object's own columns, if they are that."""
+    columns = getattr(obj, "columns", None)
+    if columns is None or not columns.is_unique or not set(labels) <= set(columns):
+        return pd.Index(labels, tupleize_cols=False)
+    return columns[[columns.get_loc(label) for label in labels]]
+
+
+def label_detrended(bound: Binding, tables: Sequence[Fields]) -> Any:
+    warn_if_single(bound.record, bound.targets[0].line)
+    detrended = label_values(bound, tables)
+    detrended.attrs = dict(bound.source.obj.attrs)
+    return detrended
+
+
+def label_points(bound: Binding, tables: Sequence[Fields]) -> pd.DataFrame:
+    """A row for each point: of each y in turn, where there are several."""
+    (outputs,), index, y_labels = tables, bound.source.obj.index, bound.targets[0].label
+    wide = _second_dim(outputs)
+    columns = {
+        name: _grid(field, len(index), wide, y_labels).flatten() for name, field in outputs.items()
+    }
+    for name in {"x", "x_adjusted"} & set(columns):
+        columns[name] = restore(columns[name], bound.clock)
+    return pd.DataFrame(
+        columns, index if wide is None else _product(index, _labels(y_labels)), copy=False
+    )
+
+
+def _second_dim(outputs: Mapping[str, Field]) -> Dim | None:
+    return next(
+        (dim for dim in (Dim.Y, Dim.PAIR) if any(dim in f.dims for f in outputs.values())), None
+    )
+
+
+def _grid(field: Field, rows: int, wide: Dim | None, y_labels: Any) -> np.ndarray:
+    dims, shape = (
+        ((Dim.ROW,), (rows,)) if wide is None else ((Dim.ROW, wide), (rows, len(y_labels)))
+    )
+    array = field.arrange(dims)
+    return array if array.shape == shape else np.broadcast_to(array, shape).copy()

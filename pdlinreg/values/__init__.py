@@ -1,0 +1,1 @@
+"""Turn text, labels and times into numbers, or say why not."""

@@ -1,0 +1,199 @@
+"""The x axis of a result: its time unit and its origin."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..methods.ruler import Ruler, split
+from ..vocabulary.validation import is_number
+from ..vocabulary.wording import brief
+from . import text
+from .numbers import is_lazy, is_real
+from .times import DAY_NS, DURATION, EPOCH, GREGORIAN, NUMBER, Clock, dates, is_cftime, tick_ns
+
+_FIXED_NS = {
+    "ns": 1, "us": 10**3, "ms": 10**6, "second": 10**9, "minute": 60 * 10**9,
+    "hour": 3600 * 10**9, "day": DAY_NS, "week": 7 * DAY_NS,
+}  # fmt: skip
+_YEARS = {"month": Fraction(1, 12), "year": 1, "decade": 10, "century": 100}
+_YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360}
+
+
+def unit_ns(per: str, calendar: str | None) -> int:
+    """The length of a time unit in nanoseconds."""
+    if per in _FIXED_NS:
+        return _FIXED_NS[per]
+    return int(_YEARS[per] * _YEAR_DAYS.get(calendar or "", Fraction(1461, 4)) * DAY_NS)  # type: ignore[operator]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """For a time, `origin` is in nanoseconds since 1970, or since zero for a duration."""
+
+    clock: Clock = NUMBER
+    per: str | None = None
+    origin: int | float = 0
+
+    @property
+    def unit_ns(self) -> int | None:
+        return None if self.per is None else unit_ns(self.per, self.clock.calendar)
+
+    def ruler(self, dtype: np.dtype) -> Ruler:
+        """How to read an array of this dtype."""
+        if self.per is None:
+            return Ruler(origin=split(self.origin))
+        tick = tick_ns(dtype) if dtype.kind in "mM" else Fraction(1)
+        return Ruler(
+            zero=split(Fraction(self.origin) / tick),
+            scale=tick / unit_ns(self.per, self.clock.calendar),
+        )
+
+    def origin_text(self) -> str | float:
+        """The origin in a form that any file keeps, and that `read_origin` reads back exactly."""
+        if self.clock == NUMBER:
+            return float(self.origin) if float(self.origin) == self.origin else str(self.origin)
+        if self.clock == DURATION:
+            return f"{self.origin} ns"
+        seconds, rest = divmod(int(self.origin), 10**9)
+        if self.clock.calendar == GREGORIAN:
+            stamp = str(np.datetime64(seconds, "s"))
+        else:
+            import cftime
+
+            stamp = cftime.num2date(seconds * 10**6, EPOCH, self.clock.calendar).isoformat()
+        stamp = re.sub(r"^-(\d+)", lambda year: "-" + year[1].zfill(4), stamp)
+        stamp += f".{rest:09d}".rstrip("0") if rest else ""
+        return stamp + "Z" if self.clock.zone is not None else stamp.removesuffix("T00:00:00")
+
+
+def is_start(origin: Any) -> bool:
+    return isinstance(origin, str) and origin == "start"
+
+
+def make_axis(x: Any, clock: Clock, per: Any, origin: Any, what: str) -> Axis:
+    """Check `per` and `origin` against x. An `Axis` given as the origin is already settled."""
+    if isinstance(origin, Axis):
+        return origin
+    from_start = is_start(origin)
+    if clock == NUMBER and (
+        per is not None or not (origin is None or from_start or is_real(origin))
+    ):
+        if not is_lazy(x) and smallest(x) is None:
+            clock = dates()  # a column with no values has no kind
+        elif per is not None:
+            raise ValueError(
+                f"per={per!r} needs x to be a time, but {what} holds numbers. Leave per out "
+                "for a slope per unit of x, or convert x with pd.to_datetime"
+            )
+    per = None if clock == NUMBER else per or "day"
+    if from_start:
+        least = smallest(x) or 0
+        timed = clock != NUMBER and x.dtype.kind in "mM"
+        return Axis(clock, per, int(least * tick_ns(x.dtype)) if timed else least)
+    return Axis(clock, per, 0 if origin is None else read_origin(origin, clock, per))
+
+
+def smallest(x: Any) -> int | float | None:
+    """The least finite x, in ticks if it is a time."""
+    found = []
+    for array in getattr(x, "arrays", [x]):
+        valid = array[~np.isnat(array) if array.dtype.kind in "mM" else np.isfinite(array)]
+        valid = valid.astype(np.int64) if array.dtype.kind in "mMb" else valid
+        if is_lazy(valid):
+            valid = valid.map_blocks(lambda block: np.sort(block)[:1], dtype=valid.dtype).compute()
+        if valid.size:
+            found.append(int(valid.min()) if valid.dtype.kind in "iu" else float(valid.min()))
+    return min(found, default=None)
+
+
+def read_origin(origin: Any, clock: Clock, per: str | None) -> int | float:
+    """An origin as `Axis` holds it."""
+    try:
+        if clock == NUMBER:
+            # `origin_text` writes an integer as text when it is too long for a float.
+            saved = isinstance(origin, str) and len(origin) > 15
+            if saved or (isinstance(origin, (int, np.integer)) and is_number(origin)):
+                return int(origin)
+            if is_real(origin) and math.isfinite(origin):
+                return float(origin)
+        elif clock == DURATION:
+            if is_number(origin):
+                return round(Fraction(float(origin)) * unit_ns(per or "day", None))
+            if isinstance(origin, str) and re.fullmatch(r"-?\d+ ns", origin):
+                return int(origin[:-3])
+            return duration_ns(origin)
+        elif (moment := _date_ns(origin, clock)) is not None:
+            return moment
+    except (ValueError, TypeError, OverflowError) as error:
+        raise _bad_origin(origin, clock) from error
+    raise _bad_origin(origin, clock)
+
+
+def duration_ns(value: Any) -> int:
+    """A duration, or text such as "30D", in nanoseconds."""
+    if isinstance(value, str) and text.NUMBER.fullmatch(value):
+        raise ValueError("a duration needs a unit")
+    if isinstance(value, str) and re.search(r"(?<![a-zA-Z])(MS|m)\b", value):
+        raise ValueError("this may mean months, but pandas would read milliseconds or minutes")
+    if isinstance(value, str) and value.isalpha():
+        value = "1" + value
+    if isinstance(value, pd.offsets.Day):
+        return value.n * DAY_NS
+    ticks = pd.Timedelta(value).to_timedelta64()
+    if np.isnat(ticks):
+        raise ValueError("a duration cannot be missing")
+    return int(int(ticks.astype(np.int64)) * tick_ns(ticks.dtype))
+
+
+def _bad_origin(origin: Any, clock: Clock) -> ValueError:
+    example = {"number": "a finite number", "duration": "a duration such as '1h'"}
+    wanted = example.get(clock.kind, "one such date, as in '2000-01-01'")
+    return ValueError(
+        f"origin={brief(origin)} does not suit x, which holds {clock}: pass {wanted}, or 'start'"
+    )
+
+
+def _date_ns(origin: Any, clock: Clock) -> int | None:
+    """Every form of date goes through ISO text, which any calendar can read."""
+    if getattr(origin, "shape", None) == () and hasattr(origin, "values"):  # ds.time[0]
+        origin = origin.values[()]
+    if is_cftime(origin):
+        if not clock.agrees_with(Clock("date", origin.calendar)):
+            return None
+        clock = clock._replace(calendar=origin.calendar)
+    origin = origin.start_time if isinstance(origin, pd.Period) else origin
+    if isinstance(origin, dt.date) or is_cftime(origin):
+        origin = origin.isoformat()
+    elif not isinstance(origin, (str, np.datetime64)):
+        return None
+    stamp = str(origin).strip()
+    found = text.ISO_DATE.fullmatch(stamp + "-01" if re.fullmatch(r"\d{4}", stamp) else stamp)
+    if found is None or (found["zone"] and clock.zone is None):
+        return None
+    year, month, day = (int(found[part] or 1) for part in ("year", "month", "day"))
+    hour, minute, second = (int(found[part] or 0) for part in ("hour", "minute", "second"))
+    if clock.calendar == GREGORIAN:
+        local = np.datetime64(
+            f"{year:04d}-{month:02d}-{day:02d}T{hour:02d}:{minute:02d}:{second:02d}"
+        )
+        seconds = int(local.astype(np.int64))
+        if found["zone"]:
+            offset = dt.datetime.fromisoformat("2000-01-01T00:00" + found["zone"]).utcoffset()
+            seconds -= int((offset or dt.timedelta()).total_seconds())
+        elif clock.zone is not None:
+            zoned = pd.Timestamp(local).tz_localize(clock.zone, ambiguous="NaT", nonexistent="NaT")
+            seconds = round(zoned.timestamp())  # raises for an hour that a clock change muddles
+    else:
+        import cftime
+
+        moment = cftime.datetime(year, month, day, hour, minute, second, calendar=clock.calendar)
+        seconds = int(cftime.date2num(moment, EPOCH, clock.calendar)) // 10**6
+    return seconds * 10**9 + int((found["fraction"] or "").ljust(9, "0")[:9])

@@ -1,0 +1,65 @@
+"""The false discovery rate of many tests."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..values.numbers import is_lazy, plain, to_numbers
+
+
+def fdr(p: Any) -> Any:
+    """Adjust p-values for the false discovery rate (Benjamini and Hochberg 1995).
+
+    All values in `p` form one family of tests. Keeping those whose adjusted value is under 0.05
+    holds the expected share of false discoveries to 5%.
+
+    Parameters
+    ----------
+    p : Series, DataFrame, DataArray or array
+        The p-values. NaN stays NaN and is not counted. A dask array stays lazy.
+
+    Returns
+    -------
+    same as `p`
+        The adjusted p-values, labelled like `p`.
+
+    Examples
+    --------
+    >>> pdlinreg.fdr(pd.Series([0.01, 0.04, np.nan, 0.03], index=list("abcd"))).to_dict()
+    {'a': 0.03, 'b': 0.04, 'c': nan, 'd': 0.04}
+    """
+    if isinstance(p, xr.Dataset) or isinstance(p, pd.DataFrame) and "status" in p.columns:
+        raise TypeError("p must hold p-values alone: pass one statistic, such as line['p_value']")
+    if isinstance(p, pd.DataFrame):
+        columns = [to_numbers(plain(p.iloc[:, k]), "p") for k in range(p.shape[1])]
+        return pd.DataFrame(
+            _adjust(np.array(columns, float).reshape(p.shape[::-1]).T), p.index, p.columns
+        )
+    values = to_numbers(plain(p.data if isinstance(p, xr.DataArray) else p), "p")
+    if is_lazy(values):  # each value depends on all the others
+        adjusted = values.rechunk(-1).map_blocks(_adjust, dtype=np.float64).rechunk(values.chunks)
+    else:
+        adjusted = _adjust(values)
+    if isinstance(p, xr.DataArray):
+        attrs = p.attrs | {"long_name": f"{p.attrs.get('long_name', 'p-value')}, adjusted for FDR"}
+        return xr.DataArray(adjusted, p.coords, p.dims, p.name, attrs)
+    return pd.Series(adjusted, p.index, name=p.name) if isinstance(p, pd.Series) else adjusted
+
+
+def _adjust(p: np.ndarray) -> np.ndarray:
+    from scipy.stats import false_discovery_control
+
+    adjusted = np.array(p, np.float64)
+    tested = ~np.isnan(adjusted)
+    values = adjusted[tested]
+    if (wrong := values[(values < 0) | (values > 1)]).size:
+        raise ValueError(
+            f"p holds {wrong[0]:g}, but p-values lie between 0 and 1: set what is missing to NaN"
+        )
+    if values.size:
+        adjusted[tested] = false_discovery_control(values)
+    return adjusted

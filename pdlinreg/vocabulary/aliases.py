@@ -1,0 +1,32 @@
+"""Names for the types that pass between packages."""
+
+import datetime as dt
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+# A numpy array, or one that we use through numpy's interface: dask's, or a deferred one.
+Array: TypeAlias = np.ndarray
+# What a column holds before it has become numbers.
+Values: TypeAlias = np.ndarray | pd.api.extensions.ExtensionArray
+
+Label: TypeAlias = Hashable
+Dims: TypeAlias = tuple[Hashable, ...]
+Table: TypeAlias = pd.DataFrame | xr.Dataset
+Labelled: TypeAlias = pd.DataFrame | pd.Series | xr.Dataset | xr.DataArray
+FittedLine: TypeAlias = pd.DataFrame | pd.Series | xr.Dataset
+Moment: TypeAlias = float | str | dt.date | dt.timedelta | np.datetime64 | np.timedelta64 | Hashable
+# Whatever stands for data in a call: a name, a number, a list of them, or the values themselves.
+Argument: TypeAlias = (
+    Hashable
+    | Sequence[object]
+    | Mapping[Hashable, object]
+    | Values
+    | pd.Index
+    | Labelled
+    | Callable[..., object]
+)
+Keywords: TypeAlias = Mapping[str, object]

@@ -1,0 +1,161 @@
+"""Every option of the verbs that fit.
+
+The TypedDicts say which verbs take an option, and its type, from which its check follows.
+`Options` gives the defaults. Signatures are made from the two.
+"""
+
+import functools
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypedDict, get_args, get_origin
+
+from .aliases import Argument, Moment
+from .validation import check_count, check_flag, check_fraction, choose, is_number
+from .wording import brief
+
+ERRORS = ("x_var", "x_sd", "y_var", "y_sd", "corr")
+PER_POINT = ("weights", *ERRORS)
+DATA = (*PER_POINT, "where", "by", "dim")  # options that name data, and are not settings
+
+Unit = Literal[
+    "ns", "us", "ms", "second", "minute", "hour", "day", "week", "month", "year", "decade",
+    "century",
+]  # fmt: skip
+UNITS: tuple[Unit, ...] = get_args(Unit)
+Interval = Literal["confidence", "prediction"]
+
+
+class _Points(TypedDict, total=False):
+    where: Argument
+    min_points: int | None
+    per: Unit | None
+    origin: Moment | None
+    progress: bool
+
+
+class _Groups(TypedDict, total=False):
+    by: Argument
+    dim: Hashable | Sequence[Hashable]
+
+
+class _Inference(TypedDict, total=False):
+    level: float
+    alternative: Literal["two-sided", "less", "greater"]
+    stats: str | Sequence[str] | None
+
+
+class _Trend(TypedDict, total=False):
+    log_y: bool
+
+
+class _LeastSquares(TypedDict, total=False):
+    weights: Argument
+    zero_weights: Literal["drop", "count"]
+    intercept: bool
+
+
+class _Lags(TypedDict, total=False):
+    lags: int | None
+
+
+class Errors(TypedDict, total=False):
+    x_var: Argument
+    x_sd: Argument
+    y_var: Argument
+    y_sd: Argument
+    corr: Argument
+
+
+class _Search(Errors, total=False):
+    scaled: bool
+    start: float | None
+    max_iter: int
+    tol: float
+
+
+class DetrendOptions(_LeastSquares, _Trend, _Groups, _Points, total=False):
+    pass
+
+
+class RollingOptions(_LeastSquares, _Trend, _Groups, _Points, _Inference, total=False):
+    pass
+
+
+class FitOptions(RollingOptions, _Lags, total=False):
+    se: Literal["classic", "hc3", "newey_west", "ar1"] | None
+
+
+class TheilSenOptions(_Trend, _Groups, _Points, _Inference, total=False):
+    pass
+
+
+class ErrorsInBothOptions(_Search, _Groups, _Points, _Inference, total=False):
+    se: Literal["williamson", "york", "york1966"] | None
+
+
+class AcrossOptions(_LeastSquares, _Trend, _Lags, _Search, _Points, _Inference, total=False):
+    se: str | None
+
+
+class AnyOptions(AcrossOptions, _Groups, total=False):
+    pass
+
+
+@dataclass
+class Options:
+    """The settings of one call. `given` names the data arguments that came with them."""
+
+    method: str
+    given: frozenset[str] = frozenset()
+    zero_weights: str = "drop"
+    intercept: bool = True
+    min_points: int | None = None
+    per: str | None = None
+    origin: object = None
+    log_y: bool = False
+    se: str | None = None
+    lags: int | None = None
+    level: float = 0.95
+    alternative: str = "two-sided"
+    stats: str | Sequence[str] | None = None
+    scaled: bool = False
+    start: float | None = None
+    max_iter: int = 100
+    tol: float = 1e-12
+    progress: bool = False
+
+    @property
+    def mergeable(self) -> bool:
+        """Whether summaries of parts of a series are all that the fit needs."""
+        return self.se == "classic" and self.method == "least_squares"
+
+
+@functools.cache
+def choices(keywords: type, name: str) -> tuple[str, ...]:
+    """The words that an option may be, if it is of that kind."""
+    hint = keywords.__annotations__.get(name)
+    literals = [part for part in (hint, *get_args(hint)) if get_origin(part) is Literal]
+    return get_args(literals[0]) if literals else ()
+
+
+def default_of(keywords: type, name: str) -> object:
+    if name == "se":  # each method has its own
+        return next(iter(choices(keywords, name)), None)
+    return getattr(Options, name, None)
+
+
+def check_setting(keywords: type, name: str, value: object) -> None:
+    hint = keywords.__annotations__[name]
+    if words := choices(keywords, name):
+        choose(name, value, words)
+    elif hint is bool:
+        check_flag(name, value)
+    elif hint in (int, int | None):
+        check_count(name, value, least=int(name == "max_iter"))
+    elif name == "level":
+        check_fraction(name, value)
+    elif name == "tol" and not (is_number(value) and value > 0):
+        raise ValueError(f"tol={value!r} must be a positive angle in radians, such as 1e-8")
+    elif hint in (float, float | None) and not (is_number(value) and math.isfinite(value)):
+        raise ValueError(f"{name}={brief(value)} must be one finite number, or left out")

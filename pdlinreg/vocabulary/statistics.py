@@ -1,0 +1,106 @@
+"""The table of statistics. `stats=`, attributes, summaries and the manual all read it.
+
+A statistic's formula is the attribute of the same name on its method's `Estimate`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from .options import Options
+
+
+class Statistic(NamedTuple):
+    meaning: str
+    y_power: int = 0  # its unit is y's unit to this power, times x's to the next
+    x_power: int = 0
+    integer: bool = False
+    needs: str | None = None  # a key of NEEDS
+
+
+NEEDS: dict[str, Callable[[Options], bool]] = {
+    "weights": lambda options: "weights" in options.given,
+    "log_y=True": lambda options: options.log_y,
+    'se="ar1"': lambda options: options.se == "ar1",
+    'an intercept and se other than "classic"': lambda o: o.intercept and o.se != "classic",
+}
+_BAND = list(NEEDS)[-1]
+
+STATISTICS = {
+    "slope": Statistic("slope", 1, -1),
+    "intercept": Statistic("value of the line at the origin", 1),
+    "growth_rate": Statistic("growth per unit of x, exp(slope) - 1", 0, -1, needs="log_y=True"),
+    "slope_se": Statistic("standard error of the slope", 1, -1),
+    "intercept_se": Statistic("standard error of the intercept", 1),
+    "r": Statistic("Pearson correlation"),
+    "r2": Statistic("coefficient of determination"),
+    "p_value": Statistic("p-value of the test of no slope"),
+    "resid_sd": Statistic("standard deviation of the residuals", 1),
+    "n": Statistic("number of points", integer=True),
+    "x_mean": Statistic("mean of x", 0, 1),
+    "y_mean": Statistic("mean of y", 1),
+    "x_mean_tail": Statistic("part of the mean of x that float64 rounds off", 0, 1),
+    "weight_sum": Statistic("sum of the weights", needs="weights"),
+    "n_eff": Statistic("effective number of independent points", needs='se="ar1"'),
+    "lag1": Statistic("lag-1 autocorrelation of the residuals, 0 if negative", needs='se="ar1"'),
+    "center_se": Statistic("standard error of the line at the mean of x", 1, needs=_BAND),
+    "center_cov": Statistic(
+        "covariance of the slope and the line at the mean of x", 2, -1, needs=_BAND
+    ),
+    "slope_low": Statistic("lower confidence limit of the slope", 1, -1),
+    "slope_high": Statistic("upper confidence limit of the slope", 1, -1),
+    "intercept_low": Statistic("lower confidence limit of the intercept", 1),
+    "intercept_high": Statistic("upper confidence limit of the intercept", 1),
+    "slope_t": Statistic("t value of the slope"),
+    "intercept_t": Statistic("t value of the intercept"),
+    "intercept_p_value": Statistic("p-value of the test of no intercept"),
+    "slope_intercept_cov": Statistic("covariance of slope and intercept", 2, -1),
+    "dof": Statistic("residual degrees of freedom", integer=True),
+    "adj_r2": Statistic("adjusted coefficient of determination"),
+    "x_sd": Statistic("standard deviation of x", 0, 1),
+    "y_sd": Statistic("standard deviation of y", 1),
+    "x_var": Statistic("variance of x", 0, 2),
+    "y_var": Statistic("variance of y", 2),
+    "xy_cov": Statistic("covariance of x and y", 1, 1),
+    "ss_regression": Statistic("regression sum of squares", 2),
+    "ss_residual": Statistic("residual sum of squares", 2),
+    "ss_total": Statistic("total sum of squares", 2),
+    "dof_regression": Statistic("regression degrees of freedom", integer=True),
+    "dof_total": Statistic("total degrees of freedom", integer=True),
+    "ms_regression": Statistic("regression mean square", 2),
+    "ms_residual": Statistic("residual mean square", 2),
+    "f_value": Statistic("F value of the analysis of variance"),
+    "reverse_slope": Statistic("slope of x on y", -1, 1),
+    "reverse_intercept": Statistic("intercept of x on y", 0, 1),
+    "reverse_slope_se": Statistic("standard error of the slope of x on y", -1, 1),
+    "reverse_intercept_se": Statistic("standard error of the intercept of x on y", 0, 1),
+    "reverse_cov": Statistic("covariance of slope and intercept of x on y", -1, 2),
+    "reverse_resid_sd": Statistic("standard deviation of the residuals of x on y", 0, 1),
+    "gm_slope": Statistic("geometric-mean slope", 1, -1),
+    "gm_intercept": Statistic("geometric-mean intercept", 1),
+    "mswd": Statistic("mean square weighted deviation, chi2 / dof"),
+    "slope_se_scaled": Statistic("standard error of the slope, scaled by the scatter", 1, -1),
+    "intercept_se_scaled": Statistic("standard error of the intercept, scaled by the scatter", 1),
+    "chi2": Statistic("chi-squared at the minimum"),
+    "chi2_p_value": Statistic("chance of a larger chi-squared"),
+    "x_rmse": Statistic("root mean square of the shifts in x", 0, 1),
+    "y_rmse": Statistic("root mean square of the shifts in y", 1),
+    "iterations": Statistic("number of updates of the slope", integer=True),
+    "tau": Statistic("Kendall's tau-a"),
+    "x_center": Statistic("an x in the middle of the data", 0, 1),
+    "y_center": Statistic("value of the line at x_center", 1),
+    "s": Statistic("Mann-Kendall score"),
+    "z": Statistic("Mann-Kendall normal deviate"),
+}
+
+
+LINE_ONLY = frozenset(  # these need no residuals
+    ["slope", "intercept", "growth_rate", "n", "x_mean", "y_mean", "x_mean_tail"]
+)
+
+
+def applicable(names: Iterable[str], options: Options) -> list[str]:
+    """Those of these statistics that a fit with these options has."""
+    met = {None, *[need for need, holds in NEEDS.items() if holds(options)]}
+    return [name for name in names if STATISTICS[name].needs in met]

@@ -1,0 +1,51 @@
+"""How errors and warnings show users' values, and where warnings point."""
+
+from __future__ import annotations
+
+import difflib
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the user's own line, however deep in the package the cause was found."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """A sentence with the names that are near this one, or else the first few there are."""
+    spelled = {str(label).casefold(): label for label in known}
+    near = difflib.get_close_matches(str(name).casefold(), spelled, n=3)
+    if near:
+        return f" Did you mean {' or '.join(brief(spelled[key]) for key in near)}?"
+    return f" Choose from {listing(list(spelled.values()), 20)}." if spelled else ""
+
+
+def listing(values: Sequence[object], most: int = 6) -> str:
+    return ", ".join([*map(brief, values[:most]), *["..."] * (len(values) > most)])
+
+
+def native(value: object) -> object:
+    """A value or tuple with Python's numbers for numpy's, which print with their type."""
+    if isinstance(value, tuple):
+        return tuple(map(native, value))
+    if isinstance(value, (np.number, np.str_, np.bool_)) and value.dtype.kind != "m":
+        return value.item()
+    return value
+
+
+def brief(value: object) -> str:
+    """A value as an error message shows it."""
+    if getattr(type(value), "ndim", None) is not None and getattr(value, "ndim", 0):
+        return f"<{type(value).__name__}>"
+    text = repr(native(value))
+    return text if len(text) <= 60 else text[:57] + "..."
