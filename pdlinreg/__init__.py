@@ -2,7 +2,7 @@
 
 from .accessors import DataArrayAccessor, DataFrameAccessor, DatasetAccessor, SeriesAccessor
 from .verbs.fdr import fdr
-from .vocabulary.status import FitWarning
+from .vocabulary.wording import FitWarning, InputWarning
 
 __version__ = "0.1.0"
 
@@ -11,6 +11,7 @@ __all__ = [
     "DataFrameAccessor",
     "DatasetAccessor",
     "FitWarning",
+    "InputWarning",
     "SeriesAccessor",
     "fdr",
 ]

@@ -1,5 +1,7 @@
 """One set of points, fitted in each container and memory layout, among other fits."""
 
+import contextlib
+import sys
 import warnings
 from importlib.util import find_spec
 
@@ -177,3 +179,18 @@ def check(line, *, rel=None, abs=None, **expected):
         assert line["status"] == expected.pop("status")
     found = {name: line[name] for name in expected}
     assert found == pytest.approx(expected, nan_ok=True, **tolerance)
+
+
+containers = pytest.mark.parametrize(
+    "wrap", [lambda rows: rows, pd.DataFrame.to_xarray], ids=["pandas", "xarray"]
+)
+
+
+def stay_lazy():
+    """A context in which computing anything with dask fails."""
+
+    def refuse(*args, **kwargs):
+        raise AssertionError("something was computed")
+
+    dask = sys.modules.get("dask")
+    return dask.config.set(scheduler=refuse) if dask else contextlib.nullcontext()

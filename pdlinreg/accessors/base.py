@@ -43,9 +43,11 @@ where : name or boolean mask, optional
     The points to use.
 min_points : int, optional
     A fit with fewer valid pairs is NaN.
-per : str, default "day"
+per : str, optional
     The slope's unit when x is a time: "ns", "us", "ms", "second", "minute", "hour", "day",
-    "week", "month", "year", "decade" or "century".
+    "week", "month", "year", "decade" or "century". By default "day", or `x_unit`.
+x_unit : str, optional
+    What a numeric x counts, in the same words. By default its units, its name or its years say.
 origin : number, date or "start", optional
     The x at which the intercept is taken. By default 0, or 1970-01-01.
 progress : bool, default False

@@ -26,7 +26,7 @@ class SingleVerbs(Accessor[Container]):
         """,
     )
     def fit(self, x: Any = None, **options: Unpack[FitOptions]) -> Any:
-        return verbs.fitting.fit(self._obj, "fit", x, None, options)
+        return verbs.fitting.fit(self._obj, "least_squares", x, None, options)
 
     @without_y(
         TableVerbs.errors_in_both,

@@ -47,7 +47,7 @@ class TableVerbs(Accessor[Container]):
         n           4.000000
         Name: y ~ x, dtype: float64
         """
-        return verbs.fitting.fit(self._obj, "fit", x, y, options)
+        return verbs.fitting.fit(self._obj, "least_squares", x, y, options)
 
     @documented
     def errors_in_both(

@@ -14,7 +14,7 @@ def check_points(arrays: dict[str, np.ndarray]) -> None:
 
     def reject(bad: np.ndarray, values: np.ndarray, message: str) -> None:
         if bad.any():
-            bad = bad & ~np.isnan(arrays["x"]) & ~np.isnan(arrays.get("y", 0.0))
+            bad = bad & ~np.isnan(arrays.get("x", 0.0)) & ~np.isnan(arrays.get("y", 0.0))
             if bad.any():
                 raise ValueError(message.format(np.broadcast_to(values, bad.shape)[bad][0]))
 

@@ -2,27 +2,34 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TypeVar, cast
 
 import dask.array as da
 import numpy as np
 from dask.array.core import normalize_chunks
+from dask.graph_manipulation import bind
 
-from ..kernels import FIELDS, threads
-from . import evaluation, solver
+from ..kernels import threads
+from ..methods.prediction import Request
+from ..vocabulary.aliases import Array
+from . import evaluation, partials, solver
+from .deferred import unmarked
+from .evaluation import Arrays
+from .partials import Partial
 from .problem import Problem
 from .rolling import Window
+from .solver import dtype_of
 
 FAN_IN = 4  # summaries of a large chunk are megabytes each, so a merge holds few at once
+Chunks = tuple[tuple[int, ...], ...]
+Result = TypeVar("Result")
 
 
-def solve(
-    problem: Problem, names: Sequence[str], window: Window | None = None
-) -> solver.Statistics:
+def solve(problem: Problem, names: Sequence[str], window: Window | None = None) -> dict[str, Array]:
     """As `solver.solve`. Least squares merges the chunks of a series; the rest rejoin them."""
     k, options = problem.point_axes, problem.options
     if options.progress:
@@ -30,59 +37,56 @@ def solve(
             "progress=True has no effect on dask arrays, which are computed later: "
             "wrap the compute call in dask.diagnostics.ProgressBar() instead"
         )
-    arrays = dict(problem.operands)
+    operands = dict(problem.operands)
     if problem.codes is not None:
-        rank = arrays["y"].ndim
-        arrays["codes"] = problem.codes.reshape(problem.codes.shape + (1,) * (rank - k))
-    merging = options.mergeable and window is None
+        rank = operands["y"].ndim
+        operands["codes"] = problem.codes.reshape(problem.codes.shape + (1,) * (rank - k))
+    merging = problem.mergeable and window is None
     keep = len(names) + 1 if window is not None else 1
-    arrays, chunks = _unify(arrays, whole=0 if merging else k, growth=keep)
-    template = dataclasses.replace(problem, operands={}, codes=None)
+    arrays, chunks = _unify(operands, whole=0 if merging else k, growth=keep)
+    template = replace(problem, operands={}, codes=None)
     height = problem.groups if window is None else sum(chunks[0])
-    stacked = ((len(names) + 1,), (height,), *chunks[k:])
-    meta = np.empty((0,) * len(stacked))
+    lead = ((len(names) + 1,), (height,))
 
     if all(len(sizes) == 1 for sizes in chunks[:k]):
         task = partial(_solve_block, template, list(arrays), tuple(names), window)
-        result = _blockwise(task, arrays, stacked[:2], chunks, k, collapse=False)
+        result = _blockwise(task, arrays, lead, chunks, k, collapse=False)
     else:
         task = partial(_summarise_block, template, list(arrays))
-        parts = _blockwise(task, arrays, ((FIELDS,), (height,)), chunks, k, collapse=True)
+        merged = _blockwise(task, arrays, (), chunks, k, collapse=True, dtype=object)
         merged = da.reduction(
-            parts,
+            merged,
             _as_is,
-            partial(_merge, k),
-            combine=partial(_merge, k),
-            axis=tuple(range(2, 2 + k)),
-            dtype=np.float64,
+            _merge,
+            combine=_merge,
+            axis=tuple(range(k)),
+            keepdims=True,
+            dtype=object,
             split_every=max(FAN_IN, 2**k),
             concatenate=False,
             name="linreg-merge",
-            meta=meta,
+            meta=np.empty((0,) * len(chunks), object),
         )
         task = partial(_finish_block, template, tuple(names))
-        result = da.map_blocks(task, merged, chunks=stacked, dtype=np.float64, meta=meta)
-    return {
-        name: result[i].astype(solver.dtype_of(name)) for i, name in enumerate((*names, "status"))
-    }
+        result = _blockwise(task, {"parts": merged}, lead, merged.chunks, k, collapse=False)
+    return {name: result[i].astype(dtype_of(name)) for i, name in enumerate((*names, "status"))}
 
 
 def evaluate(
-    data: Mapping[str, Any],
-    line: Mapping[str, Any],
-    codes: np.ndarray | None,
-    request: evaluation.Request,
-) -> dict[str, Any]:
+    data: Arrays, line: Arrays, codes: np.ndarray | None, request: Request
+) -> dict[str, Array]:
     """As `evaluation.evaluate`, chunk by chunk."""
-    arrays = {f"data {role}": array for role, array in data.items()}
+    operands = {f"data {role}": array for role, array in _read_again(data, line).items()}
     grouped = {}
     if codes is None:
-        arrays |= {f"line {name}": array for name, array in line.items()}
+        operands |= {f"line {name}": array for name, array in line.items()}
     else:
-        arrays["codes"] = codes.reshape((-1,) + (1,) * (data["x"].ndim - 1))
+        operands["codes"] = codes.reshape((-1,) + (1,) * (line["slope"].ndim - 1))
         grouped = {f"line {name}": da.asarray(array) for name, array in line.items()}
     # A grouped line's first axis is not the data's, so one row of it stands in for the rest.
-    arrays, chunks = _unify(arrays | {role: array[:1] for role, array in grouped.items()}, whole=0)
+    arrays, chunks = _unify(
+        operands | {role: array[:1] for role, array in grouped.items()}, whole=0
+    )
     for role, array in grouped.items():
         arrays[role] = array.rechunk((-1, *arrays[role].chunks[1:]))
     task = partial(_evaluate_block, request, list(arrays))
@@ -93,20 +97,52 @@ def evaluate(
     return {name: result[i] for i, name in enumerate(request.outputs)}
 
 
-def spread_like(array: Any, like: Any) -> Any:
+def _read_again(data: Arrays, line: Arrays) -> Arrays:
+    """The data, made anew once the line is known, if the line is made from many of their chunks.
+
+    Otherwise dask would hold every chunk from the fit until its residuals were taken.
+    """
+    slope, again = line["slope"], dict(data)
+    if not isinstance(slope, da.Array):
+        return again
+    for role, array in data.items():
+        is_read = isinstance(array, da.Array) and array.name in slope.dask.layers
+        if is_read and cast(da.Array, array).npartitions > FAN_IN * slope.npartitions:
+            again[role] = bind(array, slope, seed=slope.name)
+    return again
+
+
+def spread_like(array: Array, like: Array) -> Array:
     """An array broadcast to the shape and chunks of a lazy one."""
-    chunked = _unify({"like": like, "own": array}, whole=0)[0]["own"]
-    return da.broadcast_to(chunked, like.shape, like.chunks)
+    arrays, chunks = _unify({"like": like, "own": array}, whole=0)
+    return da.broadcast_to(arrays["own"], like.shape, chunks)
 
 
-def _unify(
-    arrays: Mapping[str, Any], whole: int, growth: int = 1
-) -> tuple[dict[str, Any], tuple[Any, ...]]:
+def stacked(arrays: Sequence[Array]) -> Array:
+    """Arrays, some of them lazy, along a new first axis of one chunk."""
+    return da.stack([a if isinstance(a, da.Array) else np.asarray(a) for a in arrays]).rechunk(
+        {0: -1}
+    )
+
+
+def of_each_chunk(function: Callable[[np.ndarray], Result], array: Array) -> list[Result]:
+    """Compute one Python value from each chunk."""
+    shape, meta = (1,) * array.ndim, np.empty((0,) * array.ndim, object)
+    boxed = da.map_blocks(
+        lambda a: np.full(shape, function(a), object), array, chunks=shape, meta=meta
+    )
+    return boxed.compute().ravel().tolist()
+
+
+def _unify(arrays: Arrays, whole: int, growth: int = 1) -> tuple[dict[str, da.Array], Chunks]:
     """Chunk all arrays alike, as the largest is, with the first `whole` axes in one piece."""
     if any(math.isnan(size) for array in arrays.values() for size in array.shape):
         raise ValueError("a dask array has unknown chunk sizes: call compute_chunk_sizes() first")
     shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-    lazy = sorted((a for a in arrays.values() if isinstance(a, da.Array)), key=lambda a: -a.size)
+    lazy = [
+        array for array in cast(Iterable[object], arrays.values()) if isinstance(array, da.Array)
+    ]
+    lazy.sort(key=lambda array: -array.size)
     chunks = tuple(
         next((a.chunks[axis] for a in lazy if a.shape[axis] == size), (size,))
         for axis, size in enumerate(shape)
@@ -114,22 +150,18 @@ def _unify(
     if any(len(sizes) > 1 for sizes in chunks[:whole]):
         chunks = _whole_series(shape, chunks, whole, growth)
 
-    def conform(array: Any) -> Any:
+    def conform(array: Array | da.Array) -> da.Array:
         wanted = tuple(
             c if n == size else (1,) for c, n, size in zip(chunks, array.shape, shape, strict=True)
         )
-        return (
-            array.rechunk(wanted)
-            if isinstance(array, da.Array)
-            else da.from_array(np.asarray(array), wanted)
-        )
+        if isinstance(array, da.Array):
+            return array.rechunk(wanted)
+        return da.from_array(np.asarray(array), wanted)
 
     return {role: conform(array) for role, array in arrays.items()}, chunks
 
 
-def _whole_series(
-    shape: tuple[int, ...], chunks: tuple[Any, ...], whole: int, growth: int
-) -> tuple[Any, ...]:
+def _whole_series(shape: tuple[int, ...], chunks: Chunks, whole: int, growth: int) -> Chunks:
     """Join each series. Other axes keep their chunks, or split to stay in dask's size limit."""
     joined = tuple((size,) for size in shape[:whole])
     if 0 in shape or whole == len(shape):
@@ -142,23 +174,23 @@ def _whole_series(
 
 
 def _blockwise(
-    task: Callable[..., np.ndarray],
-    arrays: Mapping[str, Any],
-    lead: tuple[tuple[int], ...],
-    chunks: tuple[Any, ...],
+    task: Callable[..., object],
+    arrays: Mapping[str, da.Array],
+    lead: Chunks,
+    chunks: Chunks,
     k: int,
     *,
     collapse: bool,
-    dtype: Any = np.float64,
-    apart: Any = (),
-) -> Any:
+    dtype: type = np.float64,
+    apart: Collection[str] = (),
+) -> da.Array:
     """Run a task on matching chunks; its result has new `lead` axes in front.
 
     The first k axes either vanish, or `collapse` to length 1 in each chunk. The arrays named in
     `apart` have a first axis of their own, which each task gets whole.
     """
     new, axes = [f"new{i}" for i in range(len(lead))], [f"axis{i}" for i in range(len(chunks))]
-    pairs: list[Any] = []
+    pairs: list[object] = []
     for role, array in arrays.items():
         pairs += [array, ["groups", *axes[1:]] if role in apart else axes]
     out = new + (axes if collapse else axes[k:])
@@ -171,21 +203,35 @@ def _blockwise(
         new_axes=dict(zip(new, lead, strict=True)),
         adjust_chunks={axis: sizes[axis] for axis in out[len(new) :]},
         align_arrays=False,
-        concatenate=True,
         token="linreg",
         dtype=dtype,
         meta=np.empty((0,) * len(out), dtype),
     )
 
 
+def _leaves(nest: list | Result) -> list[Result]:
+    """dask wraps a chunk in a list for each axis that a task does away with."""
+    return [leaf for item in nest for leaf in _leaves(item)] if isinstance(nest, list) else [nest]
+
+
+def _by_role(roles: Sequence[str], blocks: Sequence[np.ndarray]) -> dict[str, np.ndarray]:
+    """Chunks as plain arrays. Any of them may be masked, whatever its array claims."""
+    found = {}
+    for role, (block,) in zip(roles, map(_leaves, blocks), strict=True):
+        if np.ma.is_masked(block):
+            block = np.ma.filled(block, False) if role == "where" else unmarked(block)
+        found[role] = np.asarray(block)
+    return found
+
+
 def _problem(template: Problem, roles: Sequence[str], blocks: Sequence[np.ndarray]) -> Problem:
-    operands = {role: np.asarray(block) for role, block in zip(roles, blocks, strict=True)}
+    operands = _by_role(roles, blocks)
     codes = operands.pop("codes", None)
     codes = None if codes is None else codes.reshape(codes.shape[: template.point_axes])
-    return dataclasses.replace(template, operands=operands, codes=codes)
+    return replace(template, operands=operands, codes=codes)
 
 
-def _stack(statistics: solver.Statistics) -> np.ndarray:
+def _stack(statistics: Arrays) -> np.ndarray:
     return np.array(list(statistics.values()), dtype=np.float64)
 
 
@@ -194,39 +240,32 @@ def _solve_block(
     roles: Sequence[str],
     names: Sequence[str],
     window: Window | None,
-    *blocks: Any,
+    *blocks: np.ndarray,
 ) -> np.ndarray:
     with threads.serial():
         return _stack(solver.solve(_problem(template, roles, blocks), names, window))
 
 
-def _summarise_block(template: Problem, roles: Sequence[str], *blocks: Any) -> np.ndarray:
+def _summarise_block(template: Problem, roles: Sequence[str], *blocks: np.ndarray) -> Partial:
     with threads.serial():
-        table = solver.summarise(_problem(template, roles, blocks))
-    return np.expand_dims(table, tuple(range(2, 2 + template.point_axes)))
+        return partials.summarise(_problem(template, roles, blocks))
 
 
-def _as_is(block: np.ndarray, axis: Any = None, keepdims: bool = True) -> np.ndarray:
-    return block
+def _as_is(part: Partial, axis: object = None, keepdims: bool = True) -> Partial:
+    return part
 
 
-def _merge(k: int, parts: Any, axis: Any = None, keepdims: bool = True) -> np.ndarray:
-    def leaves(nest: Any) -> list[np.ndarray]:
-        return (
-            [leaf for item in nest for leaf in leaves(item)] if isinstance(nest, list) else [nest]
-        )
-
-    merged = solver.merge(leaves(parts))
-    return merged if keepdims else merged.squeeze(tuple(range(2, 2 + k)))
+def _merge(parts: list, axis: object = None, keepdims: bool = True) -> Partial:
+    return partials.merge(_leaves(parts))
 
 
-def _finish_block(template: Problem, names: Sequence[str], table: np.ndarray) -> np.ndarray:
+def _finish_block(template: Problem, names: Sequence[str], parts: list) -> np.ndarray:
     with threads.serial():
-        return _stack(solver.finish(table, names, template.options, template.ruler))
+        return _stack(partials.finish(_leaves(parts)[0], template, names))
 
 
-def _evaluate_block(request: evaluation.Request, roles: Sequence[str], *blocks: Any) -> np.ndarray:
-    found = {role: np.asarray(block) for role, block in zip(roles, blocks, strict=True)}
+def _evaluate_block(request: Request, roles: Sequence[str], *blocks: np.ndarray) -> np.ndarray:
+    found = _by_role(roles, blocks)
     data, line = (
         {role[5:]: a for role, a in found.items() if role.startswith(kind)}
         for kind in ("data ", "line ")

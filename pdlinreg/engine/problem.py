@@ -17,43 +17,6 @@ from ..vocabulary.options import Options
 from .checks import check_points
 
 
-class Columns:
-    """Arrays of one shape that act as if stacked along a first axis, without being copied."""
-
-    def __init__(self, arrays: Sequence[np.ndarray]) -> None:
-        self.arrays = arrays
-        self.dtype = np.result_type(*{array.dtype for array in arrays})
-        self.shape = (len(arrays), *arrays[0].shape)
-        self.strides = (np.iinfo(np.int64).max, *arrays[0].strides)
-        self.ndim = len(self.shape)
-
-    def transpose(self, axes: Sequence[int]) -> Columns:
-        rest = [axis - 1 for axis in axes[1:]]
-        return Columns([array.transpose(rest) for array in self.arrays])
-
-    def __getitem__(self, index: tuple[Any, ...]) -> np.ndarray:
-        chosen = np.arange(len(self.arrays))[index[0]]
-        pieces = [self.arrays[k][index[1:]] for k in chosen]
-        return np.array(pieces, dtype=self.dtype)
-
-    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
-        return np.array(self.arrays, dtype=dtype or self.dtype)
-
-
-def side_by_side(arrays: Sequence[np.ndarray]) -> np.ndarray | Columns:
-    """Columns of one block of memory, evenly spaced, are a view of it. Others stay apart."""
-    first = arrays[0]
-    steps = set(np.diff([array.__array_interface__["data"][0] for array in arrays]).tolist())
-    alike = all(
-        a.base is first.base and a.dtype == first.dtype and a.strides == first.strides
-        for a in arrays
-    )
-    if len(steps) != 1 or not alike or not isinstance(first.base, np.ndarray):
-        return Columns(arrays)
-    shape, strides = (len(arrays), *first.shape), (steps.pop(), *first.strides)
-    return np.lib.stride_tricks.as_strided(first, shape, strides, writeable=False)
-
-
 @dataclass
 class Problem:
     """Operands of one rank that broadcast together: first the axes of points, then of fits.
@@ -67,6 +30,10 @@ class Problem:
     ruler: Ruler
     codes: np.ndarray | None = None
     groups: int = 1
+
+    @property
+    def mergeable(self) -> bool:
+        return self.options.mergeable
 
 
 class Box(NamedTuple):

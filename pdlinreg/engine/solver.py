@@ -7,31 +7,30 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels import FIELDS, threads
+from ..kernels import threads
 from ..methods.batch import Batch
 from ..methods.catalogue import METHODS
 from ..methods.estimate import Estimate
 from ..methods.least_squares import LeastSquares
 from ..methods.ruler import Ruler
+from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import LINE_ONLY, STATISTICS
 from . import rolling, series, summaries
 from .problem import Problem, Reader
-
-Statistics = dict[str, Any]
 
 
 def dtype_of(name: str) -> type:
     return np.int8 if name == "status" else np.int64 if STATISTICS[name].integer else np.float64
 
 
-class _Results:
+class Collector:
     """The statistics of all fits, shaped (groups or windows, fits) and filled block by block."""
 
     def __init__(
         self, names: Sequence[str], shape: tuple[int, int], options: Options, ruler: Ruler
     ) -> None:
-        self.arrays: Statistics = {
+        self.arrays: dict[str, Array] = {
             name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
         }
         self.options, self.ruler = options, ruler
@@ -71,15 +70,15 @@ class _Results:
 
 def solve(
     problem: Problem, names: Sequence[str], window: rolling.Window | None = None
-) -> Statistics:
+) -> dict[str, Array]:
     """The named statistics and the status, each shaped (groups, *fits), or (points, *fits)."""
     reader, options = Reader(problem), problem.options
     shape = (problem.groups if window is None else reader.points, reader.fits)
-    results = _Results(names, shape, options, problem.ruler)
+    results = Collector(names, shape, options, problem.ruler)
     errors = not LINE_ONLY.issuperset(names)
     if window is not None:
         rolling.sweep(reader, window, results.finish, errors)
-    elif options.mergeable:
+    elif problem.mergeable:
         summaries.sweep(reader, results.finish, errors)
     else:
         estimator = METHODS[options.method].estimator(options)
@@ -103,37 +102,11 @@ def solve(
     return {name: reader.restore(array) for name, array in results.arrays.items()}
 
 
-def solve_one(problem: Problem, names: Sequence[str]) -> Statistics:
+def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, Array]:
     """The statistics of a lone series, as scalars, which cost a tenth of what tiny arrays do."""
-    summary = summaries.of_short_series(problem) if problem.options.mergeable else None
+    summary = summaries.of_short_series(problem) if problem.mergeable else None
     if summary is None:
         return {name: array[0] for name, array in solve(problem, names).items()}
     estimate = LeastSquares(summary, problem.options, problem.ruler)
     with np.errstate(all="ignore"):
         return {name: dtype_of(name)(estimate.get(name)) for name in (*names, "status")}
-
-
-def summarise(problem: Problem) -> np.ndarray:
-    """The least-squares summaries of part of the points, shaped (fields, groups, *fits)."""
-    reader = Reader(problem)
-    whole = np.empty((FIELDS, problem.groups, reader.fits))
-
-    def deliver(table: np.ndarray, groups: slice, fits: slice) -> None:
-        whole[:, groups, fits] = table.reshape(len(table), -1, fits.stop - fits.start)
-
-    summaries.sweep(reader, deliver)
-    return reader.restore(whole)
-
-
-def merge(tables: Sequence[np.ndarray]) -> np.ndarray:
-    """The summaries of all the parts together."""
-    flat = [table.reshape(1, len(table), table[0].size) for table in tables]
-    return summaries.combine([flat[0].copy(), *flat[1:]]).reshape(tables[0].shape)
-
-
-def finish(table: np.ndarray, names: Sequence[str], options: Options, ruler: Ruler) -> Statistics:
-    """What `solve` would give, from the summaries."""
-    size = table[0].size
-    results = _Results(names, (size, 1), options, ruler)
-    results.finish(table.reshape(len(table), size), slice(0, size), slice(0, 1))
-    return {name: array.reshape(table.shape[1:]) for name, array in results.arrays.items()}

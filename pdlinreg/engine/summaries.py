@@ -77,6 +77,17 @@ def of_series(arrays: dict[str, np.ndarray], starts: np.ndarray) -> np.ndarray:
     return combine([_scatter(slab, np.repeat(np.arange(count), lengths), count)])
 
 
+def tabulate(reader: Reader) -> np.ndarray:
+    """All the summaries, shaped (fields, groups, fits)."""
+    whole = np.empty((FIELDS, reader.problem.groups, reader.fits))
+
+    def deliver(table: np.ndarray, groups: slice, fits: slice) -> None:
+        whole[:, groups, fits] = table.reshape(len(table), -1, fits.stop - fits.start)
+
+    sweep(reader, deliver)
+    return whole
+
+
 def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
     """Call `deliver` with each finished table, and the groups and fits that it holds.
 

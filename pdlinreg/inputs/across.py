@@ -3,110 +3,196 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..values import labels
-from ..values.axis import make_axis
+from ..values.axis import Axis
+from ..values.labels import is_filler, x_from_labels
 from ..values.numbers import plain, to_numbers
+from ..values.time_units import unit_in_name
 from ..values.times import Clock, to_x, unite
-from ..vocabulary.options import Options
+from ..vocabulary.aliases import Argument, Keywords, Label
+from ..vocabulary.options import PER_POINT, Options
 from ..vocabulary.wording import brief
-from .fields import Dim, Field, Name, Unnamed, stack
-from .gathering import Inputs, all_per_point, other_numbers, unit_notes, unused_names
+from .columns import other_numbers, partners_of, series_in, unused
+from .fields import Dim, Field, stack
+from .gathering import Inputs, axis_of, per_point, unit_notes
+from .pandas_source import PandasSource
 from .record import Record
-from .source import Source, as_list, check_distinct, is_label
+from .refs import Name, Unnamed
+from .source import Source, check_distinct, is_label
+
+PAIRS = (Dim.PAIR,)
 
 
 def gather_across(
     source: Source,
-    x_cols: Any,
-    y_cols: Any,
-    x_values: Any,
+    x_cols: Argument,
+    y_cols: Argument,
+    x_values: Argument,
     options: Options,
-    args: Mapping[str, Any],
+    given: Keywords,
 ) -> Inputs:
     """The inputs of `across`."""
     if x_cols is not None and x_values is not None:
         raise ValueError("across takes x_cols or x_values, not both")
-    from_labels = x_cols is None and x_values is None
-    if y_cols is None:
-        given = [item for arg in (x_cols, *args.values()) for item in as_list(arg, source) or [arg]]
-        taken = {"all": [Name(item) for item in given if is_label(item) and source.has(item)]}
-        if from_labels:
-            y_cols = labels.choose_labels(unused_names(source, (), taken), source.is_numeric)
-        else:
-            y_cols = other_numbers(source, (), taken)
-    y = read_columns(source, y_cols, drop_filler=from_labels)
-    x, clock = read_pairs_x(source, x_cols, x_values, y.label)
-    axis = make_axis(x.data, clock, options.per, options.origin, x.what)
-    others = all_per_point(source, args, axis, (Dim.PAIR,))
+    x_cols, y_cols = source.resolve(x_cols, "x_cols"), source.resolve(y_cols, "y_cols")
+    args = {role: source.resolve(arg, role) for role, arg in given.items()}
+    from_labels, chosen = x_cols is None and x_values is None, y_cols is None
+    try:
+        if chosen:
+            y_cols = _choose(source, x_cols, from_labels, args)
+        y = read_columns(source, y_cols, drop_filler=from_labels)
+        x, clock = read_pairs_x(source, x_cols, x_values, y.labels, in_table_order=chosen)
+        if chosen and (len(y.labels) == 1 or all(map(is_filler, y.labels[1:]))) and source.hint():
+            raise ValueError("across found no labelled columns to fit")
+    except (TypeError, ValueError) as error:
+        if hint := source.hint():
+            raise type(error)(f"across cannot read this table.{hint}") from error
+        raise
+    axis = axis_of(x, clock, options)
+    roles = [role for role in (*PER_POINT, "where") if role in args]
+    others = {role: per_pair(source, args[role], role, axis, (y, x)) for role in roles}
     check_pairs(y, [x, *others.values()])
     refs = {role: field.ref for role, field in {"x": x, "y": y, **others}.items()}
-    notes = unit_notes(x, [y], axis)
+    notes = unit_notes(x, [y], others, axis)
     if x_cols is None:
         ticks = x.data.astype(np.int64) if x.data.dtype.kind in "mM" else x.data
-        notes["x_values"] = json.dumps({"dtype": x.data.dtype.name, "values": ticks.tolist()})
-    return Inputs(Record("across", options, axis, refs, notes), x, [y], others, (Dim.PAIR,))
+        notes.x_values = json.dumps({"dtype": x.data.dtype.name, "values": ticks.tolist()})
+    if isinstance(source, PandasSource):
+        index = source.obj.index
+        names = [None if name is None else str(Name(name)) for name in index.names]
+        notes.rows = json.dumps([] if names == [None] and index.dtype.kind in "iu" else names)
+    return Inputs(Record("across", options, axis, refs, notes), x, [y], others, PAIRS)
 
 
-def _listed(source: Source, arg: Any, role: str) -> list[Field]:
-    items = as_list(arg, source)
+def _choose(source: Source, x_cols: Argument, from_labels: bool, args: Keywords) -> list[Label]:
+    given = [item for arg in (x_cols, *args.values()) for item in source.as_list(arg) or [arg]]
+    names = [item for item in given if is_label(item) and source.has(item)]
+    # A column that is passed as itself has a job too.
+    own = [item for item in given if isinstance(item, (pd.Series, xr.DataArray))]
+    taken = [*map(Name, names), *(source.given(item, "y_cols", ()).ref for item in own)]
+    if from_labels:
+        return series_in(source, unused(source, (), taken))
+    listed = source.as_list(x_cols)
+    if listed and all(map(is_label, listed)):
+        return partners_of(source, listed, taken)
+    return other_numbers(source, (), taken, "y_cols")
+
+
+def _listed(source: Source, arg: Argument, role: str) -> list[Field]:
+    if isinstance(arg, (pd.DataFrame, xr.Dataset)):
+        raise TypeError(f"{role} is a table: pass the names of its columns, as in `list(table)`")
+    items = source.as_list(arg)
     if items is None:
         raise TypeError(f"{role}={brief(arg)} must be a list of names, one for each pair")
     check_distinct(items if role == "y_cols" else items[:1], role)  # one x may serve several y
     return [source.field(item, role) for item in items]
 
 
-def read_columns(source: Source, y_cols: Any, drop_filler: bool = False) -> Field:
+def read_columns(source: Source, y_cols: Argument, drop_filler: bool = False) -> Field:
     fields = [field.convert(to_numbers) for field in _listed(source, y_cols, "y_cols")]
     if drop_filler:  # a trailing comma in a file makes an empty, unnamed column
-        fields = [
-            f for f in fields if not (labels.is_filler(f.label) and np.isnan(f.data).all())
-        ] or fields
+        fields = [f for f in fields if not (is_filler(f.name) and np.isnan(f.data).all())] or fields
     return stack(fields, "y_cols")
 
 
 def read_pairs_x(
-    source: Source, x_cols: Any, x_values: Any, y_labels: list[Any]
+    source: Source,
+    x_cols: Argument,
+    x_values: Argument,
+    y_labels: list[Label],
+    in_table_order: bool = False,
 ) -> tuple[Field, Clock]:
     """The x of `across`, from columns, from values, or from the labels of y."""
     if x_cols is not None:
-        fields = _listed(source, x_cols, "x_cols")
-        arrays, clock = unite([to_x(f.data, f.what) for f in fields], [f.what for f in fields])
-        return stack([f.holding(a) for f, a in zip(fields, arrays, strict=True)], "x_cols"), clock
+        return timed_columns(_listed(source, x_cols, "x_cols"), "x_cols")
     if x_values is None:
-        ticks, clock = labels.x_from_labels(y_labels)
-        return Field(ticks, (Dim.PAIR,), "x (the labels)", ref=Unnamed.LABELS), clock
-    values = plain(by_column(x_values, y_labels))
+        ticks, clock = x_from_labels(y_labels, in_table_order)
+        name = getattr(getattr(source.obj, "columns", None), "name", None)
+        return Field(ticks, PAIRS, "x (the labels)", name, Unnamed.LABELS), clock
+    return one_for_each(x_values, y_labels, "x_values")
+
+
+def timed_columns(fields: Sequence[Field], role: str) -> tuple[Field, Clock]:
+    arrays, clock = unite([to_x(f.data, f.what) for f in fields], [f.what for f in fields])
+    x = stack([field.holding(array) for field, array in zip(fields, arrays, strict=True)], role)
+    units = {unit_in_name(str(label)) for label in x.labels}  # year1, year2
+    if not clock.timed and clock.unit is None and len(units) == 1 and "units" not in x.attrs:
+        clock = Clock(unit=units.pop())
+    return x, clock
+
+
+def one_for_each(given: Argument, y_labels: list[Label], role: str) -> tuple[Field, Clock]:
+    """Numbers or times, one for each column."""
+    values = plain(by_column(given, y_labels, role))
     if values.ndim != 1:
-        raise ValueError(f"x_values={brief(x_values)} must be a list, with one x for each column")
-    ticks, clock = to_x(values, "x_values")
-    return Field(ticks, (Dim.PAIR,), "x_values", ref=Unnamed.VALUES), clock
+        raise ValueError(f"{role}={brief(given)} must be a list, with one value for each column")
+    ticks, clock = to_x(values, role)
+    attrs = given.attrs if isinstance(given, xr.DataArray) else {}
+    return Field(ticks, PAIRS, role, ref=Unnamed.VALUES, attrs=attrs), clock
 
 
-def by_column(x_values: Any, y_labels: list[Any]) -> Any:
+def by_column(values: Argument, y_labels: list[Label], role: str) -> Argument:
     """Values that carry labels of their own, in the order of the columns."""
-    if isinstance(x_values, xr.DataArray) and x_values.ndim == 1:
-        x_values = x_values.to_series() if x_values.dims[0] in x_values.indexes else x_values
-    elif isinstance(x_values, Mapping):
-        x_values = pd.Series(x_values)
-    if not isinstance(x_values, pd.Series):
-        return x_values
-    places = {label: place for place, label in enumerate(x_values.index)}
+    if isinstance(values, xr.DataArray) and values.ndim == 1:
+        values = values.to_series() if values.dims[0] in values.xindexes else values
+    elif isinstance(values, Mapping):
+        values = pd.Series(values)
+    if not isinstance(values, pd.Series):
+        return values
+    places = {label: place for place, label in enumerate(values.index)}
     way_out = (
         "Give it one value under each label of y_cols, or pass `.to_numpy()` to go by position"
     )
     for label in y_labels:
         if label not in places:
-            raise ValueError(f"x_values has no label {label!r}. {way_out}")
-    if len(places) < len(x_values):
-        raise ValueError(f"x_values repeats a label. {way_out}")
-    return x_values.iloc[[places[label] for label in y_labels]]
+            raise ValueError(f"{role} has no label {label!r}. {way_out}")
+    if len(places) < len(values):
+        raise ValueError(f"{role} repeats a label. {way_out}")
+    return values.iloc[[places[label] for label in y_labels]]
+
+
+def per_pair(source: Source, arg: Argument, role: str, axis: Axis, like: Sequence[Field]) -> Field:
+    """Weights, an error or a mask: one for each row, or one for each cell.
+
+    A table is matched by its labels to the columns of one of the fields in `like`.
+    """
+    if isinstance(arg, (pd.DataFrame, xr.Dataset)):
+        items = [arg[label] for label in matched_columns(list(arg), like, role)]
+    elif isinstance(arg, np.ndarray) and arg.ndim == 2 and isinstance(source, PandasSource):
+        items = list(arg.T)
+    elif role == "where":
+        items = source.as_list(arg)
+        if items and isinstance(items[0], list):
+            items = list(np.transpose(items))
+        elif items and not (isinstance(items[0], str) or np.ndim(items[0])):
+            items = None  # one flag for each row
+    elif (items := source.as_list(arg)) is None and isinstance(arg, np.ndarray) and arg.ndim == 1:
+        raise ValueError(
+            f"{role} is an array, which could run along rows or columns: pass a list for one "
+            "value per column, or a labelled object"
+        )
+    if items is None:
+        return per_point(source, arg, role, axis, ())
+    return stack([per_point(source, item, role, axis, ()) for item in items], role)
+
+
+def matched_columns(own: list[Label], like: Sequence[Field], role: str) -> list[Label]:
+    known = set(own)
+    for field in like:
+        if known.issuperset(field.labels):
+            return field.labels
+    wanted = like[0].labels
+    if len(own) == len(wanted) and known.isdisjoint(wanted):
+        return own
+    raise ValueError(
+        f"{role} has no column {next(label for label in wanted if label not in known)!r}: give "
+        "it the labels of y_cols, or pass `.to_numpy()` to go by position"
+    )
 
 
 def check_pairs(y: Field, others: list[Field]) -> None:

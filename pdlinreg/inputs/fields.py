@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+import dataclasses
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..engine.problem import Columns, side_by_side
+from ..engine.deferred import rearranged, side_by_side
 from ..values.numbers import is_lazy
-from ..vocabulary.wording import native
+from ..vocabulary.aliases import Array, Attrs, Dims, Label
+from ..vocabulary.wording import listing, warn
+from .refs import Ref, Unnamed
 
 
 class Dim(Enum):
@@ -22,53 +25,44 @@ class Dim(Enum):
     Y = "y"
     PAIR = "pair"
     GROUP = "group"
-
-
-class Name(str):
-    """A label as a saved line remembers it: by its text alone."""
-
-    __slots__ = ()
-
-    def __new__(cls, label: Any) -> Name:
-        return super().__new__(cls, native(label) if isinstance(label, tuple) else label)
-
-
-class Unnamed(Enum):
-    """An argument that a line cannot find again by name."""
-
-    ARRAY = "<array>"
-    INDEX = "<index>"
-    LABELS = "<labels>"
-    VALUES = "<values>"
+    AT = "at"
 
 
 @dataclass(slots=True)
 class Field:
-    """`what` names it in messages, `label` is the user's label, `ref` what a line records."""
+    """`what` names it in messages, `label` is the user's label, `ref` what a line records.
 
-    data: Any
-    dims: tuple[Hashable, ...]
+    A field of several columns has a list of labels, and of refs.
+    """
+
+    data: Array
+    dims: Dims
     what: str = ""
-    label: Any = None
-    ref: Any = Unnamed.ARRAY
-    attrs: Mapping[Any, Any] = field(default_factory=dict)
+    label: Label | list[Label] = None
+    ref: Ref = Unnamed.ARRAY
+    attrs: Attrs = dataclasses.field(default_factory=dict)
 
-    def holding(self, data: Any) -> Field:
+    @property
+    def labels(self) -> list[Label]:
+        return self.label if isinstance(self.label, list) else [self.label]
+
+    @property
+    def name(self) -> Label:
+        return None if isinstance(self.label, list) else self.label
+
+    def holding(self, data: Array) -> Field:
         return Field(data, self.dims, self.what, self.label, self.ref, self.attrs)
 
-    def convert(self, function: Any, *args: Any) -> Field:
-        return self.holding(function(self.data, self.what, *args))
+    def convert(self, function: Callable[[Array, str], Array]) -> Field:
+        return self.holding(function(self.data, self.what))
 
-    def arrange(self, dims: Sequence[Hashable]) -> Any:
+    def arrange(self, dims: Sequence[Hashable]) -> Array:
         """The data with these dimensions in this order, and length 1 along those it lacks."""
         if self.dims == dims:
             return self.data
         order = [self.dims.index(dim) for dim in dims if dim in self.dims]
         index = tuple([slice(None) if dim in self.dims else None for dim in dims])
-        if isinstance(self.data, Columns):
-            inner = [Field(a, self.dims[1:]).arrange(tuple(dims[1:])) for a in self.data.arrays]
-            return Columns(inner)
-        return self.data.transpose(order)[index]
+        return rearranged(self.data, order, index)
 
 
 Fields = dict[str, Field]
@@ -80,10 +74,10 @@ class Groups(NamedTuple):
     codes: np.ndarray
     keys: pd.Index
     dim: Hashable
-    ref: Any
+    ref: Ref
 
 
-def all_dims(fields: Iterable[Field]) -> tuple[Hashable, ...]:
+def all_dims(fields: Iterable[Field]) -> Dims:
     """The fields' dimensions, in the order first met."""
     return tuple(dict.fromkeys([dim for one in fields for dim in one.dims]))
 
@@ -94,13 +88,18 @@ def stack(fields: Sequence[Field], what: str) -> Field:
     arrays = [one.arrange(dims) for one in fields]
     shape = np.broadcast_shapes(*{array.shape for array in arrays})
     arrays = [a if a.shape == shape else np.broadcast_to(a, shape) for a in arrays]
-    data: Any
     if any(map(is_lazy, arrays)):
-        data = np.stack(arrays).rechunk({0: -1})  # type: ignore[attr-defined]
+        from ..engine.dask_arrays import stacked
+
+        data = stacked(arrays)
     else:
         data = side_by_side(arrays) if dims else np.array(arrays)
-    units = {one.attrs.get("units") for one in fields}
-    attrs = {"units": fields[0].attrs["units"]} if len(units) == 1 and None not in units else {}
+    units = sorted({str(one.attrs["units"]) for one in fields if "units" in one.attrs})
+    if len(units) > 1:
+        warn(f"{what} has the units {listing(units)}, which are taken as one: convert them first")
+    shared = len(units) == 1 and all("units" in one.attrs for one in fields)
+    kept = ("units", "units_metadata", "calendar", "grid_mapping") if shared else ("grid_mapping",)
+    attrs = {key: value for key, value in fields[0].attrs.items() if key in kept}
     return Field(
-        data, (Dim.PAIR, *dims), what, [f.label for f in fields], [f.ref for f in fields], attrs
+        data, (Dim.PAIR, *dims), what, [f.name for f in fields], [f.ref for f in fields], attrs
     )

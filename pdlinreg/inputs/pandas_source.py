@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..values import text
+from ..values.encodings import with_gaps
 from ..values.numbers import plain, to_numbers
-from ..vocabulary.aliases import Dims
-from ..vocabulary.wording import brief
-from . import grouping
-from .fields import Dim, Field, Groups, Name, Unnamed
-from .source import Source, check_distinct, is_label
+from ..vocabulary.aliases import Argument, Dims, Label
+from ..vocabulary.wording import brief, native
+from .bins import Bins
+from .fields import Dim, Field, Groups
+from .grouping import cross, factorize
+from .misread_files import reading_hint
+from .refs import Name, Ref, Unnamed
+from .source import Numbering, Source, check_distinct, is_label
 
 ROWS = (Dim.ROW,)
 
@@ -23,10 +26,16 @@ ROWS = (Dim.ROW,)
 class PandasSource(Source):
     stacks_y = True
 
-    def __init__(self, obj: Any) -> None:
-        super().__init__(obj)
-        self.single = isinstance(obj, pd.Series)
+    obj: pd.DataFrame | pd.Series
+
+    def __init__(self, obj: pd.DataFrame | pd.Series) -> None:
+        self.obj, self.single = obj, isinstance(obj, pd.Series)
         self.noun = "index level" if self.single else "column or index level"
+
+    def evaluate(self, function: Callable[..., object]) -> object:
+        if not is_expression(function):
+            return function(self.obj)
+        return evaluated(function, self.obj.to_frame() if self.single else self.obj)
 
     def names(self) -> list[Any]:
         return [*self.data_names(), *(name for name in self.obj.index.names if name is not None)]
@@ -59,8 +68,8 @@ class PandasSource(Source):
             label is not None and label in self.obj.index.names
         )
 
-    def hint(self, label: Any) -> str:
-        return "" if self.single else text.header_hint(self.obj, label)
+    def hint(self, label: Label = None) -> str:
+        return reading_hint(self.obj, label) if isinstance(self.obj, pd.DataFrame) else ""
 
     def named(self, label: Any, what: str) -> Field:
         place, obj = self._position(label), self.obj
@@ -75,6 +84,7 @@ class PandasSource(Source):
 
     def given(self, values: Any, role: str, along: Dims) -> Field:
         index, name = self.obj.index, getattr(values, "name", None)
+        attrs = values.attrs if isinstance(values, (pd.Series, xr.DataArray)) else {}
         if (
             isinstance(values, xr.DataArray)
             and values.ndim == 1
@@ -85,9 +95,10 @@ class PandasSource(Source):
             values = align(values, index, role)
         data = plain(values)
         if data.shape != (len(index),):
+            how = ". A function gets the whole table: for labels, pass `df.index.map(...)`"
             raise ValueError(
                 f"{role} has shape {data.shape}, but needs one value for each of the {len(index)} "
-                "rows"
+                f"rows{how if role == 'by' else ''}"
             )
         ref: Any = Unnamed.ARRAY
         # np.log(df.x) is still called "x", so a name alone does not make it that column.
@@ -95,14 +106,17 @@ class PandasSource(Source):
             ref = Unnamed.INDEX
         elif name is not None and self.has(name) and _same(data, self.named(name, role).data):
             ref = Name(name)
-        return Field(data, ROWS, role if name is None else f"{role} ({name!r})", name, ref)
+        what = role if name is None else f"{role} ({name!r})"
+        # A column carries its table's attrs, which speak of no column in particular.
+        own = {} if isinstance(ref, Name) else attrs
+        return Field(with_gaps(data, own, what), ROWS, what, name, ref)
 
     def itself(self) -> Field:
         name = self.obj.name
         what, ref = (
             ("the Series", Unnamed.ARRAY) if name is None else (f"the Series {name!r}", Name(name))
         )
-        return Field(plain(self.obj), ROWS, what, name, ref)
+        return Field(with_gaps(plain(self.obj), self.obj.attrs, what), ROWS, what, name, ref)
 
     def x_and_dims(self, x: Any, dim: Any) -> tuple[Field, Dims]:
         if dim is not None:
@@ -118,15 +132,13 @@ class PandasSource(Source):
             )
         return Field(plain(index), ROWS, "x (the index)", index.name, Unnamed.INDEX), ROWS
 
-    def index_as_x(self, ref: Any, was_index: bool) -> Field | None:
+    def indexes(self, along: Dims) -> list[Field]:
         index = self.obj.index
-        if ref is not Unnamed.INDEX:
-            same_name = [str(name) for name in index.names] == [ref]
-            # Row numbers are no stand-in for a named index, but dates that lack the name are.
-            nameless = index.names == [None] and not isinstance(index, pd.RangeIndex)
-            if not (was_index and (same_name or nameless and not self.holds(ref))):
-                return None
-        return self.x_and_dims(None, None)[0]
+        levels = [index.get_level_values(k) for k in range(index.nlevels)]
+        return [Field(plain(own), ROWS, "the index", own.name, Unnamed.INDEX) for own in levels]
+
+    def numbering(self, x: Field) -> Numbering | None:
+        return numbering_of(self.obj.index) if x.ref is Unnamed.INDEX else None
 
     def several(self, labels: Sequence[Any]) -> list[Field]:
         places = [self._position(label) for label in labels]
@@ -143,37 +155,38 @@ class PandasSource(Source):
             data = np.array([self.named(k, f"y={k!r}").convert(to_numbers).data for k in labels]).T
         return [Field(data, (Dim.ROW, Dim.Y), "y", list(labels), [Name(label) for label in labels])]
 
-    def groups(self, by: Any, along: Dims, known: pd.Index | None = None) -> Groups:
+    def groups(self, by: Argument, along: Dims, known: pd.Index | None = None) -> Groups:
         keys = by if isinstance(by, list) else [by]
         if len(keys) == len(self.obj) > 1 and all(
             is_label(k) and not isinstance(k, Name) and not self.has(k) for k in keys
         ):
             keys = [pd.Index(keys)]  # the keys themselves, as pandas would take them
         check_distinct(keys, "by")
-        coded, refs = [], []
+        # As in pandas, only a Grouper that stands alone keeps the missing key.
+        keep_missing = isinstance(by, pd.Grouper) and not vars(by)["dropna"]
+        coded, refs = [], list[Ref]()
         for level, key in enumerate(keys):
-            rule, field = self._key(key)
-            if rule is None:
-                coded.append(grouping.factorize(field.data, field.label))
-                refs.append(field.ref)
+            bins, field = self.key(key)
+            matched = known is not None and len(known) and level < known.nlevels
+            theirs = known.get_level_values(level) if known is not None and matched else None
+            if bins is None:
+                keep_missing |= theirs is not None and theirs.hasnans
+                coded.append(factorize(field.data, field.name, keep_missing))
             else:
-                edge = (
-                    known.get_level_values(level)[0] if known is not None and len(known) else None
-                )
-                coded.append(grouping.time_bins(field.data, field.what, field.label, rule, edge))
-                refs.append(_saved_rule(rule, field.label))
-        ref = refs if len(refs) > 1 or isinstance(refs[0], dict) else refs[0]
-        return Groups(*grouping.cross(coded), Dim.ROW, ref)
+                edge = None if theirs is None else theirs[0]
+                coded.append(bins.codes(field.data, field.what, field.name, edge))
+            refs.append(bins or field.ref)
+        ref = refs if len(refs) > 1 or isinstance(refs[0], Bins) else refs[0]
+        return Groups(*cross(coded), Dim.ROW, ref)
 
-    def _key(self, key: Any) -> tuple[dict[str, Any] | None, Field]:
-        """A key's values, and its rule if it bins times. A dict is a Grouper as a line saved it."""
-        if isinstance(key, dict) and "freq" in key:
-            rule = dict(key)
-            name = rule.pop("name")
-            if name is None:
-                return rule, self.x_and_dims(None, None)[0]
-            return rule, self.field(Name(name), "by")
-        if callable(key) or isinstance(key, dict):
+    def key(self, key: Argument) -> tuple[Bins | None, Field]:
+        """The values of one key, and its bins if it has them."""
+        if isinstance(key, Bins):
+            is_index = key.name is None
+            return key, self.x_and_dims(None, None)[0] if is_index else self.field(
+                Name(key.name), "by"
+            )
+        if isinstance(key, dict):
             raise TypeError(
                 f"by={brief(key)} is not supported: pass `df.index.map(...)`, a name, a Series or "
                 "a Grouper"
@@ -185,19 +198,26 @@ class PandasSource(Source):
             field = self.field(spec["key"], "by")
         else:
             field = self.given(self.obj.index.get_level_values(spec["level"] or 0), "by", ROWS)
-        if spec["freq"] is None:
-            return None, field
-        rule = {name: spec[name] for name in ("closed", "label", "origin", "offset")}
-        return rule | {"freq": spec["freq"].freqstr}, field
+        return None if spec["freq"] is None else Bins.of(key, field.name), field
 
 
-def _saved_rule(rule: dict[str, Any], label: Any) -> dict[str, Any]:
-    """A Grouper in plain values. Its origin is not needed: the line's own keys mark the bins."""
-    return {
-        "name": None if label is None else str(label),
-        **{name: rule[name] for name in ("freq", "closed", "label")},
-        "offset": str(rule["offset"]) if rule.get("offset") else None,
-    }
+def is_expression(arg: object) -> bool:
+    return isinstance(arg, getattr(pd.api.typing, "Expression", ()))
+
+
+def evaluated(expression: object, frame: Any) -> object:
+    """What a `pd.col` expression gives on a pandas or dask frame. A bare column gives its name."""
+    for label in frame.columns:
+        if repr(expression) == f"col({native(label)!r})":
+            return label
+    return pd.DataFrame.assign(frame, **{"<expression>": expression})["<expression>"].rename(None)
+
+
+def numbering_of(index: pd.Index) -> Numbering:
+    if index.names != [None] or index.dtype.kind not in "iu":
+        return "labels"
+    complete = not len(index) or index.min() == 0 and index.max() == len(index) - 1
+    return "default" if complete and index.is_unique else "integers"
 
 
 def align(labelled: Any, index: pd.Index, what: str) -> Any:

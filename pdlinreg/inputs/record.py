@@ -1,68 +1,101 @@
 """What a result remembers of its fit, and the `attrs` that carry it through files.
 
 The format is a promise to users: whatever a release has written must stay readable. Values are
-text and numbers only, which netCDF, Zarr and Parquet all keep.
+text and numbers only, which netCDF, Zarr and Parquet all keep. A line is written in format 1
+unless a reader of that format would misread it.
 """
 
 from __future__ import annotations
 
-import json
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Hashable
+from dataclasses import dataclass
 
 from ..methods.catalogue import METHODS
 from ..values.axis import Axis, read_origin
 from ..values.times import DURATION, GREGORIAN, NUMBER, Clock
-from ..vocabulary.options import PER_POINT, UNITS, Options
-from .fields import Name, Unnamed
+from ..vocabulary.aliases import Attrs
+from ..vocabulary.options import DATA, UNITS, Options
+from .bins import Bins
+from .refs import Name, Ref, Unnamed, decode, each, encode
 
-FORMAT = 1
+FORMATS = (1, 2)
 _FLAGS = ("intercept", "log_y", "scaled")
-_ROLES = ("x", "y", "by", "dim", "where", *PER_POINT)
-_NOTES = ("x_units", "y_units", "x_is_index", "x_values", "keys", "window", "center")
+_ROLES = ("x", "y", *DATA)
+
+
+@dataclass
+class Notes:
+    """What else a line keeps of its data. Each is saved under its own name, unless it is None."""
+
+    x_units: str | None = None
+    y_units: str | None = None
+    x_is_index: int | None = None  # 1 if the name of x is that of the index
+    x_index: str | None = None  # where x is an index: "rows" for row numbers, or else "labels"
+    x_values: str | None = None  # JSON: the x that `across` had for each column
+    rows: str | None = None  # JSON: the names of the index of `across`; [] for row numbers
+    keys: str | None = None  # JSON: the names of the groups' levels
+    window: str | None = None
+    center: int | None = None
+    # For titles alone. Lines of different periods may be joined, so this one may go missing.
+    period: str | None = None
 
 
 @dataclass
 class Record:
-    """`refs` maps a role to a Name, a number, an Unnamed, a grouper's dict, or a list of them."""
-
     verb: str
     options: Options
     axis: Axis
-    refs: dict[str, Any]
-    notes: dict[str, Any] = field(default_factory=dict)
+    refs: dict[str, Ref]
+    notes: Notes
+
+    @property
+    def paired(self) -> bool:
+        """Whether the points are pairs of columns, as in `across`."""
+        return self.verb == "across"
 
     @property
     def many_y(self) -> bool:
-        return self.verb != "across" and isinstance(self.refs["y"], list)
+        return not self.paired and isinstance(self.refs["y"], list)
+
+    @property
+    def y_names(self) -> list[Name]:
+        return [ref for ref in each(self.refs["y"]) if isinstance(ref, Name)]
+
+    @property
+    def format(self) -> int:
+        bins = [ref for ref in each(self.refs.get("by", [])) if isinstance(ref, Bins)]
+        return 2 if self.axis.stretch != 1 or any(ref.is_custom for ref in bins) else 1
 
     def describe(self, role: str) -> str:
         """A role's name for people to read."""
         ref = self.refs[role]
         if isinstance(ref, list):
             names = [
-                str(item.get("name") if isinstance(item, dict) else getattr(item, "value", item))
+                str(item.name if isinstance(item, Bins) else getattr(item, "value", item))
                 for item in ref
             ]
             return ", ".join(names if len(names) <= 4 else [*names[:2], "...", names[-1]])
-        return "index" if ref is Unnamed.INDEX else role if isinstance(ref, Unnamed) else str(ref)
+        if isinstance(ref, Unnamed):
+            return "index" if ref is Unnamed.INDEX else role
+        return str(ref)
 
     @property
     def title(self) -> str:
-        y = f"ln({self.describe('y')})" if self.options.log_y else self.describe("y")
-        return f"{y} ~ {self.describe('x')}" + (f" (per {self.axis.per})" if self.axis.per else "")
+        y, axis = self.describe("y"), self.axis
+        per = f" (per {axis.per})" if axis.clock.timed or axis.stretch != 1 else ""
+        return f"{f'ln({y})' if self.options.log_y else y} ~ {self.describe('x')}{per}"
 
-    def to_attrs(self) -> dict[Any, Any]:
+    def to_attrs(self) -> dict[Hashable, object]:
         options, axis = self.options, self.axis
         entries = {
-            "linreg_format": FORMAT,
+            "linreg_format": self.format,
             "verb": self.verb,
             "method": options.method,
-            **{role: _encode(ref) for role, ref in self.refs.items()},
+            **{role: encode(ref) for role, ref in self.refs.items()},
             "x_kind": axis.clock.kind,
             "calendar": axis.clock.calendar,
             "per": axis.per,
+            "x_unit": axis.clock.unit,
             "origin": axis.origin_text(),
             "se": options.se,
             "lags": options.lags and int(options.lags),
@@ -70,87 +103,63 @@ class Record:
             "alternative": options.alternative,
             **{flag: int(getattr(options, flag)) for flag in _FLAGS},
             "zero_weights": options.zero_weights if "weights" in self.refs else None,
-            **self.notes,
+            **vars(self.notes),
         }
         attrs = {key: value for key, value in entries.items() if value is not None}
         # With no list of these, a line that had lost "weights" would pass for an unweighted one.
-        attrs["linreg_attrs"] = " ".join(attrs)
-        return attrs
+        listed = " ".join([key for key in attrs if key != "period"])
+        return {**attrs, "linreg_attrs": listed}
 
 
-def prefixed(y: Any, name: str) -> str:
-    """A variable's name in a Dataset that holds several y."""
-    return f"{y}_{name}"
+def is_line(obj: object) -> bool:
+    return "linreg_format" in getattr(obj, "attrs", {})
 
 
-def names_in(refs: Mapping[str, Any]) -> set[Any]:
-    """What these refs name, with lists and groupers unpacked."""
-    items = [item for ref in refs.values() for item in (ref if isinstance(ref, list) else [ref])]
-    return {item["name"] if isinstance(item, dict) else item for item in items}
-
-
-def from_attrs(attrs: Mapping[Any, Any]) -> Record:
+def from_attrs(given: Attrs) -> Record:
     """The record in a result's attrs. Anything amiss is an error, never a default."""
-    if "linreg_format" not in attrs:
+    if "linreg_format" not in given:
         raise ValueError(
             "line has no attrs that say what was fitted, so it is no result of a linreg fit, or "
             "has lost them (CSV and some operations drop attrs). Fit again, copy `.attrs` from "
             "the original, or save lines as Parquet, netCDF or Zarr"
         )
-    if attrs["linreg_format"] != FORMAT:
+    if given["linreg_format"] not in FORMATS:
         raise ValueError(
-            f"line has format {attrs['linreg_format']}, but this pdlinreg reads format {FORMAT}: "
-            "upgrade pdlinreg"
+            f"line has format {given['linreg_format']}, but this pdlinreg reads formats up to "
+            f"{FORMATS[-1]}: upgrade pdlinreg"
         )
     try:
-        attrs = {key: attrs[key] for key in attrs["linreg_attrs"].split()}
-        method, kind = attrs["method"], attrs["x_kind"]
-        refs = {role: _decode(attrs[role]) for role in _ROLES if role in attrs}
-        options = Options(
-            method, frozenset(refs), level=float(attrs["level"]), alternative=attrs["alternative"]
-        )
-        options.se = attrs.get("se")
-        options.lags = attrs.get("lags")
-        for flag in _FLAGS:
-            setattr(options, flag, bool(attrs[flag]))
-        clock = {"number": NUMBER, "duration": DURATION}.get(kind)
-        zone = "UTC" if kind == "zoned date" else None
-        clock = clock or Clock(kind, attrs["calendar"], zone, attrs["calendar"] != GREGORIAN)
-        per = None if clock == NUMBER else attrs["per"]
-        axis = Axis(
-            clock, per, read_origin(attrs["origin"], clock, per) if per in (None, *UNITS) else 0
-        )
-        record = Record(
-            attrs["verb"], options, axis, refs, {k: attrs[k] for k in _NOTES if k in attrs}
-        )
+        attrs = {key: given[key] for key in given["linreg_attrs"].split()}
+        if attrs["method"] not in METHODS or attrs.get("per") not in (None, *UNITS):
+            raise ValueError(
+                f"line's attrs were changed (method={attrs['method']!r}, "
+                f"per={attrs.get('per')!r}): fit again"
+            )
+        refs = {role: decode(attrs[role]) for role in _ROLES if role in attrs}
+        notes = Notes(**{key: attrs[key] for key in Notes.__annotations__ if key in attrs})
+        notes.period = given.get("period")
+        return Record(attrs["verb"], _options(attrs, frozenset(refs)), _axis(attrs), refs, notes)
     except KeyError as error:
         raise ValueError(
             f"line has lost attrs[{error}]: fit again, or copy `.attrs` from the original"
         ) from None
-    if method not in METHODS or per not in (None, *UNITS):
-        raise ValueError(f"line's attrs were changed (method={method!r}, per={per!r}): fit again")
-    return record
 
 
-def _encode(ref: Any) -> Any:
-    """A plain name stands as itself. Anything else is marked by its first character."""
-    if isinstance(ref, Unnamed):
-        return ref.value
-    if isinstance(ref, float):
-        return ref
-    if isinstance(ref, Name) and ref[:1] not in '[{"<':
-        return str(ref)
-    return json.dumps(ref, default=lambda unnamed: None, ensure_ascii=False)
+def _options(attrs: Attrs, given: frozenset[str]) -> Options:
+    options = Options(attrs["method"], given, se=attrs.get("se"), lags=attrs.get("lags"))
+    options.level, options.alternative = float(attrs["level"]), attrs["alternative"]
+    for flag in _FLAGS:
+        setattr(options, flag, bool(attrs[flag]))
+    return options
 
 
-def _decode(value: Any) -> Any:
-    def revive(item: Any) -> Any:
-        if isinstance(item, list):
-            return [revive(part) for part in item]
-        return Name(item) if isinstance(item, str) else Unnamed.ARRAY if item is None else item
-
-    if not isinstance(value, str):
-        return float(value)
-    if value.startswith("<"):
-        return Unnamed(value)
-    return revive(json.loads(value) if value[:1] in '[{"' else value)
+def _axis(attrs: Attrs) -> Axis:
+    kind, calendar = attrs["x_kind"], attrs.get("calendar")
+    if kind in (NUMBER.kind, DURATION.kind):
+        clock = Clock(kind, calendar, unit=attrs.get("x_unit"))
+    else:
+        clock = Clock(
+            kind, calendar, "UTC" if kind == "zoned date" else None, calendar != GREGORIAN
+        )
+    per = attrs["per"] if clock.timed else attrs.get("per")
+    return Axis(clock, per, read_origin(attrs["origin"], clock, per))

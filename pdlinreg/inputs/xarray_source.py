@@ -2,84 +2,105 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 import xarray.groupers
+import xarray.indexes
 
-from ..values.numbers import is_lazy, plain, to_numbers
-from ..vocabulary.aliases import Dims
+from ..values.encodings import dequantified, with_gaps
+from ..values.numbers import computed, plain, to_numbers
+from ..vocabulary.aliases import Dims, Label
 from ..vocabulary.wording import brief, suggest
-from . import grouping
-from .fields import Field, Groups, Name, Unnamed
-from .source import Source, check_distinct, is_label
+from .fields import Field, Groups
+from .grouping import factorize
+from .pandas_source import is_expression
+from .refs import Name, Ref, Unnamed
+from .source import Numbering, Source, check_distinct, is_label
 
 
 class XarraySource(Source):
-    def __init__(self, obj: Any) -> None:
-        super().__init__(obj)
-        self.single = isinstance(obj, xr.DataArray)
+    obj: xr.Dataset | xr.DataArray
+
+    def __init__(self, obj: xr.Dataset | xr.DataArray) -> None:
+        self.obj, self.single = obj, isinstance(obj, xr.DataArray)
         self.noun = "coordinate" if self.single else "variable or coordinate"
+        # Looking one up as a DataArray would walk over all the others.
+        self.variables: dict[Hashable, xr.Variable] = {}
+        if isinstance(obj, xr.Dataset):
+            self.variables = {name: obj.variables[name] for name in obj.data_vars}
         # The object's coordinates and sizes, and then those that its arguments bring.
-        self.frame: xr.Dataset = obj.coords.to_dataset()
+        self.frame = obj.coords.to_dataset()
         self.sizes = dict(obj.sizes)
+        self.dims = tuple(self.sizes)
 
-    def names(self) -> list[Any]:
-        return list(
-            dict.fromkeys(
-                [*(() if self.single else self.obj.data_vars), *self.obj.coords, *self.obj.dims]
-            )
-        )
+    def evaluate(self, function: Callable[..., object]) -> object:
+        if is_expression(function):
+            raise TypeError(f"{function!r} is for pandas: pass a name, a DataArray or a function")
+        return function(self.obj)
 
-    def data_names(self, along: Dims = ()) -> list[Any]:
-        if self.single:
-            return []
-        notes = [v.attrs | v.encoding for v in self.obj.variables.values()]
+    def names(self) -> list[Label]:
+        return list(dict.fromkeys([*self.variables, *self.obj.coords, *self.dims]))
+
+    def data_names(self, along: Dims = ()) -> list[Label]:
+        everything = [*self.variables.values(), *self.frame.variables.values()]
         helpers = {
-            str(note.get(key))
-            for note in notes
+            str((variable.attrs | variable.encoding).get(key)).partition(":")[0]
+            for variable in everything
             for key in ("bounds", "climatology", "grid_mapping")
         }
         return [
             name
-            for name, variable in self.obj.data_vars.items()
+            for name, variable in self.variables.items()
             if set(along) <= set(variable.dims)
             and name not in helpers
             and not str(name).endswith(("_bnds", "_bounds"))
         ]
 
-    def has(self, label: Any) -> bool:
-        if (
-            label in self.obj.coords
-            or label in self.obj.dims
-            or (not self.single and label in self.obj)
-        ):
+    def has(self, label: Label) -> bool:
+        if label in self.variables or label in self.obj.coords or label in self.dims:
             return True
+        if not (
+            isinstance(label, str)
+            and label.partition(".")[0] in {*self.obj.coords, *self.variables}
+        ):
+            return False
         try:
-            return isinstance(label, str) and "." in label and self.obj[label] is not None
+            return self.obj[label] is not None
         except (KeyError, AttributeError, TypeError):  # no such part of a date
             return False
 
-    def named(self, label: Any, what: str) -> Field:
+    def named(self, label: Label, what: str) -> Field:
+        if label in self.variables:
+            return _field(self.variables[label], what, label, Name(label))
         array = self.obj[label]
         return _field(array, what, array.name, Name(label))
+
+    def indexes(self, along: Dims) -> list[Field]:
+        return [self.named(dim, f"the coordinate {dim!r}") for dim in along if dim in self.dims]
+
+    def numbering(self, x: Field) -> Numbering | None:
+        if x.dims != (x.name,) or not isinstance(x.ref, Name) or x.name in self.variables:
+            return None
+        return "labels" if x.name in self.obj.coords else "default"
 
     def given(self, values: Any, role: str, along: Dims) -> Field:
         if isinstance(values, pd.Series):
             dim = values.index.name if values.index.name in self.sizes else self._only(along, role)
             values = xr.DataArray(
-                plain(values), {dim: values.index.rename(dim)}, [dim], values.name
+                plain(values), {dim: values.index.rename(dim)}, [dim], values.name, values.attrs
             )
         if not isinstance(values, xr.DataArray):
-            data = plain(values)
+            magnitude, units = dequantified(values)
+            data = plain(magnitude)
             whole = self.single and data.ndim > 1 and data.shape == self.obj.shape
             if data.ndim > 1 and not whole:
                 raise ValueError(f"{role} has shape {data.shape} and no labels: pass a DataArray")
             dims = self.obj.dims if whole else (self._only(along, role),) * data.ndim
             self._check_sizes(dict(zip(dims, data.shape, strict=True)), role)
-            return Field(data, dims, role)
+            return Field(data, dims, role, attrs=units)
         self.admit(values, role)
         name, ref = values.name, Unnamed.ARRAY
         what = role if name is None else f"{role} ({name!r})"
@@ -106,29 +127,25 @@ class XarraySource(Source):
                     "select the same points in both"
                 )
 
-    def admit(self, other: Any, role: str) -> None:
+    def admit(self, other: xr.Dataset | xr.DataArray, role: str) -> None:
         """Insist that another object's coordinates agree with ours, and adopt its new ones."""
-        new = set(other.dims) - set(self.sizes)
-        self._check_sizes(other.sizes, role)
-        for name, coordinate in other.coords.items():
-            ours = self.frame.coords.get(name)
-            if (
-                ours is None
-                or not coordinate.ndim
-                or not ours.ndim
-                or is_lazy(ours.data)
-                or is_lazy(coordinate.data)
-            ):
+        new, theirs = set(other.sizes) - set(self.sizes), other.coords.to_dataset()
+        for name, coordinate in theirs.variables.items():
+            ours = self.frame.variables.get(name)
+            if ours is None or not coordinate.ndim or not ours.ndim:
                 continue
-            if not ours.variable.broadcast_equals(coordinate.variable):
+            if ours.chunks or coordinate.chunks:
+                continue
+            sizes = [ours.sizes.get(dim, size) == size for dim, size in coordinate.sizes.items()]
+            if not (all(sizes) and ours.broadcast_equals(coordinate)):
                 raise ValueError(
-                    f"{role} and the data differ in their coordinate {name!r}. Make them agree "
-                    "first, with `.sel`, `.reindex_like` or `.assign_coords`"
+                    f"{role} and the data differ in their coordinate {name!r}. "
+                    + _how_to_match(name, ours, coordinate, role)
                 )
+        self._check_sizes(other.sizes, role)
         if new:
-            theirs = other.coords.to_dataset()
             theirs = theirs.drop_vars(
-                [name for name, c in theirs.coords.items() if not new & set(c.dims)]
+                [name for name, c in theirs.variables.items() if not new & set(c.dims)]
             )
             self.frame = self.frame.drop_vars(list(theirs.coords), errors="ignore").assign_coords(
                 theirs.coords
@@ -188,30 +205,57 @@ class XarraySource(Source):
                 "`.isel(time=[0])`"
             )
         # The keys shape the result, so lazy ones are read now.
-        values = field.data.compute() if is_lazy(field.data) else field.data
-        codes, keys = grouping.factorize(values, "group" if field.label is None else field.label)
+        values = computed(field.data)
+        codes, keys = factorize(values, "group" if field.name is None else field.name)
         return Groups(codes, keys, field.dims[0], field.ref)
 
 
-def _field(array: xr.DataArray, what: str, label: Any, ref: Any) -> Field:
-    index = array.indexes.get(array.name) if array.dims == (array.name,) else None
-    # An index keeps the zone or period that the variable's values may have lost.
-    typed = index is not None and isinstance(index.dtype, (pd.DatetimeTZDtype, pd.PeriodDtype))
-    data = plain(
-        index if typed and array.variable.equals(array.coords[array.name].variable) else array.data
+def _how_to_match(name: Hashable, ours: xr.Variable, theirs: xr.Variable, role: str) -> str:
+    if ours.dims == theirs.dims == (name,):
+        shared = pd.Index(ours.values).isin(theirs.values)
+        if shared.all():
+            return f"Select the data's own: `{role}.sel({{{name!r}: data[{name!r}]}})`"
+        if shared.any() and (ours.dtype.kind != "f" or ours.shape != theirs.shape):
+            return f"Keep what they share: `xr.align(data, {role}, join='inner')`"
+    if ours.sizes == theirs.sizes:
+        return (
+            "If they are the same points in the same order, as mid-month and first-of-month times "
+            f"are, use `{role}.assign_coords({{{name!r}: data[{name!r}].variable}})`"
+        )
+    return (
+        "Give both the same labels, with `.resample` or `.interp`, and then keep what they share: "
+        f"`xr.align(data, {role}, join='inner')`"
     )
-    attrs = dict(array.attrs)
+
+
+def _field(array: xr.DataArray | xr.Variable, what: str, label: Label, ref: Ref) -> Field:
+    data, units = dequantified(
+        _typed_index(array) if isinstance(array, xr.DataArray) else array.data
+    )
+    attrs = array.attrs | units
     if "grid_mapping" in array.encoding:
         attrs["grid_mapping"] = array.encoding["grid_mapping"]
-    return Field(data, array.dims, what, label, ref, attrs)
+    return Field(with_gaps(plain(data), attrs, what), array.dims, what, label, ref, attrs)
+
+
+def _typed_index(array: xr.DataArray) -> object:
+    """The values, from the index if it keeps a zone or period that the variable may have lost."""
+    own = array.xindexes.get(array.name) if array.dims == (array.name,) else None
+    if isinstance(own, xr.indexes.PandasIndex):
+        index = own.to_pandas_index()
+        typed = isinstance(index.dtype, (pd.DatetimeTZDtype, pd.PeriodDtype))
+        if typed and array.variable.equals(array.coords[array.name].variable):
+            return index
+    return array.data
 
 
 def _same(one: xr.DataArray, two: xr.DataArray) -> bool:
     """Equality, without computing anything that is lazy."""
     if one.dims != two.dims:
         return False
-    if is_lazy(one.data) or is_lazy(two.data):
-        return getattr(one.data, "name", 1) == getattr(two.data, "name", 2)
+    if one.chunks or two.chunks:
+        first, second = (dequantified(array.data)[0] for array in (one, two))
+        return getattr(first, "name", 1) == getattr(second, "name", 2)
     if one.data is two.data:
         return True
     head = dict.fromkeys(one.dims[:1], slice(1))  # a cheap way out for large fields that differ

@@ -14,12 +14,19 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba import types
+from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so reference counting is off: it blocks vectorisation.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    raise RuntimeError(
+        "NUMBA_DISABLE_JIT is set, but pdlinreg's kernels run only when compiled: unset it, or "
+        "set it to 0"
+    )
 
 _lock = threading.Lock()
 if hasattr(os, "register_at_fork"):  # a child forked in mid-compile would inherit held locks
@@ -106,9 +113,10 @@ def _source_digest() -> bytes:
 
 def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
     # numba names cache files after the function. With all kernel sources in the name, an edit
-    # to a helper elsewhere is noticed. With the signature in it, each index has one entry, so
-    # processes that compile at once cannot file one signature's code under another.
-    tag = hashlib.sha256(_source_digest() + repr(signature).encode()).hexdigest()[:16]
+    # to a helper elsewhere is noticed. With the signature and the CPU in it, each index has one
+    # entry, so processes that compile at once cannot file one's code under the other's key.
+    target = repr(signature) + repr(cpu_target.target_context.codegen().magic_tuple())
+    tag = hashlib.sha256(_source_digest() + target.encode()).hexdigest()[:16]
     twin = FunctionType(function.__code__, function.__globals__)
     twin.__qualname__ = f"{function.__name__}_{tag}"
     jit: Any = functools.partial(numba.njit, twin, nogil=True, fastmath=False, **OPTIONS)

@@ -47,7 +47,7 @@ def sandwich(
                 scores[0, n], scores[1, n] = w[p] * e * dx * lines[6, s], w[p] * e * lines[5, s]
                 n += 1
         slope = centre = cross = 0.0
-        for lag in range(min(lags[s] + 1, n)):
+        for lag in range(int(min(lags[s] + 1.0, n))):
             if stop[0]:
                 return
             bb = aa = ab = 0.0

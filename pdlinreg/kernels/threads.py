@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import collections
 import contextlib
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -57,30 +60,62 @@ def run(
 ) -> list[Result]:
     """Apply `work` to each task and return the results in order.
 
-    A `long` task leaves the calling thread even when it is alone, since only a waiting
-    thread can take a Ctrl-C.
+    The calling thread takes tasks too, unless they are `long`: only a thread that waits, or runs
+    Python, can take a Ctrl-C.
     """
     nested = getattr(_local, "stop", None) is not None
     if nested or (len(tasks) <= 1 and not long and not progress):
         return [work(task) for task in tasks]
-    stop = np.zeros(1, np.uint8)
+    stop, waiting = np.zeros(1, np.uint8), collections.deque(enumerate(tasks))
+    results: dict[int, Result] = {}
+    errors: dict[int, BaseException] = {}
 
-    def guarded(task: Task) -> Result:
-        with serial(stop):
-            return work(task)
+    def drain() -> None:
+        with serial(stop), contextlib.suppress(IndexError):  # none is waiting
+            while not stop[0]:
+                number, task = waiting.popleft()
+                try:
+                    results[number] = work(task)
+                except BaseException as error:
+                    errors[number], stop[0] = error, 1
+                tick()
 
-    pool = ThreadPoolExecutor(thread_count(), thread_name_prefix="pdlinreg")
-    try:
-        results = pool.map(guarded, tasks)
-        return list(_with_bar(results, len(tasks)) if progress else results)
-    finally:
-        stop[0] = 1
-        pool.shutdown(cancel_futures=True)
+    with _bar(len(tasks)) if progress else contextlib.nullcontext(lambda: None) as tick:
+        helpers = _start(drain, min(thread_count(), len(tasks)) - (not long))
+        try:
+            if not (long and helpers):
+                drain()
+            for helper in helpers:
+                helper.join()
+        finally:
+            stop[0] = 1
+            for helper in helpers:
+                helper.join()
+    if errors:
+        raise errors[min(errors)]
+    return [results[number] for number in range(len(tasks))]
 
 
-def _with_bar(results: Iterator[Result], total: int) -> Any:
+def _start(target: Callable[[], None], count: int) -> list[threading.Thread]:
+    """Up to this many threads. None may start once the main thread has ended."""
+    started = []
+    with contextlib.suppress(RuntimeError):
+        for number in range(count):
+            thread = threading.Thread(target=target, name=f"pdlinreg_{number}")
+            thread.start()
+            started.append(thread)
+    return started
+
+
+@contextlib.contextmanager
+def _bar(total: int) -> Iterator[Callable[[], object]]:
+    with progress_bar(total, "linreg", "block") as bar:
+        yield bar.update
+
+
+def progress_bar(total: int, title: str, unit: str) -> tqdm:
     try:
         from tqdm.auto import tqdm
     except ImportError as error:
         raise ImportError("progress=True needs tqdm: run `pip install tqdm`") from error
-    return tqdm(results, total=total, desc="linreg", unit="block")
+    return tqdm(total=total, desc=title, unit=unit)

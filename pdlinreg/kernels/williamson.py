@@ -160,13 +160,16 @@ def _search(
     """The lowest dip, or the first one downhill from `start`."""
     nodes, pulls = scan[0], scan[1]
     size = _lay_nodes(t, n, nodes)
-    best, lowest, iterations, converged = 0.0, np.inf, 0, False
+    best, lowest, highest, iterations, converged = 0.0, np.inf, 0.0, 0, False
     for k in range(size):
         if stop[0]:
             return best, iterations, converged
         chi2, pulls[k], _ = _probe(t, n, nodes[k], False)
         if chi2 < lowest:
             best, lowest = nodes[k], chi2
+        highest = max(highest, chi2)
+    if lowest < np.inf and highest - lowest <= 1e-12 * lowest:  # no slope is better than another
+        return np.inf, 0, True
 
     first, way, rising = 0, 1, True
     if start == start:

@@ -2,132 +2,116 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import cast
 
 import numpy as np
+import pandas as pd
 
-from ..inputs import across
-from ..inputs.fields import Dim, Field, Fields, Groups, Name, Unnamed
+from ..inputs.fields import Field, Fields, Groups
 from ..inputs.gathering import per_point
+from ..inputs.pandas_source import PandasSource
 from ..inputs.record import Record
-from ..inputs.source import Source, as_list, is_label
+from ..inputs.refs import Name, Unnamed
+from ..inputs.source import Source
 from ..methods.catalogue import METHODS
 from ..values.axis import smallest
 from ..values.numbers import is_lazy, to_numbers
 from ..values.times import NUMBER, Clock, to_x
-from ..vocabulary.aliases import Dims
+from ..vocabulary.aliases import Argument, Dims, Keywords
 from ..vocabulary.options import PER_POINT
-from ..vocabulary.wording import brief, suggest
-from .reading import Line
-
-
-class Target(NamedTuple):
-    """One y, or a block of them, with its fits. `y` is None where the data do not hold it."""
-
-    label: Any
-    y: Field | None
-    line: Fields
-
-
-@dataclass
-class Binding:
-    """A line matched to data. The codes of `groups` point into the line's own keys."""
-
-    source: Source
-    record: Record
-    x: Field
-    clock: Clock
-    targets: list[Target]
-    others: dict[str, Field]
-    groups: Groups | None
-
-
-def bind(
-    source: Source,
-    line: Line,
-    given: Mapping[str, Any],
-    *,
-    need_y: bool,
-    need: Sequence[str] = (),
-    want: Sequence[str] = (),
-) -> Binding:
-    """Match a line to data. The roles in `need` must be found, and those in `want` may be."""
-    record = line.record
-    if record.verb == "rolling_fit":
-        raise ValueError(
-            "line comes from rolling_fit, which gives no single line for a point: use fit"
-        )
-    given = {role: value for role, value in given.items() if value is not None}
-    _check_given(given, line, (*need, *want))
-    if record.verb == "across":
-        x, clock, targets = _paired(source, line, given, need_y)
-        along: Dims = (Dim.PAIR,)
-    else:
-        x = _x(source, record, given.get("x"))
-        along = x.dims
-        ticks, clock = to_x(x.data, x.what)
-        x = x.holding(ticks)
-        if line.ys is None:
-            targets = _one_y(source, line, given.get("y"), need_y, along)
-        else:
-            targets = _many_y(source, line, given.get("y"), need_y)
-    x, clock = _on_clock(x, clock, record.axis.clock)
-    _check_units(x, record.notes.get("x_units"))
-    if need_y and len(targets) == 1 and targets[0].y:
-        _check_units(targets[0].y, record.notes.get("y_units"))
-    others = _per_point(source, record, given, along, need, want)
-    if record.verb == "across":
-        across.check_pairs(x, list(others.values()))
-    groups = None if line.keys is None else _groups(source, line, given.get("by"), along)
-    return Binding(source, record, x, clock, targets, others, groups)
-
-
-class MissingArgument(KeyError, ValueError):
-    """The data lack something that the line was fitted with."""
-
-    __str__ = ValueError.__str__
+from ..vocabulary.wording import brief, listing, suggest
+from .binding import Binding, MissingArgument, Needs, Points, Target, recorded
+from .keys import check_numbering, places_of
+from .line import Line
+from .paired import paired_points
 
 
 class XMismatch(TypeError, ValueError):
     """x is not of the kind that the line was fitted to."""
 
 
-def _check_given(given: Mapping[str, Any], line: Line, used: Sequence[str]) -> None:
-    method = line.record.options.method
-    possible = METHODS[method].keywords.__annotations__
+def bind(source: Source, line: Line, arguments: Keywords, needs: Needs) -> Binding:
+    """Match a line to data. The arguments override what the line recorded."""
+    record = line.record
+    check_is_one_line(record)
+    given = {role: source.resolve(arg, role) for role, arg in arguments.items() if arg is not None}
+    check_given(given, line, (*needs.must, *needs.may))
+    find = paired_points if record.paired else _points
+    x, clock, targets, along, read = find(source, line, given, needs)
+    if x is not None:
+        x, clock = on_clock(x, clock, record.axis.clock)
+        _check_units(x, record.notes.x_units)
+    if needs.y and len(targets) == 1 and targets[0].y:
+        _check_units(targets[0].y, record.notes.y_units)
+    others = _weights_and_errors(read, record, given, needs)
+    groups = None if line.keys is None else _groups(source, line, given.get("by"), along)
+    return Binding(source, record, x, clock, targets, others, groups)
+
+
+def check_is_one_line(record: Record) -> None:
+    if record.verb == "rolling_fit":
+        raise ValueError(
+            "line comes from rolling_fit, which gives no single line for a point: use fit"
+        )
+
+
+def check_given(given: Keywords, line: Line, used: Sequence[str]) -> None:
+    method = METHODS[line.record.options.method]
     known = ("x", "y", "by", *PER_POINT)
     for role, value in given.items():
         if role not in known:
             raise TypeError(f"there is no option {role!r}.{suggest(role, known)}")
-        idle = role in PER_POINT and not (role in possible and role in used)
+        idle = role in PER_POINT and not (role in method.keywords.__annotations__ and role in used)
         if idle or (role == "by" and line.keys is None):
             raise ValueError(
-                f"{role}={brief(value)} has no use with this {method} line and these options: "
-                "leave it out"
+                f"{role}={brief(value)} has no use with this {method.name} line and these "
+                "options: leave it out"
             )
 
 
-def _recorded(record: Record, role: str) -> Any:
-    ref = record.refs[role]
-    if any(isinstance(item, Unnamed) for item in (ref if isinstance(ref, list) else [ref])):
-        raise MissingArgument(
-            f"the line's {role} was an array, or an index, with no name to look for: pass {role}="
-        )
-    return ref
+def _points(source: Source, line: Line, given: Keywords, needs: Needs) -> Points:
+    axis, x, along = line.record.axis, None, cast(Dims, ())
+    clock = axis.clock
+    if needs.x:
+        x = _x(source, line, given.get("x"))
+        ticks, clock = to_x(x.data, x.what)
+        x, along = x.holding(ticks), x.dims
+    find = _one_y if line.ys is None else _many_y
+    targets = find(source, line, given.get("y"), needs.y, along)
+    return Points(
+        x, clock, targets, along, lambda arg, role: per_point(source, arg, role, axis, along)
+    )
 
 
-def _x(source: Source, record: Record, arg: Any) -> Field:
-    ref, dim = record.refs["x"], record.refs.get("dim")
+def _x(source: Source, line: Line, arg: Argument) -> Field:
+    record = line.record
+    dim = record.refs.get("dim")
     if arg is not None:
-        return source.field(arg, "x", (dim,) if source.holds(dim) else ())
-    if index := source.index_as_x(ref, "x_is_index" in record.notes):
-        return index
-    if source.single and _is_only_x(source.itself(), record):
+        return source.field(arg, "x", (Name(dim),) if source.holds(dim) else ())
+    if _index_stands_for_x(source, record):
+        x = source.x_and_dims(None, None)[0]
+    elif source.single and _is_only_x(source.itself(), record):
         return source.itself()
-    return source.field(_recorded(record, "x"), "x")
+    else:
+        x = source.field(recorded(record, "x"), "x")
+    numbering = source.numbering(x)
+    if numbering is not None and not record.axis.clock.timed:
+        check_numbering(line, x, numbering)
+    return x
+
+
+def _index_stands_for_x(source: Source, record: Record) -> bool:
+    ref = record.refs["x"]
+    if not isinstance(source, PandasSource) or not (
+        ref is Unnamed.INDEX or record.notes.x_is_index
+    ):
+        return False
+    index = source.obj.index
+    # Row numbers are no stand-in for a named index, but dates that lack the name are.
+    nameless = index.names == [None] and not isinstance(index, pd.RangeIndex)
+    same_name = [Name(name) for name in index.names] == [ref]
+    return ref is Unnamed.INDEX or same_name or (nameless and not source.holds(ref))
 
 
 def _is_only_x(field: Field, record: Record) -> bool:
@@ -135,8 +119,13 @@ def _is_only_x(field: Field, record: Record) -> bool:
     return isinstance(field.ref, Name) and field.ref == record.refs["x"] != record.refs["y"]
 
 
-def _on_clock(x: Field, clock: Clock, fitted_with: Clock) -> tuple[Field, Clock]:
+def on_clock(x: Field, clock: Clock, fitted_with: Clock) -> tuple[Field, Clock]:
     """Insist that x is of the line's kind, unless it has no values and so no kind."""
+    if clock.unit and fitted_with.unit and clock.unit != fitted_with.unit:
+        raise ValueError(
+            f"{x.what} counts {clock.unit}s, but the line's x counts {fitted_with.unit}s: give "
+            f"it as numbers of {fitted_with.unit}s"
+        )
     if clock.agrees_with(fitted_with):
         return x, clock
     if not is_lazy(x.data) and smallest(x.data) is None:
@@ -157,24 +146,19 @@ def _check_units(field: Field, fitted_in: str | None) -> None:
         )
 
 
-def _per_point(
-    source: Source,
-    record: Record,
-    given: Mapping[str, Any],
-    along: Dims,
-    need: Sequence[str],
-    want: Sequence[str],
+def _weights_and_errors(
+    read: Callable[[Argument, str], Field], record: Record, given: Keywords, needs: Needs
 ) -> Fields:
     found = {}
-    for role in (*need, *want):
+    for role in (*needs.must, *needs.may):
         other_form = {"var": role[:2] + "sd", "sd": role[:2] + "var"}.get(role[2:])
         if role in given:
-            found[role] = per_point(source, given[role], role, record.axis, along)
+            found[role] = read(given[role], role)
         elif role in record.refs and other_form not in given:
             try:
-                found[role] = per_point(source, _recorded(record, role), role, record.axis, along)
+                found[role] = read(recorded(record, role), role)
             except LookupError as error:
-                if role in need:
+                if role in needs.must:
                     raise MissingArgument(
                         f"the line was fitted with {role} ({record.describe(role)}), which these "
                         f"points need too: pass {role}="
@@ -182,11 +166,11 @@ def _per_point(
     return found
 
 
-def _groups(source: Source, line: Line, arg: Any, along: Dims) -> Groups:
+def _groups(source: Source, line: Line, arg: Argument, along: Dims) -> Groups:
     keys = line.keys
     assert keys is not None
     if arg is None:
-        found = source.groups(_recorded(line.record, "by"), (), keys)
+        found = source.groups(recorded(line.record, "by"), (), keys)
     else:
         found = source.groups(arg, along if len(along) == 1 else (), keys)
     if found.keys.nlevels != keys.nlevels:
@@ -194,10 +178,11 @@ def _groups(source: Source, line: Line, arg: Any, along: Dims) -> Groups:
             f"by gives {found.keys.nlevels} keys, but the line has {list(keys.names)}: pass one "
             "for each"
         )
-    return found._replace(codes=np.append(keys.get_indexer(found.keys), -1)[found.codes], keys=keys)
+    places = places_of(keys, found.keys, f"by ({listing(list(keys.names))})")
+    return found._replace(codes=np.append(places, -1).astype(np.int64)[found.codes], keys=keys)
 
 
-def _one_y(source: Source, line: Line, arg: Any, need_y: bool, along: Dims) -> list[Target]:
+def _one_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims) -> list[Target]:
     record, ref = line.record, line.record.refs["y"]
     y: Field | None = None
     if source.single:
@@ -209,18 +194,19 @@ def _one_y(source: Source, line: Line, arg: Any, need_y: bool, along: Dims) -> l
                 raise ValueError(f"{y.what} is the line's x: call this on y, or on the whole table")
             y = None
     elif arg is not None or need_y or source.holds(ref):
-        y = source.field(_recorded(record, "y") if arg is None else arg, "y", along)
+        y = source.field(recorded(record, "y") if arg is None else arg, "y", along)
     (table,) = line.parameters(source, None)
     if y is None:
         return [Target(str(ref) if isinstance(ref, Name) else None, None, table)]
     return [Target(y.label, y.convert(to_numbers) if need_y else y, table)]
 
 
-def _many_y(source: Source, line: Line, arg: Any, need_y: bool) -> list[Target]:
+def _many_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims) -> list[Target]:
     assert line.ys is not None
     if source.single and arg is None and need_y and len(line.ys) > 1:
-        arg = [source.obj.name]
-    listed = line.ys if arg is None else as_list(arg, source) or [arg]
+        own = source.itself().name
+        arg = [own] if own is not None else None  # one with no name meets every line
+    listed = line.ys if arg is None else source.as_list(arg) or [arg]
     chosen = [Name(name) for name in listed]
     if not set(chosen) <= set(line.ys):
         if len(chosen) != len(line.ys):
@@ -237,54 +223,7 @@ def _many_y(source: Source, line: Line, arg: Any, need_y: bool) -> list[Target]:
         fields = source.several([source.find(name, "y") for name in listed])
     elif not source.stacks_y:
         fields = [source.field(name, "y") if source.holds(Name(name)) else None for name in listed]
-    labels: list[Any] = [source.own_label(name) for name in listed]
-    return list(map(Target, [labels] if source.stacks_y else labels, fields, tables))
-
-
-def _paired(
-    source: Source, line: Line, given: Mapping[str, Any], need_y: bool
-) -> tuple[Field, Clock, list[Target]]:
-    """x and y for a line from `across`. An x that is given may list columns or values."""
-    record = line.record
-    names = as_list(given["y"], source) or [given["y"]] if "y" in given else record.refs["y"]
-    y = None
-    if need_y:
-        y = across.read_columns(source, names if "y" in given else _recorded(record, "y"))
-    labels = y.label if y else [source.own_label(name) for name in names]
-    if "x" not in given:
-        x, clock = _recorded_pairs_x(source, record, labels, "y" in given)
-    else:
-        values = across.by_column(given["x"], labels)
-        items = as_list(values, source) or list(np.atleast_1d(values))
-        named = _are_columns(source, items, record.refs["x"])
-        x_cols, x_values = (items, None) if named else (None, items)
-        x, clock = across.read_pairs_x(source, x_cols, x_values, labels)
-        if not need_y and "y" not in given and not (named and len(items) == len(labels)):
-            labels = items
-    across.check_pairs(Field(np.empty(len(labels)), (Dim.PAIR,), "y"), [x])
-    return x, clock, [Target(labels, y, line.parameters(source, None)[0])]
-
-
-def _are_columns(source: Source, items: list[Any], ref: Any) -> bool:
-    """Where x came from labels or values, 1990 is an x even if it labels a column too."""
-    return ref is not Unnamed.LABELS and all(
-        is_label(item) and source.has(item) and (isinstance(ref, list) or isinstance(item, str))
-        for item in items
-    )
-
-
-def _recorded_pairs_x(
-    source: Source, record: Record, labels: list[Any], new_y: bool
-) -> tuple[Field, Clock]:
-    ref, fitted = record.refs["x"], record.refs["y"]
-    if ref is Unnamed.LABELS and new_y:
-        return across.read_pairs_x(source, None, None, labels)
-    # Columns that the line knows keep their own x, in whatever order they now come.
-    known = new_y and all(Name(label) in fitted for label in labels)
-    places = [fitted.index(Name(label)) for label in labels] if known else range(len(fitted))
-    if isinstance(ref, list):
-        columns = _recorded(record, "x")
-        return across.read_pairs_x(source, [columns[k] for k in places], None, labels)
-    saved = json.loads(record.notes["x_values"])
-    values = np.array(saved["values"], saved["dtype"])[list(places)]
-    return Field(values, (Dim.PAIR,), "x"), record.axis.clock
+    labels = [source.own_label(name) for name in listed]
+    if source.stacks_y:
+        return [Target(labels, fields[0], tables[0])]
+    return list(map(Target, labels, fields, tables))

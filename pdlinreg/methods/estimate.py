@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -46,6 +46,8 @@ class Estimate:
     def get(self, name: str) -> Array:
         """A statistic as users see it: blank where the fit failed."""
         value = getattr(self, name)
+        if self.ruler.stretch != 1 and name != "status" and STATISTICS[name].stretches:
+            value = value * self.ruler.stretch
         if not self.troubled or name in ("n", "status"):
             return value
         return np.where(self.blank, 0 if STATISTICS[name].integer else np.nan, value)
@@ -84,7 +86,7 @@ class Estimate:
 
     @lazy
     def growth_rate(self) -> Array:
-        return np.expm1(self.slope)
+        return np.expm1(self.slope * self.ruler.stretch)
 
     def one_sided(self, limit: Array, side: int) -> Array:
         """Open the interval on the side that a one-sided alternative leaves unbounded."""
@@ -175,19 +177,6 @@ class Parametric(Estimate):
     def _intercept_limit(self, side: int) -> Array:
         limit = self.intercept + side * self.critical * self.intercept_se
         return self.one_sided(limit, side) if self.options.intercept else limit
-
-
-def implied(fit: Mapping[str, Any], options: Options, ruler: Ruler) -> dict[str, Any]:
-    """`dof` and `slope_intercept_cov`, from one fit's default statistics."""
-    if not {"n", "x_mean", "slope", "slope_se"} <= set(fit):
-        return {}
-    if options.intercept and options.se != "classic" and "center_cov" not in fit:
-        return {}
-    line = Parametric()
-    line.options, line.ruler = options, ruler
-    line.n, line.x_head, line.x_rest = fit["n"], fit["x_mean"], fit.get("x_mean_tail", 0.0)
-    line.slope_var, line.center_cov = fit["slope_se"] ** 2, fit.get("center_cov", 0.0)
-    return {"dof": line.dof, "slope_intercept_cov": line.slope_intercept_cov}
 
 
 class WholeSeries(Estimate):

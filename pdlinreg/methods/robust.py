@@ -48,8 +48,8 @@ class Sandwich(_SecondPass):
         from ..kernels.residuals import sandwich
 
         options, hc3 = self.options, self.options.se == "hc3"
-        lags = 4 * (self.n / 100) ** (2 / 9) if options.lags is None else options.lags
-        lags = np.broadcast_to(0 if hc3 else lags, self.n.shape).astype(np.int64)
+        lags = 4 * (self.n / 100) ** (2 / 9) if options.lags is None else min(options.lags, 1e300)
+        lags = np.floor(np.broadcast_to(0.0 if hc3 else np.asarray(lags, float), self.n.shape))
         out, scores = np.empty((3, self.batch.size)), np.empty((2, self.batch.longest))
         count_zeros = options.zero_weights == "count"
         sandwich(*self.operands(), lags, hc3, count_zeros, threads.stop_flag(), scores, out)

@@ -15,11 +15,15 @@ def split(value: Fraction | int | float) -> tuple[float, float]:
 
 
 class Ruler(NamedTuple):
-    """x is (ticks − zero) · scale, and the intercept is taken at `origin` on that scale."""
+    """x is (ticks − zero) · scale, and the intercept is taken at `origin` on that scale.
+
+    Slopes are reported per `stretch` of x: 10 for decades, where x counts years.
+    """
 
     origin: tuple[float, float] = (0.0, 0.0)
     zero: tuple[float, float] = (0.0, 0.0)
     scale: Fraction = Fraction(1)
+    stretch: float = 1.0
 
     def read(self, raw: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
         """x, and its tail where one float cannot hold it. Plain numbers come back untouched."""

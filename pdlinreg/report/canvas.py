@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import Any
+
+from ..results.units import for_people
 
 
 def axes(ax: Any, size: tuple[float, float]) -> Any:
@@ -26,8 +27,7 @@ def literal(text: Any) -> str:
 def with_units(name: Any, units: Any) -> str:
     if units in (None, "", "1"):
         return literal(name)
-    raised = re.sub(r"(?<=[a-z)])\^?(-\d)\b", lambda power: power[1].translate(_RAISED), str(units))
-    return literal(f"{name} ({raised})")
+    return literal(f"{name} ({for_people(units)})")
 
 
 def axis_label(name: Any, attrs: Mapping[Any, Any]) -> str:
@@ -35,6 +35,3 @@ def axis_label(name: Any, attrs: Mapping[Any, Any]) -> str:
     return with_units(
         attrs.get("long_name", name), units and str(units).replace("degrees_", "degrees ")
     )
-
-
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..inputs.fields import Name
-from ..lines.reading import XarrayLine
+from ..inputs.refs import Name
+from ..lines.xarray_line import XarrayLine
+from ..methods.integrity import WITNESSES, check_inference
 from ..verbs.fdr import fdr as adjust
 from ..vocabulary.validation import check_flag, check_fraction
 from . import canvas
@@ -67,21 +68,24 @@ def _choose(line: XarrayLine, y: Any) -> Name | None:
 
 
 def _fields(line: XarrayLine, y: Name | None, names: list[str]) -> xr.Dataset:
-    found = line.variables(y)
+    found = line.statistics(y)
     for name in names:
         if name not in found:
             raise ValueError(
                 f"line lacks {name}: fit it with the default stats, or pass alpha=None for no "
                 "stipples"
             )
-    fits = xr.Dataset({name: found[name] for name in names})
+    fits = found[[*dict.fromkeys([*names, *(name for name in WITNESSES if name in found)])]]
     fits = fits.squeeze() if len(fits.sizes) > 2 else fits
     if fits["slope"].ndim != 2:
         raise ValueError(
             f"plot_map needs two dimensions, but the slope has {fits['slope'].dims}: select with "
             "`.sel` or `.isel`"
         )
-    return fits.compute()
+    fits = fits.compute()
+    if "p_value" in names:
+        check_inference({str(name): own.values for name, own in fits.items()}, line.record.options)
+    return fits
 
 
 def _plate_carree() -> Any:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping
@@ -13,14 +12,17 @@ import pandas as pd
 
 from ..engine import evaluation
 from ..inputs.fields import Dim, Field, Fields, all_dims
-from ..lines.matching import Binding, Target, bind
-from ..lines.reading import read_line
+from ..lines.binding import Binding, Needs, Target
+from ..lines.matching import bind
 from ..methods.catalogue import METHODS
 from ..methods.errors_in_both import variances
+from ..methods.geometry import statistics_needed
+from ..methods.prediction import Request
 from ..methods.ruler import Ruler
-from ..values.axis import unit_ns
-from ..values.times import DURATION, NUMBER
-from ..verbs import applying, fitting
+from ..values.time_units import unit_ns
+from ..values.times import DURATION
+from ..verbs.containers import open_data, open_line
+from ..verbs.evaluating import needed_from, request_for
 from ..vocabulary.options import ERRORS
 from . import canvas
 
@@ -37,7 +39,7 @@ class Trace(NamedTuple):
 
 
 def plot(obj: Any, line: Any, ax: Any, given: Mapping[str, Any]) -> Any:
-    bound = bind(fitting.open_source(obj), read_line(line), given, need_y=True, want=ERRORS)
+    bound = bind(open_data(obj)[0], open_line(line, obj), given, Needs(may=ERRORS))
     traces = [trace for target in bound.targets for trace in _traces(bound, target)]
     ax = canvas.axes(ax, (6.4, 4.2))
     few, handles = len(traces) <= FEW, []
@@ -92,16 +94,20 @@ def _error_bars(ax: Any, points: Mapping[str, np.ndarray], bound: Binding, colou
     ax.errorbar(x, points["y"], y_sd, right - x, **style)
 
 
-def _request(bound: Binding, target: Target) -> tuple[evaluation.Request, Fields]:
-    """The line with its band, or without where it holds too few statistics for one."""
+def _request(bound: Binding, target: Target) -> tuple[Request, Fields]:
     options = bound.record.options
-    if METHODS[options.method].intervals:
-        with contextlib.suppress(ValueError):
-            outputs = ("fitted", "low", "high")
-            return applying.request_for(
-                bound, target, outputs, interval="confidence", level=options.level
-            )
-    return applying.request_for(bound, target, ("fitted",))
+    band = METHODS[options.method].intervals and not set(
+        statistics_needed(options, target.line, "confidence")
+    ) - set(target.line)
+    request = request_for(
+        bound,
+        ("fitted", "low", "high")[: 3 if band else 1],
+        "confidence" if band else None,
+        options.level,
+    )
+    return request, needed_from(
+        target.line, statistics_needed(options, target.line, request.interval)
+    )
 
 
 def _traces(bound: Binding, target: Target) -> Iterator[Trace]:
@@ -116,7 +122,9 @@ def _traces(bound: Binding, target: Target) -> Iterator[Trace]:
         )
     fits = {name: np.asarray(array) for name, array in fits.items()}
     arrays = _by_cell(bound, target, request.ruler, dict(zip(fit_dims, shape[1:], strict=True)))
-    request = dataclasses.replace(request, ruler=Ruler(request.ruler.origin))  # x is read already
+    request = dataclasses.replace(
+        request, ruler=Ruler(request.ruler.origin, stretch=request.ruler.stretch)
+    )  # x is read already
     for group, *cell in np.ndindex(shape):
         points = {role: array[tuple(cell)].astype(float).ravel() for role, array in arrays.items()}
         kept = (points.pop("group") == group) & np.isfinite(points["x"] + points["y"])
@@ -166,9 +174,9 @@ def _cell_name(bound: Binding, target: Target, dim: Any, k: int) -> Any:
 def _on_axis(x: np.ndarray, bound: Binding) -> Any:
     """From the line's units to the axis's: dates, or years for a model calendar."""
     axis = bound.record.axis
-    if axis.per is None or axis.clock == DURATION:
+    if not axis.clock.timed or axis.clock == DURATION:
         return x
-    since_1970 = float(axis.origin) + x * float(axis.unit_ns or 1)
+    since_1970 = float(axis.origin) + x * float(axis.x_unit_ns or 1)
     if bound.clock.cftime:
         return 1970 + since_1970 / unit_ns("year", bound.clock.calendar)
     return np.rint(since_1970 / 1000).astype("datetime64[us]")
@@ -177,7 +185,7 @@ def _on_axis(x: np.ndarray, bound: Binding) -> Any:
 def _annotate(ax: Any, bound: Binding) -> None:
     record, clock, y = bound.record, bound.clock, bound.targets[0].y
     x_name = _common_name(bound.x.label) or ("x" if record.verb == "across" else "")
-    if clock == NUMBER:
+    if not clock.timed:
         ax.set_xlabel(canvas.axis_label(x_name, bound.x.attrs))
     elif clock == DURATION or clock.cftime:
         units = f"year, {clock.calendar} calendar" if clock.cftime else record.axis.per

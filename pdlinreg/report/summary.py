@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.record import Record
-from ..lines.reading import read_line
 from ..methods.catalogue import METHODS
-from ..methods.estimate import implied
-from ..results.units import units_of
-from ..values.times import NUMBER
+from ..methods.geometry import implied
+from ..methods.integrity import check_inference
+from ..results.units import in_words, units_of
+from ..verbs.containers import open_line
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import CAUSES, Status
 
@@ -86,18 +86,24 @@ class Summary(str):
 
 
 def summary(obj: Any) -> Summary:
-    line = read_line(obj)
+    line = open_line(obj)
     record, sections = line.record, []
     notes = list(_notes(record))
     for name, frame in line.frames():
+        held = [column for column in frame.columns if column in STATISTICS]
+        check_inference({key: frame[key].to_numpy(float) for key in held}, record.options)
         if len(frame) == 1 and not name and line.keys is None:
             fit = dict(frame.iloc[0])
             if isinstance(status := fit.get("status"), str):
                 notes.append(
                     f"Status: {status}" + (f" ({CAUSES[Status[status]]})" if status != "ok" else "")
                 )
-            further = implied(fit, record.options, record.axis.ruler(np.dtype(float)))
-            sections += _one_fit(fit | {k: v for k, v in further.items() if k not in fit})
+            further = implied(
+                {k: np.asarray(v) for k, v in fit.items()},
+                record.options,
+                record.axis.ruler(np.dtype(float)),
+            )
+            sections += _one_fit(fit | {k: float(v) for k, v in further.items() if k not in fit})
         else:
             sections += _many_fits(name, frame)
     title = f"{METHODS[record.options.method].title}: {record.title}"
@@ -119,19 +125,21 @@ def _notes(record: Record) -> Iterator[str]:
         for role, label in (("by", "by"), ("weights", "weighted by"), ("where", "where"))
         if role in record.refs
     ]
-    if "window" in record.notes:
-        parts.append(f"in a moving window of {record.notes['window']}")
+    if record.notes.window:
+        parts.append(f"in a moving window of {record.notes.window}")
     if not options.intercept:
         parts.append("through the origin")
     if parts:
         yield f"Fitted {', '.join(parts)}"
-    if axis.clock != NUMBER:
+    if axis.clock.timed:
         calendar = f" ({axis.clock.calendar} calendar)" if axis.clock.cftime else ""
         yield f"Slope per {axis.per}{calendar}; x counted from {axis.origin_text()}"
-    elif axis.origin:
+    elif axis.per:
+        yield f"Slope per {axis.per}"
+    if axis.origin and not axis.clock.timed:
         yield f"Intercept at x = {axis.origin_text()}"
-    if "y_units" in record.notes or "x_units" in record.notes:
-        yield f"Slope in {units_of('slope', record, record.notes.get('y_units'))}"
+    if record.notes.y_units or record.notes.x_units:
+        yield f"Slope in {in_words(units_of('slope', record, record.notes.y_units))}"
     errors = f"{options.se}{', scaled' * options.scaled} standard errors; " if options.se else ""
     yield f"Inference: {errors}{options.alternative} tests; {100 * options.level:g}% limits"
 

@@ -4,29 +4,36 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..inputs.fields import Dim, Field, Fields
 from ..inputs.gathering import Inputs
+from ..inputs.pandas_source import PandasSource
 from ..inputs.record import Record
 from ..inputs.source import Source
-from ..lines.matching import Binding
+from ..lines.binding import Binding
+from ..values.encodings import without_stale
 from ..values.times import restore
+from ..vocabulary.aliases import Label, Labelled
 from ..vocabulary.statistics import STATISTICS
-from ..vocabulary.status import CAUSES, NAMES, FitWarning, Status, is_blank
-from ..vocabulary.wording import warn
+from ..vocabulary.status import CAUSES, NAMES, STATUS, Status, is_blank
+from ..vocabulary.wording import FitWarning, warn
 
-STATUS = pd.CategoricalDtype(NAMES)
+PandasData = pd.Series | pd.DataFrame
 
 
-def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> Any:
+def _index(source: Source) -> pd.Index:
+    assert isinstance(source, PandasSource)
+    return source.obj.index
+
+
+def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> PandasData:
     (table,), groups = tables, inputs.groups
     warn_if_single(inputs.record, table)
-    index = groups.keys if groups and Dim.GROUP in table["status"].dims else source.obj.index
-    return tabulate(inputs.record, table, index, inputs.ys[0].label)
+    index = groups.keys if groups and Dim.GROUP in table["status"].dims else _index(source)
+    return tabulate(inputs.record, table, index, inputs.ys[0].labels)
 
 
 def warn_if_single(record: Record, table: Fields) -> None:
@@ -37,7 +44,7 @@ def warn_if_single(record: Record, table: Fields) -> None:
         warn(f"{record.title}: status {code.name}: {CAUSES[code]}", FitWarning)
 
 
-def tabulate(record: Record, table: Fields, index: pd.Index, y_labels: Any) -> Any:
+def tabulate(record: Record, table: Fields, index: pd.Index, y_labels: list[Label]) -> PandasData:
     """A Series for one fit, a DataFrame for many. `index` labels the groups or rows."""
     dims = table["status"].dims
     if not dims:
@@ -59,7 +66,7 @@ def tabulate(record: Record, table: Fields, index: pd.Index, y_labels: Any) -> A
     return frame
 
 
-def _column(name: str, values: np.ndarray) -> Any:
+def _column(name: str, values: np.ndarray) -> np.ndarray | pd.Categorical:
     if name != "status":
         return values
     return pd.Categorical.from_codes(values, dtype=STATUS, validate=False)
@@ -82,7 +89,7 @@ def _one_fit(record: Record, values: dict[str, np.ndarray]) -> pd.Series:
     return series
 
 
-def _labels(labels: Sequence[Any]) -> pd.Index:
+def _labels(labels: Sequence[Label]) -> pd.Index:
     return pd.Index(labels, name="y", tupleize_cols=False)
 
 
@@ -95,15 +102,15 @@ def _product(outer: pd.Index, inner: pd.Index) -> pd.MultiIndex:
     return pd.MultiIndex.from_arrays([*levels, tiled], names=[*outer.names, name])
 
 
-def label_values(bound: Binding, tables: Sequence[Fields]) -> Any:
+def label_values(bound: Binding, tables: Sequence[Fields]) -> PandasData:
     """One output labelled like y, or several as a table."""
-    (outputs,), index, y_labels = tables, bound.source.obj.index, bound.targets[0].label
+    (outputs,), index, y_labels = tables, _index(bound.source), bound.targets[0].labels
     wide = _second_dim(outputs)
     arrays = {name: _grid(field, len(index), wide, y_labels) for name, field in outputs.items()}
     if len(arrays) == 1:
         (array,) = arrays.values()
         if wide is None:
-            return pd.Series(array, index, name=y_labels, copy=False)
+            return pd.Series(array, index, name=y_labels[0], copy=False)
         return pd.DataFrame(array, index, _like_columns(y_labels, bound.source.obj), copy=False)
     if wide is None:
         return pd.DataFrame(arrays, index, copy=False)
@@ -113,7 +120,7 @@ def label_values(bound: Binding, tables: Sequence[Fields]) -> Any:
     )
 
 
-def _like_columns(labels: list[Any], obj: Any) -> pd.Index:
+def _like_columns(labels: list[Label], obj: Labelled) -> pd.Index:
     """Labels as an index: a selection of the object's own columns, if they are that."""
     columns = getattr(obj, "columns", None)
     if columns is None or not columns.is_unique or not set(labels) <= set(columns):
@@ -121,16 +128,16 @@ def _like_columns(labels: list[Any], obj: Any) -> pd.Index:
     return columns[[columns.get_loc(label) for label in labels]]
 
 
-def label_detrended(bound: Binding, tables: Sequence[Fields]) -> Any:
+def label_detrended(bound: Binding, tables: Sequence[Fields], keep_mean: bool) -> PandasData:
     warn_if_single(bound.record, bound.targets[0].line)
     detrended = label_values(bound, tables)
-    detrended.attrs = dict(bound.source.obj.attrs)
+    detrended.attrs = without_stale(bound.source.obj.attrs)
     return detrended
 
 
 def label_points(bound: Binding, tables: Sequence[Fields]) -> pd.DataFrame:
     """A row for each point: of each y in turn, where there are several."""
-    (outputs,), index, y_labels = tables, bound.source.obj.index, bound.targets[0].label
+    (outputs,), index, y_labels = tables, _index(bound.source), bound.targets[0].labels
     wide = _second_dim(outputs)
     columns = {
         name: _grid(field, len(index), wide, y_labels).flatten() for name, field in outputs.items()
@@ -148,7 +155,7 @@ def _second_dim(outputs: Mapping[str, Field]) -> Dim | None:
     )
 
 
-def _grid(field: Field, rows: int, wide: Dim | None, y_labels: Any) -> np.ndarray:
+def _grid(field: Field, rows: int, wide: Dim | None, y_labels: list[Label]) -> np.ndarray:
     dims, shape = (
         ((Dim.ROW,), (rows,)) if wide is None else ((Dim.ROW, wide), (rows, len(y_labels)))
     )

@@ -1,35 +1,74 @@
-"""Units of statistics, written as UDUNITS and the CF conventions have them."""
+"""Units of results, written as UDUNITS and the CF conventions have them."""
 
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from ..inputs.record import Record
+from ..values.encodings import DIFFERENCE
+from ..values.time_units import unit_in_attribute
+from ..vocabulary.aliases import Attrs
 from ..vocabulary.statistics import STATISTICS
 
-_PLURAL_TIME = re.compile(r"((?:nano|micro|milli)?second|minute|hour|day|month|year)s")
+_IN_YEARS = {"decade": "10 year", "century": "100 year"}  # UDUNITS knows neither word
+_KNOWN_SHORT = {"s", "sec", "min", "h", "hr", "d", "yr"}
+_TEMPERATURE = re.compile(
+    r"(?<![A-Za-z])(K|°[CFK]|(?i:kelvins?|celsius|fahrenheit|deg(rees?)?[_ ]?[cfk]))(?![A-Za-z])"
+)
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def bare(units: Any) -> str:
+def bare(units: object) -> str:
     """Units that no reader will mistake for a time to decode: "days since 1850" is "day"."""
-    units = str(units or "1").split(" since ")[0].strip()
-    plural = _PLURAL_TIME.fullmatch(units)
-    return plural[1] if plural else units
+    word = str(units or "1").split(" since ")[0].strip()
+    unit = None if word in _KNOWN_SHORT or len(word) < 2 else unit_in_attribute(word)
+    return _IN_YEARS.get(unit or word, unit or word)
 
 
-def units_of(name: str, record: Record, y_units: Any) -> str:
-    statistic = STATISTICS[name]
-    y_units = None if record.options.log_y else y_units
-    x_units = record.axis.per or record.notes.get("x_units")
-    terms = sorted(
-        [(bare(y_units), statistic.y_power), (bare(x_units), statistic.x_power)],
-        key=lambda term: term[1] < 0,
-    )
-    return " ".join(_raise(units, power) for units, power in terms if power and units != "1") or "1"
+def x_units_of(record: Record) -> str | None:
+    """The units of x's own numbers, as the data spelled them if they did."""
+    stated, unit = record.notes.x_units, record.axis.x_unit
+    return stated if unit in (None, unit_in_attribute(stated)) else unit
 
 
-def _raise(units: str, power: int) -> str:
+def units_of(name: str, record: Record, y_units: object) -> str:
+    statistic, axis = STATISTICS[name], record.axis
+    x_units = axis.per if statistic.in_per and axis.per != axis.x_unit else x_units_of(record)
+    terms = [
+        (bare(None if record.options.log_y else y_units), statistic.y_power),
+        (bare(x_units), statistic.x_power),
+    ]
+    terms = [(units, power) for units, power in terms if power and units != "1"]
+    terms.sort(key=lambda term: term[1] < 0)
+    return " ".join(_raise(*term, alone=len(terms) == 1) for term in terms) or "1"
+
+
+def _raise(units: str, power: int, alone: bool) -> str:
+    if units in _IN_YEARS.values():
+        return units if alone and power == 1 else f"({units}){power if power != 1 else ''}"
     if power == 1:
         return units
     return f"{units}{power}" if re.fullmatch(r"[^\W\d]+", units) else f"({units})^{power}"
+
+
+def unit_attrs(units: str, is_difference: bool, source: Attrs) -> dict[str, str]:
+    """`units`, and for a temperature, whether converting it takes an offset."""
+    if is_difference and _TEMPERATURE.search(units):
+        return {"units": units, "units_metadata": DIFFERENCE}
+    inherited = "units_metadata" in source and units == source.get("units")
+    return {"units": units} | ({"units_metadata": source["units_metadata"]} if inherited else {})
+
+
+def in_words(units: object) -> str:
+    """Units with "decade" and "century" by name again."""
+    words = str(units)
+    for word, years in _IN_YEARS.items():
+        words = re.sub(rf"\({years}\)|^{years}$", word, words)
+    return words
+
+
+def for_people(units: object) -> str:
+    """Units as a figure prints them: K decade⁻¹."""
+    words = re.sub(r"deg(?:ree)?s?_?([CF])(?:elsius|ahrenheit)?\b", r"°\1", in_words(units))
+    words = words.replace("degrees_", "degrees ")
+    return re.sub(r"(?<=[^\W\d_]|\))(?<!\de)\^?(-\d)\b", lambda n: n[1].translate(_RAISED), words)

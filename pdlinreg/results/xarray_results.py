@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..inputs.fields import Dim, Field, Fields
 from ..inputs.gathering import Inputs
-from ..inputs.record import Record, prefixed
+from ..inputs.record import Record
+from ..inputs.source import Source
 from ..inputs.xarray_source import XarraySource
-from ..lines.matching import Binding, Target
+from ..lines.binding import Binding, Target
+from ..lines.xarray_line import ORIGIN, prefixed
+from ..values.axis import is_start
+from ..values.encodings import without_stale
 from ..values.numbers import plain
 from ..values.times import restore
+from ..vocabulary.aliases import Label
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import NAMES
-from .units import bare, units_of
+from .units import bare, in_words, unit_attrs, units_of, x_units_of
+
+XarrayData = xr.Dataset | xr.DataArray
+_ORIGIN_ATTRS = {"long_name": "origin of x: a number, or nanoseconds for a time"}
+_DIFFERENCES = ("residual", "x_shift", "y_shift", "x_se")
 
 
-def label_fits(
-    source: XarraySource, inputs: Inputs, tables: Sequence[Mapping[str, Field]]
-) -> xr.Dataset:
+def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> xr.Dataset:
+    assert isinstance(source, XarraySource)
     record, groups = inputs.record, inputs.groups
     grouped = groups is not None and record.verb != "rolling_fit"
     variables: dict[Hashable, xr.Variable] = {}
@@ -40,13 +47,15 @@ def label_fits(
                 "is: rename it"
             )
         for name, field in table.items():
-            key = prefixed(y.label, name) if record.many_y else name
+            key = prefixed(y.name, name) if record.many_y else name
             if key in variables:
                 raise ValueError(
                     f"two results would both be called {key!r}: rename {y.what}, or fit it on its "
                     "own"
                 )
-            variables[key] = xr.Variable(dims, field.arrange(order), _attrs(name, record, y))
+            variables[key] = xr.Variable(
+                dims, field.arrange(order), statistic_attrs(name, record, y)
+            )
     kept = {dim for variable in variables.values() for dim in variable.dims}
     frame = _frame(source, set() if record.verb == "rolling_fit" else set(inputs.along), inputs.ys)
     if grouped and groups:
@@ -56,6 +65,8 @@ def label_fits(
         frame = frame.drop_vars([groups.keys.name], errors="ignore").assign_coords(
             {groups.keys.name: keys}
         )
+    if record.axis.origin or is_start(record.options.origin):
+        frame = frame.assign_coords({ORIGIN: ((), float(record.axis.origin), _ORIGIN_ATTRS)})
     for name in map(str, variables):
         if name in frame.coords or name in kept:
             raise ValueError(
@@ -65,29 +76,33 @@ def label_fits(
     return xr.Dataset(variables, frame.coords, record.to_attrs())
 
 
-def _attrs(name: str, record: Record, y: Field) -> dict[str, Any]:
-    subject = "y" if y.label is None or record.verb == "across" else str(y.label)
+def statistic_attrs(name: str, record: Record, y: Field) -> dict[str, object]:
+    subject = "y" if y.name is None else str(y.name)
     subject = f"ln({subject})" if record.options.log_y else subject
-    attrs: dict[str, Any]
     if name == "status":
-        attrs = {"long_name": f"{subject}: status of the fit", "units": "1"}
-        attrs |= {
+        flags = {
             "flag_values": np.arange(len(NAMES), dtype=np.int8),
             "flag_meanings": " ".join(NAMES),
         }
-    else:
-        attrs = {
-            "long_name": f"{subject}: {STATISTICS[name].meaning}",
-            "units": units_of(name, record, y.attrs.get("units")),
+        return {
+            "long_name": f"{subject}: status of the fit",
+            "units": "1",
+            **flags,
+            **_grid_mapping(y),
         }
-        if record.axis.per and name in ("x_mean", "x_center", "reverse_intercept"):
-            attrs["long_name"] += f", counted from {record.axis.origin_text()}"
-        elif record.axis.per and name == "intercept":
-            attrs["long_name"] += f", {record.axis.origin_text()}"
-    return attrs | _grid_mapping(y)
+    statistic, axis = STATISTICS[name], record.axis
+    meaning, units = statistic.meaning, units_of(name, record, y.attrs.get("units"))
+    if axis.clock.timed and statistic.on_scale and statistic.x_power:
+        meaning += f", counted from {axis.origin_text()}"
+    elif axis.clock.timed and name == "intercept":
+        meaning += f", {axis.origin_text()}"
+    elif statistic.x_power < 0 and in_words(units) != units:
+        meaning += f" per {axis.per}"
+    described = unit_attrs(units, not statistic.on_scale, y.attrs)
+    return {"long_name": f"{subject}: {meaning}", **described, **_grid_mapping(y)}
 
 
-def _grid_mapping(y: Field | None) -> dict[str, Any]:
+def _grid_mapping(y: Field | None) -> dict[str, str]:
     return {"grid_mapping": y.attrs["grid_mapping"]} if y and "grid_mapping" in y.attrs else {}
 
 
@@ -100,22 +115,24 @@ def _frame(source: XarraySource, gone: set[Hashable], ys: Sequence[Field | None]
         for y in ys
         for word in str(_grid_mapping(y).get("grid_mapping", "")).split()
     }
-    found = words & set(source.obj.data_vars) if not source.single else set()
-    mappings = {name: source.obj[name].variable for name in sorted(found)}
+    mappings = {name: source.variables[name] for name in sorted(words) if name in source.variables}
     return frame.assign_coords({name: v for name, v in mappings.items() if not gone & set(v.dims)})
 
 
-def label_values(bound: Binding, tables: Sequence[Fields]) -> Any:
+def label_values(bound: Binding, tables: Sequence[Fields]) -> XarrayData:
     """One output labelled like y, or several as a Dataset."""
     return _like_y(
         bound, [_described(bound, *pair) for pair in zip(bound.targets, tables, strict=True)]
     )
 
 
-def label_detrended(bound: Binding, tables: Sequence[Fields]) -> Any:
+def label_detrended(bound: Binding, tables: Sequence[Fields], keep_mean: bool) -> XarrayData:
     for target, table in zip(bound.targets, tables, strict=True):
         assert target.y is not None
-        table["residual"].attrs = target.y.attrs
+        attrs = without_stale(target.y.attrs)
+        if "units" in attrs:
+            attrs.update(unit_attrs(str(attrs["units"]), not keep_mean, attrs).items())
+        table["residual"].attrs = attrs
     detrended = _like_y(bound, tables)
     if isinstance(detrended, xr.Dataset):
         detrended.attrs = dict(bound.source.obj.attrs)
@@ -128,30 +145,32 @@ def label_points(bound: Binding, tables: Sequence[Fields]) -> xr.Dataset:
         for name, field in _described(bound, target, table).items():
             if name in ("x", "x_adjusted"):
                 field.data = restore(field.data, bound.clock._replace(zone=None))
-            outputs[prefixed(target.label, name) if bound.record.many_y else name] = field
+            outputs[prefixed(target.labels[0], name) if bound.record.many_y else name] = field
     return _assemble(bound, outputs, as_array=False)
 
 
 def _described(bound: Binding, target: Target, table: Fields) -> Fields:
     """The outputs, each with a long name and units."""
     record, own = bound.record, target.y.attrs if target.y else {}
-    y_units = record.notes.get("y_units", own.get("units"))
-    if y_units is None and not record.options.log_y and "y_mean" in target.line:
-        y_units = target.line["y_mean"].attrs.get("units")
-    x_units = record.notes.get("x_units")
-    units = {"x": x_units, "x_adjusted": x_units, "x_shift": record.axis.per or x_units}
+    y_units = record.notes.y_units or own.get("units")
+    if y_units is None and not record.options.log_y and "intercept" in target.line:
+        y_units = target.line["intercept"].attrs.get("units")
     subject = "y" if target.label is None or isinstance(target.label, list) else target.label
     for name, field in table.items():
-        unit = field.attrs.get("units") if name == "weight" else units.get(name, y_units)
-        field.attrs = {"long_name": f"{subject}: {name.replace('_', ' ')}"}
-        field.attrs |= _grid_mapping(target.y) | ({} if unit is None else {"units": bare(unit)})
+        units = field.attrs.get("units") if name == "weight" else y_units
+        if name.startswith("x") or bound.x is None:
+            is_time = record.axis.clock.timed and name not in _DIFFERENCES
+            units = None if is_time else x_units_of(record)
+        attrs = {"long_name": f"{subject}: {name.replace('_', ' ')}", **_grid_mapping(target.y)}
+        if units is not None:
+            attrs |= unit_attrs(bare(units), name in _DIFFERENCES, own)
+        field.attrs = dict(attrs.items())
     return table
 
 
-def _like_y(bound: Binding, tables: Sequence[Fields]) -> Any:
-    labels, across = [target.label for target in bound.targets], bound.record.verb == "across"
+def _like_y(bound: Binding, tables: Sequence[Fields]) -> XarrayData:
+    labels, across = [k for target in bound.targets for k in target.labels], bound.record.paired
     if across:  # a variable for each column again
-        labels = labels[0]
         tables = [
             {name: Field(f.data[k], f.dims[1:], attrs=f.attrs) for name, f in tables[0].items()}
             for k in range(len(labels))
@@ -166,7 +185,7 @@ def _like_y(bound: Binding, tables: Sequence[Fields]) -> Any:
     return _assemble(bound, outputs, as_array)
 
 
-def _assemble(bound: Binding, outputs: Mapping[Any, Field], as_array: bool) -> Any:
+def _assemble(bound: Binding, outputs: Mapping[Label, Field], as_array: bool) -> XarrayData:
     """Per-point values, each under its name and with its field's attrs.
 
     A coordinate that has an output's name gains a "_". The columns of `across` lie along "pair".
@@ -182,7 +201,7 @@ def _assemble(bound: Binding, outputs: Mapping[Any, Field], as_array: bool) -> A
     )
     if Dim.PAIR in dims:
         moved[Dim.PAIR] = "pair"
-        frame = frame.assign_coords(pair=[str(label) for label in bound.targets[0].label])
+        frame = frame.assign_coords(pair=[str(label) for label in bound.targets[0].labels])
     variables = {
         name: xr.Variable(
             [moved.get(dim, dim) for dim in field.dims], field.data, dict(field.attrs)

@@ -12,26 +12,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..engine.deferred import Columns, unmarked
 from ..methods.ruler import Ruler, split
+from ..vocabulary.aliases import Array
+from ..vocabulary.options import Options
 from ..vocabulary.validation import is_number
 from ..vocabulary.wording import brief
 from . import text
 from .numbers import is_lazy, is_real
-from .times import DAY_NS, DURATION, EPOCH, GREGORIAN, NUMBER, Clock, dates, is_cftime, tick_ns
-
-_FIXED_NS = {
-    "ns": 1, "us": 10**3, "ms": 10**6, "second": 10**9, "minute": 60 * 10**9,
-    "hour": 3600 * 10**9, "day": DAY_NS, "week": 7 * DAY_NS,
-}  # fmt: skip
-_YEARS = {"month": Fraction(1, 12), "year": 1, "decade": 10, "century": 100}
-_YEAR_DAYS = {"noleap": 365, "all_leap": 366, "360_day": 360}
-
-
-def unit_ns(per: str, calendar: str | None) -> int:
-    """The length of a time unit in nanoseconds."""
-    if per in _FIXED_NS:
-        return _FIXED_NS[per]
-    return int(_YEARS[per] * _YEAR_DAYS.get(calendar or "", Fraction(1461, 4)) * DAY_NS)  # type: ignore[operator]
+from .time_units import DAY_NS, unit_ns
+from .times import DURATION, EPOCH, GREGORIAN, NUMBER, Clock, dates, is_cftime, tick_ns
 
 
 @dataclass(frozen=True)
@@ -43,13 +33,25 @@ class Axis:
     origin: int | float = 0
 
     @property
-    def unit_ns(self) -> int | None:
-        return None if self.per is None else unit_ns(self.per, self.clock.calendar)
+    def x_unit(self) -> str | None:
+        """The unit of x's own statistics, such as its mean."""
+        return self.per if self.clock.timed else self.clock.unit
+
+    @property
+    def x_unit_ns(self) -> int | None:
+        return None if self.x_unit is None else unit_ns(self.x_unit, self.clock.calendar)
+
+    @property
+    def stretch(self) -> float:
+        """How many of x's own units make one `per`."""
+        if self.per is None or self.x_unit_ns is None:
+            return 1.0
+        return unit_ns(self.per, self.clock.calendar) / self.x_unit_ns
 
     def ruler(self, dtype: np.dtype) -> Ruler:
         """How to read an array of this dtype."""
-        if self.per is None:
-            return Ruler(origin=split(self.origin))
+        if self.per is None or not self.clock.timed:
+            return Ruler(origin=split(self.origin), stretch=self.stretch)
         tick = tick_ns(dtype) if dtype.kind in "mM" else Fraction(1)
         return Ruler(
             zero=split(Fraction(self.origin) / tick),
@@ -58,7 +60,7 @@ class Axis:
 
     def origin_text(self) -> str | float:
         """The origin in a form that any file keeps, and that `read_origin` reads back exactly."""
-        if self.clock == NUMBER:
+        if not self.clock.timed:
             return float(self.origin) if float(self.origin) == self.origin else str(self.origin)
         if self.clock == DURATION:
             return f"{self.origin} ns"
@@ -78,46 +80,56 @@ def is_start(origin: Any) -> bool:
     return isinstance(origin, str) and origin == "start"
 
 
-def make_axis(x: Any, clock: Clock, per: Any, origin: Any, what: str) -> Axis:
-    """Check `per` and `origin` against x. An `Axis` given as the origin is already settled."""
+def make_axis(x: Array, clock: Clock, options: Options, what: str) -> Axis:
+    """Check `per`, `x_unit` and `origin` against x. An `Axis` as the origin is already settled."""
+    per, origin = options.per, options.origin
     if isinstance(origin, Axis):
         return origin
+    if options.x_unit is not None:
+        if clock.timed:
+            raise ValueError(
+                f"x_unit={options.x_unit!r} says what numbers count, but {what} holds {clock}: "
+                "leave it out, and choose the slope's unit with per="
+            )
+        clock = clock._replace(unit=options.x_unit)
     from_start = is_start(origin)
-    if clock == NUMBER and (
-        per is not None or not (origin is None or from_start or is_real(origin))
-    ):
+    lacks_unit = per is not None and clock.unit is None
+    if not clock.timed and (lacks_unit or not (origin is None or from_start or is_real(origin))):
         if not is_lazy(x) and smallest(x) is None:
             clock = dates()  # a column with no values has no kind
-        elif per is not None:
+        elif lacks_unit:
             raise ValueError(
-                f"per={per!r} needs x to be a time, but {what} holds numbers. Leave per out "
-                "for a slope per unit of x, or convert x with pd.to_datetime"
+                f"per={per!r} needs x to be a time, but {what} holds numbers. Say what they "
+                "count, as in x_unit='year' or x_unit='day', or leave per out"
             )
-    per = None if clock == NUMBER else per or "day"
+    per = per or ("day" if clock.timed else clock.unit)
     if from_start:
         least = smallest(x) or 0
-        timed = clock != NUMBER and x.dtype.kind in "mM"
-        return Axis(clock, per, int(least * tick_ns(x.dtype)) if timed else least)
+        in_ticks = clock.timed and x.dtype.kind in "mM"
+        return Axis(clock, per, int(least * tick_ns(x.dtype)) if in_ticks else least)
     return Axis(clock, per, 0 if origin is None else read_origin(origin, clock, per))
 
 
-def smallest(x: Any) -> int | float | None:
+def smallest(x: Array) -> int | float | None:
     """The least finite x, in ticks if it is a time."""
-    found = []
-    for array in getattr(x, "arrays", [x]):
-        valid = array[~np.isnat(array) if array.dtype.kind in "mM" else np.isfinite(array)]
-        valid = valid.astype(np.int64) if array.dtype.kind in "mMb" else valid
-        if is_lazy(valid):
-            valid = valid.map_blocks(lambda block: np.sort(block)[:1], dtype=valid.dtype).compute()
-        if valid.size:
-            found.append(int(valid.min()) if valid.dtype.kind in "iu" else float(valid.min()))
-    return min(found, default=None)
+    if is_lazy(x):
+        from ..engine.dask_arrays import of_each_chunk
+
+        found = of_each_chunk(smallest, x)
+    elif isinstance(x, Columns):
+        found = [smallest(array) for array in x.arrays]
+    else:
+        x = unmarked(x) if isinstance(x, np.ma.MaskedArray) else np.asarray(x)
+        valid = x[~np.isnat(x) if x.dtype.kind in "mM" else np.isfinite(x)]
+        valid = valid.astype(np.int64) if x.dtype.kind in "mMb" else valid
+        return valid.min().item() if valid.size else None
+    return min((least for least in found if least is not None), default=None)
 
 
 def read_origin(origin: Any, clock: Clock, per: str | None) -> int | float:
     """An origin as `Axis` holds it."""
     try:
-        if clock == NUMBER:
+        if not clock.timed:
             # `origin_text` writes an integer as text when it is too long for a float.
             saved = isinstance(origin, str) and len(origin) > 15
             if saved or (isinstance(origin, (int, np.integer)) and is_number(origin)):
@@ -139,14 +151,18 @@ def read_origin(origin: Any, clock: Clock, per: str | None) -> int | float:
 
 def duration_ns(value: Any) -> int:
     """A duration, or text such as "30D", in nanoseconds."""
-    if isinstance(value, str) and text.NUMBER.fullmatch(value):
+    if isinstance(value, str) and text.PLAIN_NUMBER.fullmatch(value):
         raise ValueError("a duration needs a unit")
     if isinstance(value, str) and re.search(r"(?<![a-zA-Z])(MS|m)\b", value):
         raise ValueError("this may mean months, but pandas would read milliseconds or minutes")
+    if isinstance(value, str) and re.match(r"\s*[+-]?P[^T]*[MY]", value):
+        raise ValueError("months and years have no fixed length, and pandas would read minutes")
     if isinstance(value, str) and value.isalpha():
         value = "1" + value
     if isinstance(value, pd.offsets.Day):
         return value.n * DAY_NS
+    if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] == "generic":
+        raise ValueError("a duration needs a unit")
     ticks = pd.Timedelta(value).to_timedelta64()
     if np.isnat(ticks):
         raise ValueError("a duration cannot be missing")

@@ -1,97 +1,232 @@
-"""Read x from column labels such as 1960, "1960 [YR1960]", "pop_1952" or "2020-03-01"."""
+"""Read x from a set of column labels: it is the part that varies among them."""
 
 from __future__ import annotations
 
 import datetime as dt
+import itertools
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from . import text
+from ..vocabulary.aliases import Label
+from ..vocabulary.wording import listing, warn
+from . import doubts, text
 from .numbers import is_real
+from .spellings import ANY_SPELLING, MONTH_NAME, AmbiguousTimes
+from .time_units import are_years
 from .times import Clock, is_cftime, to_x
 
-_DATE = re.compile(r"(?<!\d)\d{4}-(0\d|1[0-2])(-\d\d)?(?!\d)")
-_NUMBER = re.compile(r"(?:(?<![^\s_=(\[])-)?(?:\d+(?:\.\d+)?|(?<!\w)\.\d+)", re.A)
-_WAY_OUT = "Name the columns to fit in y_cols, and give their x in x_values=[...]"
+_PART = re.compile(
+    rf"(?P<time>(?<!\d)(?<!\d[.,:/]){ANY_SPELLING})"
+    r"|(?<=[a-z]{2})\d{1,2}(?=\.[12]\d{3}(?!\d))"  # co2.2000 holds no decimal
+    r"|(?<=[a-z]\d\.)[12]\d{3}(?!\d)|(?<=[a-z]\d\d\.)[12]\d{3}(?!\d)"
+    r"|\d+(?:\.\d+){2,}|\d+(?:\.\d+)?(?:[,:/]\d+(?:\.\d+)?)+"  # digits that make no one number
+    r"|(?:(?<![^\s_=(\[])-)?(?:\d+(?:\.\d+)?|(?<!\w)\.\d+)(?:e[+-]?\d+)?",
+    re.I,
+)
+_YEAR = re.compile(r"[12]\d{3}")
+WAY_OUT = "Name the columns to fit in y_cols, and give their x in x_values=[...]"
 
 
-def is_filler(label: Any) -> bool:
+class Part(NamedTuple):
+    """A number or time within a label, and the text that leads up to it."""
+
+    value: object
+    before: str
+    is_time: bool
+
+    @property
+    def ends_a_name(self) -> bool:
+        """Whether it is like the 2 in co2."""
+        short = isinstance(self.value, str) and re.fullmatch(r"\d\d?(\.\d)?", self.value)
+        return bool(short) and self.before[-1:].isalpha()
+
+
+class Parsed(NamedTuple):
+    """Labels of one series share a `pattern`: their text, with a mark for each part."""
+
+    pattern: str
+    parts: list[Part]
+
+
+def is_filler(label: Label) -> bool:
     """Whether `read_csv` made this label up for a column that had none."""
-    return isinstance(label, str) and re.fullmatch(r"Unnamed: \d+", label) is not None
+    return isinstance(label, str) and re.fullmatch(r"Unnamed: \d+(_level_\d+)?", label) is not None
 
 
-def read_label(label: Any) -> tuple[Any, Any] | None:
-    """The x in a label and the pattern around it, or None unless it holds exactly one."""
+def parse_label(label: Label) -> Parsed:
     if isinstance(label, tuple):
-        found = [(k, read) for k, part in enumerate(label) if (read := read_label(part))]
-        if len(found) != 1:
-            return None
-        k, (value, pattern) = found[0]
-        return value, (*label[:k], pattern, *label[k + 1 :])
+        levels = [parse_label(level) for level in label]
+        return Parsed("\0".join(p.pattern for p in levels), [q for p in levels for q in p.parts])
     if not isinstance(label, str):
         timed = isinstance(label, (dt.date, dt.timedelta, np.datetime64, np.timedelta64, pd.Period))
-        usable = (timed or is_cftime(label) or is_real(label)) and not pd.isna(label)
-        return (label, "#") if usable and not isinstance(label, bool) else None
+        timed = timed or is_cftime(label)
+        if (timed or is_real(label)) and label == label and not isinstance(label, bool):
+            return Parsed("@" if timed else "#", [Part(label, "", timed)])
+        return Parsed(str(label), [])
+    if is_filler(label):
+        return Parsed("", [])
     label = text.tidy(label)
-    if is_filler(label) or not re.search(r"\d", label):
-        return None
-    if text.NUMBER.fullmatch(label) or text.ISO_DATE.fullmatch(label):
-        return label, "#"
-    if re.fullmatch(r"\d{4}-?Q[1-4]", label):
-        return pd.Period(label), "#"
-    for pattern in (_DATE, _NUMBER):
-        values = {match[0] for match in pattern.finditer(label)}
-        rest = pattern.sub("#", label)
-        if len(values) == 1 and not re.search(r"\d|#[-/.,]#", rest):
-            return values.pop(), rest
-    return None
+    if text.ISO_DATE.fullmatch(label):
+        return Parsed("@", [Part(label, "", True)])
+    if re.search(r"\d", label) and text.PLAIN_NUMBER.fullmatch(label):
+        return Parsed("#", [Part(label, "", False)])
+    parts, pattern, end = [], "", 0
+    for found in _PART.finditer(label):
+        part = Part(found[0], label[end : found.start()], found["time"] is not None)
+        parts.append(part)
+        pattern, end = pattern + part.before + "#@"[part.is_time], found.end()
+    return Parsed(re.sub(r"[\s_]", "", pattern + label[end:]).casefold(), parts)
 
 
-def choose_labels(labels: Sequence[Any], is_numeric: Any) -> list[Any]:
-    """The columns that `across` takes when none are named: those of one pattern that hold an x."""
-    families: dict[Any, list[Any]] = {}
-    for label in labels:
-        if read := read_label(label):
-            families.setdefault(read[1], []).append(label)
-        elif isinstance(label, str) and re.search(r"\d{4}|\d/\d", label) and is_numeric(label):
-            raise _unreadable(label)
-    # A lone text column such as "iso3" identifies the rows.
-    rivals = [found for found in families.values() if len(found) > 1 or is_numeric(found[0])]
-    if not rivals:
+def x_from_labels(
+    labels: Sequence[Label], in_table_order: bool = False
+) -> tuple[np.ndarray, Clock]:
+    """The x of each label. Anything but one plain reading of the whole set is an error."""
+    x, clock = read_labels(labels)
+    if (repeated := pd.Index(x).duplicated()).any():
         raise ValueError(
-            f"across found no column whose label is a date or holds one number. {_WAY_OUT}"
+            f"the label {labels[repeated.argmax()]!r} gives the same x as an earlier one. {WAY_OUT}"
         )
-    if len(rivals) > 1:
-        raise ValueError(
-            f"across cannot tell whether {rivals[0][0]!r} and {rivals[1][0]!r} belong to one "
-            "series. Name the columns to fit in y_cols"
-        )
-    return rivals[0]
+    if clock.timed:
+        return x, clock
+    _check_wording(labels)
+    _check_copies(labels, x)
+    _check_run(labels, x, in_table_order)
+    has_unit = re.search(r"\d ?[^\W\d_]{1,3}$", str(labels[0]))  # "2000 rpm"
+    return x, Clock(unit=clock.unit or ("year" if are_years(x) and not has_unit else None))
 
 
-def x_from_labels(labels: Sequence[Any]) -> tuple[np.ndarray, Clock]:
-    values = np.empty(len(labels), object)
-    for k, label in enumerate(labels):
-        read = read_label(label)
-        if read is None:
-            raise _unreadable(label)
-        values[k] = read[0]
-    x, clock = to_x(values, "the labels of y_cols")
-    repeated = pd.Index(x).duplicated()
-    if repeated.any():
-        raise ValueError(
-            f"the label {labels[repeated.argmax()]!r} gives the same x as an earlier one. "
-            f"{_WAY_OUT}"
-        )
+def read_labels(labels: Sequence[Label]) -> tuple[np.ndarray, Clock]:
+    """The part that varies, with no judgement of the whole."""
+    parsed = [parse_label(label) for label in _without_shared_month(labels)]
+    for label, own in zip(labels, parsed, strict=True):
+        if not own.parts:
+            raise unreadable(label)
+    if len({len(own.parts) for own in parsed}) > 1:  # "2019" beside "2020 [YR2020]"
+        parsed = [
+            own._replace(parts=_the_number(own, k)) for own, k in zip(parsed, labels, strict=True)
+        ]
+    places = list(zip(*(own.parts for own in parsed), strict=True))
+    varying = [k for k, parts in enumerate(places) if len({part.value for part in parts}) > 1]
+    chosen = varying or [k for k, parts in enumerate(places) if not parts[0].ends_a_name] or [0]
+    readings = [_read(places[k], labels) for k in chosen]
+    x, clock = max(readings, key=lambda reading: reading[1].unit is not None)
+    if not all(np.array_equal(x, other) for other, _ in readings):
+        raise unreadable(labels[-1], "more than one part of it varies")
+    for k in chosen:
+        _check_neighbours(parsed[0].parts, k, labels[0])
     return x, clock
 
 
-def _unreadable(label: Any) -> ValueError:
-    return ValueError(
-        f"across cannot read x from the label {label!r}: it must be an ISO date or hold one "
-        f"number. {_WAY_OUT}"
+def unreadable(
+    label: Label, why: str = "it holds no number or time that we can read"
+) -> ValueError:
+    return ValueError(f"across cannot read x from the label {label!r}: {why}. {WAY_OUT}")
+
+
+def _without_shared_month(labels: Sequence[Label]) -> Sequence[Label]:
+    """In "Jan 2020" and "Jan 2021" it is the year that varies."""
+    month = re.compile(rf"(?<![a-z])({MONTH_NAME})(?![a-z])", re.I)
+    texts = [label for label in labels if isinstance(label, str)]
+    if len(texts) < max(len(labels), 2) or len({re.sub(r"\d+", "", t, count=1) for t in texts}) > 1:
+        return labels
+    return [month.sub("m.", t) if len(re.findall(r"\d+", t)) == 1 else t for t in texts]
+
+
+def _the_number(parsed: Parsed, label: Label) -> list[Part]:
+    parts = [part for part in parsed.parts if not part.ends_a_name] or parsed.parts
+    if len({re.sub(r"\D", "", str(part.value)) for part in parts}) > 1:
+        raise unreadable(label, "it holds several numbers, and the other labels do not")
+    return parts[:1]
+
+
+def _read(parts: Sequence[Part], labels: Sequence[Label]) -> tuple[np.ndarray, Clock]:
+    values = np.empty(len(parts), object)
+    values[:] = [part.value for part in parts]
+    try:
+        return to_x(values, "the header")
+    except AmbiguousTimes as error:
+        raise AmbiguousTimes(f"{error}. Or: {WAY_OUT[0].lower()}{WAY_OUT[1:]}") from None
+    except TypeError:
+        plain = [
+            not part.is_time and text.PLAIN_NUMBER.fullmatch(str(part.value)) for part in parts
+        ]
+        odd = [label for label, is_plain in zip(labels, plain, strict=True) if not is_plain]
+        raise unreadable((odd or labels)[0]) from None
+
+
+def _check_neighbours(parts: Sequence[Part], k: int, label: Label) -> None:
+    """In "1990-1995" or "x0_25" the part that varies is only half of something."""
+    for first, second in itertools.pairwise(parts[max(k - 1, 0) : k + 2]):
+        other = first if second is parts[k] else second
+        if first.is_time or second.is_time or len(second.before) != 1:
+            continue
+        year = _YEAR.fullmatch(str(parts[k].value)) and not _YEAR.fullmatch(str(other.value))
+        named = other.ends_a_name and other.before[-2:].isalpha() and len(other.before) > 1
+        if not (year or (named and other.value != "0")):
+            raise unreadable(label, "its digits may be one number, a range or a date")
+
+
+def _check_wording(labels: Sequence[Label]) -> None:
+    """Columns that were named may differ in their words, and so in what their numbers count."""
+    parsed = [parse_label(label) for label in labels]
+    endings = [re.split("[#@]", own.pattern)[-1] for own in parsed]
+    for label, own, ending in zip(labels, parsed, endings, strict=True):
+        other_unit = ending != endings[0] and ending.isalpha() and endings[0].isalpha()
+        starts = {own.pattern[:1], parsed[0].pattern[:1]}
+        if other_unit or len(starts) > 1 and starts <= set("dwmy"):
+            raise unreadable(label, f"its unit is not that of {labels[0]!r}")
+
+
+def _check_copies(labels: Sequence[Label], x: np.ndarray) -> None:
+    """`read_csv` renames a header that repeats: the second "2" becomes "2.1"."""
+    known = {label for label in labels if isinstance(label, str)}
+    originals = [label for label in labels if label in known and f"{label}.1" in known]
+    if not originals or np.ptp(np.diff(np.sort(x))) < 1e-9 and len(x) > 2:
+        return
+    copies = {
+        copy
+        for label in originals
+        for copy in itertools.takewhile(
+            known.__contains__, (f"{label}.{k}" for k in itertools.count(1))
+        )
+    }
+    rest = np.sort(x[[label not in copies for label in labels]])
+    whole = (rest % 1 == 0).all()
+    message = (
+        f"the label {min(copies)!r} may be read_csv's name for a second column "
+        f"{min(copies).rpartition('.')[0]!r}"
     )
+    from_zero = len(originals) == 1 and x[list(labels).index(originals[0])] == 0
+    if len(originals) > 1 or (whole and not from_zero):
+        raise ValueError(f"across cannot read x: {message}. {WAY_OUT}")
+    # Doses such as 0, 0.1, 1 and 10 are common, and are not evenly spaced without their 0.1.
+    if not from_zero or (len(rest) > 2 and np.ptp(np.diff(rest)) < 1e-9):
+        warn(f"across read the labels as numbers, but {message}. Settle it with x_values=[...]")
+
+
+def _check_run(labels: Sequence[Label], x: np.ndarray, in_table_order: bool) -> None:
+    fractions = np.rint(x % 1 * 100)
+    year_month = (
+        are_years(x // 1) and np.ptp(fractions) and 1 <= fractions.min() <= fractions.max() <= 12
+    )
+    if doubts.packed_dates(x) or (year_month and (fractions != 10).any()):
+        raise unreadable(labels[0], "its digits seem to spell a date, such as '2019-11'")
+    padded = any(re.search(r"(?<![\d.])0\d(?![\d.])", str(label)) for label in labels)
+    two_digit_years = padded and x.max() < 100 and np.diff(np.sort(x)).max(initial=0) > 70
+    as_text = [str(label) for label in labels]
+    sorted_as_text = as_text == sorted(as_text)
+    if two_digit_years or (doubts.wraps(x) and not sorted_as_text):
+        raise ValueError(
+            f"across cannot read x from {listing(labels)}: the count seems to start again, as "
+            f"months or two-digit years do. {WAY_OUT}"
+        )
+    if in_table_order and doubts.starts_again(x) and not sorted_as_text and not are_years(x):
+        warn(
+            f"across read {listing(labels)} as plain numbers, though they run up, jump back and "
+            "run on. If a count started again, give x_values=[...]; if not, name them in y_cols"
+        )

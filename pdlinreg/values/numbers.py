@@ -4,45 +4,54 @@ from __future__ import annotations
 
 import numbers
 import sys
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..engine.deferred import unmarked
+from ..vocabulary.aliases import Array, Values
 from . import text
 
 
-def is_lazy(values: Any) -> bool:
+def is_lazy(values: object) -> bool:
     """Whether this is a dask array. There is none before dask.array is imported."""
     return isinstance(values, getattr(sys.modules.get("dask.array"), "Array", ()))
 
 
-def plain(values: Any) -> Any:
-    """A numpy array, pandas extension array or dask array of these values."""
+def plain(values: Any) -> Array:
+    """A numpy array, pandas extension array or dask array of a user's values."""
     if isinstance(values, (pd.Series, pd.Index)):
-        return np.asarray(values.values) if isinstance(values.dtype, np.dtype) else values.array
-    if isinstance(values, pd.api.extensions.ExtensionArray):
-        wraps_numpy = type(values) is pd.arrays.NumpyExtensionArray
-        return np.asarray(values) if wraps_numpy or isinstance(values.dtype, np.dtype) else values
+        values = values.values if isinstance(values.dtype, np.dtype) else values.array
+    if type(values) is pd.arrays.NumpyExtensionArray:
+        values = np.asarray(values)
     if isinstance(values, np.ma.MaskedArray):
-        filled: Any = values.astype(float) if values.dtype.kind in "iub" else values
-        return filled.filled("NaT" if values.dtype.kind in "mM" else np.nan)
-    if isinstance(values, np.ndarray) or is_lazy(values):
-        return values
+        return unmarked(values)
+    if is_lazy(values) or not isinstance(getattr(values, "dtype", np.dtype(int)), np.dtype):
+        return values if is_lazy(values) or hasattr(values, "isna") else np.asarray(values)
     array = np.asarray(values)
-    return np.asarray(values, dtype=object) if array.dtype.kind in "US" else array
+    has_text = array.dtype.kind == "T" or (array.dtype.kind in "US" and array is not values)
+    return np.asarray(values, dtype=object) if has_text else array
 
 
-def distinct(values: Any, what: str) -> tuple[np.ndarray, list[Any]]:
+def computed(values: Any) -> Array:
+    """Values in memory, for the few things that decide the shape of a result."""
+    return plain(values.compute()) if is_lazy(values) else values
+
+
+def distinct(values: Values, what: str) -> tuple[np.ndarray, list[Any]]:
     """Each value's place in a list of the distinct ones, or −1 if it is missing or blank."""
     flat = values.reshape(-1) if isinstance(values, np.ndarray) else values
     try:
         codes, uniques = pd.factorize(flat)
     except (TypeError, NotImplementedError) as error:
         raise TypeError(f"{what} must hold one number in each cell ({error})") from error
-    items = [text.tidy(item) if isinstance(item, (str, bytes)) else item for item in uniques]
-    kept = np.array([not (isinstance(item, str) and not item) for item in items], bool)
+    items = [
+        item.decode("utf-8", "replace") if isinstance(item, bytes) else item for item in uniques
+    ]
+    kept = np.array([not (isinstance(item, str) and not item.strip()) for item in items], bool)
     if not kept.all():
         codes = np.append(np.where(kept, kept.cumsum() - 1, -1), -1)[codes]
         items = [item for item, keep in zip(items, kept, strict=True) if keep]
@@ -91,41 +100,38 @@ def _to_floats(values: Any, what: str) -> np.ndarray:
     return to_numbers(values, what).astype(np.float64)
 
 
-def from_items(items: list[Any], what: str) -> np.ndarray:
-    """Numbers from Python objects and tidy text. Whole numbers keep all their digits."""
+def from_items(items: Sequence[Any], what: str) -> np.ndarray:
+    """Numbers from Python objects and text."""
+    texts = [item for item in items if isinstance(item, str)]
+    if odd := [item for item in texts if not text.PLAIN_NUMBER.fullmatch(text.tidy(item))]:
+        raise text.refusal(what, odd)
     for item in items:
-        if isinstance(item, str):
-            if not text.NUMBER.fullmatch(item):
-                raise text.refusal(what, item)
-        elif not is_real(item):
+        if not (isinstance(item, str) or is_real(item)):
             raise TypeError(
                 f"{what} holds {item!r}, a {type(item).__name__}: convert it to a number"
             )
-    floats = np.array([float(item) for item in items])
-    whole = all(
-        isinstance(i, (int, np.integer)) or isinstance(i, str) and i.lstrip("+-").isdigit()
-        for i in items
-    )
-    if items and whole and abs(floats).max() < 2.0**63:
-        return np.array([int(item) for item in items], np.int64)
-    return floats
+    return text.numbers_from([text.tidy(i) if isinstance(i, str) else i for i in items])
 
 
-def holds_numbers(values: Any) -> bool:
-    """Whether `y=None` should take this column, be it only to report the text in it."""
+def holding_of(values: Values) -> text.Holding:
+    """Whether a column is one of numbers, be it only to report the text among them."""
     if values.dtype.kind in "biuf":
-        return True
-    if (
-        values.dtype.kind in "mMc"
-        or isinstance(values.dtype, pd.CategoricalDtype)
-        or is_lazy(values)
-    ):
-        return False
-    flat = np.asarray(values.reshape(-1) if values.ndim > 1 else values)[:10_000].astype(object)
-    flat = flat[~pd.isna(flat)]
-    if not len(flat) or is_real(flat[0]):
-        return len(flat) > 0
-    return isinstance(flat[0], str) and text.looks_numeric(flat)
+        return "numbers"
+    if values.dtype.kind in "mM":
+        return "no numbers"
+    if values.dtype.kind == "c" or is_lazy(values):  # what a lazy one holds is not known yet
+        return "some numbers"
+    if isinstance(values.dtype, pd.CategoricalDtype):  # these usually name groups
+        found = holding_of(plain(values.dtype.categories))
+        return "no numbers" if found == "no numbers" else "some numbers"
+    try:
+        items = pd.unique(values.reshape(-1) if values.ndim > 1 else values)[:10_000].tolist()
+    except (TypeError, NotImplementedError):  # cells that hold lists
+        return "no numbers"
+    texts = [str(i) for i in items if isinstance(i, str) or is_real(i) and not pd.isna(i)]
+    if texts and not any(isinstance(item, str) for item in items):
+        return "numbers"
+    return text.holding(texts)
 
 
 def to_mask(values: Any, what: str) -> Any:

@@ -11,12 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..vocabulary.wording import listing
 from . import text
-from .numbers import distinct, from_items, is_lazy, is_real, spread, to_numbers
+from .numbers import computed, distinct, from_items, is_lazy, is_real, spread, to_numbers
+from .spellings import is_spelled, read_times
+from .time_units import DAY_NS
 
 GREGORIAN = "proleptic_gregorian"
 EPOCH = "microseconds since 1970-01-01"
-DAY_NS = 86_400 * 10**9
 _TICK_NS: dict[str, Fraction | int] = {
     "as": Fraction(1, 10**9), "fs": Fraction(1, 10**6), "ps": Fraction(1, 10**3), "ns": 1,
     "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9, "D": DAY_NS,
@@ -31,12 +33,21 @@ def tick_ns(dtype: np.dtype) -> Fraction:
 
 
 class Clock(NamedTuple):
-    """What kind of thing x is: a number, a duration, a date or a zoned date."""
+    """What kind of thing x is: a number, a duration, a date or a zoned date.
+
+    `unit` is the time that a number counts, where that is known.
+    """
 
     kind: str = "number"
     calendar: str | None = None
-    zone: Any = None
+    zone: dt.tzinfo | str | None = None
     cftime: bool = False
+    unit: str | None = None
+
+    @property
+    def timed(self) -> bool:
+        """Whether x is held in ticks, and not as plain numbers."""
+        return self.kind != "number"
 
     def agrees_with(self, other: Clock) -> bool:
         """Whether a tick of one is a tick of the other. These calendars meet in 1970."""
@@ -44,7 +55,7 @@ class Clock(NamedTuple):
             GREGORIAN,
             "standard",
         }
-        return same and self.kind == other.kind
+        return self.kind == other.kind and (same or not self.timed)
 
     def __str__(self) -> str:
         calendar = "" if self.calendar in (None, GREGORIAN) else f" in the {self.calendar} calendar"
@@ -82,7 +93,7 @@ def to_x(values: Any, what: str) -> tuple[Any, Clock]:
     if dtype.kind in "biufc":
         return to_numbers(values, what), NUMBER
     # Only the values of an object array can tell its clock, so a lazy one is read now.
-    codes, items = distinct(values.compute() if is_lazy(values) else values, what)
+    codes, items = distinct(computed(values), what)
     ticks, clock = _from_items(items, what)
     return _keep_digits(codes, ticks), clock
 
@@ -117,22 +128,27 @@ def is_cftime(item: Any) -> bool:
     return isinstance(item, getattr(sys.modules.get("cftime"), "datetime", ()))
 
 
-def _from_items(items: list[Any], what: str) -> tuple[np.ndarray, Clock]:
-    family = _family(items[0]) if items else "numbers"
-    if family == "numbers":
-        return from_items(items, what), NUMBER
-    for item in items:
-        if _family(item) != family:
-            if (
-                isinstance(item, str)
-                and _family(item) == "numbers"
-                and not text.NUMBER.fullmatch(item)
-            ):
-                raise text.refusal(what, item)
+def _from_items(raw: list[Any], what: str) -> tuple[np.ndarray, Clock]:
+    items = [text.tidy(item) if isinstance(item, str) else item for item in raw]
+    if spelled := _spelled(items, what):
+        return spelled
+    families = [_family(item) for item in items]
+    odd = [
+        original
+        for original, item, family in zip(raw, items, families, strict=True)
+        if isinstance(item, str) and family == "numbers" and not text.PLAIN_NUMBER.fullmatch(item)
+    ]
+    if odd:
+        raise text.refusal(what, [item for item in odd if not is_spelled(item.strip())] or odd)
+    family = families[0] if items else "numbers"
+    for item, own in zip(items, families, strict=True):
+        if own != family:
             raise TypeError(
                 f"{what} mixes {items[0]!r} with {item!r}. Convert it to one kind of time, "
                 "in one calendar, and either all with a zone or all without"
             )
+    if family == "numbers":
+        return from_items(items, what), NUMBER
     if family == "durations":
         exact = [
             item.to_timedelta64() if isinstance(item, pd.Timedelta) else np.timedelta64(item)
@@ -150,6 +166,17 @@ def _from_items(items: list[Any], what: str) -> tuple[np.ndarray, Clock]:
 
     ticks = np.asarray(cftime.date2num(items, EPOCH, family[1]), np.int64)
     return ticks.view("timedelta64[us]"), Clock("date", family[1] or "standard", cftime=True)
+
+
+def _spelled(items: list[Any], what: str) -> tuple[np.ndarray, Clock] | None:
+    if not items or not all(isinstance(item, str) for item in items):
+        return None
+    codes, texts = pd.factorize(np.array(items, object))  # padding may have told some apart
+    reading = read_times(texts.tolist(), what)
+    if reading is None:
+        return None
+    clock = {"M": dates(), "m": DURATION}.get(reading.values.dtype.kind, Clock(unit=reading.unit))
+    return reading.values[codes], clock
 
 
 def _common_offset(items: list[Any]) -> Any:
@@ -194,13 +221,16 @@ def to_error(values: Any, what: str, unit_ns: int | None, role: str) -> Any:
 
 def unite(columns: Sequence[tuple[Any, Clock]], names: Sequence[str]) -> tuple[list[Any], Clock]:
     """Put the x columns of `across` on one clock, with one tick."""
-    clock = next((clock for _, clock in columns if clock != NUMBER), NUMBER)
+    clock = next((clock for _, clock in columns if clock.timed), NUMBER)
     arrays = [array for array, _ in columns]
     timed = [
         array.dtype for array, own in columns if array.dtype.kind in "mM" and own.agrees_with(clock)
     ]
     if not timed:
-        return arrays, clock
+        units = {own.unit for _, own in columns} - {None}
+        if len(units) > 1:
+            raise ValueError(f"x_cols count {listing(sorted(map(str, units)))}: use one unit")
+        return arrays, Clock(unit=next(iter(units), None))
     dtype = np.result_type(*timed)
     for k, (array, own) in enumerate(columns):
         if own.agrees_with(clock):
@@ -236,7 +266,7 @@ def restore(ticks: Any, clock: Clock) -> Any:
         return np.where(
             missing, None, cftime.num2date(np.where(missing, 0, whole), EPOCH, clock.calendar)
         )
-    if clock == NUMBER and ticks.dtype.kind == "m":
+    if not clock.timed and ticks.dtype.kind == "m":
         return ticks / np.ones((), ticks.dtype)
     if clock.zone is not None and ticks.ndim == 1 and not is_lazy(ticks):
         return pd.DatetimeIndex(ticks).tz_localize("UTC").tz_convert(clock.zone).array

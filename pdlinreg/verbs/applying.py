@@ -1,89 +1,84 @@
-"""Run a verb that uses a line: predict, residuals, points and detrend."""
+"""The verbs that use a line on data: predict, residuals, points and detrend."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from ..engine import evaluation
-from ..engine.evaluation import SHIFTS, Request
-from ..engine.problem import Columns
-from ..inputs.fields import Dim, Field, Fields, all_dims
+from ..engine.deferred import Deferred
+from ..inputs.fields import Field
 from ..inputs.gathering import gather
-from ..lines.matching import Binding, Target, bind
-from ..lines.reading import read_line
-from ..methods.catalogue import METHODS, parse
-from ..methods.errors_in_both import ERRORS_IN_BOTH
+from ..lines.binding import Binding, Needs, Target
+from ..lines.matching import bind
+from ..methods.catalogue import parse
+from ..methods.prediction import SHIFTS
 from ..methods.robust import LEAST_SQUARES
 from ..values.numbers import is_lazy
 from ..values.times import tick_ns
+from ..vocabulary.aliases import Argument, FittedLine, Keywords, Labelled, Table
 from ..vocabulary.options import ERRORS
-from ..vocabulary.validation import check_flag, check_fraction, choose
+from ..vocabulary.validation import check_flag
 from . import fitting
+from .containers import open_data, open_line
+from .evaluating import check_interval, evaluate, request_for
 
 
 def predict(
-    obj: Any, line: Any, interval: str | None, level: float, given: Mapping[str, Any]
-) -> Any:
-    choose("interval", interval, (None, "confidence", "prediction"))
-    check_fraction("level", level)
-    line = read_line(line)
-    method = METHODS[line.record.options.method]
-    if interval and interval not in method.intervals:
-        way_out = (
-            f"use interval={method.intervals[0]!r}" if method.intervals else "leave interval out"
-        )
-        raise ValueError(f"this {method.title} line has no {interval} interval: {way_out}")
-    need = ["weights"] if interval == "prediction" else []
-    bound = bind(fitting.open_source(obj), line, given, need_y=False, need=need)
-    outputs = ("fitted", "low", "high") if interval else ("fitted",)
-    tables = [evaluate(bound, t, outputs, interval=interval, level=level) for t in bound.targets]
-    return fitting.results_for(bound.source).label_values(bound, tables)
+    obj: Labelled, fitted: FittedLine, interval: str | None, level: float, given: Keywords
+) -> Labelled:
+    line, (source, results) = open_line(fitted, obj), open_data(obj)
+    check_interval(line.record, interval, level)
+    bound = bind(source, line, given, Needs(y=False, must=["weights"] * (interval == "prediction")))
+    request = request_for(bound, ("fitted", "low", "high")[: 3 if interval else 1], interval, level)
+    return results.label_values(bound, [evaluate(bound, one, request) for one in bound.targets])
 
 
-def residuals(obj: Any, line: Any, given: Mapping[str, Any]) -> Any:
-    bound = bind(fitting.open_source(obj), read_line(line), given, need_y=True)
-    tables = [evaluate(bound, target, ("residual",)) for target in bound.targets]
-    return fitting.results_for(bound.source).label_values(bound, tables)
+def residuals(obj: Labelled, fitted: FittedLine, given: Keywords) -> Labelled:
+    source, results = open_data(obj)
+    bound = bind(source, open_line(fitted, obj), given, Needs())
+    request = request_for(bound, ("residual",))
+    return results.label_values(bound, [evaluate(bound, one, request) for one in bound.targets])
 
 
-def detrend(obj: Any, x: Any, y: Any, keep_mean: bool, keywords: Mapping[str, Any]) -> Any:
+def detrend(
+    obj: Labelled, x: Argument, y: Argument, keep_mean: bool, keywords: Keywords
+) -> Labelled:
     check_flag("keep_mean", keep_mean)
     options, args = parse("detrend", LEAST_SQUARES.name, keywords)
-    source = fitting.open_source(obj)
+    source, results = open_data(obj)
     inputs = gather(source, "detrend", x, y, options, args)
     lines = fitting.solve(inputs, ("slope", "x_mean", "y_mean", "x_mean_tail"))
     targets = [Target(y.label, y, line) for y, line in zip(inputs.ys, lines, strict=True)]
     clock = inputs.record.axis.clock
     bound = Binding(source, inputs.record, inputs.x, clock, targets, {}, inputs.groups)
-    tables = []
+    request, tables = replace(request_for(bound, ("residual",)), keep_mean=keep_mean), []
     for target, field in zip(targets, inputs.ys, strict=True):
         dtype = np.float32 if field.data.dtype.type is np.float32 else np.float64
-        tables.append(evaluate(bound, target, ("residual",), keep_mean=keep_mean, dtype=dtype))
-    return fitting.results_for(source).label_detrended(bound, tables)
+        tables.append(evaluate(bound, target, replace(request, dtype=dtype)))
+    return results.label_detrended(bound, tables, keep_mean)
 
 
-def points(obj: Any, line: Any, given: Mapping[str, Any]) -> Any:
-    source = fitting.open_source(obj)
-    bound = bind(source, read_line(line), given, need_y=True, need=ERRORS, want=["weights"])
-    adjusted = SHIFTS if bound.record.options.method == ERRORS_IN_BOTH.name else ()
+def points(obj: Labelled, fitted: FittedLine, given: Keywords) -> Table:
+    source, results = open_data(obj)
+    bound = bind(source, open_line(fitted, obj), given, Needs(must=ERRORS, may=["weights"]))
+    adjusted = SHIFTS if bound.others.keys() & {"x_sd", "x_var"} else ()
+    request, axis = request_for(bound, ("fitted", "residual", *adjusted)), bound.record.axis
     tables = []
     for target in bound.targets:
-        values = evaluate(bound, target, ("fitted", "residual", *adjusted))
+        values = evaluate(bound, target, request)
         data = {"x": bound.x, "y": target.y, "weight": bound.others.get("weights")}
         table = {name: _in_full(field, values["fitted"]) for name, field in data.items() if field}
         table |= values
-        if adjusted and bound.record.axis.per:
-            table["x_adjusted"] = _shifted(table["x"], table["x_shift"], bound.record.axis.unit_ns)
+        if adjusted and axis.clock.timed:
+            table["x_adjusted"] = _shifted(table["x"], table["x_shift"], axis.x_unit_ns or 1)
         tables.append(table)
-    return fitting.results_for(source).label_points(bound, tables)
+    return results.label_points(bound, tables)
 
 
 def _in_full(field: Field, like: Field) -> Field:
     """An input with the dimensions of an output, in memory of its own."""
-    data = np.asarray(field.data) if isinstance(field.data, Columns) else field.data.copy()
+    data = np.asarray(field.data) if isinstance(field.data, Deferred) else field.data.copy()
     data = field.holding(data).arrange(like.dims)
     if data.shape != like.data.shape and is_lazy(like.data):
         from ..engine.dask_arrays import spread_like
@@ -94,54 +89,6 @@ def _in_full(field: Field, like: Field) -> Field:
     return Field(data, like.dims, attrs=field.attrs)
 
 
-def _shifted(x: Field, shift: Field, unit_ns: Any) -> Field:
+def _shifted(x: Field, shift: Field, unit: int) -> Field:
     tick = np.dtype("timedelta64[ns]" if tick_ns(x.data.dtype) < 1000 else "timedelta64[us]")
-    return Field(x.data + np.rint(shift.data * float(unit_ns / tick_ns(tick))).astype(tick), x.dims)
-
-
-def request_for(
-    bound: Binding, target: Target, outputs: tuple[str, ...], **settings: Any
-) -> tuple[Request, Fields]:
-    """What to ask of `evaluation`, and the statistics that it will read."""
-    record = bound.record
-    request = Request(outputs, record.options, record.axis.ruler(bound.x.data.dtype), **settings)
-    needed = evaluation.statistics_needed(request, set(target.line))
-    if missing := [name for name in needed if name not in target.line]:
-        raise ValueError(
-            f"line lacks {', '.join(missing)}, which this needs: fit it with the default stats, or "
-            "add them"
-        )
-    return request, {name: target.line[name] for name in needed}
-
-
-def evaluate(bound: Binding, target: Target, outputs: tuple[str, ...], **settings: Any) -> Fields:
-    """The outputs for one target, with y's dimensions first."""
-    request, line = request_for(bound, target, outputs, **settings)
-    data = {"x": bound.x} | bound.others
-    if target.y is not None and "residual" in outputs:
-        data = {"y": target.y} | data
-    elif target.y is not None:
-        data = {"like": target.y.holding(_stand_in(target.y.data))} | data
-    groups = bound.groups
-    dims = all_dims(
-        [*data.values(), *line.values(), *([Field(None, (groups.dim,))] if groups else [])]
-    )
-    dims = tuple(dim for dim in dims if dim is not Dim.GROUP)
-    work = dims if groups is None else (groups.dim, *(dim for dim in dims if dim != groups.dim))
-    arrays = {role: field.arrange(work) for role, field in data.items()}
-    fits = {
-        name: field.arrange(work if groups is None else (Dim.GROUP, *work[1:]))
-        for name, field in line.items()
-    }
-    run: Any = evaluation.evaluate
-    if any(map(is_lazy, [*arrays.values(), *fits.values()])):
-        from ..engine.dask_arrays import evaluate as run
-    values = run(arrays, fits, groups and groups.codes, request)
-    return {name: Field(Field(array, work).arrange(dims), dims) for name, array in values.items()}
-
-
-def _stand_in(data: Any) -> Any:
-    """Something of y's shape and chunks that does not make a prediction wait for y."""
-    if is_lazy(data):
-        return np.empty_like(data, dtype=np.bool_)
-    return data if isinstance(data, np.ndarray) else np.empty(data.shape, bool)
+    return Field(x.data + np.rint(shift.data * float(unit / tick_ns(tick))).astype(tick), x.dims)

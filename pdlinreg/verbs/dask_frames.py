@@ -2,51 +2,60 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+import itertools
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple, TypeVar
 
-import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-from dask.base import tokenize
 from dask.dataframe.utils import make_meta
 
-from ..engine import solver
-from ..inputs.across import gather_across
-from ..inputs.fields import Dim, Field, Name
-from ..inputs.gathering import Inputs, gather
+from ..engine import partials
+from ..engine.partials import Partial
+from ..engine.problem import Problem
+from ..inputs.across import gather_across, read_pairs_x
+from ..inputs.bins import Stamp, distinct_stamps
+from ..inputs.columns import warn_of_left_out
+from ..inputs.fields import Dim, Field
+from ..inputs.gathering import Inputs, axis_of, gather
 from ..inputs.pandas_source import PandasSource
-from ..inputs.record import Record, names_in
-from ..inputs.source import is_label
+from ..inputs.partitions import Sample, as_names
+from ..inputs.record import Record
+from ..inputs.refs import Name, names_in
 from ..kernels import threads
 from ..methods.catalogue import parse, select
 from ..methods.robust import LEAST_SQUARES
 from ..results import pandas_results
+from ..results.pandas_results import PandasData
 from ..values.axis import Axis, is_start, smallest
-from ..values.times import DAY_NS
-from ..vocabulary.options import PER_POINT, Options
-from ..vocabulary.wording import brief
+from ..values.numbers import plain, to_numbers
+from ..vocabulary.aliases import Argument, FittedLine, Keywords, Label
+from ..vocabulary.options import DATA, Options
 from . import fitting
 
 FAN_IN = 8
+Value = TypeVar("Value")
 
 
 class Part(NamedTuple):
-    """The summaries of some partitions, shaped (fields, groups, *y)."""
+    """The summaries of some partitions. Their groups are places in `keys`."""
 
     record: Record
     keys: pd.Index | None
-    table: np.ndarray
-    y_labels: Any
+    summaries: Partial
+    y_labels: list[Label]
     has_x: bool
+    sample: Sample
 
 
-def fit(frame: Any, x: Any, y: Any, keywords: Mapping[str, Any]) -> Any:
-    frame, keywords = _as_columns(frame, keywords)
-    options, args = parse("fit", LEAST_SQUARES.name, keywords)
-    _check(options, {"x": x, "y": y, **args})
+def fit(frame: dd.DataFrame, x: Argument, y: Argument, keywords: Keywords) -> dd.DataFrame:
+    frame, named = as_names(frame, {"x": x, "y": y, **keywords})
+    x, y = named.pop("x"), named.pop("y")
+    options, args = parse("fit", LEAST_SQUARES.name, named)
+    _check(options)
     if not options.mergeable:
         raise ValueError(
             f"se={options.se!r} needs each series in one piece, which would shuffle a dask "
@@ -54,163 +63,219 @@ def fit(frame: Any, x: Any, y: Any, keywords: Mapping[str, Any]) -> Any:
         )
     names, empty = select(options), make_meta(frame)
     inputs = gather(PandasSource(empty), "fit", x, y, options, args)
-    y = inputs.ys[0].label  # settled once, so that every partition fits the same columns
-    meta = _finish(_part(inputs), names, warn=False).iloc[:0]
-    used = set(map(str, names_in(inputs.record.refs)))
-    pieces = frame[[column for column in frame.columns if Name(column) in used]].to_delayed()
-    call = _Call(gather, ("fit", x, y), options, args)
-    axis = _origin(pieces, call) if is_start(options.origin) else None
-    parts = [dask.delayed(call.summarise)(piece, axis) for piece in pieces]
-    while len(parts) > 1:
-        parts = [dask.delayed(_merge)(*parts[k : k + FAN_IN]) for k in range(0, len(parts), FAN_IN)]
-    return dd.from_delayed([dask.delayed(_finish)(parts[0], names)], meta=meta, verify_meta=False)
+    used = names_in(inputs.record.refs.values())
+    unread = _text_columns(empty, used) if y is None else []
+    # y is settled once, so that every partition fits the same columns.
+    call = _Fit(x, inputs.ys[0].label, options, args, unread)
+    meta = _finish(_box(call.part(inputs, empty)), names, quiet=True).iloc[:0]
+    frame = frame[[label for label in frame.columns if Name(label) in used or label in unread]]
+    survey = _reduce(frame, call.survey, Survey.join) if call.needs_survey(empty) else None
+    merged = _reduce(frame, call.summarise, _merge, survey)
+    return merged.map_partitions(_finish, names, meta=meta, enforce_metadata=False)
 
 
 def across(
-    frame: Any, x_cols: Any, y_cols: Any, x_values: Any, method: str, keywords: Mapping[str, Any]
-) -> Any:
-    frame, keywords = _as_columns(frame, keywords)
-    options, args = parse("across", method, keywords)
-    _check(options, args)
-    empty = make_meta(frame)
-    inputs = gather_across(PandasSource(empty), x_cols, y_cols, x_values, options, args)
-    y_cols = list(y_cols) if y_cols is not None else inputs.ys[0].label
-    rows = _Rows((x_cols, y_cols, x_values, method), keywords)
-    meta = rows(empty, None)
-    if x_cols is None or not is_start(options.origin):
-        return frame.map_partitions(rows, None, meta=meta, enforce_metadata=False)
-    pieces = frame.to_delayed()
-    axis = _origin(pieces, _Call(gather_across, (x_cols, y_cols, x_values), options, args))
-    lines = [dask.delayed(rows.__call__)(piece, axis) for piece in pieces]
-    return dd.from_delayed(lines, meta, frame.divisions, verify_meta=False)
-
-
-def _as_columns(frame: Any, keywords: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
-    """Name the options that are dask Series, so that they travel with their partitions."""
-    named, added = dict(keywords), {}
-    for role, arg in keywords.items():
-        if not isinstance(arg, dd.Series):
-            continue
-        if arg.name in frame.columns and tokenize(arg) == tokenize(frame[arg.name]):
-            named[role] = arg.name
-        elif role != "by":  # a key's name shows in the result, so its owner must choose it
-            named[role], added[f"<{role}>"] = f"<{role}>", arg
-    return (frame.assign(**added) if added else frame), named
-
-
-def _check(options: Options, args: Mapping[str, Any]) -> None:
-    if options.progress:
-        raise ValueError("progress=True has no effect on dask: use dask.diagnostics.ProgressBar()")
-    for role, arg in args.items():
-        for item in arg if isinstance(arg, (list, pd.Index)) else [arg]:
-            if isinstance(item, pd.Grouper):
-                spec = vars(item)
-                freq = spec["freq"]
-                even = (
-                    freq is None
-                    or freq.n == 1
-                    or isinstance(freq, pd.offsets.Tick)
-                    and (DAY_NS % freq.nanos == 0 or spec["origin"] == "epoch")
-                )
-                if not even or spec.get("origin") in ("start", "end", "end_day"):
-                    raise ValueError(
-                        f"by=Grouper(freq={freq.freqstr!r}) would start its bins anew in each "
-                        "partition: assign the bin to a column, with dt.floor for instance, and "
-                        "name that"
-                    )
-            elif not is_label(item) or dask.is_dask_collection(item):
-                kind = "a name or a number" if role in PER_POINT else "a name"
-                raise TypeError(
-                    f"{role}={brief(item)} must be {kind} on a dask DataFrame: assign it to a "
-                    "column first"
-                )
-
-
-@dataclasses.dataclass
-class _Call:
-    """A verb's arguments, held where dask will not look for task keys among them."""
-
-    read: Any
-    arguments: tuple[Any, ...]
-    options: Options
-    args: Mapping[str, Any]
-
-    def inputs(self, piece: pd.DataFrame, axis: Axis | None) -> Inputs:
-        options = self.options if axis is None else dataclasses.replace(self.options, origin=axis)
-        return self.read(PandasSource(piece), *self.arguments, options, self.args)
-
-    def start(self, piece: pd.DataFrame) -> Axis | None:
-        inputs = self.inputs(piece, None)
-        return None if smallest(inputs.x.data) is None else inputs.record.axis
-
-    def summarise(self, piece: pd.DataFrame, axis: Axis | None) -> Part:
-        return _part(self.inputs(piece, axis))
-
-
-@dataclasses.dataclass
-class _Rows:
-    """`across` on one partition."""
-
-    arguments: tuple[Any, Any, Any, str]
-    keywords: Mapping[str, Any]
-
-    def __call__(self, piece: pd.DataFrame, axis: Axis | None) -> pd.DataFrame:
-        keywords = self.keywords if axis is None else {**self.keywords, "origin": axis}
-        with threads.serial():
-            return fitting.across(piece, *self.arguments, keywords)
-
-
-def _origin(pieces: Sequence[Any], call: _Call) -> Any:
-    """The axis of the partition that starts first."""
-    return dask.delayed(_earliest)([dask.delayed(call.start)(piece) for piece in pieces])
-
-
-def _earliest(axes: Sequence[Axis | None]) -> Axis | None:
-    return min(filter(None, axes), key=lambda axis: axis.origin, default=None)
-
-
-def _part(inputs: Inputs) -> Part:
-    with threads.serial():
-        table = solver.summarise(inputs.problem(inputs.ys[0])[0])
-    return Part(
-        inputs.record,
-        inputs.groups and inputs.groups.keys,
-        table,
-        inputs.ys[0].label,
-        bool(table[0].any()),
+    frame: dd.DataFrame,
+    x_cols: Argument,
+    y_cols: Argument,
+    x_values: Argument,
+    method: str,
+    keywords: Keywords,
+) -> dd.DataFrame:
+    frame, named = as_names(frame, {"x_cols": x_cols, "y_cols": y_cols, **keywords})
+    x_cols, y_cols = named.pop("x_cols"), named.pop("y_cols")
+    tables = {role: named.pop(role) for role in DATA if isinstance(named.get(role), dd.DataFrame)}
+    empty, masks = make_meta(frame), {role: make_meta(table) for role, table in tables.items()}
+    options, args = parse("across", method, named | masks)
+    _check(options)
+    source = PandasSource(empty)
+    inputs = gather_across(source, x_cols, y_cols, x_values, options, args)
+    unread = _text_columns(empty, names_in(inputs.record.refs.values())) if y_cols is None else []
+    rows = _Rows(x_cols, inputs.ys[0].labels, x_values, method, named, list(tables), unread)
+    start = None
+    if x_cols is not None and is_start(options.origin):
+        start = _reduce(frame, rows.survey, Survey.join)
+    meta = rows.fit(empty, None, *masks.values())
+    return frame.map_partitions(
+        rows.fit, start, *tables.values(), meta=meta, enforce_metadata=False
     )
 
 
-def _merge(*parts: Part) -> Part:
-    lead = next((part for part in parts if part.has_x), parts[0])
-    for part in parts:
-        if part.has_x and not part.record.axis.clock.agrees_with(lead.record.axis.clock):
-            raise TypeError(
-                f"x holds {lead.record.axis.clock} in one partition and {part.record.axis.clock} "
-                "in another: convert it to one kind"
+def _check(options: Options) -> None:
+    if options.progress:
+        raise ValueError("progress=True has no effect on dask: use dask.diagnostics.ProgressBar()")
+
+
+def _text_columns(empty: pd.DataFrame, used: Collection[str]) -> list[Label]:
+    """Those that were left out for their dtype alone, and may yet hold numbers."""
+    return [label for label in empty if empty[label].dtype.kind in "OU" and Name(label) not in used]
+
+
+def _check_unread(piece: pd.DataFrame, unread: Sequence[Label], role: str) -> None:
+    held = {label: PandasSource(piece).holding(label) for label in unread}
+    for label in unread:
+        if held[label] == "numbers":
+            to_numbers(plain(piece[label]), f"the column {label!r}")  # names what is not a number
+    warn_of_left_out([label for label in unread if held[label] != "no numbers"], role)
+
+
+def _box(value: object) -> pd.Series:
+    """One Python value as a partition."""
+    boxed = np.empty(1, object)
+    boxed[0] = value
+    return pd.Series(boxed, dtype=object)
+
+
+def _reduce(
+    frame: dd.DataFrame,
+    read: Callable[..., Value],
+    join: Callable[[list[Value]], Value],
+    *more: object,
+) -> dd.Series:
+    """Read each partition into one value, and join those in a tree."""
+    meta = pd.Series(dtype=object)
+    values = frame.map_partitions(partial(_boxed, read), *more, meta=meta, enforce_metadata=False)
+    while values.npartitions > 1:
+        values = values.repartition(npartitions=-(-values.npartitions // FAN_IN))
+        values = values.map_partitions(partial(_boxed, join), meta=meta, enforce_metadata=False)
+    return values
+
+
+def _boxed(function: Callable[..., object], *args: object) -> pd.Series:
+    with threads.serial():
+        return _box(function(*args))
+
+
+@dataclass
+class Survey:
+    """What each partition must know of all the others: where x starts, and where bins do."""
+
+    axis: Axis | None
+    spans: list[tuple[Stamp, ...]]
+
+    @staticmethod
+    def join(parts: Iterable[Survey]) -> Survey:
+        axes = [part.axis for part in parts if part.axis is not None]
+        ends = [
+            sorted(itertools.chain(*own)) for own in zip(*(p.spans for p in parts), strict=True)
+        ]
+        first = min(axes, key=lambda axis: axis.origin, default=None)
+        return Survey(first, [(*stamps[:1], *stamps[-1:]) for stamps in ends])
+
+
+@dataclass
+class _Fit:
+    """A call's arguments, held where dask will not look for task keys among them."""
+
+    x: Argument
+    y: Argument
+    options: Options
+    args: Keywords
+    unread: list[Label]
+
+    def _keys(self) -> list[Argument]:
+        by = self.args.get("by", [])
+        return by if isinstance(by, list) else [by]
+
+    def needs_survey(self, empty: pd.DataFrame) -> bool:
+        keys = [PandasSource(empty).key(key) for key in self._keys()]
+        floating = [not bins.is_anchored(field.data) for bins, field in keys if bins]
+        return is_start(self.options.origin) or any(floating)
+
+    def survey(self, piece: pd.DataFrame) -> Survey:
+        source, spans = PandasSource(piece), []
+        for bins, field in map(source.key, self._keys()):
+            stamps = distinct_stamps(field.data, field.what)[1] if bins else pd.Index([])
+            spans.append((*stamps[:1], *stamps[-1:]))
+        inputs = gather(source, "fit", self.x, self.y, self.options, {})
+        return Survey(None if smallest(inputs.x.data) is None else inputs.record.axis, spans)
+
+    def summarise(self, piece: pd.DataFrame, surveyed: pd.Series | None) -> Part:
+        source, options, args = PandasSource(piece), self.options, dict(self.args)
+        _check_unread(piece, self.unread, "y")
+        if surveyed is not None:
+            survey, keys = surveyed.iloc[0], self._keys()
+            if survey.axis is not None and is_start(options.origin):
+                options = replace(options, origin=survey.axis)
+            for k, span in enumerate(survey.spans):
+                if bins := source.key(keys[k])[0]:
+                    args["by"] = keys = [*keys[:k], replace(bins, span=span), *keys[k + 1 :]]
+        return self.part(gather(source, "fit", self.x, self.y, options, args), piece)
+
+    def part(self, inputs: Inputs, piece: pd.DataFrame) -> Part:
+        found = partials.summarise(inputs.problem(inputs.ys[0])[0])
+        keys = inputs.groups.keys if inputs.groups else None
+        sample = Sample.of(PandasSource(piece).x_and_dims(self.x, None)[0])
+        return Part(
+            inputs.record, keys, found, inputs.ys[0].labels, bool(found.table[0].any()), sample
+        )
+
+
+@dataclass
+class _Rows:
+    """`across` on one partition."""
+
+    x_cols: Argument
+    y_cols: list[Label]
+    x_values: Argument
+    method: str
+    keywords: Keywords
+    table_roles: list[str]
+    unread: list[Label]
+
+    def survey(self, piece: pd.DataFrame) -> Survey:
+        x, clock = read_pairs_x(PandasSource(piece), self.x_cols, None, self.y_cols)
+        options = Options(self.method, origin="start")
+        options.per, options.x_unit = self.keywords.get("per"), self.keywords.get("x_unit")
+        return Survey(None if smallest(x.data) is None else axis_of(x, clock, options), [])
+
+    def fit(
+        self, piece: pd.DataFrame, start: pd.Series | None, *tables: pd.DataFrame
+    ) -> FittedLine:
+        keywords = {**self.keywords, **dict(zip(self.table_roles, tables, strict=True))}
+        if start is not None and start.iloc[0].axis is not None:
+            keywords["origin"] = start.iloc[0].axis
+        _check_unread(piece, self.unread, "y_cols")
+        with threads.serial():
+            return fitting.across(
+                piece, self.x_cols, self.y_cols, self.x_values, self.method, keywords
             )
+
+
+def _merge(boxed: Iterable[Part]) -> Part:
+    parts = list(boxed)
+    lead = next((part for part in parts if part.has_x), parts[0])
+    clock = lead.record.axis.clock
+    for own in (part.record.axis.clock for part in parts if part.has_x):
+        if not own.agrees_with(clock) or len({own.unit, clock.unit} - {None}) > 1:
+            raise TypeError(
+                f"x holds {clock} in one partition and {own} in another, or counts another unit: "
+                "convert it to one kind"
+            )
+    lead = lead._replace(sample=Sample.join([part.sample for part in parts]))
     if lead.keys is None:
-        return lead._replace(table=solver.merge([part.table for part in parts]))
+        return lead._replace(summaries=partials.merge([part.summaries for part in parts]))
     found = [part.keys for part in parts if part.keys is not None and len(part.keys)] or [lead.keys]
     keys = found[0].append(found[1:]).unique().sort_values()
-    tables = [np.zeros((len(part.table), len(keys), *part.table.shape[2:])) for part in parts]
-    for table, part in zip(tables, parts, strict=True):
-        if part.table.size:
-            table[:, keys.get_indexer(part.keys)] = part.table
-    return lead._replace(keys=keys, table=solver.merge(tables))
+    moved = [
+        Partial(keys.get_indexer(part.keys)[part.summaries.groups], part.summaries.table)
+        for part in parts
+    ]
+    return lead._replace(keys=keys, summaries=partials.merge(moved))
 
 
-def _finish(part: Part, names: Sequence[str], warn: bool = True) -> Any:
-    record = part.record
+def _finish(boxed: pd.Series, names: Sequence[str], quiet: bool = False) -> PandasData:
+    part: Part = boxed.iloc[0]
+    record, groups = part.record, 1 if part.keys is None else len(part.keys)
+    part.sample.check(record)
+    problem = Problem({}, 1, record.options, record.axis.ruler(np.dtype(float)), groups=groups)
     with threads.serial():
-        values = solver.finish(
-            part.table, names, record.options, record.axis.ruler(np.dtype(float))
-        )
+        values = partials.finish(part.summaries, problem, names)
     dims = (Dim.GROUP,) * (part.keys is not None) + (Dim.Y,) * record.many_y
     table = {
         name: Field(array[0, ...] if part.keys is None else array, dims)
         for name, array in values.items()
     }
-    if warn:
+    if not quiet:
         pandas_results.warn_if_single(record, table)
     return pandas_results.tabulate(record, table, part.keys, part.y_labels)

@@ -1,8 +1,10 @@
 """Names for the types that pass between packages."""
 
+from __future__ import annotations
+
 import datetime as dt
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -29,4 +31,5 @@ Argument: TypeAlias = (
     | Labelled
     | Callable[..., object]
 )
-Keywords: TypeAlias = Mapping[str, object]
+Keywords: TypeAlias = Mapping[str, Any]  # as the user gave them, and not yet checked
+Attrs: TypeAlias = Mapping[Hashable, Any]

@@ -30,6 +30,7 @@ class _Points(TypedDict, total=False):
     where: Argument
     min_points: int | None
     per: Unit | None
+    x_unit: Unit | None
     origin: Moment | None
     progress: bool
 
@@ -112,6 +113,7 @@ class Options:
     intercept: bool = True
     min_points: int | None = None
     per: str | None = None
+    x_unit: str | None = None
     origin: object = None
     log_y: bool = False
     se: str | None = None
@@ -129,6 +131,11 @@ class Options:
     def mergeable(self) -> bool:
         """Whether summaries of parts of a series are all that the fit needs."""
         return self.se == "classic" and self.method == "least_squares"
+
+    @property
+    def errors_known(self) -> bool:
+        """Whether the errors' size is given, and not estimated from the scatter."""
+        return self.method == "errors_in_both" and not self.scaled
 
 
 @functools.cache
@@ -153,6 +160,8 @@ def check_setting(keywords: type, name: str, value: object) -> None:
         check_flag(name, value)
     elif hint in (int, int | None):
         check_count(name, value, least=int(name == "max_iter"))
+        if name == "lags" and is_number(value) and value >= 2**31:
+            raise ValueError(f"lags={value} would take all errors to 0: keep it well under n")
     elif name == "level":
         check_fraction(name, value)
     elif name == "tol" and not (is_number(value) and value > 0):

@@ -17,6 +17,17 @@ class Statistic(NamedTuple):
     x_power: int = 0
     integer: bool = False
     needs: str | None = None  # a key of NEEDS
+    on_scale: bool = False  # a place on the scale of x or y, and not a difference
+
+    @property
+    def in_per(self) -> bool:
+        """Whether its unit of x is `per`, and not what x itself counts."""
+        return self.x_power < 0
+
+    @property
+    def stretches(self) -> bool:
+        """Whether it grows with `per` as the slope does."""
+        return self.x_power < 0 and self.y_power > 0
 
 
 NEEDS: dict[str, Callable[[Options], bool]] = {
@@ -29,7 +40,7 @@ _BAND = list(NEEDS)[-1]
 
 STATISTICS = {
     "slope": Statistic("slope", 1, -1),
-    "intercept": Statistic("value of the line at the origin", 1),
+    "intercept": Statistic("value of the line at the origin", 1, on_scale=True),
     "growth_rate": Statistic("growth per unit of x, exp(slope) - 1", 0, -1, needs="log_y=True"),
     "slope_se": Statistic("standard error of the slope", 1, -1),
     "intercept_se": Statistic("standard error of the intercept", 1),
@@ -38,8 +49,8 @@ STATISTICS = {
     "p_value": Statistic("p-value of the test of no slope"),
     "resid_sd": Statistic("standard deviation of the residuals", 1),
     "n": Statistic("number of points", integer=True),
-    "x_mean": Statistic("mean of x", 0, 1),
-    "y_mean": Statistic("mean of y", 1),
+    "x_mean": Statistic("mean of x", 0, 1, on_scale=True),
+    "y_mean": Statistic("mean of y", 1, on_scale=True),
     "x_mean_tail": Statistic("part of the mean of x that float64 rounds off", 0, 1),
     "weight_sum": Statistic("sum of the weights", needs="weights"),
     "n_eff": Statistic("effective number of independent points", needs='se="ar1"'),
@@ -50,8 +61,8 @@ STATISTICS = {
     ),
     "slope_low": Statistic("lower confidence limit of the slope", 1, -1),
     "slope_high": Statistic("upper confidence limit of the slope", 1, -1),
-    "intercept_low": Statistic("lower confidence limit of the intercept", 1),
-    "intercept_high": Statistic("upper confidence limit of the intercept", 1),
+    "intercept_low": Statistic("lower confidence limit of the intercept", 1, on_scale=True),
+    "intercept_high": Statistic("upper confidence limit of the intercept", 1, on_scale=True),
     "slope_t": Statistic("t value of the slope"),
     "intercept_t": Statistic("t value of the intercept"),
     "intercept_p_value": Statistic("p-value of the test of no intercept"),
@@ -72,13 +83,13 @@ STATISTICS = {
     "ms_residual": Statistic("residual mean square", 2),
     "f_value": Statistic("F value of the analysis of variance"),
     "reverse_slope": Statistic("slope of x on y", -1, 1),
-    "reverse_intercept": Statistic("intercept of x on y", 0, 1),
+    "reverse_intercept": Statistic("intercept of x on y", 0, 1, on_scale=True),
     "reverse_slope_se": Statistic("standard error of the slope of x on y", -1, 1),
     "reverse_intercept_se": Statistic("standard error of the intercept of x on y", 0, 1),
     "reverse_cov": Statistic("covariance of slope and intercept of x on y", -1, 2),
     "reverse_resid_sd": Statistic("standard deviation of the residuals of x on y", 0, 1),
     "gm_slope": Statistic("geometric-mean slope", 1, -1),
-    "gm_intercept": Statistic("geometric-mean intercept", 1),
+    "gm_intercept": Statistic("geometric-mean intercept", 1, on_scale=True),
     "mswd": Statistic("mean square weighted deviation, chi2 / dof"),
     "slope_se_scaled": Statistic("standard error of the slope, scaled by the scatter", 1, -1),
     "intercept_se_scaled": Statistic("standard error of the intercept, scaled by the scatter", 1),
@@ -88,8 +99,8 @@ STATISTICS = {
     "y_rmse": Statistic("root mean square of the shifts in y", 1),
     "iterations": Statistic("number of updates of the slope", integer=True),
     "tau": Statistic("Kendall's tau-a"),
-    "x_center": Statistic("an x in the middle of the data", 0, 1),
-    "y_center": Statistic("value of the line at x_center", 1),
+    "x_center": Statistic("an x in the middle of the data", 0, 1, on_scale=True),
+    "y_center": Statistic("value of the line at x_center", 1, on_scale=True),
     "s": Statistic("Mann-Kendall score"),
     "z": Statistic("Mann-Kendall normal deviate"),
 }

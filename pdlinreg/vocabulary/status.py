@@ -5,10 +5,7 @@ from __future__ import annotations
 from enum import IntEnum
 
 import numpy as np
-
-
-class FitWarning(UserWarning):
-    """A single pandas fit ended with a status other than ``ok``."""
+import pandas as pd
 
 
 class Status(IntEnum):
@@ -28,6 +25,7 @@ class Status(IntEnum):
 
 
 NAMES = [status.name for status in Status]
+STATUS = pd.CategoricalDtype(NAMES)
 
 CAUSES = {
     Status.excluded: "not selected by `where`",
@@ -36,7 +34,7 @@ CAUSES = {
     Status.too_few_points: "there are fewer points than `min_points`, or than the method needs",
     Status.invalid_value: "a value is infinite or out of range, or y is not positive with log_y",
     Status.one_point: "there is only one point",
-    Status.constant_x: "x does not vary",
+    Status.constant_x: "x does not vary, or no slope fits better than another",
     Status.no_dof: "no degrees of freedom are left to estimate errors from",
     Status.constant_y: "y does not vary",
     Status.not_converged: "the iteration reached `max_iter`",

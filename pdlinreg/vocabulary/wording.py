@@ -13,7 +13,15 @@ import numpy as np
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
-def warn(message: str, category: type[Warning]) -> None:
+class FitWarning(UserWarning):
+    """A single pandas fit ended with a status other than ``ok``."""
+
+
+class InputWarning(UserWarning):
+    """An input was read one way, and could well have been meant another."""
+
+
+def warn(message: str, category: type[Warning] = InputWarning) -> None:
     """Warn at the user's own line, however deep in the package the cause was found."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):

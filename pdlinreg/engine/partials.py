@@ -1,0 +1,67 @@
+"""Summarise parts of the points apart, such as dask's chunks, and merge the summaries."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..kernels import FIELDS
+from ..vocabulary.aliases import Array
+from . import summaries
+from .problem import Problem, Reader
+from .solver import Collector
+
+
+@dataclass
+class Partial:
+    """Summaries shaped (fields, groups, *fits), of only the groups that have points in a part."""
+
+    groups: np.ndarray
+    table: np.ndarray
+
+    def __sizeof__(self) -> int:  # dask's scheduler asks
+        return self.table.nbytes
+
+
+def summarise(problem: Problem) -> Partial:
+    groups = np.zeros(1, np.int64)
+    if problem.codes is not None:
+        codes, groups = pd.factorize(np.append(-1, problem.codes), sort=True)
+        codes, groups = codes[1:].astype(np.int64) - 1, groups[1:]
+        problem = replace(problem, codes=codes.reshape(problem.codes.shape), groups=len(groups))
+    reader = Reader(problem)
+    return Partial(groups, reader.restore(summaries.tabulate(reader)))
+
+
+def merge(parts: Sequence[Partial]) -> Partial:
+    groups = np.unique(np.concatenate([part.groups for part in parts]))
+    whole = np.zeros((FIELDS, len(groups), *parts[0].table.shape[2:]))
+    seen = np.zeros(len(groups), bool)
+    for part in parts:
+        places = np.searchsorted(groups, part.groups)
+        rows = slice(None) if len(places) == len(groups) else places
+        if seen[places].any():
+            both = [table.reshape(1, FIELDS, -1) for table in (whole[:, rows], part.table)]
+            whole[:, rows] = summaries.combine([np.ascontiguousarray(both[0]), both[1]]).reshape(
+                part.table.shape
+            )
+        else:
+            whole[:, rows] = part.table
+        seen[places] = True
+    return Partial(groups, whole)
+
+
+def finish(part: Partial, problem: Problem, names: Sequence[str]) -> dict[str, Array]:
+    """What `solver.solve` would give. The problem lends its options, and needs no operands."""
+    table, shape = part.table, (problem.groups, *part.table.shape[2:])
+    if len(part.groups) < problem.groups:
+        table = np.zeros((FIELDS, *shape))
+        table[:, part.groups] = part.table
+    size = math.prod(shape)
+    results = Collector(names, (size, 1), problem.options, problem.ruler)
+    results.finish(table.reshape(FIELDS, size), slice(0, size), slice(0, 1))
+    return {name: array.reshape(shape) for name, array in results.arrays.items()}

@@ -1,0 +1,57 @@
+"""Read the window of `rolling_fit`."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from ..engine.rolling import Window
+from ..values.axis import duration_ns
+from ..values.numbers import is_lazy
+from ..values.times import tick_ns
+from ..vocabulary.validation import check_count, check_flag, is_number
+from ..vocabulary.wording import brief, warn
+from .gathering import Inputs
+from .grouping import is_sorted
+
+
+def read_window(window: object, center: bool, inputs: Inputs) -> Window:
+    check_flag("center", center)
+    if len(inputs.along) > 1:
+        raise ValueError(f"rolling_fit moves along one dimension, but dim={inputs.along}: name one")
+    time = inputs.x if inputs.record.axis.clock.timed else None
+    if is_number(window) or (isinstance(window, str) and window == "expanding"):
+        if is_number(window):
+            check_count("window", window, least=1)
+        elif center:
+            raise ValueError("center=True has no meaning for window='expanding': leave it out")
+        if not center:
+            _warn_of_looking_ahead(inputs)
+        return Window(rows=int(window) if is_number(window) else None, center=center)
+    try:
+        length = duration_ns(window)
+    except (ValueError, TypeError):
+        length = 0
+    if length <= 0:
+        raise ValueError(
+            f"window={brief(window)} must be a number of rows, a fixed positive duration such as "
+            "'30D' or '5min', or 'expanding'"
+        )
+    if time is None or time.dims != inputs.along:
+        raise ValueError(
+            f"window={window!r} is a duration, so {inputs.x.what} must hold times, along the "
+            "fitted dimension only. Otherwise give the window as a number of rows"
+        )
+    return Window(ticks=Fraction(length) / tick_ns(time.data.dtype), center=center)
+
+
+def _warn_of_looking_ahead(inputs: Inputs) -> None:
+    time = inputs.x if inputs.record.axis.x_unit else None
+    if time is None or time.dims != inputs.along or is_lazy(time.data):
+        return
+    if not is_sorted(np.asarray(time.data), inputs.groups and inputs.groups.codes):
+        warn(
+            f"the window follows the order of the rows, but {time.what} runs back in time, so it "
+            "holds later points. Sort by time first, or confirm with time=np.arange(len(data))"
+        )

@@ -1,0 +1,74 @@
+"""A line matched to data: what the verbs that use a line work on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..inputs.fields import Field, Fields, Groups
+from ..inputs.record import Record
+from ..inputs.refs import Ref, Unnamed, each
+from ..inputs.source import Source
+from ..values.times import Clock
+from ..vocabulary.aliases import Argument, Dims, Label
+
+
+class Target(NamedTuple):
+    """One y, or a block of them, with its fits. `y` is None where the data do not hold it."""
+
+    label: Label | list[Label]
+    y: Field | None
+    line: Fields
+
+    @property
+    def labels(self) -> list[Label]:
+        return self.label if isinstance(self.label, list) else [self.label]
+
+
+@dataclass
+class Binding:
+    """The codes of `groups` point into the line's own keys. `x` is None where it is sought."""
+
+    source: Source
+    record: Record
+    x: Field | None
+    clock: Clock
+    targets: list[Target]
+    others: Fields
+    groups: Groups | None
+
+
+class Needs(NamedTuple):
+    """What a verb reads in the data. The roles in `must` have to be there; those in `may` not."""
+
+    x: bool = True
+    y: bool = True
+    must: Sequence[str] = ()
+    may: Sequence[str] = ()
+
+
+class Points(NamedTuple):
+    """What was found of x and y, and how to read the weights and errors that go with them."""
+
+    x: Field | None
+    clock: Clock
+    targets: list[Target]
+    along: Dims
+    per_point: Callable[[Argument, str], Field]
+
+
+class MissingArgument(KeyError, ValueError):
+    """The data lack something that the line was fitted with."""
+
+    __str__ = ValueError.__str__
+
+
+def recorded(record: Record, role: str) -> Ref:
+    """What the line was fitted with, if that has a name to look for."""
+    ref = record.refs[role]
+    if any(isinstance(item, Unnamed) for item in each(ref)):
+        raise MissingArgument(
+            f"the line's {role} was an array, or an index, with no name to look for: pass {role}="
+        )
+    return ref

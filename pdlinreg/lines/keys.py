@@ -1,0 +1,156 @@
+"""Match a line's fits to new data by their keys, and never by row numbers that mean nothing."""
+
+from __future__ import annotations
+
+import datetime as dt
+import json
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.fields import Field
+from ..inputs.pandas_source import align, numbering_of
+from ..inputs.record import Record
+from ..inputs.refs import Name, names_in, plain_name
+from ..inputs.source import Numbering
+from ..values.numbers import is_lazy, is_real
+from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.wording import brief, listing, warn
+from .line import Line
+
+
+def places_of(keys: pd.Index, wanted: pd.Index, what: str) -> np.ndarray:
+    """Where each wanted key stands among a line's, or −1. Keys of another type are an error."""
+    for level in range(keys.nlevels):
+        ours, theirs = (index.get_level_values(level).dropna().unique() for index in (keys, wanted))
+        unknown = theirs[ours.get_indexer(theirs) < 0] if _kinds(ours) & _kinds(theirs) else theirs
+        alike = set(map(str, ours)).intersection(map(str, unknown)) if len(unknown) else set()
+        dtype = "str" if _kinds(ours) == {"text"} else str(ours.dtype)
+        if len(ours) and len(theirs) and (alike or not _kinds(ours) & _kinds(theirs)):
+            raise ValueError(
+                f"{what} holds {' and '.join(sorted(_kinds(unknown)))} such as "
+                f"{brief(unknown[0])}, but the line has {' and '.join(sorted(_kinds(ours)))} "
+                f"such as {brief(ours[0])}: convert it with `.astype({dtype!r})`"
+            )
+    return keys.get_indexer(wanted)
+
+
+def _kinds(keys: pd.Index) -> set[str]:
+    def kind(key: object) -> str:
+        if isinstance(key, (dt.date, np.datetime64)):
+            return "zoned dates" if getattr(key, "tzinfo", None) else "dates"
+        return "text" if isinstance(key, str) else "numbers" if is_real(key) else type(key).__name__
+
+    mixed = keys.dtype == object or isinstance(keys.dtype, pd.CategoricalDtype)
+    return set(map(kind, keys if mixed else keys[:1]))
+
+
+def matching_rows(
+    fits: pd.DataFrame, record: Record, data: pd.DataFrame | pd.Series
+) -> np.ndarray | slice:
+    """For each row of the data, its row in a line from `across`, or −1."""
+    fitted_on = json.loads(record.notes.rows or "null")
+    ours, theirs = _keys_in(fits, STATISTICS.keys() | {"status"}), _keys_in(data, set())
+    used = names_in(record.refs.values())
+    shared = [name for name in ours if name in theirs and name not in used]
+    if fitted_on and set(map(plain_name, fitted_on)) <= set(shared):
+        shared = [str(plain_name(name)) for name in fitted_on]
+    elif unique := [
+        name for name in shared if ours[name].is_unique and ours[name].dtype.kind != "f"
+    ]:
+        shared = unique[:1]
+    else:
+        shared = [name for name in shared if ours[name].dtype.kind != "f"] or shared
+    if not shared:
+        # `reset_index` moves an index that has no name to this column.
+        moved = "index" in ours and numbering_of(fits.index) == "default"
+        return _by_index(ours["index"].rename(None) if moved else fits.index, data.index, fitted_on)
+    own, wanted = (
+        pd.MultiIndex.from_arrays([keys[name] for name in shared])
+        if shared[1:]
+        else keys[shared[0]]
+        for keys in (ours, theirs)
+    )
+    if own.is_unique:
+        places = places_of(own, wanted, f"the data's {listing(shared)}")
+        if len(own) and len(wanted) and (places < 0).all():
+            raise ValueError(
+                f"line and the data share no value of {listing(shared)}: pass the rows that were "
+                "fitted, or drop that column from one of them"
+            )
+        return places
+    places = _by_index(fits.index, data.index, fitted_on)
+    places = np.arange(len(own)) if isinstance(places, slice) else places
+    known = places >= 0
+    if not own[places[known]].equals(wanted[known]):
+        raise ValueError(
+            f"the rows of line and the data disagree on {listing(shared)}, which is not enough to "
+            "tell rows apart. Fit with a key for each row as the index, and keep it in both"
+        )
+    return places
+
+
+def _keys_in(table: pd.DataFrame | pd.Series, left_out: set[str]) -> dict[str, pd.Index]:
+    """The named levels of the index, and the columns that could be keys."""
+    index = table.index
+    found = {
+        str(plain_name(name)): index.get_level_values(level)
+        for level, name in enumerate(index.names)
+        if name is not None
+    }
+    if isinstance(table, pd.DataFrame):
+        for label, column in table.items():
+            if label not in left_out:
+                found.setdefault(str(plain_name(label)), pd.Index(column, copy=False))
+    return found
+
+
+def _by_index(
+    own: pd.Index, index: pd.Index, fitted_on: list[str | None] | None
+) -> np.ndarray | slice:
+    numbered = [numbering_of(labels) != "labels" for labels in (own, index)]
+    if len(own) and len(index) and (any(numbered) and (fitted_on or not all(numbered))):
+        key = listing(
+            fitted_on or [n for labels in (own, index) for n in labels.names if n] or ["index"]
+        )
+        raise ValueError(
+            f"line and the data would be matched by row number, but their rows are known by {key}: "
+            "give both that index, or both that column"
+        )
+    if own.equals(index) and (own.nlevels == 1 or own.names == index.names):
+        return slice(None)
+    places = align(pd.Series(np.arange(len(own)), own), index, "line").fillna(-1).to_numpy(np.int64)
+    if len(own) == len(index) and numbering_of(own) == "default" and (places < 0).any():
+        warn(
+            "line has as many rows as the data, but other row numbers, and was matched by those. "
+            "If its index was reset, put it back with `line.set_axis(data.index)`"
+        )
+    return places
+
+
+def check_numbering(line: Line, x: Field, numbering: Numbering) -> None:
+    """Refuse an index as x if one side has row numbers and the other has not."""
+    fitted_on, values = line.record.notes.x_index, x.data
+    if not values.size or values.dtype.kind not in "iuf" or is_lazy(values):
+        return
+    way_out = "Give the data the right index, or pass x= to say what x is"
+    if numbering == "labels":
+        if (
+            fitted_on == "rows"
+            and x.name is not None
+            and not np.array_equal(values, range(len(values)))
+        ):
+            raise ValueError(
+                f"the line was fitted to row numbers, but the data have {x.name!r}. {way_out}"
+            )
+        return
+    if fitted_on == "rows":
+        return
+    centre, last = line.least_centre(), values.max()
+    named = isinstance(line.record.refs["x"], Name)
+    problem = f"the line was fitted to labels, but {x.what} seems to hold row numbers"
+    far_from_years = centre >= 1000 and last < centre / 2
+    if far_from_years or (fitted_on and numbering == "default" and (named or last < centre)):
+        raise ValueError(f"{problem}. {way_out}")
+    if fitted_on and (numbering == "default" or (named and last < 1000)):
+        warn(f"{problem}, which were taken as x. {way_out}")

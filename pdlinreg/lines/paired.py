@@ -1,0 +1,79 @@
+"""Find, in new data, the pairs of columns that a line from `across` was fitted to."""
+
+from __future__ import annotations
+
+import json
+from typing import cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..inputs.across import PAIRS, by_column, check_pairs, per_pair, read_columns, read_pairs_x
+from ..inputs.fields import Field, stack
+from ..inputs.record import Record
+from ..inputs.refs import Name, Ref, Unnamed, each
+from ..inputs.source import Source, is_label
+from ..values.numbers import to_numbers
+from ..values.times import Clock
+from ..vocabulary.aliases import Argument, Keywords, Label
+from .binding import Needs, Points, Target, recorded
+from .line import Line
+
+
+def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> Points:
+    """An x that is given may list columns or values."""
+    record, new_y = line.record, "y" in given
+    names = source.as_list(given["y"]) or [given["y"]] if new_y else each(record.refs["y"])
+    y = None
+    if needs.y and source.single:
+        y = stack([source.itself().convert(to_numbers)], "y")
+    elif needs.y:
+        y = read_columns(source, names if new_y else recorded(record, "y"))
+    labels = y.labels if y else [source.own_label(name) for name in names]
+    x, clock = None, record.axis.clock
+    if "x" in given:
+        values = by_column(given["x"], labels, "x")
+        items = source.as_list(values) or list(np.atleast_1d(cast(ArrayLike, values)))
+        named = _are_columns(source, items, record.refs["x"])
+        x, clock = read_pairs_x(source, items if named else None, None if named else items, labels)
+        if not needs.y and not new_y and not (named and len(items) == len(labels)):
+            labels = items
+    elif needs.x:
+        x, clock = _recorded_x(source, record, labels, new_y)
+    columns = Field(np.empty(len(labels)), PAIRS, "y", labels)
+    check_pairs(columns, [x] if x else [])
+
+    def read(arg: Argument, role: str) -> Field:
+        field = per_pair(source, arg, role, record.axis, [columns])
+        check_pairs(columns, [field])
+        return field
+
+    return Points(x, clock, [Target(labels, y, line.parameters(source, None)[0])], PAIRS, read)
+
+
+def _are_columns(source: Source, items: list[Label], ref: Ref) -> bool:
+    """Where x came from labels or values, 1990 is an x even if it labels a column too."""
+    return ref is not Unnamed.LABELS and all(
+        is_label(item) and source.has(item) and (isinstance(ref, list) or isinstance(item, str))
+        for item in items
+    )
+
+
+def _recorded_x(
+    source: Source, record: Record, labels: list[Label], new_y: bool
+) -> tuple[Field, Clock]:
+    fitted = {
+        ref: place for place, ref in enumerate(each(record.refs["y"])) if isinstance(ref, Name)
+    }
+    # Columns that the line knows keep their own x, in whatever order they now come.
+    known = new_y and all(Name(label) in fitted for label in labels)
+    if record.refs["x"] is Unnamed.LABELS and new_y and not known:
+        return read_pairs_x(source, None, None, labels)
+    places = (
+        [fitted[Name(k)] for k in labels] if known else list(range(len(each(record.refs["y"]))))
+    )
+    if record.notes.x_values is None:
+        columns = each(recorded(record, "x"))
+        return read_pairs_x(source, [columns[k] for k in places], None, labels)
+    saved = json.loads(record.notes.x_values)
+    return Field(np.array(saved["values"], saved["dtype"])[places], PAIRS, "x"), record.axis.clock

@@ -1,0 +1,119 @@
+"""A line that a Series or DataFrame holds."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.fields import Dim, Field, Fields
+from ..inputs.pandas_source import PandasSource
+from ..inputs.record import from_attrs
+from ..inputs.refs import Name, plain_name
+from ..inputs.source import Source
+from ..methods.catalogue import METHODS
+from ..vocabulary.aliases import Dims
+from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.wording import brief, native
+from .keys import matching_rows
+from .line import Line, least_of, wrong_container
+
+
+class PandasLine(Line):
+    """`frame` has a row for each fit, also where the line is `single`."""
+
+    def __init__(self, obj: pd.Series | pd.DataFrame) -> None:
+        self.record = record = from_attrs(obj.attrs)
+        status = obj.attrs.get("status")
+        if isinstance(obj, pd.DataFrame) and status and obj.shape[1] == 1:
+            obj = obj if obj.columns[0] in STATISTICS else obj.iloc[:, 0]  # saved with to_frame()
+        self.single = isinstance(obj, pd.Series) or (status is not None and len(obj) == 1)
+        if isinstance(obj, pd.Series):
+            if not set(obj.index) <= {*STATISTICS, "status"}:
+                raise TypeError(f"line is only the column {obj.name!r}: pass the whole result")
+            if record.many_y:  # one row of a larger result
+                record.refs["y"] = Name(obj.name[-1] if isinstance(obj.name, tuple) else obj.name)
+            status = obj.get("status", status)
+            obj = obj.drop("status", errors="ignore").astype(float).to_frame().T
+        self.frame = obj.assign(status=status) if self.single else obj
+        if not (self.single or record.paired or record.verb == "rolling_fit"):
+            self._read_index(self.key_names())
+
+    def _read_index(self, keys: list[str | None]) -> None:
+        expected = keys + ["y_" if "y" in keys else "y"] * self.record.many_y
+        frame = with_tuples(self.frame)
+        if list(map(plain_name, frame.index.names)) != list(map(plain_name, expected)):
+            columns = {plain_name(name): name for name in frame.columns if name not in STATISTICS}
+            if not expected or not set(map(plain_name, expected)) <= set(columns):
+                raise ValueError(
+                    f"line is indexed by {list(frame.index.names)}, but was fitted by {expected}. "
+                    "Keep its index whole: select with `.loc[[...]]` or "
+                    "`.xs(..., drop_level=False)`"
+                )
+            frame = frame.set_index([columns[plain_name(name)] for name in expected])
+        self.frame = frame
+        index = frame.index
+        if not index.is_unique:
+            raise ValueError(
+                f"line has several fits labelled {brief(index[index.duplicated()][0])}: keep one"
+            )
+        if self.record.many_y:
+            self.ys = [Name(label) for label in index.get_level_values(-1).unique()]
+        if keys:
+            self.row_keys = index.droplevel(-1) if self.record.many_y else index
+            self.keys = self.row_keys.unique()
+
+    def parameters(self, source: Source, ys: Sequence[Name] | None) -> list[Fields]:
+        if self.single:
+            return [self.fields(0, ())]
+        if not isinstance(source, PandasSource):
+            raise wrong_container()
+        if self.record.paired:
+            return [self.fields(matching_rows(self.frame, self.record, source.obj), (Dim.ROW,))]
+        return [self.by_group(ys)]
+
+    def by_group(self, ys: Sequence[Name] | None) -> Fields:
+        """The statistics along `Dim.GROUP` and `Dim.Y`, as far as the line has those."""
+        frame, dims = self.frame, (Dim.GROUP,) * (self.keys is not None)
+        if ys is None:
+            return self.fields(slice(None), dims)
+        group = np.zeros(len(frame), np.int64)
+        if self.keys is not None:
+            group = self.keys.get_indexer(self.row_keys)
+        column = pd.Index(ys).get_indexer(pd.Index(map(Name, frame.index.get_level_values(-1))))
+        places = np.full((group.max(initial=0) + 1, len(ys) + 1), -1, np.int64)
+        places[group, column] = np.arange(len(frame))
+        return self.fields(places[0 if self.keys is None else slice(None), :-1], (*dims, Dim.Y))
+
+    def fields(self, rows: int | slice | np.ndarray, dims: Dims) -> Fields:
+        """The statistics of these rows. The row −1 has none."""
+
+        def values(name: str) -> np.ndarray:
+            array = self.frame[name].to_numpy(np.float64, na_value=np.nan)
+            padded = np.append(array, np.nan) if isinstance(rows, np.ndarray) else array
+            return np.asarray(padded[rows])
+
+        return {
+            name: Field(values(name), dims) for name in self.frame.columns if name in STATISTICS
+        }
+
+    def least_centre(self) -> float:
+        return least_of(self.frame.get(METHODS[self.record.options.method].centre[0], np.nan))
+
+    def frames(self) -> list[tuple[str, pd.DataFrame]]:
+        if self.frame.columns.nlevels > 1:
+            ys = self.frame.columns.get_level_values(0).unique()
+            return [(str(y), pd.DataFrame(self.frame[y])) for y in ys]
+        return [("", self.frame)]
+
+
+def with_tuples(frame: pd.DataFrame) -> pd.DataFrame:
+    """Parquet gives labels that were tuples back as arrays."""
+    levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
+    if not any(len(level) and isinstance(level[0], (np.ndarray, list)) for level in levels):
+        return frame
+    for k, level in enumerate(levels):
+        labels = [tuple(item) if isinstance(item, (np.ndarray, list)) else item for item in level]
+        levels[k] = pd.Index(list(map(native, labels)), name=level.name, tupleize_cols=False)
+    return frame.set_axis(levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels))

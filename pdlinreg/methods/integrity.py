@@ -1,0 +1,67 @@
+"""Tell a line that was selected, masked or rounded from one that went through arithmetic.
+
+The difference or mean of two lines keeps their attrs, but its errors and p-values mean nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ..vocabulary.options import Options
+from .distributions import p_value
+
+WITNESSES = ("n", "p_value", "r", "r2", "tau")
+
+
+def check_inference(line: Mapping[str, np.ndarray], options: Options) -> None:
+    """Raise if the statistics contradict each other, as no fit's can."""
+    with np.errstate(all="ignore"):
+        found = next(
+            (name for name, wrong in _contradictions(line, options) if np.any(wrong)), None
+        )
+    if found:
+        raise ValueError(
+            f"line's {found} is not what a fit gives, so the line seems to have gone through "
+            "arithmetic, which makes nonsense of errors and p-values. Use the line as it was "
+            "fitted; to subtract two, use a.linreg.slope_difference(b)"
+        )
+
+
+def _contradictions(
+    line: Mapping[str, np.ndarray], options: Options
+) -> Iterator[tuple[str, np.ndarray]]:
+    for name in ("p_value", "r2"):
+        if name in line:
+            yield name, (line[name] < 0) | (line[name] > 1 + 1e-12)
+    if "slope_se" in line:
+        yield "slope_se", line["slope_se"] < 0
+    if "n" in line:
+        n = line["n"]
+        yield "n", (n % 1 > 0) | (n < 0)
+        for name in {"p_value", "slope_se"} & set(line):
+            yield "n", (n < 2) & ~np.isnan(line[name])
+    if options.intercept and "r" in line and "r2" in line:
+        r, r2 = line["r"], line["r2"]
+        yield "r2", abs(r * r - r2) > 2 * _rounding(r) + _rounding(r2)
+    if "tau" in line and "n" in line and "season" not in options.given:
+        pairs = line["n"] * (line["n"] - 1.0) / 2
+        score = line["tau"] * pairs
+        yield "tau", abs(score - np.rint(score)) > _rounding(line["tau"]) * pairs
+        yield "tau", abs(line["tau"]) > 1
+        if "p_value" in line and options.se is None and options.alternative == "two-sided":
+            # Ties only make a score more significant.
+            least = np.maximum(abs(score) - 1 - _rounding(line["tau"]) * pairs, 0)
+            most = p_value(least / np.sqrt(pairs * (2 * line["n"] + 5) / 9), np.inf, "two-sided")
+            yield "p_value", line["p_value"] > most + _rounding(line["p_value"])
+
+
+def _rounding(values: np.ndarray) -> float:
+    """The most that values may have lost, to `round` or to being stored as float32."""
+    some = np.ravel(values)
+    some = some[np.isfinite(some)][:100].astype(float)
+    for places in range(7):
+        if (abs(some - np.round(some, places)) < 1e-7).all():
+            return max(10.0**-places, 1e-6)
+    return 1e-6

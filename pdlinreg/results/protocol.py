@@ -1,0 +1,28 @@
+"""What the verbs need in order to label a result. Each container has a module that does it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ..inputs.fields import Fields
+from ..inputs.gathering import Inputs
+from ..inputs.source import Source
+from ..lines.binding import Binding
+from ..vocabulary.aliases import FittedLine, Labelled, Table
+
+
+class Results(Protocol):
+    """Each takes one `Fields` for each y field or target, with one field for each output."""
+
+    def label_fits(
+        self, source: Source, inputs: Inputs, tables: Sequence[Fields]
+    ) -> FittedLine: ...
+
+    def label_values(self, bound: Binding, tables: Sequence[Fields]) -> Labelled: ...
+
+    def label_detrended(
+        self, bound: Binding, tables: Sequence[Fields], keep_mean: bool
+    ) -> Labelled: ...
+
+    def label_points(self, bound: Binding, tables: Sequence[Fields]) -> Table: ...

@@ -1,0 +1,93 @@
+"""Evaluate a line that has been matched to data, in memory or lazily."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TypeVar, get_args
+
+import numpy as np
+
+from ..engine import evaluation
+from ..engine.deferred import Deferred
+from ..inputs.fields import Dim, Field, Fields, all_dims
+from ..inputs.record import Record
+from ..lines.binding import Binding, Target
+from ..methods.catalogue import METHODS
+from ..methods.geometry import statistics_needed
+from ..methods.prediction import Request
+from ..values.numbers import is_lazy
+from ..vocabulary.aliases import Array
+from ..vocabulary.options import Interval
+from ..vocabulary.statistics import applicable
+from ..vocabulary.validation import check_fraction, choose
+
+Held = TypeVar("Held")
+
+
+def check_interval(record: Record, interval: str | None, level: float) -> None:
+    choose("interval", interval, (None, *get_args(Interval)))
+    check_fraction("level", level)
+    method = METHODS[record.options.method]
+    if interval and interval not in method.intervals:
+        way_out = f"use interval={method.intervals[0]!r}" if method.intervals else "leave it out"
+        raise ValueError(f"this {method.title} line has no {interval} interval: {way_out}")
+
+
+def request_for(
+    bound: Binding, outputs: tuple[str, ...], interval: str | None = None, level: float = 0.95
+) -> Request:
+    record = bound.record
+    ruler = record.axis.ruler(bound.x.data.dtype if bound.x else np.dtype(float))
+    return Request(outputs, record.options, ruler, interval, level)
+
+
+def needed_from(line: Mapping[str, Held], names: Iterable[str]) -> dict[str, Held]:
+    """These statistics of a line, or an error that names those it lacks."""
+    if missing := [name for name in names if name not in line]:
+        raise ValueError(
+            f"line lacks {', '.join(missing)}, which this needs: fit it with the default stats, or "
+            "add them"
+        )
+    return {name: line[name] for name in names}
+
+
+def evaluate(bound: Binding, target: Target, request: Request) -> Fields:
+    """The outputs for one target, with y's dimensions first."""
+    options = request.options
+    held = target.line.keys() - {"status"}
+    if strays := held - set(applicable(held, options)):
+        raise ValueError(
+            f"line holds {min(strays)}, which its attrs rule out, so it seems to join fits with "
+            "different options: use each on its own"
+        )
+    names = statistics_needed(options, target.line, request.interval, request.keep_mean)
+    line = needed_from(target.line, names)
+    data = ({"x": bound.x} if bound.x else {}) | bound.others
+    if target.y is not None and ("residual" in request.outputs or bound.x is None):
+        data = {"y": target.y} | data
+    elif target.y is not None:
+        data = {"like": target.y.holding(_stand_in(target.y.data))} | data
+    groups = bound.groups
+    lead = (groups.dim,) if groups else ()
+    dims = tuple(dict.fromkeys([*all_dims([*data.values(), *line.values()]), *lead]))
+    dims = tuple(dim for dim in dims if dim is not Dim.GROUP or groups is None)
+    work = (*lead, *(dim for dim in dims if dim not in lead))
+    arrays = {role: field.arrange(work) for role, field in data.items()}
+    fits = {
+        name: field.arrange(work if groups is None else (Dim.GROUP, *work[1:]))
+        for name, field in line.items()
+    }
+    run = evaluation.evaluate
+    if any(map(is_lazy, [*arrays.values(), *fits.values()])):
+        from ..engine import dask_arrays
+
+        run = dask_arrays.evaluate
+    values = run(arrays, fits, groups.codes if groups else None, request)
+    return {name: Field(Field(array, work).arrange(dims), dims) for name, array in values.items()}
+
+
+def _stand_in(data: Array) -> Array:
+    """Something of y's shape and chunks that does not make a prediction wait for y."""
+    if is_lazy(data):
+        return np.empty_like(data, dtype=np.bool_)
+    return data if isinstance(data, (np.ndarray, Deferred)) else np.empty(data.shape, bool)

@@ -1,0 +1,208 @@
+"""Imports, threads, forks, and the cache of compiled code, each in a process of its own."""
+
+import os
+import shutil
+import subprocess
+import sys
+import textwrap
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import pdlinreg
+
+FIT = """
+import pandas as pd, pdlinreg
+print(round(pd.Series([1.0, 3, 2, 5]).linreg.fit()["slope"], 9))
+"""
+posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
+
+
+def python(script, cwd=None, **environment):
+    command = [sys.executable, "-c", textwrap.dedent(script)]
+    environment = os.environ | {name: str(value) for name, value in environment.items()}
+    done = subprocess.run(
+        command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=600
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
+
+
+@pytest.fixture
+def copy(tmp_path):
+    """A folder that holds the package, with nothing compiled."""
+    skip = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(pdlinreg.__file__).parent, tmp_path / "pdlinreg", ignore=skip)
+    return tmp_path
+
+
+def test_import_loads_nothing_heavy():
+    script = """
+    import sys, pdlinreg
+    heavy = "numba", "dask.array", "dask.dataframe", "matplotlib", "scipy.special", "tqdm"
+    print([name for name in heavy if name in sys.modules])
+    """
+    assert python(script) == "[]"
+
+
+@pytest.mark.parametrize("imports", ["pdlinreg, dask.dataframe", "dask.dataframe, pdlinreg"])
+def test_dask_frames_in_either_import_order(imports):
+    pytest.importorskip("dask.dataframe")
+    script = f"""
+    import {imports}
+    rows = dask.dataframe.from_dict(dict(x=[0.0, 1, 2, 3], y=[1.0, 3, 2, 5]), 2)
+    print(round(rows.linreg.fit("x", "y").compute()["slope"], 9))
+    """
+    assert python(script) == "1.1"
+
+
+def test_several_threads_at_once(rng):
+    grids = xr.DataArray(rng.normal(size=(8, 20, 40_000)), dims=["job", "t", "cell"])
+    with ThreadPoolExecutor(8) as pool:
+        slopes = list(pool.map(lambda grid: grid.linreg.fit("t").slope, grids))
+    expected = [np.polyfit(np.arange(20), grid, 1)[0] for grid in grids]
+    np.testing.assert_allclose(slopes, expected, atol=1e-14)
+
+
+@posix
+def test_after_a_fork():
+    script = """
+    import multiprocessing, numpy as np, xarray as xr, pdlinreg
+    grid = xr.DataArray(np.arange(20.0)[:, None] * np.ones(100_000), dims=["t", "cell"])
+    def slope(k):
+        return round(float((k * grid).linreg.fit("t").slope.mean()), 9)
+    slope(1)
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        print(pool.map(slope, [2, 3]))
+    """
+    assert python(script) == "[2.0, 3.0]"
+
+
+@posix
+def test_a_fork_while_another_thread_compiles(tmp_path):
+    script = """
+    import multiprocessing, threading, time, pandas as pd, pdlinreg, scipy.special
+    from pdlinreg.kernels import compiler
+    def slope(k):
+        return round(float(pd.Series([1.0, 3, 2, 5]).linreg.fit()["slope"]), 9)
+    thread = threading.Thread(target=slope, args=[0])
+    thread.start()
+    while thread.is_alive() and not compiler._lock.locked():
+        time.sleep(0.001)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        print(pool.map_async(slope, [0]).get(60))
+    """
+    assert python(script, NUMBA_CACHE_DIR=tmp_path) == "[1.1]"
+
+
+def test_with_nowhere_to_write(copy):
+    # A file where a folder should be stops even root, whom permissions do not.
+    blocked = copy / "pdlinreg" / "kernels" / "__pycache__"
+    blocked.touch()
+    places = dict.fromkeys(["NUMBA_CACHE_DIR", "HOME", "XDG_CACHE_HOME"], blocked / "cache")
+    assert python(FIT, copy, **places) == "1.1"
+    assert not list(copy.rglob("*.nbi"))
+
+
+def test_cold_processes_at_once_and_a_damaged_cache(tmp_path):
+    with ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(lambda _: python(FIT, NUMBA_CACHE_DIR=tmp_path), range(3))) == {"1.1"}
+    for pattern in ("*.nbc", "*.nbi"):
+        (file,) = tmp_path.rglob(pattern)
+        whole = file.read_bytes()
+        file.write_bytes(whole[: len(whole) // 2])
+        assert python(FIT, NUMBA_CACHE_DIR=tmp_path) == "1.1"
+        assert file.stat().st_size > len(whole) // 2  # mended, for the next process
+
+
+def test_an_edit_to_a_helper_invalidates_the_cache(copy):
+    assert python(FIT, copy) == "1.1"
+    helper = copy / "pdlinreg" / "kernels" / "sums.py"
+    helper.write_text(helper.read_text("utf-8").replace("b + turn,", "b + turn + 1,"), "utf-8")
+    assert python(FIT, copy) == "2.1"
+
+
+COUNT_THREADS = """
+import os, threading, numpy as np, xarray as xr, pdlinreg
+{setup}
+seen = set()
+threading.setprofile(lambda *_: seen.add(threading.current_thread().name))
+xr.DataArray(np.ones((20, 400_000)), dims=["t", "cell"]).linreg.fit("t")
+print(sum(name.startswith("pdlinreg") for name in seen))
+"""
+
+
+def test_the_thread_setting(monkeypatch):
+    assert int(python(COUNT_THREADS.format(setup=""), PDLINREG_NUM_THREADS=1)) <= 1
+    assert 1 < int(python(COUNT_THREADS.format(setup=""), PDLINREG_NUM_THREADS=3)) <= 3
+    monkeypatch.setenv("PDLINREG_NUM_THREADS", "many")
+    with pytest.raises(ValueError, match="PDLINREG_NUM_THREADS='many'"):
+        pd.Series(np.arange(3e6)).linreg.fit()
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs CPU affinity")
+def test_the_default_respects_affinity():
+    setup = "os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])"
+    assert int(python(COUNT_THREADS.format(setup=setup), PDLINREG_NUM_THREADS="")) <= 1
+
+
+@pytest.mark.parametrize("verb", ["fit", "theil_sen"])
+def test_progress(verb, capsys):
+    pytest.importorskip("tqdm")
+    getattr(pd.Series([1, 3, 2, 5]).linreg, verb)(progress=True)
+    assert "100%" in capsys.readouterr().err
+
+
+@posix
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_abandons_the_work(threads):
+    script = """
+    import os, signal, threading, numpy as np, xarray as xr, pdlinreg
+    from pdlinreg.kernels import pairwise
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    kernel, calls = pairwise.fit, []
+    def interrupting(*args):
+        calls.append(1)
+        if len(calls) == 3:
+            os.kill(os.getpid(), signal.SIGINT)
+        return kernel(*args)
+    pairwise.fit = interrupting
+    series = np.broadcast_to(np.random.default_rng(0).normal(size=200), (200_000, 200))
+    try:
+        xr.DataArray(series, dims=["cell", "t"]).linreg.theil_sen("t")
+    except KeyboardInterrupt:
+        print(len(calls) < 100, threading.active_count())  # of some 2,500 batches
+    """
+    assert python(script, PDLINREG_NUM_THREADS=threads) == "True 1"
+
+
+def test_with_compiling_switched_off():
+    script = """
+    import pandas as pd, pdlinreg, pytest
+    with pytest.raises(RuntimeError, match="NUMBA_DISABLE_JIT is set"):
+        pd.Series([1.0, 3, 2, 5]).linreg.fit()
+    print("refused")
+    """
+    assert python(script, NUMBA_DISABLE_JIT=1) == "refused"
+
+
+def test_a_thread_that_outlives_the_main_one():
+    script = """
+    import threading, numpy as np, xarray as xr, pdlinreg
+    def late():
+        threading.main_thread().join()
+        grid = xr.DataArray(np.arange(20.0)[:, None] * np.ones(200_000), dims=["t", "cell"])
+        print(round(float(grid.linreg.fit("t").slope.mean()), 9))
+    threading.Thread(target=late).start()
+    """
+    assert python(script) == "1.0"
+
+
+def test_two_kinds_of_cpu_keep_their_own_cache_index(tmp_path):
+    assert python(FIT, NUMBA_CACHE_DIR=tmp_path) == "1.1"
+    assert python(FIT, NUMBA_CACHE_DIR=tmp_path, NUMBA_CPU_NAME="generic") == "1.1"
+    assert len(list(tmp_path.rglob("*.nbi"))) == len(list(tmp_path.rglob("*.nbc"))) == 2

@@ -1,0 +1,139 @@
+"""Fill values, masks, packing and pint quantities."""
+
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+from pdlinreg import InputWarning
+
+from ..layouts import VERBS, cell, check, every_verb, stay_lazy
+
+RAW = np.array([5000, 5100, 5200, 5300, -9999, 5500], "int16")
+
+
+def raster(cells=1, attrs=None, values=RAW):
+    attrs = (
+        {"_FillValue": -9999, "scale_factor": 1.0, "add_offset": 0.0} if attrs is None else attrs
+    )
+    return xr.DataArray(np.repeat(values[:, None], cells, 1), dims=["band", "x"], attrs=attrs)
+
+
+def lazily(data):
+    pytest.importorskip("dask")
+    return data.chunk(band=2)
+
+
+LAYOUTS = {"small": raster, "deferred": lambda: raster(20_000), "dask": lambda: lazily(raster())}
+every_raster = pytest.mark.parametrize("make", LAYOUTS.values(), ids=LAYOUTS)
+
+
+@every_raster
+@every_verb
+def test_nodata_is_missing(make, verb):
+    line = getattr(make().linreg, verb)("band", **VERBS[verb])
+    check(cell(line.isel(x=0)), slope=100, n=5)
+
+
+@every_raster
+def test_nodata_in_the_other_verbs(make):
+    data, gap = make(), [0, 0, 0, 0, np.nan, 0]
+    line = data.linreg.fit("band")
+    assert_allclose(data.linreg.residuals(line)[:, 0], gap, atol=1e-9)
+    assert_allclose(data.linreg.detrend("band")[:, 0], gap, atol=1e-9)
+    assert_allclose(data.linreg.points(line).y[:, 0], RAW + gap)
+    assert_allclose(data.linreg.rolling_fit("band", window=3, min_points=2).slope[1:, 0], 100)
+    bands = xr.Dataset({f"b{k}": data[k] for k in range(6)})
+    assert_allclose(bands.linreg.across().slope, 100)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "attrs", "stored"),
+    [
+        ("f4", {"missing_value": 1e20}, 1e20),
+        (">f4", {"nodata": "-3.4028235e38"}, -3.4028235e38),
+        ("f8", {"missing_value": np.array([-1.0, -2.0]), "_FillValue": np.nan}, -2),
+        ("u2", {"_FillValue": 65535, "nodata": -9999}, 65535),
+    ],
+)
+def test_forms_of_mark(dtype, attrs, stored):
+    data = raster(1, attrs, np.where(RAW < 0, stored, RAW.astype(float)).astype(dtype))
+    check(cell(data.linreg.fit("band").isel(x=0)), slope=100, n=5)
+    series = pd.Series(data.values[:, 0].astype(data.dtype.newbyteorder("=")))
+    series.attrs = attrs
+    check(series.linreg.fit(), slope=100, n=5)
+
+
+@every_raster
+def test_nodata_in_x_weights_errors_and_keys(make):
+    marked = make()
+    y = marked.copy(data=np.abs(marked.data) * 2.0).drop_attrs()
+    lines = [
+        y.linreg.fit(marked, dim="band"),
+        y.linreg.fit(marked, dim="band", origin="start").pipe(
+            lambda a: a.assign(slope=a.intercept / 5e3)
+        ),
+        y.linreg.fit(y / 2, dim="band", weights=marked),
+        y.linreg.errors_in_both(y / 2, dim="band", x_sd=1, y_var=marked),
+    ]
+    for line in lines:
+        check(cell(line.isel(x=0)), slope=2, n=5)
+    keys = marked[:, 0].compute().rename("region")
+    assert -9999 not in y.linreg.fit("band", by=keys).region
+
+
+def test_nodata_costs_no_copy():
+    data = raster(20_000, values=np.tile(RAW, 200))
+    data.linreg.fit("band")
+    tracemalloc.start()
+    data.linreg.fit("band")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < data.nbytes / 2
+
+
+def test_packed_integers_get_a_warning():
+    with pytest.warns(InputWarning, match="scale_factor=0.01.*mask_and_scale=True"):
+        line = raster(1, {"_FillValue": -9999, "scale_factor": 0.01}).linreg.fit("band")
+    assert_allclose(line.slope, 100)
+
+
+@every_verb
+@pytest.mark.parametrize("dtype", ["i2", "f4"])
+@pytest.mark.parametrize("declared", [True, False])
+def test_masks_on_dask_chunks(verb, dtype, declared):
+    da = pytest.importorskip("dask.array")
+    plain = da.from_array(RAW.astype(dtype), 2)
+    meta = np.ma.empty(0, dtype) if declared else np.empty(0, dtype)
+    masked = xr.DataArray(plain.map_blocks(np.ma.masked_less, 0, meta=meta), dims="band")
+    y = xr.DataArray(2.0 * abs(RAW), dims="band")
+    check(cell(getattr(masked.linreg, verb)(**VERBS[verb])), slope=100, n=5)
+    line = getattr(y.linreg, verb)(masked, origin="start", **VERBS[verb])
+    check(cell(line), slope=2, intercept=10_000, n=5)
+    check(cell(y.linreg.fit(weights=masked)), slope=200, n=5)
+    check(cell(y.linreg.fit(where=masked > -1e6)), slope=200, n=5)
+    assert np.isnan(masked.linreg.detrend()[4])
+
+
+@every_verb
+@pytest.mark.parametrize("lazy", [False, True])
+def test_pint_quantities(verb, lazy):
+    units = pytest.importorskip("pint").UnitRegistry()
+    values = np.array([1.0, 3, 5, 7])
+    values = pytest.importorskip("dask.array").from_array(values, 2) if lazy else values
+    data = xr.Dataset({"v": ("k", units.Quantity(values, "m/s**2"))})
+    data["t"] = "k", units.Quantity(np.arange(4.0), "s")
+    with stay_lazy():
+        line = getattr(data.linreg, verb)("t", "v", per="minute", **VERBS[verb])
+        residuals = data.linreg.residuals(line)
+    assert (line.slope.units, residuals.units) == ("m s-2 minute-1", "m s-2")
+    assert_allclose(line.slope, 120)
+
+
+def test_errors_in_other_units_get_a_warning():
+    y = xr.DataArray([1.0, 3, 5], dims="t", attrs={"units": "m"})
+    with pytest.warns(InputWarning, match="'cm', but is taken to be in 'm'"):
+        y.linreg.errors_in_both(x_sd=0, y_sd=y.assign_attrs(units="cm"))

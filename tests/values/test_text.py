@@ -1,0 +1,129 @@
+"""Real tables and spreadsheet exports, read as a newcomer would: the message gives the fix."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from ..layouts import check
+
+
+def slope_of(x, y):
+    x, y = np.array([x, y], float)
+    return stats.linregress(x[y == y], y[y == y]).slope
+
+
+def test_gistemp(public):
+    path = public / "gistemp_global.csv"
+    with pytest.raises(KeyError, match="give read_csv header=1"):
+        pd.read_csv(path).linreg.fit("Year", "J-D")
+    for y in ("DJF", None):
+        with pytest.raises(TypeError, match=r"na_values=\['\*\*\*'\]"):
+            pd.read_csv(path, header=1).linreg.fit("Year", y)
+    table = pd.read_csv(path, header=1, na_values=["***"])
+    lines = table.linreg.fit("Year")
+    assert len(lines) == 18
+    check(lines.loc["DJF"], slope=slope_of(table.Year, table.DJF))
+
+
+def test_noaa_co2(public):
+    path = public / "noaa_co2_annmean_mlo.csv"
+    with pytest.raises(KeyError, match='give read_csv comment="#"'):
+        pd.read_csv(path).linreg.fit("year", "mean")
+    table = pd.read_csv(path, comment="#")
+    check(table.linreg.fit("year", "mean"), slope=slope_of(table.year, table["mean"]))
+
+
+def test_world_bank(public):
+    table = pd.read_csv(public / "worldbank_population.csv", skiprows=4)
+    lines = table.linreg.across(log_y=True)
+    years = [label for label in table if label.isdigit()]
+    check(lines.loc[1], growth_rate=np.expm1(slope_of(years, np.log(table[years].loc[1]))))
+    assert (lines.n == table[years].count(axis=1)).all()
+    assert set(lines.status) <= {"ok", "no_data"}
+
+
+def test_gapminder(public):
+    table = pd.read_csv(public / "gapminder_life_expectancy_years.csv")
+    lines, values = table.linreg.across(), table.set_index("country")
+    expected = [slope_of(values.columns, row) for row in values.to_numpy()]
+    np.testing.assert_allclose(lines.slope, expected, rtol=1e-11)
+
+
+def sheet(x, y, sep=","):
+    return "\n".join(f"{a}{sep}{b}" for a, b in zip(["x", *x], ["y", *y], strict=True))
+
+
+DAY_FIRST = ["01/02/2020", "02/02/2020", "04/02/2020"]
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "message", "fix", "slope"),
+    [
+        (
+            sheet("013", ["1,5", "2,0", "3,0"], ";"),
+            {"sep": ";"},
+            'decimal=","',
+            {"decimal": ","},
+            0.5,
+        ),
+        (sheet("013", "124", ";"), {}, "sep=';'", {"sep": ";"}, 1),
+        (
+            sheet("013", ['"1,000,000"', '"2,000,000"', '"4,000,000"']),
+            {},
+            'thousands=","',
+            {"thousands": ","},
+            1e6,
+        ),
+        (sheet("013", ["900", '"1,900"', '"3,900"']), {}, 'thousands=","', {"thousands": ","}, 1e3),
+        (
+            sheet("013", ["1.000,5", "2.000,5", "4.000,5"], ";"),
+            {"sep": ";"},
+            'thousands=".", decimal=","',
+            {"thousands": ".", "decimal": ","},
+            1e3,
+        ),
+        (sheet("013", ["1 000", "2 000", "4 000"]), {}, "thousands=' '", {"thousands": " "}, 1e3),
+        (sheet("0123", ["1", "2", "..", "4"]), {}, r"na_values=\['..'\]", {"na_values": [".."]}, 1),
+        (sheet(DAY_FIRST, "124"), {}, "dayfirst=True", {"parse_dates": ["x"], "dayfirst": True}, 1),
+        (
+            sheet([*"013", "Total"], "1247"),
+            {},
+            "skipfooter=",
+            {"skipfooter": 1, "engine": "python"},
+            1,
+        ),
+    ],
+)
+def test_the_message_leads_to_the_fix(text, first, message, fix, slope):
+    table = pd.read_csv(io.StringIO(text), **first)
+    for y in ("y", None):
+        with pytest.raises((TypeError, KeyError), match=message):
+            table.linreg.fit("x", y)
+    check(pd.read_csv(io.StringIO(text), **first, **fix).linreg.fit("x", "y"), slope=slope)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,y\n 0 , 1 \n1,\N{NO-BREAK SPACE}2\n2,   \n3,4\n",
+        "x,y\n0,1\n\n1,2\n,\n3,4\n,\n",
+        "x,y\n2020-01-01 ,1\n 2020-01-02,2\n ,\n2020-01-04,4\n",
+        "x,y\n0,\N{MINUS SIGN}2\n1,\N{MINUS SIGN}1\n3,+1e0\n",
+    ],
+)
+def test_padding_and_blank_rows(text):
+    check(pd.read_csv(io.StringIO(text)).linreg.fit("x", "y"), slope=1, n=3)
+
+
+def test_a_padded_header_is_suggested():
+    with pytest.raises(KeyError, match="Did you mean ' y'"):
+        pd.read_csv(io.StringIO("x, y\n0, 1\n")).linreg.fit("x", "y")
+
+
+def test_text_in_a_wide_table_is_never_skipped():
+    table = pd.read_csv(io.StringIO("name,2000,2001,2002\na,1,..,3\nb,2,..,4\n"))
+    with pytest.raises(TypeError, match=r"'2001' holds the text '\.\.'"):
+        table.linreg.across()
