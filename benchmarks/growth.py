@@ -5,6 +5,7 @@ import statistics
 import numpy as np
 import pandas as pd
 
+from . import scaling
 from .measure import header, in_turn, ms, peak_mb, row
 from .workloads import make_grid
 
@@ -30,6 +31,7 @@ def main(toy):
     for size in (400,) if toy else (10_000, 100_000):
         series = pd.Series(np.random.default_rng(6).normal(size=size).cumsum())
         _report(f"theil_sen, {size:,} points", series, lambda d: d.linreg.theil_sen())
+    scaling.main(toy)
 
 
 def _report(name, data, verb):

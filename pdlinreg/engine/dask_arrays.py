@@ -11,7 +11,6 @@ from typing import TypeVar, cast
 import dask.array as da
 import numpy as np
 from dask.array.core import normalize_chunks
-from dask.graph_manipulation import bind
 
 from ..kernels import threads
 from ..methods.prediction import Request
@@ -21,6 +20,7 @@ from .deferred import unmarked
 from .evaluation import Arrays
 from .partials import Partial
 from .problem import Problem
+from .rereading import after
 from .rolling import Window
 from .solver import dtype_of
 
@@ -76,7 +76,7 @@ def evaluate(
     data: Arrays, line: Arrays, codes: np.ndarray | None, request: Request
 ) -> dict[str, Array]:
     """As `evaluation.evaluate`, chunk by chunk."""
-    operands = {f"data {role}": array for role, array in _read_again(data, line).items()}
+    operands = {f"data {role}": array for role, array in data.items()}
     grouped = {}
     if codes is None:
         operands |= {f"line {name}": array for name, array in line.items()}
@@ -89,6 +89,7 @@ def evaluate(
     )
     for role, array in grouped.items():
         arrays[role] = array.rechunk((-1, *arrays[role].chunks[1:]))
+    arrays = _read_again(arrays, data)
     task = partial(_evaluate_block, request, list(arrays))
     lead = ((len(request.outputs),),)
     result = _blockwise(
@@ -97,19 +98,20 @@ def evaluate(
     return {name: result[i] for i, name in enumerate(request.outputs)}
 
 
-def _read_again(data: Arrays, line: Arrays) -> Arrays:
-    """The data, made anew once the line is known, if the line is made from many of their chunks.
+def _read_again(arrays: dict[str, da.Array], data: Arrays) -> dict[str, da.Array]:
+    """Data that the line is made from, in many chunks, are made anew once it is known.
 
     Otherwise dask would hold every chunk from the fit until its residuals were taken.
     """
-    slope, again = line["slope"], dict(data)
-    if not isinstance(slope, da.Array):
-        return again
-    for role, array in data.items():
-        is_read = isinstance(array, da.Array) and array.name in slope.dask.layers
-        if is_read and cast(da.Array, array).npartitions > FAN_IN * slope.npartitions:
-            again[role] = bind(array, slope, seed=slope.name)
-    return again
+    slope = arrays["line slope"]
+    read = [
+        f"data {role}"
+        for role, array in data.items()
+        if isinstance(array, da.Array) and array.name in slope.dask.layers
+        if cast(da.Array, array).npartitions > FAN_IN * slope.npartitions
+    ]
+    line = [array for role, array in arrays.items() if role.startswith("line ")]
+    return arrays | {role: after(arrays[role], line) for role in read}
 
 
 def spread_like(array: Array, like: Array) -> Array:

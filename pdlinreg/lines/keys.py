@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 import json
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from ..inputs.record import Record
 from ..inputs.refs import Name, names_in, plain_name
 from ..inputs.source import Numbering
 from ..values.numbers import is_lazy, is_real
+from ..vocabulary.aliases import Label
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.wording import brief, listing, warn
 from .line import Line
@@ -50,7 +52,8 @@ def matching_rows(
 ) -> np.ndarray | slice:
     """For each row of the data, its row in a line from `across`, or −1."""
     fitted_on = json.loads(record.notes.rows or "null")
-    ours, theirs = _keys_in(fits, STATISTICS.keys() | {"status"}), _keys_in(data, set())
+    ours = _keys_in(fits, [k for k in fits.columns if k not in STATISTICS and k != "status"])
+    theirs = _keys_in(data, [k for k in getattr(data, "columns", []) if plain_name(k) in ours])
     used = names_in(record.refs.values())
     shared = [name for name in ours if name in theirs and name not in used]
     if fitted_on and set(map(plain_name, fitted_on)) <= set(shared):
@@ -90,18 +93,13 @@ def matching_rows(
     return places
 
 
-def _keys_in(table: pd.DataFrame | pd.Series, left_out: set[str]) -> dict[str, pd.Index]:
-    """The named levels of the index, and the columns that could be keys."""
+def _keys_in(table: pd.DataFrame | pd.Series, columns: Sequence[Label]) -> dict[str, pd.Index]:
+    """These columns, and the named levels of the index."""
     index = table.index
-    found = {
-        str(plain_name(name)): index.get_level_values(level)
-        for level, name in enumerate(index.names)
-        if name is not None
-    }
-    if isinstance(table, pd.DataFrame):
-        for label, column in table.items():
-            if label not in left_out:
-                found.setdefault(str(plain_name(label)), pd.Index(column, copy=False))
+    found = {str(plain_name(label)): pd.Index(table[label]) for label in columns}
+    for level, name in enumerate(index.names):
+        if name is not None:
+            found[str(plain_name(name))] = index.get_level_values(level)
     return found
 
 

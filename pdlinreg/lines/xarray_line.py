@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from functools import cached_property
 
 import pandas as pd
 import xarray as xr
@@ -64,7 +65,12 @@ class XarrayLine(Line):
 
     def statistics(self, y: Name | None) -> xr.Dataset:
         variables = self.variables(y)
-        return xr.Dataset(variables, self.dataset.coords)[list(variables)]
+        return xr.Dataset(variables, self._coords.coords)[list(variables)]
+
+    @cached_property
+    def _coords(self) -> xr.Dataset:
+        """Listing a Dataset's coordinates walks over all its variables, so it is done once."""
+        return self.dataset.coords.to_dataset()
 
     def check_origin(self) -> None:
         origins = self.dataset.variables.get(ORIGIN)

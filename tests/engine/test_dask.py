@@ -12,6 +12,7 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from scipy import signal as scipy_signal
 
 import pdlinreg
 
@@ -225,6 +226,22 @@ def test_detrend_reads_its_input_again_rather_than_hold_it():
     assert max(most) < 20
     squares = np.polyfit(np.arange(500), np.repeat(np.arange(100) ** 2.0, 5), 1, full=True)[1]
     assert_allclose(found, 3 * squares)
+
+
+@pytest.mark.parametrize("source", ["files", "anomalies", "rechunked"])
+def test_reading_again_gives_the_same_values(source, tmp_path):
+    pytest.importorskip("netCDF4")
+    grid = xr.DataArray(np.random.default_rng(4).normal(size=(60, 3)), dims=["t", "c"], name="y")
+    grid = grid.assign_coords(t=np.arange(60))
+    for k in range(3):
+        grid[20 * k : 20 * k + 20].to_netcdf(tmp_path / f"{k}.nc")
+    with xr.open_mfdataset(f"{tmp_path}/*.nc", chunks={"t": 5}) as files:
+        lazy = {
+            "files": files.y,
+            "anomalies": files.y - files.y.mean("t"),
+            "rechunked": files.y.chunk(t=7),
+        }
+        assert_allclose(lazy[source].linreg.detrend("t"), scipy_signal.detrend(grid, 0), atol=1e-12)
 
 
 def slowly(block):
