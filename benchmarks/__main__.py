@@ -6,13 +6,14 @@ from importlib.metadata import version
 
 from pdlinreg.kernels.threads import thread_count
 
-from . import accuracy, growth, larger_than_memory, speed, startup, workloads
+from . import accuracy, growth, larger_than_memory, size_and_power, speed, startup, workloads
 
 PARTS = {
     "speed": speed,
     "growth": growth,
     "startup": startup,
     "accuracy": accuracy,
+    "inference": size_and_power,
     "dask": larger_than_memory,
 }
 PACKAGES = [

@@ -1,6 +1,12 @@
 """Straight-line fits on pandas and xarray objects. Importing this registers `.linreg`."""
 
-from .accessors import DataArrayAccessor, DataFrameAccessor, DatasetAccessor, SeriesAccessor
+from .accessors import (
+    DataArrayAccessor,
+    DataFrameAccessor,
+    DatasetAccessor,
+    DataTreeAccessor,
+    SeriesAccessor,
+)
 from .verbs.fdr import fdr
 from .vocabulary.wording import FitWarning, InputWarning
 
@@ -9,6 +15,7 @@ __version__ = "0.1.0"
 __all__ = [
     "DataArrayAccessor",
     "DataFrameAccessor",
+    "DataTreeAccessor",
     "DatasetAccessor",
     "FitWarning",
     "InputWarning",

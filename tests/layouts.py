@@ -61,6 +61,7 @@ def several_y(verb, columns, options):
 
 def _across(wide, verb, columns, options):
     names = {role: [f"{role}{k}" for k in range(len(columns["x"]))] for role in columns}
+    names |= {role: columns[role] for role in names.keys() & {"season"}}
     method = "least_squares" if verb == "fit" else verb
     return wide.linreg.across(names.pop("x"), names.pop("y"), method=method, **names, **options)
 

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 import numpy as np
+from scipy import optimize, special
 
 
 def exact_fit(x, y, w=None):
@@ -59,3 +60,62 @@ def mann_kendall(x, y):
         (t * (t - 1) * (t - 2)).sum() * (u * (u - 1) * (u - 2)).sum() / (9 * n * (n - 1) * (n - 2))
     )
     return s, variance + (t * (t - 1)).sum() * (u * (u - 1)).sum() / (2 * n * (n - 1))
+
+
+def red_noise(t, x, y, w=None, season=None, intercept=True):
+    """The recipe in docs/methods.md, with dense matrices and general optimisers."""
+    root = np.ones(len(y)) if w is None else np.sqrt(w)
+    levels = np.zeros(len(y)) if season is None else np.asarray(season)
+    dummies = (levels[:, None] == np.unique(levels))[:, : len(y) * intercept]
+    design = np.c_[x, dummies] * root[:, None]
+    weights, dof = np.linalg.pinv(design), len(y) - design.shape[1]
+    residuals = root * y - design @ (weights @ (root * y))
+    steps = np.diff(t) / np.median(np.diff(t))
+
+    def model(z, f):
+        """The likelihood, and the covariance of the coefficients."""
+        links = abs(np.tanh(z)) ** steps * (np.cos(np.pi * steps) if z < 0 else 1)
+        red = np.zeros((len(y), len(y)))
+        for i in range(len(y) - 1):
+            red[i, i + 1 :] = np.cumprod(links[i:])
+        noise = (1 - f) * (red + red.T) + np.eye(len(y))
+        lower = np.linalg.cholesky(noise)
+        white = np.linalg.solve(lower, np.c_[design, residuals])
+        pivots = np.diag(np.linalg.qr(white, "r")) ** 2
+        value = (
+            dof * np.log(pivots[-1]) + np.log(pivots[:-1]).sum() + 2 * np.log(np.diag(lower)).sum()
+        )
+        return -value / 2, pivots[-1] / dof * weights @ noise @ weights.T
+
+    def top(function, grid):
+        k = int(np.argmax([function(point) for point in grid]))
+        bounds = grid[max(k - 1, 0)], grid[min(k + 1, len(grid) - 1)]
+        found = optimize.minimize_scalar(
+            lambda p: -function(p), bounds=bounds, options={"xatol": 1e-7}
+        )
+        return max([found.x, *bounds], key=function)
+
+    def best_share(z):
+        return special.expit(
+            top(lambda g: model(z, special.expit(g))[0], np.linspace(-16, np.log(9), 10))
+        )
+
+    z, share = top(lambda z: model(z, 0)[0], np.linspace(-3, 6, 36)), lambda z: 0
+    mixed = top(lambda z: model(z, best_share(z))[0], np.linspace(0.05, 6, 12))
+    if model(mixed, best_share(mixed))[0] > model(z, 0)[0] + 0.5:
+        z, share = mixed, best_share
+    (low, below), (peak, cov), (high, above) = (model(z + h, share(z + h)) for h in (-0.2, 0, 0.2))
+    change = np.log(above[0, 0] / below[0, 0]) / 2
+    dof_eff = (
+        1 if z in (-3, 6) else max(1, 1 / (1 / dof + change**2 / (2 * (2 * peak - low - high))))
+    )
+    mean_level = np.r_[0, np.full(dummies.shape[1], 1 / max(dummies.shape[1], 1))]
+    return {
+        "slope": (weights @ (root * y))[0],
+        "slope_se": np.sqrt(cov[0, 0]),
+        "intercept_se": np.sqrt(mean_level @ cov @ mean_level),
+        "slope_intercept_cov": cov[0] @ mean_level,
+        "rho": np.tanh(z),
+        "white_share": share(z),
+        "dof_eff": dof_eff,
+    }

@@ -4,7 +4,7 @@ import pytest
 
 
 @pytest.mark.filterwarnings("ignore")  # the peers' own
-@pytest.mark.parametrize("part", ["speed", "growth", "startup", "accuracy", "dask"])
+@pytest.mark.parametrize("part", ["speed", "growth", "startup", "accuracy", "inference", "dask"])
 def test_at_toy_size(part, capsys):
     for peer in ("dask", "duckdb", "polars", "xskillscore", "york"):
         pytest.importorskip(peer)

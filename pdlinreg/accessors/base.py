@@ -1,99 +1,20 @@
-"""What every accessor has: its object, and docstrings that describe each option once."""
+"""What every accessor has: its object, and the types that its verbs give."""
 
 from __future__ import annotations
 
-import inspect
-import re
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 Container = TypeVar("Container")
-Verb = TypeVar("Verb", bound=Callable[..., Any])
+OneLine = TypeVar("OneLine")  # the result of a single fit
+Many = TypeVar("Many")  # a table: of many fits, or of several values for each point
+Column = TypeVar("Column")  # one value for each point
 
 
-class Accessor(Generic[Container]):
+class Accessor(Generic[Container, OneLine, Many, Column]):
     def __init__(self, obj: Container) -> None:
         self._obj = obj
 
-
-_PIECES = {
-    "x": """\
-x : name, labelled object or array, optional
-    Numbers or times. By default the index, or the coordinate of `dim`.""",
-    "y": """\
-y : name or list of names, optional
-    By default every other numeric column, or data variable along the fitted dimension.""",
-    "weights": """\
-weights : name, labelled object, array or number, optional
-    Multiplies the squared residual: 1/σ², not 1/σ.
-zero_weights : {"drop", "count"}, default "drop"
-    Whether a point of weight 0 is absent, or counts in `n` and `dof`.
-intercept : bool, default True
-    False fits y = b·x, a line through `origin`.""",
-    "log_y": """\
-log_y : bool, default False
-    Fit ln y, and add `growth_rate`.""",
-    "groups": """\
-by : name, list of names, labelled object or Grouper, optional
-    One fit for each group. On xarray objects, a 1-D coordinate such as "time.month".
-dim : name or list of names, optional
-    The xarray dimensions to fit along. By default x's only dimension.""",
-    "points": """\
-where : name or boolean mask, optional
-    The points to use.
-min_points : int, optional
-    A fit with fewer valid pairs is NaN.
-per : str, optional
-    The slope's unit when x is a time: "ns", "us", "ms", "second", "minute", "hour", "day",
-    "week", "month", "year", "decade" or "century". By default "day", or `x_unit`.
-x_unit : str, optional
-    What a numeric x counts, in the same words. By default its units, its name or its years say.
-origin : number, date or "start", optional
-    The x at which the intercept is taken. By default 0, or 1970-01-01.
-progress : bool, default False
-    Show a tqdm bar.""",
-    "inference": """\
-level : float, default 0.95
-    The confidence level of intervals.
-alternative : {"two-sided", "less", "greater"}, default "two-sided"
-    For p-values and intervals.
-stats : "all" or list of names, optional
-    The statistics to compute, in order. `status` is always there.""",
-    "line": """\
-line : Series, DataFrame or Dataset
-    A result of `fit`, `errors_in_both`, `theil_sen` or `across`, fresh or from a file.
-x, y, by : optional
-    Override the names that the line recorded.""",
-    "errors": """\
-x_var, x_sd, y_var, y_sd : name, labelled object, array or number
-    A variance or a standard deviation for each of x and y. One of a point's two may be 0.
-    For a time x, `x_sd` is in `per` units or a timedelta.
-corr : name, labelled object, array or number, optional
-    The correlation of a point's two errors.""",
-    "returns": """\
-Returns
--------
-Series, DataFrame or Dataset
-    One pandas fit is a Series, with its status in ``attrs["status"]``. Many are a DataFrame
-    with a row for each. xarray fits are a Dataset with a variable for each statistic.""",
-}
-
-
-def documented(verb: Verb) -> Verb:
-    """Fill in the shared pieces of a docstring, which stand on lines of their own in braces."""
-    lines = inspect.cleandoc(verb.__doc__ or "").split("\n")
-    verb.__doc__ = "\n".join(
-        _PIECES[line[1:-1]] if re.fullmatch(r"{\w+}", line) else line for line in lines
-    )
-    return verb
-
-
-def without_y(twin: Callable[..., Any], example: str) -> Callable[[Verb], Verb]:
-    """Give a verb its twin's docstring, less the argument y and with its own example."""
-
-    def decorate(verb: Verb) -> Verb:
-        text = (twin.__doc__ or "").replace(_PIECES["y"] + "\n", "").partition(">>>")[0]
-        verb.__doc__ = text + inspect.cleandoc(example)
-        return verb
-
-    return decorate
+    def _run(self, verb: Callable[..., object], *args: object) -> Any:
+        """Call a verb on the object. Which container comes back is what each signature says."""
+        return verb(self._obj, *args)

@@ -3,32 +3,44 @@
 from __future__ import annotations
 
 import sys
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
-from typing import Any, Unpack
+from types import ModuleType
+from typing import TYPE_CHECKING, Unpack
 
 from .. import verbs
+from ..vocabulary.aliases import Argument
 from ..vocabulary.options import AcrossOptions, FitOptions
 from .base import Accessor
+from .docstrings import spelled_out
+
+if TYPE_CHECKING:
+    import dask.dataframe as dd
 
 _MODULE = "dask.dataframe"
 
 
-class DaskDataFrameAccessor(Accessor[Any]):
+class DaskDataFrameAccessor(Accessor["dd.DataFrame", "dd.Series", "dd.DataFrame", "dd.Series"]):
     """``linreg`` on a dask DataFrame. Arguments are names, numbers or dask Series, not arrays."""
 
-    def fit(self, x: Any = None, y: Any = None, **options: Unpack[FitOptions]) -> Any:
+    @spelled_out
+    def fit(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[FitOptions]
+    ) -> dd.DataFrame | dd.Series:
         """As `DataFrameAccessor.fit`, lazily and with no shuffle. Standard errors are classic."""
         return verbs.dask_frames.fit(self._obj, x, y, options)
 
+    @spelled_out
     def across(
         self,
-        x_cols: Any = None,
-        y_cols: Any = None,
+        x_cols: Argument = None,
+        y_cols: Argument = None,
         *,
-        x_values: Any = None,
+        x_values: Argument = None,
         method: str = "least_squares",
         **options: Unpack[AcrossOptions],
-    ) -> Any:
+    ) -> dd.DataFrame:
         """As `DataFrameAccessor.across`, lazily, partition by partition."""
         return verbs.dask_frames.across(self._obj, x_cols, y_cols, x_values, method, options)
 
@@ -48,7 +60,7 @@ class _Watcher:
 
     busy = False
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         if name != _MODULE or self.busy:
             return None
         self.busy = True
@@ -57,18 +69,19 @@ class _Watcher:
         finally:
             self.busy = False
         if spec is not None and spec.loader is not None:
-            spec.loader = _Loader(spec.loader)  # type: ignore[assignment]
+            spec.loader = _Loader(spec.loader)
         return spec
 
 
-class _Loader:
-    def __init__(self, loader: Any) -> None:
+class _Loader(Loader):
+    def __init__(self, loader: Loader) -> None:
         self.loader = loader
 
-    def create_module(self, spec: Any) -> Any:
+    def create_module(self, spec: ModuleSpec) -> ModuleType | None:
         return self.loader.create_module(spec)
 
-    def exec_module(self, module: Any) -> None:
+    def exec_module(self, module: ModuleType) -> None:
+        assert module.__spec__ is not None
         module.__loader__ = module.__spec__.loader = self.loader
         self.loader.exec_module(module)
         register()

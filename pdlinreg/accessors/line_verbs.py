@@ -1,36 +1,64 @@
-"""The verbs that use a fitted line, which are the same on every container."""
+"""The verbs that take a fitted line to data, which are the same on every container."""
 
 from __future__ import annotations
 
-from typing import Any, Literal, Unpack
+from typing import TYPE_CHECKING, Unpack, overload
 
 from .. import report, verbs
+from ..vocabulary.aliases import Argument, FittedLine
+from ..vocabulary.options import AnyOptions, Interval
+from .base import Column, Many, OneLine
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 from ..vocabulary.options import Errors
-from .base import Accessor, Container, documented
+from .base import Accessor, Container
+from .docstrings import documented
 
 
-class LineVerbs(Accessor[Container]):
+class LineVerbs(Accessor[Container, OneLine, Many, Column]):
+    @overload
+    def predict(
+        self,
+        line: FittedLine,
+        interval: Interval,
+        level: float = 0.95,
+        *,
+        x: Argument = None,
+        y: Argument = None,
+        by: Argument = None,
+        weights: Argument = None,
+    ) -> Many: ...
+    @overload
+    def predict(
+        self,
+        line: FittedLine,
+        interval: None = None,
+        level: float = 0.95,
+        *,
+        x: Argument = None,
+        y: Argument = None,
+        by: Argument = None,
+        weights: Argument = None,
+    ) -> Column | Many: ...
     @documented
     def predict(
         self,
-        line: Any,
-        interval: Literal["confidence", "prediction"] | None = None,
+        line: FittedLine,
+        interval: Interval | None = None,
         level: float = 0.95,
         *,
-        x: Any = None,
-        y: Any = None,
-        by: Any = None,
-        weights: Any = None,
-    ) -> Any:
+        x: Argument = None,
+        y: Argument = None,
+        by: Argument = None,
+        weights: Argument = None,
+    ) -> Column | Many:
         """The line's values at this object's x. Unknown groups give NaN, and `log_y` is undone.
 
         Parameters
         ----------
         {line}
-        interval : {"confidence", "prediction"}, optional
-            Add limits for the line itself, or for a new point.
-        level : float, default 0.95
-            The confidence level of those limits.
+        {interval}
         weights : name, labelled object, array or number, optional
             The new points' weights, for a prediction interval. By default the recorded name.
 
@@ -46,12 +74,18 @@ class LineVerbs(Accessor[Container]):
            fitted   low   high
         0     5.5 -0.62  11.62
         """
-        return verbs.applying.predict(
-            self._obj, line, interval, level, {"x": x, "y": y, "by": by, "weights": weights}
+        return self._run(
+            verbs.applying.predict,
+            line,
+            interval,
+            level,
+            {"x": x, "y": y, "by": by, "weights": weights},
         )
 
     @documented
-    def residuals(self, line: Any, *, x: Any = None, y: Any = None, by: Any = None) -> Any:
+    def residuals(
+        self, line: FittedLine, *, x: Argument = None, y: Argument = None, by: Argument = None
+    ) -> Column | Many:
         """Observed minus fitted, in y's own units.
 
         Parameters
@@ -69,19 +103,19 @@ class LineVerbs(Accessor[Container]):
         >>> df.linreg.residuals(df.linreg.fit("x", "y")).round(9).tolist()
         [-0.1, 0.8, -1.3, 0.6]
         """
-        return verbs.applying.residuals(self._obj, line, {"x": x, "y": y, "by": by})
+        return self._run(verbs.applying.residuals, line, {"x": x, "y": y, "by": by})
 
     @documented
     def points(
         self,
-        line: Any,
+        line: FittedLine,
         *,
-        x: Any = None,
-        y: Any = None,
-        by: Any = None,
-        weights: Any = None,
+        x: Argument = None,
+        y: Argument = None,
+        by: Argument = None,
+        weights: Argument = None,
         **errors: Unpack[Errors],
-    ) -> Any:
+    ) -> Many:
         """A table of the points, with what the line makes of each. Incomplete rows stay.
 
         Parameters
@@ -104,32 +138,84 @@ class LineVerbs(Accessor[Container]):
         0  0  1     1.1      -0.1
         1  1  3     2.2       0.8
         """
-        return verbs.applying.points(
-            self._obj, line, {"x": x, "y": y, "by": by, "weights": weights, **errors}
+        return self._run(
+            verbs.applying.points, line, {"x": x, "y": y, "by": by, "weights": weights, **errors}
         )
+
+    @documented
+    def predict_x(
+        self,
+        line: FittedLine,
+        interval: Interval | None = None,
+        level: float = 0.95,
+        readings: int = 1,
+        *,
+        y: Argument = None,
+        by: Argument = None,
+        weights: Argument = None,
+    ) -> Column | Many:
+        """The x at which each y lies on its line: a concentration, or the date of a crossing.
+
+        Parameters
+        ----------
+        line : Series, DataFrame or Dataset
+            A result of `fit`, `errors_in_both`, `theil_sen` or `across`, fresh or from a file.
+        interval : {"confidence", "prediction"}, optional
+            Add Fieller's limits, taking y as exact, or as the mean of `readings` new readings.
+            Limits that do not exist are ±inf, or NaT.
+        level : float, default 0.95
+            The confidence level of those limits.
+        readings : int, default 1
+            How many readings each y is the mean of.
+        y, by, weights : optional
+            Override the names that the line recorded. y may be one number, such as a threshold.
+
+        Returns
+        -------
+        Series, DataFrame, DataArray or Dataset
+            x, labelled like the data; with an interval, `x`, `x_se`, `low` and `high`.
+
+        Examples
+        --------
+        >>> standards = pd.DataFrame(
+        ...     {"conc": [0, 10, 20, 30, 40, 50], "signal": [4, 21.2, 44.6, 61.8, 78, 105.2]}
+        ... )
+        >>> line = standards.linreg.fit("conc", "signal")
+        >>> pd.DataFrame({"signal": [15]}).linreg.predict_x(line, "prediction").round(2)
+              x  x_se   low   high
+        0  6.09  1.77  0.97  10.84
+        """
+        given = {"y": y, "by": by, "weights": weights}
+        return self._run(verbs.applying.predict_x, line, interval, level, readings, given)
 
     @documented
     def plot(
         self,
-        line: Any,
-        ax: Any = None,
+        line: FittedLine | None = None,
+        ax: Axes | None = None,
         *,
-        x: Any = None,
-        y: Any = None,
-        by: Any = None,
-        **errors: Unpack[Errors],
-    ) -> Any:
+        x: Argument = None,
+        y: Argument = None,
+        method: str | None = None,
+        **options: Unpack[AnyOptions],
+    ) -> Axes:
         """Draw the points, their error bars, and each line with its confidence band.
 
-        Up to ten lines get a colour, a band and a legend entry each. More are drawn alike.
+        One line is titled with its slope and limits. Up to twelve get a colour and a legend entry
+        each. More are drawn alike.
 
         Parameters
         ----------
-        {line}
+        line : Series, DataFrame or Dataset, optional
+            A result of `fit`, `errors_in_both`, `theil_sen` or `across`. Without one, the data
+            are fitted first.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
-        x_var, x_sd, y_var, y_sd : optional
-            For the error bars, where the fit took them as arrays.
+        x, y, by, x_var, x_sd, y_var, y_sd : optional
+            With a line, these override the names that it recorded.
+        method : {"least_squares", "errors_in_both", "theil_sen"}, optional
+            With no line, how to fit. That verb's options are then taken too. By default least
+            squares, or errors in both if errors are given.
 
         Returns
         -------
@@ -138,29 +224,7 @@ class LineVerbs(Accessor[Container]):
         Examples
         --------
         >>> df = pd.DataFrame({"age": [0, 1, 2, 3], "weight": [1, 3, 2, 5]})
-        >>> df.linreg.plot(df.linreg.fit("age", "weight")).get_ylabel()
-        'weight'
+        >>> df.linreg.plot(x="age", y="weight").get_title("left")
+        'slope 1.1 (95% limits −1.1 to 3.3)'
         """
-        return report.plot.plot(self._obj, line, ax, {"x": x, "y": y, "by": by, **errors})
-
-    def summary(self) -> str:
-        """Report what this line holds. Many fits are shortened to their ends and their range.
-
-        Returns
-        -------
-        str
-            Text, which a notebook shows as HTML. For a fit with ``stats="all"`` it includes the
-            reverse fit, the moments and the analysis of variance.
-
-        Examples
-        --------
-        >>> df = pd.DataFrame({"x": [0, 1, 2, 3], "y": [1, 3, 2, 5]})
-        >>> print(df.linreg.fit("x", "y", stats=["slope", "slope_se"]).linreg.summary())
-        Least squares: y ~ x
-        Inference: classic standard errors; two-sided tests; 95% limits
-        Status: ok
-        <BLANKLINE>
-               estimate  std. error
-        slope       1.1   0.5196152
-        """
-        return report.summary.summary(self._obj)
+        return self._run(report.plot.plot, line, ax, method, {"x": x, "y": y, **options})

@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Unpack, overload
 
 from .. import verbs
+from ..vocabulary.aliases import Argument, WindowSize
 from ..vocabulary.options import (
     DetrendOptions,
     ErrorsInBothOptions,
     FitOptions,
+    OneErrorsInBoth,
+    OneFit,
+    OneTheilSen,
     RollingOptions,
     TheilSenOptions,
 )
-from .base import Accessor, Container, without_y
+from .base import Accessor, Column, Container, Many, OneLine
+from .docstrings import without_y
 from .table_verbs import TableVerbs
 
 
-class SingleVerbs(Accessor[Container]):
+class SingleVerbs(Accessor[Container, OneLine, Many, Column]):
+    @overload
+    def fit(self, x: Argument = None, **options: Unpack[OneFit]) -> OneLine: ...
+    @overload
+    def fit(self, x: Argument = None, **options: Unpack[FitOptions]) -> Many: ...
     @without_y(
         TableVerbs.fit,
         """
@@ -25,9 +34,15 @@ class SingleVerbs(Accessor[Container]):
         14.0
         """,
     )
-    def fit(self, x: Any = None, **options: Unpack[FitOptions]) -> Any:
-        return verbs.fitting.fit(self._obj, "least_squares", x, None, options)
+    def fit(self, x: Argument = None, **options: Unpack[FitOptions]) -> OneLine | Many:
+        return self._run(verbs.fitting.fit, "least_squares", x, None, options)
 
+    @overload
+    def errors_in_both(self, x: Argument = None, **options: Unpack[OneErrorsInBoth]) -> OneLine: ...
+    @overload
+    def errors_in_both(
+        self, x: Argument = None, **options: Unpack[ErrorsInBothOptions]
+    ) -> Many: ...
     @without_y(
         TableVerbs.errors_in_both,
         """
@@ -36,9 +51,15 @@ class SingleVerbs(Accessor[Container]):
         1.97
         """,
     )
-    def errors_in_both(self, x: Any = None, **options: Unpack[ErrorsInBothOptions]) -> Any:
-        return verbs.fitting.fit(self._obj, "errors_in_both", x, None, options)
+    def errors_in_both(
+        self, x: Argument = None, **options: Unpack[ErrorsInBothOptions]
+    ) -> OneLine | Many:
+        return self._run(verbs.fitting.fit, "errors_in_both", x, None, options)
 
+    @overload
+    def theil_sen(self, x: Argument = None, **options: Unpack[OneTheilSen]) -> OneLine: ...
+    @overload
+    def theil_sen(self, x: Argument = None, **options: Unpack[TheilSenOptions]) -> Many: ...
     @without_y(
         TableVerbs.theil_sen,
         """
@@ -46,8 +67,8 @@ class SingleVerbs(Accessor[Container]):
         2.0
         """,
     )
-    def theil_sen(self, x: Any = None, **options: Unpack[TheilSenOptions]) -> Any:
-        return verbs.fitting.fit(self._obj, "theil_sen", x, None, options)
+    def theil_sen(self, x: Argument = None, **options: Unpack[TheilSenOptions]) -> OneLine | Many:
+        return self._run(verbs.fitting.fit, "theil_sen", x, None, options)
 
     @without_y(
         TableVerbs.rolling_fit,
@@ -57,9 +78,14 @@ class SingleVerbs(Accessor[Container]):
         """,
     )
     def rolling_fit(
-        self, x: Any = None, *, window: Any, center: bool = False, **options: Unpack[RollingOptions]
-    ) -> Any:
-        return verbs.fitting.rolling_fit(self._obj, x, None, window, center, options)
+        self,
+        x: Argument = None,
+        *,
+        window: WindowSize,
+        center: bool = False,
+        **options: Unpack[RollingOptions],
+    ) -> Many:
+        return self._run(verbs.fitting.rolling_fit, x, None, window, center, options)
 
     @without_y(
         TableVerbs.detrend,
@@ -69,6 +95,6 @@ class SingleVerbs(Accessor[Container]):
         """,
     )
     def detrend(
-        self, x: Any = None, *, keep_mean: bool = False, **options: Unpack[DetrendOptions]
-    ) -> Any:
-        return verbs.applying.detrend(self._obj, x, None, keep_mean, options)
+        self, x: Argument = None, *, keep_mean: bool = False, **options: Unpack[DetrendOptions]
+    ) -> Column:
+        return self._run(verbs.applying.detrend, x, None, keep_mean, options)

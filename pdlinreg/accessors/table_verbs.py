@@ -2,23 +2,40 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Unpack, overload
 
 from .. import verbs
+from ..vocabulary.aliases import Argument, Names, WindowSize
 from ..vocabulary.options import (
     AcrossOptions,
     DetrendOptions,
     ErrorsInBothOptions,
     FitOptions,
+    OneErrorsInBoth,
+    OneFit,
+    OneTheilSen,
     RollingOptions,
     TheilSenOptions,
 )
-from .base import Accessor, Container, documented
+from .base import Accessor, Column, Container, Many, OneLine
+from .docstrings import documented
 
 
-class TableVerbs(Accessor[Container]):
+class TableVerbs(Accessor[Container, OneLine, Many, Column]):
+    @overload
+    def fit(
+        self, x: Argument = None, y: Names | None = None, **options: Unpack[FitOptions]
+    ) -> Many: ...
+    @overload
+    def fit(self, x: Argument = None, y: Argument = None, **options: Unpack[OneFit]) -> OneLine: ...
+    @overload
+    def fit(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[FitOptions]
+    ) -> Many: ...
     @documented
-    def fit(self, x: Any = None, y: Any = None, **options: Unpack[FitOptions]) -> Any:
+    def fit(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[FitOptions]
+    ) -> OneLine | Many:
         """Fit straight lines by least squares. Each fit drops its own missing pairs.
 
         Parameters
@@ -27,11 +44,14 @@ class TableVerbs(Accessor[Container]):
         {y}
         {weights}
         {log_y}
-        se : {"classic", "hc3", "newey_west", "ar1"}, default "classic"
-            How standard errors are made. "hc3" allows for unequal scatter, "ar1" for
-            autocorrelation, and "newey_west" for both.
+        se : {"classic", "hc3", "newey_west", "ar1", "red_noise"}, default "classic"
+            How standard errors are made. "hc3" allows for unequal scatter, and the rest for
+            autocorrelation. For a trend in time, "red_noise" is the one to trust.
         lags : int, optional
             For "newey_west". By default ⌊4(n/100)^(2/9)⌋.
+        {time}
+        {season}
+        {null_slope}
         {groups}
         {points}
         {inference}
@@ -47,12 +67,24 @@ class TableVerbs(Accessor[Container]):
         n           4.000000
         Name: y ~ x, dtype: float64
         """
-        return verbs.fitting.fit(self._obj, "least_squares", x, y, options)
+        return self._run(verbs.fitting.fit, "least_squares", x, y, options)
 
+    @overload
+    def errors_in_both(
+        self, x: Argument = None, y: Names | None = None, **options: Unpack[ErrorsInBothOptions]
+    ) -> Many: ...
+    @overload
+    def errors_in_both(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[OneErrorsInBoth]
+    ) -> OneLine: ...
+    @overload
+    def errors_in_both(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[ErrorsInBothOptions]
+    ) -> Many: ...
     @documented
     def errors_in_both(
-        self, x: Any = None, y: Any = None, **options: Unpack[ErrorsInBothOptions]
-    ) -> Any:
+        self, x: Argument = None, y: Argument = None, **options: Unpack[ErrorsInBothOptions]
+    ) -> OneLine | Many:
         """Fit straight lines through points with known errors in x and in y.
 
         Parameters
@@ -71,6 +103,7 @@ class TableVerbs(Accessor[Container]):
             The most updates of the slope.
         tol : float, default 1e-12
             Stop when successive lines differ by fewer radians, with x and y scaled alike.
+        {null_slope}
         {groups}
         {points}
         {inference}
@@ -84,10 +117,24 @@ class TableVerbs(Accessor[Container]):
         >>> line[["slope", "mswd"]].round(2).to_dict()
         {'slope': 1.97, 'mswd': 1.26}
         """
-        return verbs.fitting.fit(self._obj, "errors_in_both", x, y, options)
+        return self._run(verbs.fitting.fit, "errors_in_both", x, y, options)
 
+    @overload
+    def theil_sen(
+        self, x: Argument = None, y: Names | None = None, **options: Unpack[TheilSenOptions]
+    ) -> Many: ...
+    @overload
+    def theil_sen(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[OneTheilSen]
+    ) -> OneLine: ...
+    @overload
+    def theil_sen(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[TheilSenOptions]
+    ) -> Many: ...
     @documented
-    def theil_sen(self, x: Any = None, y: Any = None, **options: Unpack[TheilSenOptions]) -> Any:
+    def theil_sen(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[TheilSenOptions]
+    ) -> OneLine | Many:
         """Take the median of pairwise slopes, and test for a trend by Mann-Kendall.
 
         Parameters
@@ -95,6 +142,11 @@ class TableVerbs(Accessor[Container]):
         {x}
         {y}
         {log_y}
+        se : {"classic", "red_noise"}, default "classic"
+            "red_noise" tests the ranks of y with allowance for autocorrelation, and widens the
+            limits to match.
+        {time}
+        {season}
         {groups}
         {points}
         {inference}
@@ -107,30 +159,31 @@ class TableVerbs(Accessor[Container]):
         >>> df.linreg.theil_sen("x", "y")[["slope", "intercept"]].to_dict()
         {'slope': 2.0, 'intercept': 1.0}
         """
-        return verbs.fitting.fit(self._obj, "theil_sen", x, y, options)
+        return self._run(verbs.fitting.fit, "theil_sen", x, y, options)
 
     @documented
     def across(
         self,
-        x_cols: Any = None,
-        y_cols: Any = None,
+        x_cols: Argument = None,
+        y_cols: Argument = None,
         *,
-        x_values: Any = None,
+        x_values: Argument = None,
         method: str = "least_squares",
         **options: Unpack[AcrossOptions],
-    ) -> Any:
+    ) -> Many:
         """Fit a line to each row of paired columns, or each element of paired variables.
 
         Parameters
         ----------
         x_cols, y_cols : lists of names, optional
             They pair up in order. With no x, it is read from the labels of `y_cols`, which then
-            defaults to the columns whose label is a date or holds one number.
+            defaults to the series of columns whose labels hold a number or a time.
         x_values : list of numbers or dates, optional
             One x for each column, in place of `x_cols`.
         method : {"least_squares", "errors_in_both", "theil_sen"}, default "least_squares"
-            Brings the options of that verb. Weights and errors may be lists, which pair up with
-            the columns. Rows that `where` leaves out get the status ``excluded``.
+            Brings the options of that verb. Weights, errors, `time` and `season` may be lists,
+            which pair up with the columns. Rows that `where` leaves out get the status
+            ``excluded``; a `where` shaped like the y columns drops single cells.
         {points}
         {inference}
 
@@ -147,18 +200,18 @@ class TableVerbs(Accessor[Container]):
         0    2.0  3      ok
         1   -0.5  2  no_dof
         """
-        return verbs.fitting.across(self._obj, x_cols, y_cols, x_values, method, options)
+        return self._run(verbs.fitting.across, x_cols, y_cols, x_values, method, options)
 
     @documented
     def rolling_fit(
         self,
-        x: Any = None,
-        y: Any = None,
+        x: Argument = None,
+        y: Argument = None,
         *,
-        window: Any,
+        window: WindowSize,
         center: bool = False,
         **options: Unpack[RollingOptions],
-    ) -> Any:
+    ) -> Many:
         """Fit by least squares in a moving or expanding window, at a cost that ignores its length.
 
         Parameters
@@ -166,13 +219,15 @@ class TableVerbs(Accessor[Container]):
         {x}
         {y}
         window : int, duration or "expanding"
-            A number of rows, or a duration such as "30D" over x, which must then be sorted
+            A number of rows, or a duration such as "30D" over `time`, which must then be sorted
             within each group. The edges are pandas'. `min_points` defaults to a number of rows,
             and otherwise to 2.
         center : bool, default False
             Label each window by its middle, not its end.
         {weights}
         {log_y}
+        {time}
+        {null_slope}
         {groups}
         {points}
         {inference}
@@ -189,16 +244,16 @@ class TableVerbs(Accessor[Container]):
         >>> df.linreg.rolling_fit("x", "y", window=3)["slope"].round(9).tolist()
         [nan, nan, 1.0, 3.0]
         """
-        return verbs.fitting.rolling_fit(self._obj, x, y, window, center, options)
+        return self._run(verbs.fitting.rolling_fit, x, y, window, center, options)
 
     @documented
     def detrend(
         self,
-        x: Any = None,
-        y: Any = None,
+        x: Argument = None,
+        y: Argument = None,
         keep_mean: bool = False,
         **options: Unpack[DetrendOptions],
-    ) -> Any:
+    ) -> Column | Many:
         """Subtract the least-squares line from y.
 
         Parameters
@@ -209,6 +264,8 @@ class TableVerbs(Accessor[Container]):
             Add back the line's value at the mean of x, so that only the trend goes.
         {weights}
         {log_y}
+        {time}
+        {season}
         {groups}
         {points}
 
@@ -223,4 +280,4 @@ class TableVerbs(Accessor[Container]):
         >>> df.linreg.detrend("x", "y").round(9).tolist()
         [-0.1, 0.8, -1.3, 0.6]
         """
-        return verbs.applying.detrend(self._obj, x, y, keep_mean, options)
+        return self._run(verbs.applying.detrend, x, y, keep_mean, options)

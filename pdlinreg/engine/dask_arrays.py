@@ -37,23 +37,24 @@ def solve(problem: Problem, names: Sequence[str], window: Window | None = None) 
             "progress=True has no effect on dask arrays, which are computed later: "
             "wrap the compute call in dask.diagnostics.ProgressBar() instead"
         )
+    merging = problem.mergeable and window is None
+    problem = problem.by_season() if merging else problem
     operands = dict(problem.operands)
     if problem.codes is not None:
         rank = operands["y"].ndim
         operands["codes"] = problem.codes.reshape(problem.codes.shape + (1,) * (rank - k))
-    merging = problem.mergeable and window is None
     keep = len(names) + 1 if window is not None else 1
     arrays, chunks = _unify(operands, whole=0 if merging else k, growth=keep)
     template = replace(problem, operands={}, codes=None)
-    height = problem.groups if window is None else sum(chunks[0])
+    height = problem.results if window is None else sum(chunks[0])
     lead = ((len(names) + 1,), (height,))
 
     if all(len(sizes) == 1 for sizes in chunks[:k]):
         task = partial(_solve_block, template, list(arrays), tuple(names), window)
         result = _blockwise(task, arrays, lead, chunks, k, collapse=False)
     else:
-        task = partial(_summarise_block, template, list(arrays))
-        merged = _blockwise(task, arrays, (), chunks, k, collapse=True, dtype=object)
+        summarise = partial(_summarise_block, template, list(arrays))
+        merged = _blockwise(summarise, arrays, (), chunks, k, collapse=True, dtype=object)
         merged = da.reduction(
             merged,
             _as_is,
@@ -114,10 +115,40 @@ def _read_again(arrays: dict[str, da.Array], data: Arrays) -> dict[str, da.Array
     return arrays | {role: after(arrays[role], line) for role in read}
 
 
+def apply(
+    function: Callable[[Arrays], list[Array]], operands: Arrays, outputs: int, reduced: int
+) -> list[Array]:
+    """Run a function chunk by chunk. It gets the first `reduced` axes whole, and removes them."""
+    arrays, chunks = _unify(operands, whole=reduced)
+    task = partial(_apply_block, function, list(arrays))
+    result = _blockwise(task, arrays, ((outputs,),), chunks, reduced, collapse=False)
+    return [result[i] for i in range(outputs)]
+
+
+def _apply_block(
+    function: Callable[[Arrays], list[Array]], roles: Sequence[str], *blocks: np.ndarray
+) -> np.ndarray:
+    return np.array(function(_by_role(roles, blocks)), np.float64)
+
+
 def spread_like(array: Array, like: Array) -> Array:
     """An array broadcast to the shape and chunks of a lazy one."""
     arrays, chunks = _unify({"like": like, "own": array}, whole=0)
     return da.broadcast_to(arrays["own"], like.shape, chunks)
+
+
+def in_one_piece(function: Callable[[np.ndarray], np.ndarray], array: Array) -> Array:
+    """Run a function whose every value depends on all the others."""
+    lazy = da.asarray(array)
+    return (
+        lazy.rechunk(-1).map_blocks(function, meta=np.empty((0,) * lazy.ndim)).rechunk(lazy.chunks)
+    )
+
+
+def on_whole_series(function: Callable[[Array], Array], array: Array, axes: int) -> Array:
+    """Map a function that keeps shape and dtype over chunks that have the first axes whole."""
+    lazy = _unify({"only": array}, whole=axes)[0]["only"]
+    return da.map_blocks(function, lazy, meta=np.empty((0,) * lazy.ndim, lazy.dtype))
 
 
 def stacked(arrays: Sequence[Array]) -> Array:

@@ -11,7 +11,7 @@ from ..methods.geometry import geometry_of
 from ..methods.prediction import Request, at_points
 from ..vocabulary.aliases import Array
 from .checks import check_points
-from .problem import Box, boxes, cut, memory_order
+from .problem import Box, boxes, compact, cut, memory_order
 
 SLAB = 2**16
 Arrays = Mapping[str, Array]
@@ -26,8 +26,8 @@ def evaluate(
     An array ``data["like"]`` lends the outputs its shape and memory order, and is not read.
     """
     if codes is not None and len(codes) < len(line["slope"]):  # most groups may be elsewhere
-        present, codes = np.unique(np.append(codes, -1), return_inverse=True)
-        line, codes = {name: a[present[1:]] for name, a in line.items()}, codes[:-1] - 1
+        codes, present = compact(codes)
+        line = {name: array[present] for name, array in line.items()}
     with np.errstate(all="ignore"):
         level = request.level if request.interval else None
         geometry = geometry_of(line, request.options, request.ruler, level)

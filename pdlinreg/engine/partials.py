@@ -7,12 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from ..kernels import FIELDS
 from ..vocabulary.aliases import Array
 from . import summaries
-from .problem import Problem, Reader
+from .problem import Problem, Reader, compact
 from .solver import Collector
 
 
@@ -30,9 +29,8 @@ class Partial:
 def summarise(problem: Problem) -> Partial:
     groups = np.zeros(1, np.int64)
     if problem.codes is not None:
-        codes, groups = pd.factorize(np.append(-1, problem.codes), sort=True)
-        codes, groups = codes[1:].astype(np.int64) - 1, groups[1:]
-        problem = replace(problem, codes=codes.reshape(problem.codes.shape), groups=len(groups))
+        codes, groups = compact(problem.codes)
+        problem = replace(problem, codes=codes, groups=len(groups), pools=None)
     reader = Reader(problem)
     return Partial(groups, reader.restore(summaries.tabulate(reader)))
 
@@ -61,7 +59,12 @@ def finish(part: Partial, problem: Problem, names: Sequence[str]) -> dict[str, A
     if len(part.groups) < problem.groups:
         table = np.zeros((FIELDS, *shape))
         table[:, part.groups] = part.table
-    size = math.prod(shape)
-    results = Collector(names, (size, 1), problem.options, problem.ruler)
-    results.finish(table.reshape(FIELDS, size), slice(0, size), slice(0, 1))
-    return {name: array.reshape(shape) for name, array in results.arrays.items()}
+    fits = math.prod(shape[1:])
+    table = table.reshape(FIELDS, problem.groups * fits)
+    if problem.pools is not None:
+        table = summaries.pooled(table, problem.pools, fits)
+    results = Collector(names, (table.shape[1], 1), problem.options, problem.ruler)
+    results.finish(table, slice(0, table.shape[1]), slice(0, 1))
+    return {
+        name: array.reshape(problem.results, *shape[1:]) for name, array in results.arrays.items()
+    }

@@ -7,12 +7,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from ..kernels import Operand
 from ..methods.ruler import Ruler
+from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
 from .checks import check_points
 
@@ -21,19 +24,60 @@ from .checks import check_points
 class Problem:
     """Operands of one rank that broadcast together: first the axes of points, then of fits.
 
-    `codes` gives each point's group, or −1, and broadcasts over the axes of points.
+    `codes` gives each point's group, or −1, and broadcasts over the axes of points. The operand
+    "season" counts up to `seasons` in the same way.
     """
 
-    operands: dict[str, Any]
+    operands: dict[str, Array]
     point_axes: int
     options: Options
     ruler: Ruler
     codes: np.ndarray | None = None
     groups: int = 1
+    seasons: int = 1
+    pools: np.ndarray | None = None  # see `by_season`
 
     @property
     def mergeable(self) -> bool:
-        return self.options.mergeable
+        """Whether summaries are enough. They are kept by season, so all fits must share those."""
+        season = self.operands.get("season")
+        shared = season is None or math.prod(season.shape[self.point_axes :]) == 1
+        return self.options.mergeable and shared
+
+    @property
+    def results(self) -> int:
+        """The number of groups that the result has."""
+        return self.groups if self.pools is None else len(self.pools) - 1
+
+    def by_season(self) -> Problem:
+        """The problem with a group for each season of each group, to be pooled in the end.
+
+        The groups ``pools[g]:pools[g + 1]`` are then the seasons of group g.
+        """
+        if "season" not in self.operands:
+            return self
+        operands = dict(self.operands)
+        season = operands.pop("season")
+        season = season.reshape(season.shape[: self.point_axes])
+        group = np.zeros((), np.int64) if self.codes is None else self.codes
+        codes, present = compact(
+            np.where((season < 0) | (group < 0), -1, group * self.seasons + season)
+        )
+        pools = np.searchsorted(present, np.arange(self.groups + 1, dtype=np.int64) * self.seasons)
+        return replace(self, operands=operands, codes=codes, groups=len(present), pools=pools)
+
+
+def compact(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Codes renumbered to leave out those that do not occur, and what each new one was."""
+    places, present = pd.factorize(np.append(-1, codes).astype(np.int64, copy=False), sort=True)
+    return (places[1:].astype(np.int64, copy=False) - 1).reshape(codes.shape), present[1:]
+
+
+def elapsed(head: np.ndarray, tail: np.ndarray | None) -> np.ndarray:
+    """Times as single floats. Counted from the earliest, they have digits to spare for the tail."""
+    if tail is None or not head.size:
+        return head
+    return (head - np.fmin.reduce(head, None)) + tail
 
 
 class Box(NamedTuple):
@@ -70,14 +114,14 @@ def boxes(shape: tuple[int, ...], limit: int) -> list[Box]:
     return found
 
 
-def cut(array: Any, index: tuple[Any, ...]) -> np.ndarray:
+def cut(array: Array, index: tuple[slice | np.ndarray, ...]) -> np.ndarray:
     """Index an operand, leaving alone the axes along which it broadcasts."""
     return array[
         tuple([i if n > 1 else slice(None) for i, n in zip(index, array.shape, strict=True)])
     ]
 
 
-def memory_order(array: Any, axes: Sequence[int]) -> list[int]:
+def memory_order(array: Array, axes: Sequence[int]) -> list[int]:
     """These axes, from the slowest in memory to the fastest."""
     return sorted(
         axes, key=lambda axis: -abs(array.strides[axis]) if array.shape[axis] > 1 else -math.inf
@@ -87,7 +131,7 @@ def memory_order(array: Any, axes: Sequence[int]) -> list[int]:
 class Slab(NamedTuple):
     """Operands as floats shaped (points, fits), or with length 1 where they are shared.
 
-    A point that `where` leaves out has no x.
+    A point that `where` leaves out, or that has no time or season, has no x.
     """
 
     arrays: dict[str, np.ndarray]
@@ -127,12 +171,13 @@ class Reader:
     def by_group(self, codes: np.ndarray | None) -> tuple[np.ndarray | None, np.ndarray]:
         """The points in order of group (None if in their own order), and each group's start."""
         if codes is None:
-            return None, np.array([0, self.points])
+            return None, np.array([0, self.points], np.int64)
         from ..kernels.scatter import order_by_group
 
+        codes = codes.astype(np.int64, copy=False)
         starts = np.bincount(codes + 1, minlength=self.problem.groups + 1)
         starts[0] = 0
-        starts = starts.cumsum()
+        starts = starts.cumsum(dtype=np.int64)
         order = np.empty(starts[-1], np.int64)
         order_by_group(codes, starts[:-1].copy(), order)
         return order, starts
@@ -150,12 +195,18 @@ class Reader:
         arrays = {role: self._flatten(a, points, fits) for role, a in self.operands.items()}
         arrays["x"], tail = self.problem.ruler.read(arrays["x"])
         where = arrays.pop("where", None)
+        if "time" in arrays:
+            arrays["time"] = elapsed(*Ruler().read(arrays["time"]))
         for role, array in arrays.items():
             # Small float32 inputs are not worth compiling a kernel for.
             keep = array.dtype == np.float32 and array.size > 4096
             arrays[role] = array if keep else array.astype(np.float64, copy=False)
         if where is not None:
-            arrays["x"] = np.where(where, arrays["x"], np.nan)
+            for role in arrays.keys() & {"x", "time"}:
+                arrays[role] = np.where(where, arrays[role], np.nan)
+        for role in arrays.keys() & {"time", "season"}:
+            lost = np.isnan(arrays[role]) if role == "time" else arrays[role] < 0
+            arrays["x"] = np.where(lost, np.nan, arrays["x"]) if lost.any() else arrays["x"]
         if tail is not None:
             arrays["tail"] = tail
         if self.problem.options.log_y:
@@ -164,7 +215,7 @@ class Reader:
         check_points(arrays)
         return Slab(arrays, points.size, fits.size)
 
-    def _flatten(self, array: Any, points: Box | np.ndarray, fits: Box) -> np.ndarray:
+    def _flatten(self, array: Array, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes
         if array.ndim == 1 and isinstance(points, Box) and isinstance(array, np.ndarray):
             return (array[points.flat] if len(array) > 1 else array)[:, None]
@@ -197,16 +248,16 @@ def strided(array: np.ndarray, columns: int) -> tuple[np.ndarray, int]:
     return np.lib.stride_tricks.as_strided(array, (span,), (size,), writeable=False), step // size
 
 
-def as_series(slab: Slab) -> list[Any]:
+def as_series(slab: Slab) -> list[Operand]:
     """x, its tail, y and the weights, for kernels that walk along each fit's points."""
     found = map(slab.arrays.get, ("x", "tail", "y", "weights"))
     return [None if array is None else strided(array.T, slab.points) for array in found]
 
 
-def as_lanes(slab: Slab) -> list[Any]:
+def as_lanes(slab: Slab) -> list[Operand]:
     """The same, for kernels that walk across the fits."""
 
-    def operand(array: np.ndarray) -> Any:
+    def operand(array: np.ndarray) -> Operand:
         if array.shape[1] == 1:
             return strided(array.T.astype(np.float64, copy=False), slab.points)[0]
         return strided(array, slab.fits)

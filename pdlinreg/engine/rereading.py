@@ -9,6 +9,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Hashable, Sequence
 from functools import partial
+from typing import cast
 
 import dask.array as da
 import dask.core
@@ -49,9 +50,7 @@ def after(array: da.Array, first: Sequence[da.Array]) -> da.Array:
     renamed: dict[Hashable, Hashable] = {key: (f"{name}-step", k) for k, key in enumerate(graph)}
     renamed |= {key: (name, *key[1:]) for key in keys}
     ready = f"{name}-ready"
-    layer: dict[Hashable, object] = {
-        ready: (_nothing, *dask.core.flatten([own.__dask_keys__() for own in first]))
-    }
+    layer: dict = {ready: (_nothing, *dask.core.flatten([own.__dask_keys__() for own in first]))}
     for key, task in graph.items():
         needs = list(dask.core.get_dependencies(graph, key))
         if needs or dask.core.istask(task):
@@ -60,5 +59,5 @@ def after(array: da.Array, first: Sequence[da.Array]) -> da.Array:
             layer[renamed[key]] = key
         else:
             return array
-    merged = HighLevelGraph.from_collections(name, layer, dependencies=[*first, array])
+    merged = HighLevelGraph.from_collections(name, layer, dependencies=cast(list, [*first, array]))
     return da.Array(merged, name, array.chunks, meta=np.empty((0,) * array.ndim, array.dtype))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .summaries import empty, fits_at_once
 
 
 class Window(NamedTuple):
-    """A number of rows, a duration in ticks of x, or, with neither, all rows so far."""
+    """A number of rows, a duration in ticks of the time, or, with neither, all rows so far."""
 
     rows: int | None = None
     ticks: Fraction | None = None
@@ -22,14 +22,17 @@ class Window(NamedTuple):
 
 
 def sweep(
-    reader: Reader, window: Window, deliver: Callable[[np.ndarray, Any, slice], None], errors: bool
+    reader: Reader,
+    window: Window,
+    deliver: Callable[[np.ndarray, slice | np.ndarray, slice], None],
+    errors: bool,
 ) -> None:
     """Call `deliver` with each table of summaries, and the rows and fits that it holds."""
     from ..kernels.windows import summarise
 
     codes, ticks = reader.codes, None
     if window.ticks is not None:
-        x = reader.operands["x"].reshape(-1)
+        x = reader.operands.get("time", reader.operands["x"]).reshape(-1)
         ticks = x.astype(x.dtype.newbyteorder("="), copy=False).view(np.int64)
         if np.isnat(x).any():
             codes = np.where(np.isnat(x), -1, 0 if codes is None else codes)
@@ -75,7 +78,7 @@ def _by_rows(window: Window, starts: np.ndarray) -> tuple[Edges, int]:
     ahead = (rows - 1) // 2 if window.center else 0
 
     def edges(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
-        end = np.arange(start + 1 + ahead, stop + 1 + ahead)
+        end = np.arange(start + 1 + ahead, stop + 1 + ahead, dtype=np.int64)
         begin, group = end - rows, np.searchsorted(starts, start, "right")
         if begin[0] >= starts[group - 1] and end[-1] <= starts[group]:  # no window is cut short
             return begin, end
@@ -99,8 +102,9 @@ def _by_duration(
     )
     if wrong >= 0:
         raise ValueError(
-            "a window that is a duration needs x sorted within each group, but row "
-            f"{wrong if order is None else order[wrong]} is out of order: sort by x first"
+            "a window that is a duration needs times sorted within each group, but row "
+            f"{wrong if order is None else order[wrong]} is out of order: sort by x first, or by "
+            "time if x is not one"
         )
     longest = int((end - begin).max(initial=0))
     return lambda start, stop: (begin[start:stop], end[start:stop]), longest

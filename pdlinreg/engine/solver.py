@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..vocabulary.options import Options
 from ..vocabulary.statistics import LINE_ONLY, STATISTICS
 from . import rolling, series, summaries
 from .problem import Problem, Reader
+from .rolling import Window
 
 
 def dtype_of(name: str) -> type:
@@ -36,7 +37,9 @@ class Collector:
         self.options, self.ruler = options, ruler
         self.at_once = summaries.fits_at_once(shape[0] * shape[1])
 
-    def write(self, estimate: Estimate, rows: Any, fits: slice, fit_major: bool = False) -> None:
+    def write(
+        self, estimate: Estimate, rows: slice | np.ndarray, fits: slice, fit_major: bool = False
+    ) -> None:
         width = fits.stop - fits.start
         with np.errstate(all="ignore"):
             for name, array in self.arrays.items():
@@ -45,7 +48,7 @@ class Collector:
                     value.reshape(width, -1).T if fit_major else value.reshape(-1, width)
                 )
 
-    def finish(self, table: np.ndarray, rows: Any, fits: slice) -> None:
+    def finish(self, table: np.ndarray, rows: slice | np.ndarray, fits: slice) -> None:
         """Turn summaries into statistics, a block at a time."""
         width = fits.stop - fits.start
         if table.shape[1] == 0:
@@ -68,43 +71,37 @@ class Collector:
         threads.run(work, range(0, height, step))
 
 
-def solve(
-    problem: Problem, names: Sequence[str], window: rolling.Window | None = None
-) -> dict[str, Array]:
+def solve(problem: Problem, names: Sequence[str], window: Window | None = None) -> dict[str, Array]:
     """The named statistics and the status, each shaped (groups, *fits), or (points, *fits)."""
-    reader, options = Reader(problem), problem.options
-    shape = (problem.groups if window is None else reader.points, reader.fits)
+    merging, options = problem.mergeable and window is None, problem.options
+    reader = Reader(problem.by_season() if merging else problem)
+    shape = (problem.results if window is None else reader.points, reader.fits)
     results = Collector(names, shape, options, problem.ruler)
     errors = not LINE_ONLY.issuperset(names)
     if window is not None:
         rolling.sweep(reader, window, results.finish, errors)
-    elif problem.mergeable:
+    elif merging:
         summaries.sweep(reader, results.finish, errors)
     else:
         estimator = METHODS[options.method].estimator(options)
 
         def fit(batch: Batch) -> Estimate:
             if estimator.needs_summaries:
-                batch = batch._replace(summaries=summaries.of_series(batch.arrays, batch.starts))
+                batch = batch._replace(summaries=summaries.of_batch(batch))
             with np.errstate(all="ignore"):
                 return estimator(batch, options, problem.ruler, names)
 
-        def deliver(estimate: Estimate, groups: slice, fits: slice) -> None:
-            results.write(estimate, groups, fits, fit_major=True)
-
-        series.sweep(
-            reader,
-            fit,
-            deliver,
-            limit=estimator.points_at_once,
-            sort=options.se in ("ar1", "newey_west"),
-        )
+        series.sweep(reader, fit, partial(results.write, fit_major=True), estimator.points_at_once)
     return {name: reader.restore(array) for name, array in results.arrays.items()}
 
 
 def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, Array]:
     """The statistics of a lone series, as scalars, which cost a tenth of what tiny arrays do."""
-    summary = summaries.of_short_series(problem) if problem.mergeable else None
+    summary = (
+        summaries.of_short_series(problem)
+        if problem.mergeable and "season" not in problem.operands
+        else None
+    )
     if summary is None:
         return {name: array[0] for name, array in solve(problem, names).items()}
     estimate = LeastSquares(summary, problem.options, problem.ruler)

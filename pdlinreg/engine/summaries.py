@@ -5,13 +5,17 @@ How the work is cut depends on the problem alone, so the thread count cannot cha
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import FIELDS, threads
+from ..kernels import FIELDS, POOLED, threads
+from ..methods.batch import Batch
+from ..methods.ruler import Ruler
+from ..vocabulary.options import Options
 from .problem import Box, Problem, Reader, Slab, as_lanes, as_series, boxes, memory_order
 
 VIEW_SLAB, COPY_SLAB = 2**21, 2**18  # elements read at once, in place or converted
@@ -19,15 +23,19 @@ MIN_SLAB = 2**14  # elements that pay for a task of their own
 ENOUGH_TASKS = 32
 _ONE_FIT = Box((), (), slice(0, 1))
 
+Summarise = Callable[[Slab, Box | np.ndarray | None], np.ndarray]
 Deliver = Callable[[np.ndarray, slice, slice], None]
 
 
-class Cell(NamedTuple):
-    """Fits that are summarised together, and the stretches of points that they cover."""
+class Job(NamedTuple):
+    """Fits that are summarised together.
+
+    Each strip gives the summaries of an equal share of the groups, from these stretches of points.
+    """
 
     groups: slice
     fits: Box
-    stretches: Sequence[Box | np.ndarray]
+    strips: Sequence[Sequence[Box | np.ndarray]]
 
 
 def fits_at_once(total: int) -> int:
@@ -40,11 +48,11 @@ def empty(size: int) -> np.ndarray:
     return np.zeros((FIELDS, size))
 
 
-def combine(stacks: Any) -> np.ndarray:
+def combine(given: Iterable[np.ndarray]) -> np.ndarray:
     """Merge stacks of tables, in order, into one table. The first may be overwritten."""
     from ..kernels.summary import merge_into
 
-    stacks = iter(stacks)
+    stacks = iter(given)
     first = next(stacks)
     table = first[0]
     if len(first) > 1:
@@ -64,17 +72,39 @@ def of_short_series(problem: Problem) -> np.ndarray | None:
     return combine([_runs(reader.read(points, _ONE_FIT), points)])[:, 0]
 
 
-def of_series(arrays: dict[str, np.ndarray], starts: np.ndarray) -> np.ndarray:
-    """The table for series that lie one after another in flat arrays."""
-    lengths, size = np.diff(starts), int(starts[-1])
-    count = len(lengths)
-    if not size:
-        return empty(count)
-    if (lengths == lengths[0]).all():
-        columns = {role: array.reshape(count, -1).T for role, array in arrays.items()}
-        return combine([_runs(Slab(columns, size // count, count), None)])
-    slab = Slab({role: array[:, None] for role, array in arrays.items()}, size, 1)
-    return combine([_scatter(slab, np.repeat(np.arange(count), lengths), count)])
+def of_batch(batch: Batch) -> np.ndarray:
+    """The table for the series of a batch, pooled if they have seasons."""
+    arrays = {role: array.T for role, array in batch.arrays.items()}
+    lengths, points = np.diff(batch.bounds), int(batch.bounds[-1])
+    if len(lengths) == 1 and "season" not in arrays:
+        return (
+            combine([_runs(Slab(arrays, points, batch.fits), None)])
+            if points
+            else empty(batch.size)
+        )
+    shape = (batch.fits, points)
+    flat = {
+        role: np.broadcast_to(array, shape).reshape(-1, 1) for role, array in batch.arrays.items()
+    }
+    codes = np.repeat(np.arange(batch.size, dtype=np.int64), np.tile(lengths, batch.fits))
+    problem = Problem(flat, 1, Options(""), Ruler(), codes, batch.size, batch.seasons)
+    if "season" in flat:
+        flat["season"] = flat["season"].astype(np.int64)
+        problem = problem.by_season()
+    table = empty(problem.groups)
+    if points and problem.groups and problem.codes is not None:
+        table = combine([_scatter(Slab(flat, codes.size, 1), problem.codes, problem.groups)])
+    return table if problem.pools is None else pooled(table, problem.pools, 1)
+
+
+def pooled(table: np.ndarray, pools: np.ndarray, fits: int) -> np.ndarray:
+    """The table for groups with one slope over their seasons, from that for the seasons."""
+    from ..kernels.summary import pool
+
+    found = np.empty((POOLED, (len(pools) - 1) * fits))
+    if found.size:
+        pool(table, pools.astype(np.int64), found)
+    return found
 
 
 def tabulate(reader: Reader) -> np.ndarray:
@@ -82,7 +112,9 @@ def tabulate(reader: Reader) -> np.ndarray:
     whole = np.empty((FIELDS, reader.problem.groups, reader.fits))
 
     def deliver(table: np.ndarray, groups: slice, fits: slice) -> None:
-        whole[:, groups, fits] = table.reshape(len(table), -1, fits.stop - fits.start)
+        whole[:, groups, fits] = table.reshape(
+            FIELDS, groups.stop - groups.start, fits.stop - fits.start
+        )
 
     sweep(reader, deliver)
     return whole
@@ -93,59 +125,64 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
 
     Without `errors`, a pass that would refine only the residual sum of squares may be skipped.
     """
-    summarise, cells = _plan(reader, errors)
-    progress = reader.problem.options.progress
+    summarise, jobs = _plan(reader, errors)
+    progress, pools = reader.problem.options.progress, reader.problem.pools
 
-    def tabulate(cell: Cell) -> np.ndarray:
-        if not cell.stretches:
-            return empty((cell.groups.stop - cell.groups.start) * cell.fits.size)
-        return combine(summarise(reader.read(rows, cell.fits), rows) for rows in cell.stretches)
+    def tabulate(job: Job) -> np.ndarray:
+        if not job.strips:
+            return empty(0)
+        first, last = (
+            k if pools is None else pools[k] for k in (job.groups.start, job.groups.stop)
+        )
+        tables = [
+            combine(summarise(reader.read(rows, job.fits), rows) for rows in strip)
+            if strip
+            else empty((last - first) // len(job.strips) * job.fits.size)
+            for strip in job.strips
+        ]
+        return tables[0] if len(tables) == 1 else np.concatenate(tables, 1)
 
-    if len(cells) >= 8 or all(len(cell.stretches) <= 1 for cell in cells) and len(cells) > 1:
-        threads.run(lambda c: deliver(tabulate(c), c.groups, c.fits.flat), cells, progress=progress)
+    def finish(job: Job, table: np.ndarray) -> None:
+        if pools is not None:
+            own = pools[job.groups.start : job.groups.stop + 1]
+            table = pooled(table, own - own[0], job.fits.size)
+        deliver(table, job.groups, job.fits.flat)
+
+    lengths = [max(map(len, job.strips), default=0) for job in jobs]
+    if len(jobs) >= 8 or (len(jobs) > 1 and max(lengths) <= 1):
+        threads.run(lambda job: finish(job, tabulate(job)), jobs, progress=progress)
         return
     # Too few fits to keep the threads busy: share out the points instead.
     shares = []
-    for number, cell in enumerate(cells):
-        count = len(cell.stretches)
-        step = max(-(-count * len(cells) // ENOUGH_TASKS), 1)
+    for number, (job, count) in enumerate(zip(jobs, lengths, strict=True)):
+        step = max(-(-count * len(jobs) // ENOUGH_TASKS), 1)
         for start in range(0, max(count, 1), step):
-            shares.append((number, cell._replace(stretches=cell.stretches[start : start + step])))
+            strips = [strip[start : start + step] for strip in job.strips]
+            shares.append((number, job._replace(strips=strips)))
     tables = threads.run(lambda share: tabulate(share[1]), shares, progress=progress)
-    for number, cell in enumerate(cells):
+    for number, job in enumerate(jobs):
         mine = (table[None] for (k, _), table in zip(shares, tables, strict=True) if k == number)
-        deliver(combine(mine), cell.groups, cell.fits.flat)
+        finish(job, combine(mine))
 
 
-def _plan(reader: Reader, errors: bool) -> tuple[Callable[[Slab, Any], np.ndarray], list[Cell]]:
+def _plan(reader: Reader, errors: bool) -> tuple[Summarise, list[Job]]:
     problem, points, codes = reader.problem, max(reader.points, 1), reader.codes
-    groups = problem.groups
+    groups, everything = problem.groups, slice(0, problem.results)
     if groups == 0:
-        return _runs, []
+        return _runs, [Job(everything, fits, []) for fits in boxes(reader.fit_shape, COPY_SLAB)]
     limit = VIEW_SLAB if reader.fits * points > COPY_SLAB and _in_place(reader) else COPY_SLAB
     y, most = reader.operands["y"], fits_at_once(reader.fits * groups)
     across = reader.fits >= 16 and memory_order(y, range(y.ndim))[-1] >= problem.point_axes
-    summarise: Callable[[Slab, Any], np.ndarray] = _runs
+    summarise: Summarise = _runs
     if across and (codes is None or reader.fits * points // groups >= MIN_SLAB):
         from ..kernels.lanes import BLOCK
 
         limit = limit if codes is None else 2 * COPY_SLAB  # a group's rows are gathered
+        most = max(most * problem.results // groups, 256)
         width = min(limit // min(max(points // groups, 1), BLOCK), most, reader.fits)
         summarise, height = partial(_lanes, errors=errors), max(limit // width // BLOCK, 1) * BLOCK
         if codes is not None:
-            order, starts = reader.by_group(codes)
-            return summarise, [
-                Cell(
-                    slice(g, g + 1),
-                    fits,
-                    [
-                        reader.stretch(order, start, min(start + height, starts[g + 1]))
-                        for start in range(starts[g], starts[g + 1], height)
-                    ],
-                )
-                for g in range(groups)
-                for fits in boxes(reader.fit_shape, width)
-            ]
+            return summarise, _by_group(reader, width, height)
     elif codes is None:
         width, height = min(max(limit // points, 1), most), limit
     else:
@@ -153,12 +190,33 @@ def _plan(reader: Reader, errors: bool) -> tuple[Callable[[Slab, Any], np.ndarra
         height = max(limit, _scatter_block(groups))
         height = -(-points // 2 ** ((points - 1) // height).bit_length())  # even shares
 
-        def summarise(slab: Slab, rows: Box) -> np.ndarray:
+        def summarise(slab: Slab, rows: Box | np.ndarray | None) -> np.ndarray:
+            assert isinstance(rows, Box)
             return _scatter(slab, codes[rows.flat], groups)
 
     stretches = boxes(reader.point_shape, height)
     return summarise, [
-        Cell(slice(0, groups), fits, stretches) for fits in boxes(reader.fit_shape, width)
+        Job(everything, fits, [stretches]) for fits in boxes(reader.fit_shape, width)
+    ]
+
+
+def _by_group(reader: Reader, width: int, height: int) -> list[Job]:
+    """A job for each group and block of fits, with a strip for each of the group's seasons."""
+    order, starts = reader.by_group(reader.codes)
+    strips = [
+        [
+            reader.stretch(order, start, min(start + height, end))
+            for start in range(first, end, height)
+        ]
+        for first, end in itertools.pairwise(starts)
+    ]
+    pools = reader.problem.pools
+    return [
+        Job(slice(g, g + 1), fits, strips[first:end])
+        for g, (first, end) in enumerate(
+            itertools.pairwise(range(len(starts)) if pools is None else pools)
+        )
+        for fits in boxes(reader.fit_shape, width)
     ]
 
 
@@ -181,7 +239,7 @@ def _parts(points: int, block: int, size: int) -> np.ndarray:
     return np.empty((-(-points // block), FIELDS, size))
 
 
-def _runs(slab: Slab, rows: Any) -> np.ndarray:
+def _runs(slab: Slab, rows: Box | np.ndarray | None) -> np.ndarray:
     from ..kernels import runs
 
     parts = _parts(slab.points, runs.BLOCK, slab.fits)
@@ -189,7 +247,7 @@ def _runs(slab: Slab, rows: Any) -> np.ndarray:
     return parts
 
 
-def _lanes(slab: Slab, rows: Any, errors: bool) -> np.ndarray:
+def _lanes(slab: Slab, rows: Box | np.ndarray | None, errors: bool) -> np.ndarray:
     from ..kernels import lanes
 
     parts = _parts(slab.points, lanes.BLOCK, slab.fits)

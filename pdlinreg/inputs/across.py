@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Mapping, Sequence
 
@@ -9,21 +10,33 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..values import text
 from ..values.axis import Axis
-from ..values.labels import is_filler, x_from_labels
+from ..values.labels import is_filler, read_labels, x_from_labels
 from ..values.numbers import plain, to_numbers
-from ..values.time_units import unit_in_name
+from ..values.spellings import is_spelled
+from ..values.time_units import are_years, unit_in_name
 from ..values.times import Clock, to_x, unite
 from ..vocabulary.aliases import Argument, Keywords, Label
 from ..vocabulary.options import PER_POINT, Options
-from ..vocabulary.wording import brief
+from ..vocabulary.wording import brief, listing
 from .columns import other_numbers, partners_of, series_in, unused
 from .fields import Dim, Field, stack
-from .gathering import Inputs, axis_of, per_point, unit_notes
+from .gathering import Inputs, per_point, unit_notes
+from .grouping import factorize
 from .pandas_source import PandasSource
 from .record import Record
 from .refs import Name, Unnamed
 from .source import Source, check_distinct, is_label
+from .timing import (
+    NAMED_SEASONS,
+    Seasons,
+    Time,
+    checked_for_order,
+    named_seasons,
+    timing_fields,
+)
+from .x_axis import axis_of
 
 PAIRS = (Dim.PAIR,)
 
@@ -56,8 +69,17 @@ def gather_across(
     axis = axis_of(x, clock, options)
     roles = [role for role in (*PER_POINT, "where") if role in args]
     others = {role: per_pair(source, args[role], role, axis, (y, x)) for role in roles}
-    check_pairs(y, [x, *others.values()])
     refs = {role: field.ref for role, field in {"x": x, "y": y, **others}.items()}
+    time = _time(source, args.get("time"), Time(x, axis.clock), y.labels)
+    if time is None and options.serial:
+        x = checked_for_order(x, PAIRS, None, options.se)
+    if time is not None and "time" in args:
+        refs["time"] = time.field.ref
+    seasons = _seasons(source, args["season"], time, y.labels) if "season" in args else None
+    if seasons is not None:
+        refs["season"] = seasons.field.ref
+    others |= timing_fields(time, x, seasons, options)
+    check_pairs(y, [x, *others.values(), *([time.field] if time else [])])
     notes = unit_notes(x, [y], others, axis)
     if x_cols is None:
         ticks = x.data.astype(np.int64) if x.data.dtype.kind in "mM" else x.data
@@ -66,11 +88,54 @@ def gather_across(
         index = source.obj.index
         names = [None if name is None else str(Name(name)) for name in index.names]
         notes.rows = json.dumps([] if names == [None] and index.dtype.kind in "iu" else names)
-    return Inputs(Record("across", options, axis, refs, notes), x, [y], others, PAIRS)
+    return Inputs(
+        Record("across", options, axis, refs, notes), x, [y], others, PAIRS, None, time, seasons
+    )
+
+
+def _time(source: Source, arg: Argument, x: Time, y_labels: list[Label]) -> Time | None:
+    """The columns or values that were given; else x, or else the labels, if those are times."""
+    if arg is not None:
+        items = source.as_list(arg)
+        if items and all(_names_a_column(item) and source.has(item) for item in items):
+            return Time(*timed_columns(_listed(source, items, "time"), "time"))
+        return Time(*one_for_each(arg, y_labels, "time"))
+    if x.clock.timed or x.clock.unit:
+        return x
+    if isinstance(x.field.ref, list):
+        with contextlib.suppress(ValueError):
+            ticks, clock = read_labels(y_labels)
+            if clock.timed or clock.unit or are_years(ticks):
+                return Time(Field(ticks, PAIRS, "the labels"), clock)
+    return None
+
+
+def _names_a_column(item: object) -> bool:
+    """Whether an item of `time` is a name, and not a time itself."""
+    if not isinstance(item, str):
+        return False
+    return not (
+        is_spelled(item) or text.ISO_DATE.fullmatch(item) or text.PLAIN_NUMBER.fullmatch(item)
+    )
+
+
+def _seasons(source: Source, arg: Argument, time: Time | None, y_labels: list[Label]) -> Seasons:
+    if isinstance(arg, str) and arg in NAMED_SEASONS:
+        return named_seasons(arg, time)
+    values = plain(by_column(arg, y_labels, "season"))
+    if values.ndim != 1:
+        raise ValueError(
+            f"season={brief(arg)} must list a season for each column, or be one of "
+            f"{listing(NAMED_SEASONS)}"
+        )
+    codes, keys = factorize(values)
+    return Seasons(Field(codes, PAIRS, "season"), keys)
 
 
 def _choose(source: Source, x_cols: Argument, from_labels: bool, args: Keywords) -> list[Label]:
-    given = [item for arg in (x_cols, *args.values()) for item in source.as_list(arg) or [arg]]
+    jobs = [arg for role, arg in args.items() if role not in ("time", "season")]
+    given = [item for arg in (x_cols, *jobs) for item in source.as_list(arg) or [arg]]
+    given += [item for item in source.as_list(args.get("time")) or [] if _names_a_column(item)]
     names = [item for item in given if is_label(item) and source.has(item)]
     # A column that is passed as itself has a job too.
     own = [item for item in given if isinstance(item, (pd.Series, xr.DataArray))]
@@ -161,6 +226,7 @@ def per_pair(source: Source, arg: Argument, role: str, axis: Axis, like: Sequenc
 
     A table is matched by its labels to the columns of one of the fields in `like`.
     """
+    items: list | None
     if isinstance(arg, (pd.DataFrame, xr.Dataset)):
         items = [arg[label] for label in matched_columns(list(arg), like, role)]
     elif isinstance(arg, np.ndarray) and arg.ndim == 2 and isinstance(source, PandasSource):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,7 @@ class Bins:
             freq = getattr(pd.offsets, kind)(n, **settings)
         else:
             freq = pd.tseries.frequencies.to_offset(saved["freq"])
-        offset = saved["offset"] and pd.Timedelta(saved["offset"])
+        offset = cast(pd.Timedelta, pd.Timedelta(saved["offset"])) if saved["offset"] else None
         return cls(saved["name"], freq, saved["closed"], saved["label"], offset)
 
     def codes(self, values: Values, what: str, name: Label, edge: Stamp | None = None) -> Coded:

@@ -12,7 +12,7 @@ from ..values.numbers import is_lazy
 from ..values.text import Holding
 from ..values.time_units import are_years, words_in
 from ..vocabulary.aliases import Dims, Label
-from ..vocabulary.wording import listing, warn
+from ..vocabulary.wording import NothingToFit, listing, warn
 from .refs import Name, Ref, names_in
 from .source import Source
 
@@ -38,7 +38,7 @@ def other_numbers(source: Source, along: Dims, taken: Iterable[Ref], role: str) 
     columns = unused(source, along, taken)
     names = [name for name, held in columns.items() if held == "numbers"]
     if not names:
-        raise ValueError(
+        raise NothingToFit(
             f"{role}=None means every other numeric {source.noun.split()[0]}, but there is none."
             + (source.hint() or f" Name {role}, and any error will say what is amiss with it")
         )
@@ -62,7 +62,7 @@ def series_in(source: Source, columns: Mapping[Label, Holding]) -> list[Label]:
         if own.parts:
             families.setdefault(own.pattern, []).append(label)
     if not families:
-        raise ValueError(f"across found no column whose label holds a number or time. {WAY_OUT}")
+        raise NothingToFit(f"across found no column whose label holds a number or time. {WAY_OUT}")
 
     def rank(family: list[Label]) -> tuple[int, int]:
         return sum(columns[label] == "numbers" for label in family), len(family)

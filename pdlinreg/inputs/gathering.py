@@ -10,25 +10,33 @@ from typing import cast
 import numpy as np
 
 from ..engine.problem import Problem
-from ..values import doubts
-from ..values.axis import Axis, make_axis
+from ..values.axis import Axis
 from ..values.encodings import same_scale
 from ..values.numbers import is_lazy, to_mask, to_numbers
-from ..values.time_units import are_years, names_a_time, unit_in_attribute, unit_in_name
-from ..values.times import Clock, to_error, to_x
-from ..vocabulary.aliases import Argument, Array, Dims, Keywords
+from ..values.times import to_error, to_x
+from ..vocabulary.aliases import Argument, Dims, Keywords
 from ..vocabulary.options import ERRORS, PER_POINT, Options
-from ..vocabulary.wording import brief, warn
+from ..vocabulary.wording import NothingToFit, brief, warn
 from .columns import other_numbers
 from .fields import Dim, Field, Fields, Groups, all_dims
 from .record import Notes, Record
 from .refs import Name, Ref, Unnamed
 from .source import Numbering, Source, check_distinct, is_label
+from .timing import (
+    Seasons,
+    Time,
+    checked_for_order,
+    find_seasons,
+    find_time,
+    period_of,
+    timing_fields,
+)
+from .x_axis import axis_of
 
 
 @dataclass
 class Inputs:
-    """x is in numbers or ticks, and the rest in numbers. `others` holds weights, errors, where."""
+    """x is in numbers or ticks, and the rest in numbers. `others` holds every other operand."""
 
     record: Record
     x: Field
@@ -36,6 +44,14 @@ class Inputs:
     others: Fields
     along: Dims
     groups: Groups | None = None
+    time: Time | None = None
+    seasons: Seasons | None = None
+
+    @property
+    def period(self) -> str | None:
+        return period_of(
+            self.time or Time(self.x, self.record.axis.clock), self.others.get("where")
+        )
 
     def layout(self, y: Field) -> Dims:
         """All dimensions of one y's fits, in the order that results keep."""
@@ -53,6 +69,8 @@ class Inputs:
         if groups is not None:
             problem.codes = Field(groups.codes, (groups.dim,)).arrange(along)
             problem.groups = len(groups.keys)
+        if self.seasons is not None:
+            problem.seasons = max(len(self.seasons.keys), 1)
         return problem, rest
 
 
@@ -72,6 +90,17 @@ def gather(
     refs = {"x": x_field.ref, "y": []} | {role: field.ref for role, field in others.items()}
     if groups is not None:
         refs["by"] = groups.ref
+    time = seasons = None
+    if options.serial or verb == "rolling_fit" or args.keys() & {"time", "season"}:
+        time = find_time(source, args.get("time"), Time(x_field, axis.clock), along)
+    if time is None and options.serial:
+        x_field = checked_for_order(x_field, along, groups, options.se)
+    if time is not None and "time" in args:
+        refs["time"] = time.field.ref
+    if "season" in args:
+        seasons = find_seasons(source, args["season"], time, along)
+        refs["season"] = seasons.field.ref
+    others |= timing_fields(time, x_field, seasons, options)
     ys, refs["y"] = _read_ys(source, source.resolve(y, "y"), along, refs.values())
     for role in others:
         if role in ERRORS and isinstance(args[role], int) and refs[role] in (refs["x"], refs["y"]):
@@ -81,7 +110,7 @@ def gather(
             )
     for field in ys:
         if not set(along) <= set(field.dims):
-            raise ValueError(
+            raise NothingToFit(
                 f"{field.what} has the dimensions {field.dims}, so it cannot be fitted along "
                 f"{along}"
             )
@@ -95,7 +124,8 @@ def gather(
         notes.keys = json.dumps([None if name is None else str(Name(name)) for name in names])
     if along != (Dim.ROW,):
         refs["dim"] = [Name(dim) for dim in along] if len(along) > 1 else Name(along[0])
-    return Inputs(Record(verb, options, axis, refs, notes), x_field, ys, others, along, groups)
+    record = Record(verb, options, axis, refs, notes)
+    return Inputs(record, x_field, ys, others, along, groups, time, seasons)
 
 
 def _counts_rows(numbering: Numbering, index: np.ndarray) -> bool:
@@ -103,46 +133,6 @@ def _counts_rows(numbering: Numbering, index: np.ndarray) -> bool:
     if numbering != "integers":
         return numbering == "default"
     return bool(index.min() >= 0 and index.max() < 2 * index.size)
-
-
-def axis_of(x: Field, clock: Clock, options: Options, is_index: bool = False) -> Axis:
-    """The axis of an x that has been read, with whatever says what its numbers count."""
-    if not clock.timed:
-        clock = counting(x, clock, is_index)
-        stated = unit_in_attribute(x.attrs.get("units"))
-        if options.x_unit is not None and stated not in (None, options.x_unit):
-            raise ValueError(
-                f"x_unit={options.x_unit!r}, but {x.what} has the units {x.attrs['units']!r}: "
-                f"for a slope in another unit, pass per={options.x_unit!r} instead"
-            )
-        if options.x_unit is None and x.ref is not Unnamed.LABELS:
-            warn_of_packed_dates(x.data, x.what)
-    return make_axis(x.data, clock, options, x.what)
-
-
-def counting(x: Field, clock: Clock, is_index: bool) -> Clock:
-    """The clock of a numeric x, with the unit that its attrs, its name or its years give."""
-    if clock.unit is not None:
-        return clock
-    if str(x.attrs.get("units", "1")) not in ("1", ""):
-        unit = unit_in_attribute(x.attrs["units"])
-        calendar = x.attrs.get("calendar") if unit else None
-        return Clock(calendar=calendar and str(calendar).lower(), unit=unit)
-    # np.log(df.year) is still called "year", so only a name that is its own counts.
-    unit = None if x.name is None or x.ref is Unnamed.ARRAY else unit_in_name(str(x.name))
-    may_be_years = is_index and (x.name in (None, "index") or names_a_time(x.name))
-    if unit is None and may_be_years and isinstance(x.data, np.ndarray) and are_years(x.data):
-        unit = "year"
-    return Clock(unit=unit) if unit else clock
-
-
-def warn_of_packed_dates(x: Array, what: str) -> None:
-    if isinstance(x, np.ndarray) and (conversion := doubts.packed_dates(x)):
-        warn(
-            f"{what} is taken as plain numbers, but they look like dates, such as "
-            f"{np.nanmin(x):.15g}. If so, use {conversion}. If they count one unit of time, say "
-            "which in x_unit="
-        )
 
 
 def _read_ys(
@@ -188,4 +178,6 @@ def unit_notes(x: Field, ys: list[Field], others: Fields, axis: Axis) -> Notes:
                 f"{others[role].what} has the units {theirs!r}, but is taken to be in {own!r}: "
                 "convert it, or correct its attrs['units']"
             )
-    return Notes(*(None if units is None else str(units) for units in (x_units, y_units)))
+    return Notes(
+        None if x_units is None else str(x_units), None if y_units is None else str(y_units)
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ def factorize(values: Values, name: Label = None, keep_missing: bool = False) ->
         values = values.astype(np.float32 if half else values.dtype.newbyteorder("="), copy=False)
         if values.dtype.kind in "iu" and values.size and (dense := _dense(values)):
             return dense[0], dense[1].rename(name)
-    codes, uniques = pd.factorize(values, sort=True)
+    codes, uniques = pd.factorize(cast(np.ndarray, values), sort=True)
     codes, keys = (
         codes.astype(np.int64, copy=False),
         pd.Index(uniques, name=name, tupleize_cols=False),
@@ -60,7 +61,9 @@ def cross(keys: Sequence[Coded]) -> Coded:
     codes = np.full(len(kept), -1, np.int64)
     codes[kept] = combined
     levels = [level for _, level in keys]
-    return codes, pd.MultiIndex(levels, columns, names=[level.name for level in levels])
+    return codes, pd.MultiIndex(
+        cast(list, levels), cast(list, columns), names=[level.name for level in levels]
+    )
 
 
 def is_sorted(values: np.ndarray, codes: np.ndarray | None, falling: bool = False) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..values.encodings import with_gaps
 from ..values.numbers import plain, to_numbers
-from ..vocabulary.aliases import Argument, Dims, Label
+from ..vocabulary.aliases import Argument, Array, Dims, Label
 from ..vocabulary.wording import brief, native
 from .bins import Bins
 from .fields import Dim, Field, Groups
@@ -35,15 +35,15 @@ class PandasSource(Source):
     def evaluate(self, function: Callable[..., object]) -> object:
         if not is_expression(function):
             return function(self.obj)
-        return evaluated(function, self.obj.to_frame() if self.single else self.obj)
+        return evaluated(function, pd.DataFrame(self.obj))
 
-    def names(self) -> list[Any]:
+    def names(self) -> list[Label]:
         return [*self.data_names(), *(name for name in self.obj.index.names if name is not None)]
 
-    def data_names(self, along: Dims = ()) -> list[Any]:
+    def data_names(self, along: Dims = ()) -> list[Label]:
         return [] if self.single else list(self.obj.columns)
 
-    def _position(self, label: Any) -> Any:
+    def _position(self, label: Label) -> int | None:
         """Where a whole label stands among the columns. Part of a date or tuple is no label."""
         if self.single:
             return None
@@ -63,7 +63,7 @@ class PandasSource(Source):
             )
         return places[0] if places else None
 
-    def has(self, label: Any) -> bool:
+    def has(self, label: Label) -> bool:
         return self._position(label) is not None or (
             label is not None and label in self.obj.index.names
         )
@@ -71,8 +71,9 @@ class PandasSource(Source):
     def hint(self, label: Label = None) -> str:
         return reading_hint(self.obj, label) if isinstance(self.obj, pd.DataFrame) else ""
 
-    def named(self, label: Any, what: str) -> Field:
-        place, obj = self._position(label), self.obj
+    def named(self, label: Label, what: str) -> Field:
+        place, obj = self._position(label), cast(pd.DataFrame, self.obj)
+        values: pd.Index | pd.Series
         if place is None:
             values = obj.index.get_level_values(obj.index.names.index(label))
         else:
@@ -82,7 +83,7 @@ class PandasSource(Source):
             values = obj[label] if flat else obj.iloc[:, place]
         return Field(plain(values), ROWS, what, label, Name(label))
 
-    def given(self, values: Any, role: str, along: Dims) -> Field:
+    def given(self, values: Argument, role: str, along: Dims) -> Field:
         index, name = self.obj.index, getattr(values, "name", None)
         attrs = values.attrs if isinstance(values, (pd.Series, xr.DataArray)) else {}
         if (
@@ -100,7 +101,7 @@ class PandasSource(Source):
                 f"{role} has shape {data.shape}, but needs one value for each of the {len(index)} "
                 f"rows{how if role == 'by' else ''}"
             )
-        ref: Any = Unnamed.ARRAY
+        ref: Ref = Unnamed.ARRAY
         # np.log(df.x) is still called "x", so a name alone does not make it that column.
         if values is index and role == "x":
             ref = Unnamed.INDEX
@@ -112,13 +113,13 @@ class PandasSource(Source):
         return Field(with_gaps(data, own, what), ROWS, what, name, ref)
 
     def itself(self) -> Field:
-        name = self.obj.name
+        name = cast(pd.Series, self.obj).name
         what, ref = (
             ("the Series", Unnamed.ARRAY) if name is None else (f"the Series {name!r}", Name(name))
         )
         return Field(with_gaps(plain(self.obj), self.obj.attrs, what), ROWS, what, name, ref)
 
-    def x_and_dims(self, x: Any, dim: Any) -> tuple[Field, Dims]:
+    def x_and_dims(self, x: Argument, dim: Argument) -> tuple[Field, Dims]:
         if dim is not None:
             raise ValueError(
                 f"dim={brief(dim)} is for xarray objects: leave it out, or use by= or across()"
@@ -140,9 +141,10 @@ class PandasSource(Source):
     def numbering(self, x: Field) -> Numbering | None:
         return numbering_of(self.obj.index) if x.ref is Unnamed.INDEX else None
 
-    def several(self, labels: Sequence[Any]) -> list[Field]:
-        places = [self._position(label) for label in labels]
-        block = None if None in places else self.obj.iloc[:, _as_slice(places)]
+    def several(self, labels: Sequence[Label]) -> list[Field]:
+        places = [place for place in map(self._position, labels) if place is not None]
+        frame = cast(pd.DataFrame, self.obj)
+        block = frame.iloc[:, _as_slice(places)] if len(places) == len(labels) else None
         dtypes = set() if block is None else set(block.dtypes)
         if (
             block is not None
@@ -155,18 +157,20 @@ class PandasSource(Source):
             data = np.array([self.named(k, f"y={k!r}").convert(to_numbers).data for k in labels]).T
         return [Field(data, (Dim.ROW, Dim.Y), "y", list(labels), [Name(label) for label in labels])]
 
-    def groups(self, by: Argument, along: Dims, known: pd.Index | None = None) -> Groups:
+    def groups(
+        self, by: Argument, along: Dims, known: pd.Index | None = None, role: str = "by"
+    ) -> Groups:
         keys = by if isinstance(by, list) else [by]
         if len(keys) == len(self.obj) > 1 and all(
             is_label(k) and not isinstance(k, Name) and not self.has(k) for k in keys
         ):
             keys = [pd.Index(keys)]  # the keys themselves, as pandas would take them
-        check_distinct(keys, "by")
+        check_distinct(keys, role)
         # As in pandas, only a Grouper that stands alone keeps the missing key.
         keep_missing = isinstance(by, pd.Grouper) and not vars(by)["dropna"]
         coded, refs = [], list[Ref]()
         for level, key in enumerate(keys):
-            bins, field = self.key(key)
+            bins, field = self.key(key, role)
             matched = known is not None and len(known) and level < known.nlevels
             theirs = known.get_level_values(level) if known is not None and matched else None
             if bins is None:
@@ -179,7 +183,7 @@ class PandasSource(Source):
         ref = refs if len(refs) > 1 or isinstance(refs[0], Bins) else refs[0]
         return Groups(*cross(coded), Dim.ROW, ref)
 
-    def key(self, key: Argument) -> tuple[Bins | None, Field]:
+    def key(self, key: Argument, role: str = "by") -> tuple[Bins | None, Field]:
         """The values of one key, and its bins if it has them."""
         if isinstance(key, Bins):
             is_index = key.name is None
@@ -188,16 +192,16 @@ class PandasSource(Source):
             )
         if isinstance(key, dict):
             raise TypeError(
-                f"by={brief(key)} is not supported: pass `df.index.map(...)`, a name, a Series or "
-                "a Grouper"
+                f"{role}={brief(key)} is not supported: pass `df.index.map(...)`, a name, a "
+                "Series or a Grouper"
             )
         if not isinstance(key, pd.Grouper):
-            return None, self.field(key, "by", ROWS)
+            return None, self.field(key, role, ROWS)
         spec = vars(key)
         if spec["key"] is not None:
-            field = self.field(spec["key"], "by")
+            field = self.field(spec["key"], role)
         else:
-            field = self.given(self.obj.index.get_level_values(spec["level"] or 0), "by", ROWS)
+            field = self.given(self.obj.index.get_level_values(spec["level"] or 0), role, ROWS)
         return None if spec["freq"] is None else Bins.of(key, field.name), field
 
 
@@ -205,7 +209,7 @@ def is_expression(arg: object) -> bool:
     return isinstance(arg, getattr(pd.api.typing, "Expression", ()))
 
 
-def evaluated(expression: object, frame: Any) -> object:
+def evaluated(expression: Any, frame: Any) -> object:
     """What a `pd.col` expression gives on a pandas or dask frame. A bare column gives its name."""
     for label in frame.columns:
         if repr(expression) == f"col({native(label)!r})":
@@ -220,8 +224,8 @@ def numbering_of(index: pd.Index) -> Numbering:
     return "default" if complete and index.is_unique else "integers"
 
 
-def align(labelled: Any, index: pd.Index, what: str) -> Any:
-    """A Series or DataFrame with its rows in the order of this index, matched by label."""
+def align(labelled: pd.Series, index: pd.Index, what: str) -> pd.Series:
+    """A Series with its rows in the order of this index, matched by label."""
     own = labelled.index
     if own is index or own.equals(index) and (own.nlevels == 1 or own.names == index.names):
         return labelled
@@ -232,7 +236,7 @@ def align(labelled: Any, index: pd.Index, what: str) -> Any:
             "Give it the data's own index, or pass `.to_numpy()` to match by position"
         )
     if None not in own.names and own.names != index.names and set(own.names) <= set(index.names):
-        levels = [index.get_level_values(name) for name in own.names]
+        levels = [index.get_level_values(index.names.index(name)) for name in own.names]
         index = levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
     if own.nlevels != index.nlevels or len(own) and len(index) and not index.isin(own).any():
         raise ValueError(
@@ -243,7 +247,7 @@ def align(labelled: Any, index: pd.Index, what: str) -> Any:
     return labelled.reindex(index)
 
 
-def _same(one: Any, two: Any) -> bool:
+def _same(one: Array, two: Array) -> bool:
     if isinstance(one, np.ndarray) and isinstance(two, np.ndarray) and one.dtype != object:
         return one.dtype == two.dtype and (
             one.__array_interface__ == two.__array_interface__
@@ -252,7 +256,7 @@ def _same(one: Any, two: Any) -> bool:
     return pd.Series(one, copy=False).equals(pd.Series(two, copy=False))
 
 
-def _as_slice(places: list[Any]) -> Any:
+def _as_slice(places: list[int]) -> slice | list[int]:
     """Neighbouring columns, taken as a slice, are not copied."""
     run = slice(places[0], places[0] + len(places))
     return run if places == list(range(run.start, run.stop)) else places

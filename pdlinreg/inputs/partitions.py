@@ -19,10 +19,10 @@ from ..vocabulary.aliases import Keywords
 from ..vocabulary.options import DATA
 from ..vocabulary.wording import brief
 from .fields import Field
-from .gathering import warn_of_packed_dates
 from .pandas_source import evaluated, is_expression
 from .record import Record
 from .source import is_label
+from .x_axis import warn_of_packed_dates
 
 _CFTIME_TEXT = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:00")
 
@@ -55,6 +55,8 @@ def as_names(frame: dd.DataFrame, arguments: Keywords) -> tuple[dd.DataFrame, di
     named = dict(arguments)
     for role in named.keys() & {"x", "y", "x_cols", "y_cols", *DATA}:
         arg = named[role]
+        if "x_cols" in arguments and role in ("time", "season"):
+            continue  # one for each column, and not for each row
         is_list = isinstance(arg, (list, pd.Index, range, np.ndarray)) and not (
             isinstance(arg, np.ndarray) and not role.endswith("cols")
         )

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import cast
 
 from ..methods.catalogue import METHODS
 from ..values.axis import Axis, read_origin
@@ -36,8 +37,6 @@ class Notes:
     keys: str | None = None  # JSON: the names of the groups' levels
     window: str | None = None
     center: int | None = None
-    # For titles alone. Lines of different periods may be joined, so this one may go missing.
-    period: str | None = None
 
 
 @dataclass
@@ -58,13 +57,20 @@ class Record:
         return not self.paired and isinstance(self.refs["y"], list)
 
     @property
+    def x_name(self) -> str:
+        return str(self.refs["x"]) if isinstance(self.refs["x"], Name) else "x"
+
+    @property
     def y_names(self) -> list[Name]:
         return [ref for ref in each(self.refs["y"]) if isinstance(ref, Name)]
 
     @property
     def format(self) -> int:
         bins = [ref for ref in each(self.refs.get("by", [])) if isinstance(ref, Bins)]
-        return 2 if self.axis.stretch != 1 or any(ref.is_custom for ref in bins) else 1
+        options = self.options
+        is_new = options.seasonal or options.se == "red_noise" or options.null_slope != 0
+        is_new = is_new or self.verb == "slope_difference" or self.axis.stretch != 1
+        return 2 if is_new or any(ref.is_custom for ref in bins) else 1
 
     def describe(self, role: str) -> str:
         """A role's name for people to read."""
@@ -83,7 +89,8 @@ class Record:
     def title(self) -> str:
         y, axis = self.describe("y"), self.axis
         per = f" (per {axis.per})" if axis.clock.timed or axis.stretch != 1 else ""
-        return f"{f'ln({y})' if self.options.log_y else y} ~ {self.describe('x')}{per}"
+        title = f"{f'ln({y})' if self.options.log_y else y} ~ {self.describe('x')}{per}"
+        return f"difference in {title}" if self.verb == "slope_difference" else title
 
     def to_attrs(self) -> dict[Hashable, object]:
         options, axis = self.options, self.axis
@@ -97,18 +104,19 @@ class Record:
             "per": axis.per,
             "x_unit": axis.clock.unit,
             "origin": axis.origin_text(),
-            "se": options.se,
+            "se": None if options.se == "classic" and not options.mergeable else options.se,
             "lags": options.lags and int(options.lags),
             "level": float(options.level),
             "alternative": options.alternative,
+            "null_slope": float(options.null_slope) or None,
             **{flag: int(getattr(options, flag)) for flag in _FLAGS},
             "zero_weights": options.zero_weights if "weights" in self.refs else None,
             **vars(self.notes),
         }
         attrs = {key: value for key, value in entries.items() if value is not None}
         # With no list of these, a line that had lost "weights" would pass for an unweighted one.
-        listed = " ".join([key for key in attrs if key != "period"])
-        return {**attrs, "linreg_attrs": listed}
+        attrs["linreg_attrs"] = " ".join(attrs)
+        return cast(dict[Hashable, object], attrs)
 
 
 def is_line(obj: object) -> bool:
@@ -137,7 +145,6 @@ def from_attrs(given: Attrs) -> Record:
             )
         refs = {role: decode(attrs[role]) for role in _ROLES if role in attrs}
         notes = Notes(**{key: attrs[key] for key in Notes.__annotations__ if key in attrs})
-        notes.period = given.get("period")
         return Record(attrs["verb"], _options(attrs, frozenset(refs)), _axis(attrs), refs, notes)
     except KeyError as error:
         raise ValueError(
@@ -148,6 +155,7 @@ def from_attrs(given: Attrs) -> Record:
 def _options(attrs: Attrs, given: frozenset[str]) -> Options:
     options = Options(attrs["method"], given, se=attrs.get("se"), lags=attrs.get("lags"))
     options.level, options.alternative = float(attrs["level"]), attrs["alternative"]
+    options.null_slope = float(attrs.get("null_slope", 0))
     for flag in _FLAGS:
         setattr(options, flag, bool(attrs[flag]))
     return options

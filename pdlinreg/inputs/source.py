@@ -15,7 +15,7 @@ from ..values.numbers import holding_of, is_real
 from ..values.text import Holding
 from ..vocabulary.aliases import Argument, Dims, Label, Labelled
 from ..vocabulary.options import PER_POINT
-from ..vocabulary.wording import brief, native, suggest
+from ..vocabulary.wording import NoSuchName, brief, native, suggest
 from .bins import Bins
 from .fields import Field, Groups
 from .refs import Name, Ref
@@ -71,7 +71,9 @@ class Source(ABC):
         """Many y, as numbers."""
 
     @abstractmethod
-    def groups(self, by: Argument, along: Dims, known: pd.Index | None = None) -> Groups:
+    def groups(
+        self, by: Argument, along: Dims, known: pd.Index | None = None, role: str = "by"
+    ) -> Groups:
         """The groups. They are laid so as to match the `known` keys."""
 
     def hint(self, label: Label = None) -> str:
@@ -129,7 +131,8 @@ class Source(ABC):
         elif self.has(label):
             return label
         advice = self.hint(label) or suggest(label, self.names())
-        raise KeyError(f"{role}={brief(label)} is no {self.noun}.{advice}{way_out}")
+        error = NoSuchName if role.removesuffix("_cols") in ("x", "y") else KeyError
+        raise error(f"{role}={brief(label)} is no {self.noun}.{advice}{way_out}")
 
     def field(self, arg: Argument, role: str, along: Dims = ()) -> Field:
         """Whatever an argument stands for: a name, an array, or one number for all points."""

@@ -14,13 +14,13 @@ from ..vocabulary.validation import check_count, check_flag, is_number
 from ..vocabulary.wording import brief, warn
 from .gathering import Inputs
 from .grouping import is_sorted
+from .timing import Time
 
 
 def read_window(window: object, center: bool, inputs: Inputs) -> Window:
     check_flag("center", center)
     if len(inputs.along) > 1:
         raise ValueError(f"rolling_fit moves along one dimension, but dim={inputs.along}: name one")
-    time = inputs.x if inputs.record.axis.clock.timed else None
     if is_number(window) or (isinstance(window, str) and window == "expanding"):
         if is_number(window):
             check_count("window", window, least=1)
@@ -38,20 +38,28 @@ def read_window(window: object, center: bool, inputs: Inputs) -> Window:
             f"window={brief(window)} must be a number of rows, a fixed positive duration such as "
             "'30D' or '5min', or 'expanding'"
         )
-    if time is None or time.dims != inputs.along:
+    time = inputs.time
+    if time is None or not time.clock.timed or time.field.dims != inputs.along:
         raise ValueError(
-            f"window={window!r} is a duration, so {inputs.x.what} must hold times, along the "
-            "fitted dimension only. Otherwise give the window as a number of rows"
+            f"window={window!r} is a duration, so {inputs.x.what}, the index or time= must hold "
+            "times, along the fitted dimension only. Otherwise give the window as a number of rows"
         )
-    return Window(ticks=Fraction(length) / tick_ns(time.data.dtype), center=center)
+    if time.field is not inputs.x:
+        inputs.others["time"] = time.field
+    return Window(ticks=Fraction(length) / tick_ns(time.field.data.dtype), center=center)
 
 
 def _warn_of_looking_ahead(inputs: Inputs) -> None:
-    time = inputs.x if inputs.record.axis.x_unit else None
+    time = inputs.time.field if inputs.time and _tells_the_date(inputs.time, inputs) else None
     if time is None or time.dims != inputs.along or is_lazy(time.data):
         return
-    if not is_sorted(np.asarray(time.data), inputs.groups and inputs.groups.codes):
+    if not is_sorted(np.asarray(time.data), inputs.groups.codes if inputs.groups else None):
         warn(
             f"the window follows the order of the rows, but {time.what} runs back in time, so it "
             "holds later points. Sort by time first, or confirm with time=np.arange(len(data))"
         )
+
+
+def _tells_the_date(time: Time, inputs: Inputs) -> bool:
+    """Hours and months run back each day or year, and a time that was given is the user's word."""
+    return time.clock.timed or time.clock.unit == "year" or "time" in inputs.record.options.given

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any
+from typing import cast
 
 import pandas as pd
 import xarray as xr
@@ -12,8 +12,8 @@ import xarray.indexes
 
 from ..values.encodings import dequantified, with_gaps
 from ..values.numbers import computed, plain, to_numbers
-from ..vocabulary.aliases import Dims, Label
-from ..vocabulary.wording import brief, suggest
+from ..vocabulary.aliases import Argument, Dims, Label
+from ..vocabulary.wording import NoSuchName, brief, suggest
 from .fields import Field, Groups
 from .grouping import factorize
 from .pandas_source import is_expression
@@ -79,14 +79,16 @@ class XarraySource(Source):
         return _field(array, what, array.name, Name(label))
 
     def indexes(self, along: Dims) -> list[Field]:
-        return [self.named(dim, f"the coordinate {dim!r}") for dim in along if dim in self.dims]
+        return [
+            self.named(dim, f"the coordinate {dim!r}") for dim in along if dim in self.obj.coords
+        ]
 
     def numbering(self, x: Field) -> Numbering | None:
         if x.dims != (x.name,) or not isinstance(x.ref, Name) or x.name in self.variables:
             return None
         return "labels" if x.name in self.obj.coords else "default"
 
-    def given(self, values: Any, role: str, along: Dims) -> Field:
+    def given(self, values: Argument, role: str, along: Dims) -> Field:
         if isinstance(values, pd.Series):
             dim = values.index.name if values.index.name in self.sizes else self._only(along, role)
             values = xr.DataArray(
@@ -98,7 +100,7 @@ class XarraySource(Source):
             whole = self.single and data.ndim > 1 and data.shape == self.obj.shape
             if data.ndim > 1 and not whole:
                 raise ValueError(f"{role} has shape {data.shape} and no labels: pass a DataArray")
-            dims = self.obj.dims if whole else (self._only(along, role),) * data.ndim
+            dims = self.dims if whole else (self._only(along, role),) * data.ndim
             self._check_sizes(dict(zip(dims, data.shape, strict=True)), role)
             return Field(data, dims, role, attrs=units)
         self.admit(values, role)
@@ -119,7 +121,7 @@ class XarraySource(Source):
             )
         return dims[0]
 
-    def _check_sizes(self, sizes: Mapping[Any, int], role: str) -> None:
+    def _check_sizes(self, sizes: Mapping[Hashable, int], role: str) -> None:
         for dim, size in sizes.items():
             if self.sizes.setdefault(dim, size) != size:
                 raise ValueError(
@@ -152,20 +154,22 @@ class XarraySource(Source):
             )
 
     def itself(self) -> Field:
+        assert isinstance(self.obj, xr.DataArray)
         name = self.obj.name
         if name is None:
             return _field(self.obj, "the DataArray", None, Unnamed.ARRAY)
         return _field(self.obj, f"the DataArray {name!r}", name, Name(name))
 
-    def x_and_dims(self, x: Any, dim: Any) -> tuple[Field, Dims]:
+    def x_and_dims(self, x: Argument, dim: Argument) -> tuple[Field, Dims]:
         own = tuple(self.obj.dims)
         along: Dims = ()
         if dim is not None:
-            along = tuple(dim) if isinstance(dim, (list, tuple)) and dim not in own else (dim,)
+            listed = dim if isinstance(dim, (list, tuple)) and dim not in own else [dim]
+            along = cast(Dims, tuple(listed))
             check_distinct(along, "dim")
         for name in along:
             if not is_label(name) or name not in own:
-                raise KeyError(f"dim={brief(name)} is no dimension.{suggest(name, own)}")
+                raise NoSuchName(f"dim={brief(name)} is no dimension.{suggest(name, own)}")
         if x is None:
             if len(along or own) != 1:
                 raise ValueError(
@@ -185,19 +189,21 @@ class XarraySource(Source):
             )
         return field, along
 
-    def several(self, labels: Sequence[Any]) -> list[Field]:
+    def several(self, labels: Sequence[Label]) -> list[Field]:
         return [self.named(label, f"y={label!r}").convert(to_numbers) for label in labels]
 
-    def groups(self, by: Any, along: Dims, known: pd.Index | None = None) -> Groups:
+    def groups(
+        self, by: Argument, along: Dims, known: pd.Index | None = None, role: str = "by"
+    ) -> Groups:
         if isinstance(by, list) and len(by) == 1:
             by = by[0]
         names = isinstance(by, list) and all(is_label(key) and self.has(key) for key in by)
         if names or isinstance(by, (pd.Grouper, xr.groupers.Grouper)):
             raise ValueError(
-                f"by={brief(by)} is not supported on xarray objects: pass one 1-D coordinate, such "
-                "as 'time.month'"
+                f"{role}={brief(by)} is not supported on xarray objects: pass one 1-D "
+                "coordinate, such as 'time.month'"
             )
-        field = self.field(by, "by", along)
+        field = self.field(by, role, along)
         if len(field.dims) != 1 or (along and field.dims[0] not in along):
             raise ValueError(
                 f"{field.what} has the dimensions {field.dims}, but must be 1-D along "

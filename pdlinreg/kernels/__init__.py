@@ -3,4 +3,14 @@
 Every module but `threads` imports numba, so callers import them on first use.
 """
 
+import numpy as np
+
 FIELDS = 10  # numbers in the summary of a least-squares fit; see `summary`
+POOLED = FIELDS + 4  # and in that of a fit with seasons
+
+
+# x, its tail, y or the weights: absent, one value for each row, or flat memory and a row's step.
+Operand = np.ndarray | tuple[np.ndarray, int] | None
+
+
+Operands = tuple[Operand, Operand, Operand, Operand]

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from . import FIELDS
+from . import FIELDS, Operand, Operands
 from .compiler import helper, kernel
-from .machine import stack_space
+from .machine import Scratch, stack_space
 from .sums import NO_SUMS, PASSES, add_in_order, at, close, counts, fitted, is_shared, through
 
 LANES = 256
@@ -26,28 +26,28 @@ Block = tuple[int, int, int, int]  # the first fit, the number of lanes, the fir
 
 
 @helper
-def _get(space: Any, i: int) -> Any:
+def _get(space: Scratch, i: int) -> Any:
     return space[i], space[i + D], space[i + 2 * D], space[i + 3 * D]
 
 
 @helper
-def _put(space: Any, i: int, four: Any) -> None:
+def _put(space: Scratch, i: int, four: Any) -> None:
     space[i], space[i + D], space[i + 2 * D], space[i + 3 * D] = four
 
 
 @helper
-def _get8(space: Any, i: int) -> Any:
+def _get8(space: Scratch, i: int) -> Any:
     return _get(space, i) + _get(space, i + 4 * D)
 
 
 @helper
-def _put8(space: Any, i: int, eight: Any) -> None:
+def _put8(space: Scratch, i: int, eight: Any) -> None:
     _put(space, i, eight[:4])
     _put(space, i + 4 * D, eight[4:])
 
 
 @helper
-def _lay_trials(data: Any, block: Block, space: Any) -> bool:
+def _lay_trials(data: Operands, block: Block, space: Scratch) -> bool:
     """Lay each lane's trial line through its first point that counts; True if in the first row."""
     (x, tail, y, w), (first, lanes, start, stop) = data, block
     for j in range(lanes):
@@ -71,7 +71,7 @@ def _lay_trials(data: Any, block: Block, space: Any) -> bool:
 
 
 @helper
-def _sum(data: Any, block: Block, space: Any) -> None:
+def _sum(data: Operands, block: Block, space: Scratch) -> None:
     (x, tail, y, w), (first, lanes, start, stop) = data, block
     for j in range(lanes):
         _put8(space, SUMS + j, NO_SUMS)
@@ -87,7 +87,7 @@ def _sum(data: Any, block: Block, space: Any) -> None:
 
 
 @helper
-def _sum_without_gaps(data: Any, block: Block, space: Any) -> bool:
+def _sum_without_gaps(data: Operands, block: Block, space: Scratch) -> bool:
     """As `_sum`, to the bit and at half the cost, if y has no gap. False if it turns out to.
 
     With one x and one weight to a row, the lanes differ only in their three sums that hold y.
@@ -120,7 +120,7 @@ def _sum_without_gaps(data: Any, block: Block, space: Any) -> bool:
 
 
 @helper
-def _close(tail: Any, lanes: int, errors: bool, space: Any) -> bool:
+def _close(tail: Operand, lanes: int, errors: bool, space: Scratch) -> bool:
     """Turn the sums into summaries. False if some lane needs another pass."""
     again = 0
     for j in range(lanes):
@@ -136,7 +136,7 @@ def _close(tail: Any, lanes: int, errors: bool, space: Any) -> bool:
 
 @kernel(writes=1)
 def summarise(
-    x: Any, tail: Any, y: Any, w: Any, points: int, errors: bool, parts: np.ndarray
+    x: Operand, tail: Operand, y: Operand, w: Operand, points: int, errors: bool, parts: np.ndarray
 ) -> None:
     """Summarise each column of the operands, block k of it into ``parts[k]``."""
     space, data, fits = stack_space(SPACE), (x, tail, y, w), parts.shape[2]

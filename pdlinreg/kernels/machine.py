@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
+
+Scratch = np.ndarray  # what `stack_space` gives: indexed like a flat array, with no length
 
 # Callers leave out an intrinsic's first argument, which its type does not say.
 intrinsic: Any = extending.intrinsic

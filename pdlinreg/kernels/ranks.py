@@ -1,10 +1,11 @@
-"""Sorting that counts crossings, and selection: the two tools of the Theil-Sen kernel."""
+"""Sorting that counts crossings, and selection: the tools of the Theil-Sen kernels."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .compiler import helper, routine
+from .compiler import helper, kernel, routine
+from .whole import locate, row
 
 
 @helper
@@ -92,3 +93,50 @@ def select(values: np.ndarray, low: int, high: int, rank: int) -> float:
             if rank < low or low == edge:
                 break
     return values[rank]
+
+
+@routine
+def median(values: np.ndarray, n: int) -> float:
+    """Reorders the values."""
+    lower = select(values, 0, n, (n - 1) // 2)
+    return lower if n % 2 else 0.5 * (lower + select(values, n // 2, n, n // 2))
+
+
+@helper
+def restart(order: np.ndarray, n: int) -> None:
+    for i in range(n):
+        order[i] = i
+
+
+@kernel(writes=4)
+def rank(
+    x: np.ndarray,
+    y: np.ndarray,
+    season: np.ndarray,
+    bounds: np.ndarray,
+    keys: np.ndarray,
+    order: np.ndarray,
+    spare: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Each valid y's rank within its series and season, over their count plus 1. Ties share one."""
+    for s in range(out.shape[0] * (bounds.size - 1)):
+        i, start, stop = locate(bounds, s)
+        xs, ys, seasons, n = x[row(x, i)], y[row(y, i)], season[row(season, i)], 0
+        for p in range(start, stop):
+            if xs[p] == xs[p] and ys[p] == ys[p]:
+                keys[p - start, 0], keys[p - start, 1], order[0, n] = seasons[p], ys[p], p - start
+                n += 1
+        sort(order[0], order[1], n, keys, xs, ys, 0, spare)
+        first = end = tie = 0
+        while tie < n:
+            if tie == end:
+                first = tie
+                while end < n and keys[order[0, end], 0] == keys[order[0, first], 0]:
+                    end += 1
+            past = tie + 1
+            while past < end and keys[order[0, past], 1] == keys[order[0, tie], 1]:
+                past += 1
+            for k in range(tie, past):
+                out[i, start + order[0, k]] = (0.5 * (tie + past + 1) - first) / (end - first + 1)
+            tie = past

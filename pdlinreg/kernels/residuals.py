@@ -1,91 +1,107 @@
 """Sums over residuals, for standard errors that allow for unequal or correlated noise.
 
-Series s is the points ``starts[s]:starts[s + 1]``, in order of x. Column s of `lines` holds its
-centre (x, tail of x, y, tail of y), its slope, and the influence 1/W and 1/Sxx of a point.
+After the five rows that `deviate` reads, `lines` holds 1/W, 1/Sxx, the number of seasons, how far
+the mean of x lies from the plain mean of the seasons' own, and the lags.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from .compiler import helper, kernel
+from .compiler import kernel, routine, summing
+from .whole import DX, JOINED, LEVEL, E, Points, W, centre, deviate, sharing_a_time
+
+HC3, NEWEY_WEST, AR1 = range(3)
 
 
-@helper
-def _deviations(lines: np.ndarray, s: int, x: float, tail: float, y: float) -> tuple[float, float]:
-    dx = (x - lines[0, s]) + (tail - lines[1, s])
-    return dx, ((y - lines[2, s]) - lines[3, s]) - lines[4, s] * dx
+@routine
+def _score(
+    t: np.ndarray, n: int, lines: np.ndarray, s: int, by_season: bool, leverage: bool
+) -> None:
+    """Each point's pull on the slope, into DX, and on the line at the mean of x, into E."""
+    each, influence, share, lever = lines[5, s], lines[6, s], 1.0 / lines[7, s], lines[8, s]
+    for k in range(n):
+        i = np.uint64(k)
+        dx, w, level = t[DX, i], t[W, i], t[LEVEL, i] if by_season else each
+        e = w * t[E, i]
+        if leverage:
+            room = 1.0 - w * (level + dx * dx * influence)
+            e = e / room if room > 1e-12 else np.nan  # this point alone fixes the line
+        # A season's only point fixes its level, but has no say in the slope.
+        pull = 0.0 if by_season and w * level > 1.0 - 1e-12 else e * dx * influence
+        t[DX, i], t[E, i] = pull, e * level * share + lever * pull
 
 
-@kernel(writes=2)
-def sandwich(
-    x: np.ndarray,
-    tail: np.ndarray,
-    y: np.ndarray,
-    w: np.ndarray,
-    starts: np.ndarray,
+@routine
+def _bartlett(t: np.ndarray, n: int, lags: float) -> tuple[float, float, float]:
+    """Bartlett's kernel is the mean square of moving sums, so any number of lags costs alike."""
+    width = int(min(lags + 1.0, n))
+    b = a = bb = aa = ab = 0.0
+    for k in range(n + width - 1):
+        i, j = np.uint64(min(k, n - 1)), np.uint64(max(k - width, 0))
+        b += (t[DX, i] if k < n else 0.0) - (t[DX, j] if k >= width else 0.0)
+        a += (t[E, i] if k < n else 0.0) - (t[E, j] if k >= width else 0.0)
+        times = lags + 2.0 - width if k == n - 1 else 1.0  # windows that hold the whole series
+        bb, aa, ab = bb + times * b * b, aa + times * a * a, ab + times * a * b
+    return bb / (lags + 1.0), aa / (lags + 1.0), ab / (lags + 1.0)
+
+
+@summing
+def _squares(t: np.ndarray, n: int) -> tuple[float, float, float]:
+    bb = aa = ab = 0.0
+    for k in range(n):
+        b, a = t[DX, np.uint64(k)], t[E, np.uint64(k)]
+        bb, aa, ab = bb + b * b, aa + a * a, ab + a * b
+    return bb, aa, ab
+
+
+@summing
+def _lag_sums(t: np.ndarray, n: int) -> tuple[float, float, float, float, float, float]:
+    pairs = sa = sb = saa = sbb = sab = 0.0
+    for k in range(1, n):
+        joined = t[JOINED, np.uint64(k)]
+        a, b = joined * t[E, np.uint64(k - 1)], joined * t[E, np.uint64(k)]
+        pairs, sa, sb = pairs + joined, sa + a, sb + b
+        saa, sbb, sab = saa + a * a, sbb + b * b, sab + a * b
+    return pairs, sa, sb, saa, sbb, sab
+
+
+@routine
+def _lag_one(t: np.ndarray, n: int, weighted: bool) -> float:
+    """Pearson's correlation of neighbouring residuals, each times √w."""
+    for k in range(n if weighted else 0):
+        t[E, np.uint64(k)] *= np.sqrt(t[W, np.uint64(k)])
+    pairs, sa, sb, saa, sbb, sab = _lag_sums(t, n)
+    va, vb = saa - sa * sa / pairs, sbb - sb * sb / pairs
+    varies = va > 1e-14 * saa and vb > 1e-14 * sbb
+    correlation = (sab - sa * sb / pairs) / (np.sqrt(va) * np.sqrt(vb)) if varies else 0.0
+    return correlation if pairs >= 2.0 else np.nan
+
+
+@kernel(writes=3)
+def second_pass(
+    points: Points,
+    bounds: np.ndarray,
     lines: np.ndarray,
-    lags: np.ndarray,
-    leverage: bool,
+    kind: int,
+    weighted: bool,
     count_zeros: bool,
-    stop: np.ndarray,
-    scores: np.ndarray,
+    t: np.ndarray,
+    seasons: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """The variance of the slope, of the line at its centre, and their covariance.
-
-    With `leverage` and no lags this is HC3; with lags and no `leverage`, Newey-West.
+    """Into `out`: the points that share a time; then the lag-1 correlation, or else the variance
+    of the slope, that of the line at the mean of x, and their covariance.
     """
-    for s in range(starts.size - 1):
-        n = 0
-        for p in range(starts[s], starts[s + 1]):
-            if x[p] == x[p] and y[p] == y[p] and (w[p] > 0.0 or (count_zeros and w[p] == 0.0)):
-                dx, e = _deviations(lines, s, x[p], tail[p], y[p]) if w[p] > 0.0 else (0.0, 0.0)
-                if leverage:
-                    room = 1.0 - w[p] * (lines[5, s] + dx * dx * lines[6, s])
-                    e = e / room if room > 1e-12 else np.nan  # this point alone fixes the line
-                scores[0, n], scores[1, n] = w[p] * e * dx * lines[6, s], w[p] * e * lines[5, s]
-                n += 1
-        slope = centre = cross = 0.0
-        for lag in range(int(min(lags[s] + 1.0, n))):
-            if stop[0]:
-                return
-            bb = aa = ab = 0.0
-            for p in range(lag, n):
-                b, a, b0, a0 = scores[0, p], scores[1, p], scores[0, p - lag], scores[1, p - lag]
-                bb, aa, ab = bb + b * b0, aa + a * a0, ab + (a * b0 + b * a0)
-            bartlett = 1.0 if lag == 0 else 2.0 * (1.0 - lag / (lags[s] + 1.0))
-            slope += bartlett * bb
-            centre += bartlett * aa
-            cross += 0.5 * bartlett * ab
-        out[0, s], out[1, s], out[2, s] = slope, centre, cross
-
-
-@kernel(writes=1)
-def lag_one(
-    x: np.ndarray,
-    tail: np.ndarray,
-    y: np.ndarray,
-    w: np.ndarray,
-    starts: np.ndarray,
-    lines: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Pearson's correlation of neighbouring weighted residuals. A missing y parts neighbours."""
-    for s in range(starts.size - 1):
-        pairs = sa = sb = saa = sbb = sab = a0 = b0 = 0.0
-        before = np.nan
-        for p in range(starts[s], starts[s + 1]):
-            if x[p] != x[p] or w[p] == 0.0:
-                continue  # absent, which is not a gap
-            e = np.sqrt(w[p]) * _deviations(lines, s, x[p], tail[p], y[p])[1]
-            if e == e and before == before:
-                if pairs == 0.0:
-                    a0, b0 = before, e
-                a, b = before - a0, e - b0
-                pairs, sa, sb = pairs + 1.0, sa + a, sb + b
-                saa, sbb, sab = saa + a * a, sbb + b * b, sab + a * b
-            before = e
-        spread = np.sqrt(saa - sa * sa / pairs) * np.sqrt(sbb - sb * sb / pairs)
-        correlation = (sab - sa * sb / pairs) / spread if spread > 0.0 else 0.0
-        out[s] = correlation if pairs >= 2.0 else np.nan
+    by_season = seasons.shape[0] > 1
+    for s in range(out.shape[1]):
+        n = deviate(points, bounds, s, lines, count_zeros and kind != AR1, t)
+        if by_season:
+            centre(t, n, seasons)
+        out[0, s] = 0 if kind == HC3 else sharing_a_time(t, n)
+        if kind == AR1:
+            out[1, s] = _lag_one(t, n, weighted)
+            continue
+        _score(t, n, lines, s, by_season, kind == HC3)
+        lags = lines[9, s]
+        out[1, s], out[2, s], out[3, s] = _bartlett(t, n, lags) if lags > 0.0 else _squares(t, n)

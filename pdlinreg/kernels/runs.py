@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from . import Operand
 from .compiler import kernel
 from .summary import store
 from .sums import NO_SUMS, PASSES, add, at, close, counts, fitted, through
@@ -14,7 +13,9 @@ BLOCK = 1024  # points; a second pass finds them in the first-level cache
 
 
 @kernel(writes=1)
-def summarise(x: Any, tail: Any, y: Any, w: Any, points: int, parts: np.ndarray) -> None:
+def summarise(
+    x: Operand, tail: Operand, y: Operand, w: Operand, points: int, parts: np.ndarray
+) -> None:
     """Summarise each row of the operands, block k of it into ``parts[k]``."""
     for i in range(parts.shape[2]):
         for k in range(parts.shape[0]):

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from . import Operand
 from .compiler import helper, kernel
 from .machine import prefetch
 from .summary import store
@@ -27,10 +26,10 @@ def _put(s: np.ndarray, trial: Trial, sums: Sums) -> None:
 
 @kernel(writes=3)
 def summarise(
-    x: Any,
-    tail: Any,
-    y: Any,
-    w: Any,
+    x: Operand,
+    tail: Operand,
+    y: Operand,
+    w: Operand,
     codes: np.ndarray,
     block: int,
     state: np.ndarray,

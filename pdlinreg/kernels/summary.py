@@ -57,3 +57,38 @@ def merge_into(parts: np.ndarray, table: np.ndarray) -> None:
         part = parts[k]
         for i in range(table.shape[1]):
             store(table, i, merge(load(table, i), load(part, i)))
+
+
+@kernel(writes=1)
+def pool(table: np.ndarray, starts: np.ndarray, pooled: np.ndarray) -> None:
+    """Give the seasons ``starts[g]:starts[g + 1]`` one slope, and a level each.
+
+    Both tables run over groups or seasons, then fits. Sxx and the residuals are within seasons.
+    Four more rows hold the count of seasons, the variance of the plain mean of their levels for
+    unit noise, and how far the plain means of x and y lie from the weighted ones.
+    """
+    fits = pooled.shape[1] // (starts.size - 1)
+    for g in range(starts.size - 1):
+        for i in range(fits):
+            n = zeros = weight = x_ref = y_ref = heaviest = sxx = sxy = 0.0
+            for s in range(starts[g], starts[g + 1]):
+                own = load(table, s * fits + i)
+                n, zeros, weight = n + own[0], zeros + own[1], weight + own[2]
+                sxx, sxy = sxx + own[7], sxy + own[7] * own[8]
+                if own[2] > heaviest:
+                    heaviest, x_ref, y_ref = own[2], own[3], own[5]
+            b = sxy / sxx if sxx > 0.0 else 0.0
+            seasons = spread = x_off = y_off = x_plain = y_plain = e = 0.0
+            for s in range(starts[g], starts[g + 1]):
+                _, _, w, x, x_rest, y, y_rest, own_sxx, own_b, own_e = load(table, s * fits + i)
+                if w != 0.0:
+                    dx, dy = (x - x_ref) + x_rest, (y - y_ref) + y_rest
+                    seasons, spread = seasons + 1.0, spread + 1.0 / w
+                    x_off, y_off = x_off + w * dx, y_off + w * dy
+                    x_plain, y_plain = x_plain + dx, y_plain + dy
+                    e += own_e + own_sxx * (own_b - b) * (own_b - b)
+            each, k = 1.0 / weight if n > 0.0 else 0.0, g * fits + i
+            x_off, y_off = x_off * each, y_off * each
+            store(pooled, k, (n, zeros, weight, x_ref, x_off, y_ref, y_off, sxx, b, e))
+            pooled[10, k], pooled[11, k] = seasons, spread / (seasons * seasons)
+            pooled[12, k], pooled[13, k] = x_plain / seasons - x_off, y_plain / seasons - y_off

@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from .compiler import helper, kernel, routine, summing
+from .whole import locate, row
 
 X, Y, U, V, C, W, ROWS = range(7)  # rows of the scratch space; C is the errors' covariance
 OUTPUTS = (
@@ -253,13 +254,8 @@ def _scale(spread: float) -> float:
 
 @kernel(writes=3)
 def fit(
-    x: np.ndarray,
-    tail: np.ndarray,
-    y: np.ndarray,
-    u: np.ndarray,
-    v: np.ndarray,
-    corr: np.ndarray,
-    starts: np.ndarray,
+    points: tuple[np.ndarray, ...],
+    bounds: np.ndarray,
     start: float,
     max_iter: int,
     tol: float,
@@ -269,13 +265,27 @@ def fit(
     scan: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Fit the points ``starts[s]:starts[s + 1]`` into column s of `out`, which arrives zeroed."""
-    for s in range(starts.size - 1):
+    """Fit series s into column s of `out`, which arrives zeroed.
+
+    The points are x, its tail, y, the variances of x and y, and the correlation of their errors.
+    """
+    for s in range(out.shape[1]):
+        own, first, end = locate(bounds, s)
+        x, tail, y = (
+            points[0][row(points[0], own)],
+            points[1][row(points[1], own)],
+            points[2][row(points[2], own)],
+        )
+        u, v, corr = (
+            points[3][row(points[3], own)],
+            points[4][row(points[4], own)],
+            points[5][row(points[5], own)],
+        )
         # The most exact y becomes the origin: near b = 0 its weight dwarfs the others', and
         # its distance from the mean then needs every digit.
         n = weightless = 0
         ref, invalid = -1, False
-        for p in range(starts[s], starts[s + 1]):
+        for p in range(first, end):
             if x[p] == x[p] and y[p] == y[p] and u[p] + v[p] + corr[p] >= -1.0:
                 ref = p if ref < 0 or v[p] < v[ref] else ref
                 t[X, n], t[W, n], t[Y, n] = x[p], tail[p], y[p]

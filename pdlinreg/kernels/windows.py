@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from . import Operand, Operands
 from .compiler import helper, kernel
 from .summary import EMPTY, Summary, load, merge, store
 from .sums import NO_SUMS, add, at, close, counts, join, through
@@ -22,13 +23,13 @@ def _single(x: float, tail: float | None, y: float, w: float | None) -> Summary:
 
 
 @helper
-def _point(data: Any, i: int, p: int) -> Any:
+def _point(data: Operands, i: int, p: int) -> Any:
     x, tail, y, w = data
     return at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p)
 
 
 @helper
-def _by_sums(data: Any, i: int, edges: Any, k0: int, k1: int, errors: bool, out: Any) -> bool:
+def _by_sums(data: Operands, i: int, edges: Any, k0: int, k1: int, errors: bool, out: Any) -> bool:
     """Summarise a run of windows about a point that all of them hold; False if digits are lost."""
     (begin, end, first), (suffixes, table, fits) = edges, out
     base, middle = begin[k0] - first, end[k0] - first
@@ -55,7 +56,7 @@ def _by_sums(data: Any, i: int, edges: Any, k0: int, k1: int, errors: bool, out:
 
 
 @helper
-def _by_merges(data: Any, i: int, edges: Any, k0: int, k1: int, out: Any) -> None:
+def _by_merges(data: Operands, i: int, edges: Any, k0: int, k1: int, out: Any) -> None:
     """Summarise a run of windows point by point: several times slower, but safe for any data."""
     (begin, end, first), (suffixes, table, fits) = edges, out
     base, middle = begin[k0] - first, end[k0] - first
@@ -75,10 +76,10 @@ def _by_merges(data: Any, i: int, edges: Any, k0: int, k1: int, out: Any) -> Non
 
 @kernel(writes=2)
 def summarise(
-    x: Any,
-    tail: Any,
-    y: Any,
-    w: Any,
+    x: Operand,
+    tail: Operand,
+    y: Operand,
+    w: Operand,
     begin: np.ndarray,
     end: np.ndarray,
     errors: bool,

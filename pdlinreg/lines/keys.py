@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import json
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -82,8 +83,8 @@ def matching_rows(
                 "fitted, or drop that column from one of them"
             )
         return places
-    places = _by_index(fits.index, data.index, fitted_on)
-    places = np.arange(len(own)) if isinstance(places, slice) else places
+    rows = _by_index(fits.index, data.index, fitted_on)
+    places = np.arange(len(own)) if isinstance(rows, slice) else rows
     known = places >= 0
     if not own[places[known]].equals(wanted[known]):
         raise ValueError(
@@ -96,7 +97,9 @@ def matching_rows(
 def _keys_in(table: pd.DataFrame | pd.Series, columns: Sequence[Label]) -> dict[str, pd.Index]:
     """These columns, and the named levels of the index."""
     index = table.index
-    found = {str(plain_name(label)): pd.Index(table[label]) for label in columns}
+    found = {
+        str(plain_name(label)): pd.Index(cast(pd.DataFrame, table)[label]) for label in columns
+    }
     for level, name in enumerate(index.names):
         if name is not None:
             found[str(plain_name(name))] = index.get_level_values(level)

@@ -14,6 +14,7 @@ from ..inputs.fields import Fields
 from ..inputs.record import Record
 from ..inputs.refs import Name
 from ..inputs.source import Source
+from .binding import Target
 
 
 class Line(ABC):
@@ -28,12 +29,27 @@ class Line(ABC):
         """The statistics of these y, with dimensions that match the source's fields."""
 
     @abstractmethod
+    def own(self) -> list[Target]:
+        """The statistics and the status, laid out as the line itself is."""
+
+    @abstractmethod
+    def grouped(self) -> list[Target]:
+        """The statistics, with the fits that could share a slope along `Dim.GROUP`."""
+
+    @abstractmethod
+    def align(self, other: Line) -> None:
+        """Give both lines the same fits, by label. Those that one of them lacks are NaN."""
+
+    @abstractmethod
     def frames(self) -> list[tuple[str, pd.DataFrame]]:
         """The fits as named tables, with a column for each statistic and the status."""
 
     @abstractmethod
     def least_centre(self) -> float:
         """The least mean of x among the fits, or NaN if the line does not tell."""
+
+    def check_origin(self) -> None:  # noqa: B027
+        """Refuse a line whose fits count x from different origins, where that can happen."""
 
     def key_names(self) -> list[str | None]:
         if self.record.verb == "rolling_fit":
@@ -45,6 +61,13 @@ def wrong_container() -> TypeError:
     return TypeError(
         "line and data must both be pandas or both be xarray, unless the line is a single "
         "fit: convert the data with to_xarray() or to_dataframe(), or fit again"
+    )
+
+
+def no_shared_fits(what: str) -> ValueError:
+    return ValueError(
+        f"the two lines share no {what}, so no fit has a partner: give them the same labels, or "
+        "select a single fit from one of them"
     )
 
 

@@ -54,6 +54,10 @@ def check_is_one_line(record: Record) -> None:
         raise ValueError(
             "line comes from rolling_fit, which gives no single line for a point: use fit"
         )
+    if record.verb == "slope_difference":
+        raise ValueError(
+            "line is a difference of slopes, and has no level: use the lines themselves"
+        )
 
 
 def check_given(given: Keywords, line: Line, used: Sequence[str]) -> None:
@@ -193,6 +197,8 @@ def _one_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims)
             if need_y:
                 raise ValueError(f"{y.what} is the line's x: call this on y, or on the whole table")
             y = None
+    elif need_y and source.is_amount(arg):
+        y = Field(np.asarray(arg), (), f"y={arg!r}")
     elif arg is not None or need_y or source.holds(ref):
         y = source.field(recorded(record, "y") if arg is None else arg, "y", along)
     (table,) = line.parameters(source, None)

@@ -23,10 +23,18 @@ from .line import Line
 def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> Points:
     """An x that is given may list columns or values."""
     record, new_y = line.record, "y" in given
-    names = source.as_list(given["y"]) or [given["y"]] if new_y else each(record.refs["y"])
+    names: list = source.as_list(given["y"]) or [given["y"]] if new_y else each(record.refs["y"])
     y = None
     if needs.y and source.single:
         y = stack([source.itself().convert(to_numbers)], "y")
+    elif (
+        needs.y
+        and not needs.x
+        and new_y
+        and not source.has(names[0])
+        and source.is_amount(names[0])
+    ):
+        y = Field(np.array(names, float), PAIRS, "y", names)
     elif needs.y:
         y = read_columns(source, names if new_y else recorded(record, "y"))
     labels = y.labels if y else [source.own_label(name) for name in names]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,14 @@ from ..inputs.pandas_source import PandasSource
 from ..inputs.record import from_attrs
 from ..inputs.refs import Name, plain_name
 from ..inputs.source import Source
-from ..methods.catalogue import METHODS
+from ..methods.catalogue import centre_of
 from ..vocabulary.aliases import Dims
 from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.status import STATUS
 from ..vocabulary.wording import brief, native
-from .keys import matching_rows
-from .line import Line, least_of, wrong_container
+from .binding import Target
+from .keys import matching_rows, places_of
+from .line import Line, least_of, no_shared_fits, wrong_container
 
 
 class PandasLine(Line):
@@ -37,7 +40,9 @@ class PandasLine(Line):
             status = obj.get("status", status)
             obj = obj.drop("status", errors="ignore").astype(float).to_frame().T
         self.frame = obj.assign(status=status) if self.single else obj
-        if not (self.single or record.paired or record.verb == "rolling_fit"):
+        if not (
+            self.single or record.verb == "rolling_fit" or not (record.many_y or self.key_names())
+        ):
             self._read_index(self.key_names())
 
     def _read_index(self, keys: list[str | None]) -> None:
@@ -61,7 +66,9 @@ class PandasLine(Line):
         if self.record.many_y:
             self.ys = [Name(label) for label in index.get_level_values(-1).unique()]
         if keys:
-            self.row_keys = index.droplevel(-1) if self.record.many_y else index
+            self.row_keys = (
+                cast(pd.MultiIndex, index).droplevel(-1) if self.record.many_y else index
+            )
             self.keys = self.row_keys.unique()
 
     def parameters(self, source: Source, ys: Sequence[Name] | None) -> list[Fields]:
@@ -98,8 +105,44 @@ class PandasLine(Line):
             name: Field(values(name), dims) for name in self.frame.columns if name in STATISTICS
         }
 
+    def own(self) -> list[Target]:
+        rows, dims = (0, ()) if self.single else (slice(None), (Dim.ROW,))
+        fields = self.fields(rows, dims)
+        if "status" in self.frame:
+            codes = STATUS.categories.get_indexer(pd.Index(self.frame["status"].astype(object)))
+            fields["status"] = Field(np.asarray(np.where(codes < 0, np.nan, codes)[rows]), dims)
+        return [Target(None, None, fields)]
+
+    def grouped(self) -> list[Target]:
+        if self.record.paired and not self.single:
+            return [Target(None, None, self.fields(slice(None), (Dim.GROUP,)))]
+        labels = None if self.ys is None else list(self.frame.index.get_level_values(-1).unique())
+        return [Target(labels, None, self.by_group(self.ys))] if self.keys is not None else []
+
+    def align(self, other: Line) -> None:
+        if not isinstance(other, PandasLine):
+            raise TypeError("other must be a pandas line too: fit both on the same kind of data")
+        ours, theirs = self.frame.index, other.frame.index
+        if self.single or other.single or (ours.equals(theirs) and ours.names == theirs.names):
+            return
+        if set(ours.names) == set(theirs.names) and isinstance(theirs, pd.MultiIndex):
+            theirs = theirs.reorder_levels(ours.names)
+        if ours.names != theirs.names or not (ours.is_unique and theirs.is_unique):
+            raise ValueError(
+                f"the lines' fits are labelled by {list(ours.names)} and {list(theirs.names)}: "
+                "give both the same levels, with each label once"
+            )
+        new = places_of(ours, theirs, "the other line's index") < 0
+        if new.all():
+            raise no_shared_fits("label")
+        index = ours.append(theirs[new]) if new.any() else ours
+        self.frame, other.frame = (
+            self.frame.reindex(index),
+            other.frame.set_axis(theirs).reindex(index),
+        )
+
     def least_centre(self) -> float:
-        return least_of(self.frame.get(METHODS[self.record.options.method].centre[0], np.nan))
+        return least_of(self.frame.get(centre_of(self.record.options)[0], np.nan))
 
     def frames(self) -> list[tuple[str, pd.DataFrame]]:
         if self.frame.columns.nlevels > 1:

@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -14,14 +15,16 @@ from ..inputs.record import from_attrs
 from ..inputs.refs import Name
 from ..inputs.source import Source
 from ..inputs.xarray_source import XarraySource
-from ..methods.catalogue import METHODS
+from ..methods.catalogue import centre_of
 from ..values.encodings import dequantified
 from ..values.numbers import plain
 from ..vocabulary.aliases import Label
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import NAMES, STATUS
 from ..vocabulary.wording import brief
-from .line import Line, least_of, wrong_container
+from .binding import Target
+from .keys import places_of
+from .line import Line, least_of, no_shared_fits, wrong_container
 
 # A scalar coordinate of lines that have an origin of their own. Joining lines keeps only the first
 # one's attrs, but each one's coordinates.
@@ -37,18 +40,20 @@ class XarrayLine(Line):
     def __init__(self, obj: xr.Dataset) -> None:
         self.record = record = from_attrs(obj.attrs)
         self.group_dim = next(iter(self.key_names()), None)
+        self.one_group = self.group_dim is not None and self.group_dim not in obj.dims
         if self.group_dim is not None:
             if self.group_dim not in obj.coords:
                 raise ValueError(
                     f"line was fitted by {self.group_dim!r}, but has lost that coordinate: keep it"
                 )
-            if self.group_dim not in obj.dims:
+            if self.one_group:
                 obj = obj.expand_dims(self.group_dim)
             self.keys = obj.get_index(self.group_dim)
         self.dataset = obj
         # "a_reverse_slope" is also the slope of a variable called "a_reverse", so the longest
         # name comes last and wins. Statistics come in the table's order, since Zarr keeps none.
-        ys: Sequence[Name | None] = sorted(record.y_names, key=len) if record.many_y else [None]
+        by_length = sorted(record.y_names, key=len)
+        ys: Sequence[Name | None] = by_length if record.many_y else [None]
         names = [*STATISTICS, "status"]
         owners = {name if y is None else prefixed(y, name): (y, name) for y in ys for name in names}
         self._keys: dict[Name | None, dict[str, str]] = {y: {} for y in ys}
@@ -58,6 +63,10 @@ class XarrayLine(Line):
                 self._keys[y][name] = key
         if record.many_y:
             self.ys = [y for y in record.y_names if self._keys[y]]
+
+    @property
+    def each_y(self) -> Sequence[Name | None]:
+        return self.ys if self.ys is not None else [None]
 
     def variables(self, y: Name | None) -> dict[str, xr.Variable]:
         """One y's statistics, under their plain names."""
@@ -104,21 +113,59 @@ class XarrayLine(Line):
         return [self.fields(y) for y in ([None] if ys is None else ys)]
 
     def fields(self, y: Name | None) -> Fields:
-        def field(variable: xr.Variable) -> Field:
-            dims = tuple(Dim.GROUP if dim == self.group_dim else dim for dim in variable.dims)
-            return Field(plain(dequantified(variable.data)[0]), dims, attrs=variable.attrs)
+        variables = self.variables(y)
+        return {k: _field(own, self.group_dim) for k, own in variables.items() if k != "status"}
 
-        return {name: field(own) for name, own in self.variables(y).items() if name != "status"}
+    def cells(self) -> xr.Dataset:
+        """The Dataset as the user holds it."""
+        return self.dataset.squeeze(self.group_dim) if self.one_group else self.dataset
+
+    def own(self) -> list[Target]:
+        variables = self.cells().variables
+        return [
+            Target(
+                y and str(y),
+                None,
+                {name: _field(variables[key]) for name, key in self._keys[y].items()},
+            )
+            for y in self.each_y
+        ]
+
+    def grouped(self) -> list[Target]:
+        ys = [] if self.keys is None else self.each_y
+        return [Target(y and str(y), None, self.fields(y)) for y in ys]
+
+    def align(self, other: Line) -> None:
+        if not isinstance(other, XarrayLine):
+            raise TypeError("other must be an xarray line too: fit both on the same kind of data")
+        if (self.ys is None) != (other.ys is None) or not set(self._keys) & set(other._keys):
+            raise no_shared_fits("y")
+        self.ys = other.ys = self.ys and [y for y in self.ys if y in other._keys]
+        ours, theirs = self.cells(), other.cells()
+        for dim in set(ours.sizes) & set(theirs.sizes) & set(ours.coords) & set(theirs.coords):
+            labels = ours.get_index(dim), theirs.get_index(dim)
+            shared = np.count_nonzero(places_of(*labels, f"the other line's {dim!r}") >= 0)
+            # Grids that only touch here and there are different grids.
+            if not shared or (labels[0].dtype.kind == "f" and shared < min(map(len, labels))):
+                raise no_shared_fits(f"grid along {dim!r}")
+        for name in set(ours.coords) & set(theirs.coords) - set(ours.xindexes):
+            pair = xr.align(
+                ours[name].reset_coords(drop=True), theirs[name].reset_coords(drop=True)
+            )
+            if pair[0].ndim and not (pair[0].chunks or pair[1].chunks or pair[0].equals(pair[1])):
+                raise no_shared_fits(f"coordinate {name!r}")
+        self.dataset, other.dataset = xr.align(ours, theirs, join="outer")
+        self.one_group = other.one_group = False
 
     def least_centre(self) -> float:
-        name = METHODS[self.record.options.method].centre[0]
+        name = centre_of(self.record.options)[0]
         centres = [self.variables(y).get(name) for y in self._keys]
         return least_of([least_of(c.values) for c in centres if c is not None and not c.chunks])
 
     def frames(self) -> list[tuple[str, pd.DataFrame]]:
         self.check_origin()
         found = []
-        for y in self.ys or [None]:
+        for y in self.each_y:
             table = self.statistics(y).reset_coords(drop=True).compute()
             order = next(iter(table.values())).dims
             frame = (
@@ -133,3 +180,8 @@ class XarrayLine(Line):
                 )
             found.append((y or "", frame))
         return found
+
+
+def _field(variable: xr.Variable, group_dim: str | None = None) -> Field:
+    dims = tuple(Dim.GROUP if dim == group_dim else dim for dim in variable.dims)
+    return Field(plain(dequantified(variable.data)[0]), dims, attrs=variable.attrs)

@@ -8,19 +8,49 @@ import numpy as np
 
 
 class Batch(NamedTuple):
-    """Series s is the stretch ``starts[s]:starts[s + 1]`` of each array."""
+    """Each array has a row of points for each fit, or one row that all fits share.
+
+    Group g is the points ``bounds[g]:bounds[g + 1]``. The series are all the groups of the first
+    fit, then those of the next.
+    """
 
     arrays: dict[str, np.ndarray]
-    starts: np.ndarray
+    bounds: np.ndarray
+    fits: int
+    seasons: int = 1
     summaries: np.ndarray | None = None  # of least squares, for the estimators that ask
 
     @property
     def size(self) -> int:
-        return len(self.starts) - 1
+        return self.fits * (len(self.bounds) - 1)
 
     @property
     def longest(self) -> int:
-        return int(np.diff(self.starts).max())
+        return int(np.diff(self.bounds).max())
 
-    def get(self, role: str, default: float) -> np.ndarray:
-        return self.arrays[role] if role in self.arrays else np.full(self.starts[-1], default)
+    def get(self, role: str, default: float = 0.0) -> np.ndarray:
+        return self.arrays[role] if role in self.arrays else np.full((1, self.bounds[-1]), default)
+
+    def points(self) -> tuple[np.ndarray, ...]:
+        """The arrays as `kernels.whole` takes them."""
+        x, y = self.arrays["x"], self.arrays["y"]
+        time = self.arrays.get("time", x)
+        return x, self.get("tail"), y, self.get("weights", 1.0), self.get("season"), time
+
+    def sorted_by(self, role: str) -> Batch:
+        """With each series in order of one of the arrays. Ties keep their order."""
+        key = self.arrays[role]
+        falls = ~(key[:, 1:] >= key[:, :-1]) & ~np.isnan(key[:, 1:])
+        falls[:, self.bounds[(self.bounds > 0) & (self.bounds < key.shape[1])] - 1] = False
+        if not falls.any():
+            return self
+        group = np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
+        order = np.lexsort(np.broadcast_arrays(key, group))
+        return self._replace(
+            arrays={
+                own: array.take(order[0], 1)
+                if len(order) == 1
+                else np.take_along_axis(array, order, 1)
+                for own, array in self.arrays.items()
+            }
+        )

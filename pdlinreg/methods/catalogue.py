@@ -8,6 +8,7 @@ from ..vocabulary.options import (
     AcrossOptions,
     AnyOptions,
     DetrendOptions,
+    FitOptions,
     Options,
     RollingOptions,
     check_setting,
@@ -16,7 +17,7 @@ from ..vocabulary.options import (
 )
 from ..vocabulary.statistics import STATISTICS, applicable
 from ..vocabulary.validation import choose
-from ..vocabulary.wording import brief, suggest
+from ..vocabulary.wording import brief, listing, suggest
 from .errors_in_both import ERRORS_IN_BOTH
 from .robust import LEAST_SQUARES
 from .theil_sen import THEIL_SEN
@@ -24,6 +25,15 @@ from .theil_sen import THEIL_SEN
 METHODS = {method.name: method for method in (LEAST_SQUARES, ERRORS_IN_BOTH, THEIL_SEN)}
 # Verbs that take only some of their method's options.
 _NARROWER = {"rolling_fit": RollingOptions, "detrend": DetrendOptions, "across": AcrossOptions}
+_ERRORS: dict[str | None, str] = {
+    "hc3": "HC3",
+    "newey_west": "Newey-West",
+    "ar1": "AR1",
+    "red_noise": "red-noise",
+    "williamson": "Williamson's",
+    "york": "York's",
+    "york1966": "York's 1966",
+}
 
 
 class UnknownStatistic(KeyError, ValueError):
@@ -43,7 +53,7 @@ def parse(verb: str, method: str, given: Keywords) -> tuple[Options, dict[str, A
         if value is None:
             continue
         if name not in taken:
-            if not (isinstance(value, (str, bool)) and value == default_of(keywords, name)):
+            if not (isinstance(value, (str, int, float)) and value == default_of(keywords, name)):
                 raise ValueError(
                     f"{who} does not support {name}={brief(value)}. Leave it out; "
                     f"its options are {', '.join(sorted(taken))}"
@@ -51,11 +61,22 @@ def parse(verb: str, method: str, given: Keywords) -> tuple[Options, dict[str, A
         elif name in DATA:
             data[name] = value
         else:
+            if (
+                name == "se"
+                and value not in choices(keywords, name)
+                and value in choices(FitOptions, name)
+            ):
+                raise ValueError(
+                    f"{who} does not support se={value!r}: choose from "
+                    + listing(choices(keywords, name))
+                )
             check_setting(keywords, name, value)
             setattr(options, name, value)
     options.given = frozenset(data)
     if options.lags is not None and options.se != "newey_west":
         raise ValueError(f"lags={options.lags} needs se='newey_west', but se={options.se!r}")
+    if options.seasonal and not options.intercept:
+        raise ValueError("season gives each season a level, so it cannot go with intercept=False")
     for axis in "xy":
         if f"{axis}_sd" in taken and (f"{axis}_var" in data) == (f"{axis}_sd" in data):
             raise ValueError(
@@ -78,6 +99,10 @@ def select(options: Options) -> tuple[str, ...]:
     asked = [stats] if isinstance(stats, str) else list(stats)
     if not asked:
         raise ValueError("stats=[] asks for nothing: name a statistic, or pass None")
+    if "default" in asked:
+        place, default = asked.index("default"), applicable(method.default, options)
+        before, after = asked[:place], [name for name in asked[place + 1 :] if name not in default]
+        asked = [*before, *(name for name in default if name not in before), *after]
     names = [name for name in asked if name != "status"]
     for name in names:
         if name not in known:
@@ -89,3 +114,16 @@ def select(options: Options) -> tuple[str, ...]:
         if names.count(name) > 1:
             raise ValueError(f"stats names {name!r} twice: list each statistic once")
     return tuple(map(str, names))
+
+
+def centre_of(options: Options) -> tuple[str, str]:
+    """The statistics that give a point on a line."""
+    return METHODS[options.method].centre(options)
+
+
+def errors_in_words(options: Options) -> str:
+    """The method and its errors, as a caption names them."""
+    method = METHODS[options.method]
+    if method.intervals:
+        return f"{method.title} with {_ERRORS.get(options.se, options.se)} errors"
+    return f"{method.title} with the {'red-noise rank' if options.serial else 'Mann-Kendall'} test"

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from ..vocabulary.aliases import Array
 
-def p_value(t: np.ndarray, dof: Any, alternative: str) -> np.ndarray:
+
+def p_value(t: np.ndarray, dof: Array | float, alternative: str) -> np.ndarray:
     from scipy import special  # on first use: it would add a quarter to the import time
 
     edge = {"less": t, "greater": -t}.get(alternative)
@@ -16,7 +16,7 @@ def p_value(t: np.ndarray, dof: Any, alternative: str) -> np.ndarray:
     return 2 * area if alternative == "two-sided" else area
 
 
-def critical_value(dof: Any, level: float, alternative: str = "two-sided") -> Any:
+def critical_value(dof: Array | float, level: float, alternative: str = "two-sided") -> Array:
     """How many standard errors a confidence limit lies from the estimate."""
     from scipy import special
 
@@ -33,5 +33,11 @@ def chi2_p_value(chi2: np.ndarray, dof: np.ndarray) -> np.ndarray:
     return special.chdtrc(dof, chi2)
 
 
-def _is_normal(dof: Any) -> bool:
+def f_p_value(f: np.ndarray, above: np.ndarray, below: np.ndarray) -> np.ndarray:
+    from scipy import special
+
+    return special.fdtrc(above, below, f)
+
+
+def _is_normal(dof: Array | float) -> bool:
     return isinstance(dof, float) and dof == np.inf

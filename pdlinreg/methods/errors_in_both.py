@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -35,12 +34,8 @@ class ErrorsInBoth(Parametric, WholeSeries):
         self.options, self.ruler = options, ruler
         arrays, out = batch.arrays, np.zeros((len(williamson.OUTPUTS), batch.size))
         williamson.fit(
-            arrays["x"],
-            batch.get("tail", 0.0),
-            arrays["y"],
-            *variances(arrays),
-            batch.get("corr", 0.0),
-            batch.starts,
+            (arrays["x"], batch.get("tail"), arrays["y"], *variances(arrays), batch.get("corr")),
+            batch.bounds,
             np.nan if options.start is None else options.start / ruler.stretch,
             int(min(options.max_iter, 2**31)),
             float(options.tol),
@@ -53,6 +48,7 @@ class ErrorsInBoth(Parametric, WholeSeries):
         raw = dict(zip(williamson.OUTPUTS, out, strict=True))
         self.n, self.iterations = raw["n"], raw["iterations"]
         self.x_head, self.x_rest, self.y_mean = raw["x_ref"], raw["x_off"], raw["y_mean"]
+        self.center = self.y_mean
         overflow = (raw["flat_x"] == 0) & ~np.isfinite(raw["slope"] + raw["chi2"])
         self.status = classify(
             {
@@ -78,7 +74,7 @@ class ErrorsInBoth(Parametric, WholeSeries):
         )
 
     @lazy
-    def test_dof(self) -> Any:
+    def test_dof(self) -> Array | float:
         return self.dof if self.options.scaled else np.inf
 
     @lazy
@@ -103,7 +99,7 @@ ERRORS_IN_BOTH = Method(
     further="""slope_low slope_high intercept_low intercept_high slope_se_scaled
         intercept_se_scaled slope_intercept_cov chi2 chi2_p_value dof x_rmse y_rmse
         iterations""".split(),
-    centre=("x_mean", "y_mean"),
+    centre=lambda options: ("x_mean", "y_mean"),
     intervals=("confidence",),
     estimator=lambda options: ErrorsInBoth,
 )

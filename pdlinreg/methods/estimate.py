@@ -25,7 +25,7 @@ class lazy(Generic[Value]):
     def __init__(self, formula: Callable[[Any], Value]) -> None:
         self.formula, self.name = formula, formula.__name__
 
-    def __get__(self, instance: Any, owner: type) -> Value:
+    def __get__(self, instance: object, owner: type) -> Value:
         value = self.formula(instance)
         setattr(instance, self.name, value)
         return value
@@ -37,11 +37,13 @@ class Estimate:
     options: Options
     ruler: Ruler
     n: Array
-    status: Any
-    slope: Any
+    status: Array
+    slope: Array
+    slope_low: Array
+    slope_high: Array
     x_head: Array  # x_head + x_rest is the x of the line's centre
-    x_rest: Any
-    y_mean: Any
+    x_rest: Array
+    center: Array  # the line's height there
 
     def get(self, name: str) -> Array:
         """A statistic as users see it: blank where the fit failed."""
@@ -60,7 +62,7 @@ class Estimate:
     def blank(self) -> Array:
         return is_blank(self.status)
 
-    def unless(self, value: Array, *statuses: Status, fill: Any = np.nan) -> Array:
+    def unless(self, value: Array, *statuses: Status, fill: Array | float = np.nan) -> Array:
         """The value, with `fill` for the fits that ended in one of these ways."""
         if not self.troubled:
             return value
@@ -81,12 +83,24 @@ class Estimate:
     def intercept(self) -> Array:
         if not self.options.intercept:
             return np.where(np.isnan(self.slope), np.nan, 0.0)
-        value = self.y_mean - self.slope * self.lever
-        return self.unless(value, Status.one_point, Status.constant_x, fill=self.y_mean)
+        value = self.center - self.slope * self.lever
+        return self.unless(value, Status.one_point, Status.constant_x, fill=self.center)
 
     @lazy
     def growth_rate(self) -> Array:
         return np.expm1(self.slope * self.ruler.stretch)
+
+    @lazy
+    def growth_rate_low(self) -> Array:
+        return np.expm1(self.slope_low * self.ruler.stretch)
+
+    @lazy
+    def growth_rate_high(self) -> Array:
+        return np.expm1(self.slope_high * self.ruler.stretch)
+
+    @lazy
+    def doubling_time(self) -> Array:
+        return np.log(2) / (self.slope * self.ruler.stretch)
 
     def one_sided(self, limit: Array, side: int) -> Array:
         """Open the interval on the side that a one-sided alternative leaves unbounded."""
@@ -98,10 +112,10 @@ class Estimate:
 class Parametric(Estimate):
     """A line with a covariance: of its slope, and of its height at the mean of x."""
 
-    slope_var: Any
-    center_var: Any
-    center_cov: Any
-    test_dof: Any
+    slope_var: Array
+    center_var: Array
+    center_cov: Array
+    test_dof: Array | float
 
     @lazy
     def x_mean_tail(self) -> Array:
@@ -109,7 +123,12 @@ class Parametric(Estimate):
 
     @lazy
     def dof(self) -> Array:
-        return np.maximum(self.n - (1 + self.options.intercept), 0)
+        return np.maximum(self.n - (1 + self.levels), 0)
+
+    @lazy
+    def levels(self) -> Array:
+        """How many heights the model fits: one, or none, or one for each season."""
+        return np.asarray(float(self.options.intercept))
 
     @lazy
     def slope_se(self) -> Array:
@@ -134,7 +153,8 @@ class Parametric(Estimate):
 
     @lazy
     def slope_t(self) -> Array:
-        return self.slope / self.slope_se
+        null = self.options.null_slope / self.ruler.stretch
+        return (self.slope - null if null else self.slope) / self.slope_se
 
     @lazy
     def intercept_t(self) -> Array:
@@ -145,7 +165,8 @@ class Parametric(Estimate):
     @lazy
     def p_value(self) -> Array:
         p = distributions.p_value(self.slope_t, self.test_dof, self.options.alternative)
-        return self.unless(p, Status.constant_y) if self.options.intercept else p
+        is_undefined = self.options.intercept and not self.options.null_slope
+        return self.unless(p, Status.constant_y) if is_undefined else p
 
     @lazy
     def intercept_p_value(self) -> Array:

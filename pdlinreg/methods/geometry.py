@@ -9,7 +9,7 @@ import numpy as np
 
 from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
-from .catalogue import METHODS
+from .catalogue import centre_of
 from .distributions import critical_value
 from .integrity import WITNESSES, check_inference
 from .ruler import Ruler
@@ -42,28 +42,35 @@ class Geometry:
 
 def dof_statistics(options: Options) -> list[str]:
     """What `test_dof` reads."""
-    return ["n_eff" if options.se == "ar1" else "n"]
+    if options.se == "red_noise":
+        return ["dof_eff"]
+    return ["n_eff" if options.se == "ar1" else "n", *["seasons"] * options.seasonal]
 
 
 def test_dof(line: Statistics, options: Options) -> Array | float:
     """The degrees of freedom of a line's tests: infinite, if its errors are known in size."""
     if options.errors_known:
         return np.inf
-    return line[dof_statistics(options)[0]] - (1.0 + options.intercept)
+    count = line[dof_statistics(options)[0]]
+    return count if options.se == "red_noise" else count - (1.0 + levels_of(line, options))
+
+
+def levels_of(line: Statistics, options: Options) -> Array | bool:
+    return line["seasons"] if options.seasonal else options.intercept
 
 
 def statistics_needed(
     options: Options, held: Collection[str], interval: str | None, keep_mean: bool = False
 ) -> list[str]:
     """What `geometry_of` reads from a line that holds these."""
-    needed, centre = ["slope"], list(METHODS[options.method].centre)
+    needed, centre = ["slope"], list(centre_of(options))
     if keep_mean or (options.intercept and (interval or set(centre) <= set(held))):
         needed += [*centre, *(name for name in ("x_mean_tail", "intercept") if name in held)]
     elif options.intercept:
         needed.append("intercept")
     if interval:
         needed += ["slope_se", *dof_statistics(options), *(n for n in WITNESSES if n in held)]
-        if options.intercept and options.mergeable:
+        if options.intercept and options.mergeable and not options.seasonal:
             needed += ["resid_sd", *["weight_sum"] * ("weights" in options.given)]
         elif options.intercept:
             needed += ["center_se", "center_cov"]
@@ -76,7 +83,7 @@ def geometry_of(line: Statistics, options: Options, ruler: Ruler, level: float |
     zero, (head, tail) = np.zeros(()), map(np.asarray, ruler.origin)
     slope = line["slope"] / ruler.stretch
     shape = Geometry(slope, head, tail, line.get("intercept", zero), *[zero] * 6)
-    x_name, y_name = METHODS[options.method].centre
+    x_name, y_name = centre_of(options)
     if options.intercept and x_name in line:
         shape.x, shape.tail, shape.y = line[x_name], line.get("x_mean_tail", zero), line[y_name]
     if options.intercept and "intercept" in line:
@@ -98,17 +105,3 @@ def geometry_of(line: Statistics, options: Options, ruler: Ruler, level: float |
         elif options.intercept:
             shape.center_var = shape.noise / line["weight_sum" if "weight_sum" in line else "n"]
     return shape.map(np.asarray)
-
-
-def implied(fit: Statistics, options: Options, ruler: Ruler) -> dict[str, Array]:
-    """`dof` and `slope_intercept_cov`, from a line's default statistics."""
-    if not METHODS[options.method].intervals or set(
-        statistics_needed(options, fit, "confidence")
-    ) - set(fit):
-        return {}
-    shape = geometry_of(fit, options, ruler, options.level)
-    lever = (shape.x - ruler.origin[0]) + (shape.tail - ruler.origin[1])
-    return {
-        "dof": np.maximum(fit["n"] - (1 + options.intercept), 0),
-        "slope_intercept_cov": (shape.center_cov - lever * shape.slope_var) * ruler.stretch,
-    }

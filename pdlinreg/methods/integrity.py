@@ -45,12 +45,12 @@ def _contradictions(
     if options.intercept and "r" in line and "r2" in line:
         r, r2 = line["r"], line["r2"]
         yield "r2", abs(r * r - r2) > 2 * _rounding(r) + _rounding(r2)
-    if "tau" in line and "n" in line and "season" not in options.given:
+    if "tau" in line and "n" in line and not options.seasonal:
         pairs = line["n"] * (line["n"] - 1.0) / 2
         score = line["tau"] * pairs
         yield "tau", abs(score - np.rint(score)) > _rounding(line["tau"]) * pairs
         yield "tau", abs(line["tau"]) > 1
-        if "p_value" in line and options.se is None and options.alternative == "two-sided":
+        if "p_value" in line and not options.serial and options.alternative == "two-sided":
             # Ties only make a score more significant.
             least = np.maximum(abs(score) - 1 - _rounding(line["tau"]) * pairs, 0)
             most = p_value(least / np.sqrt(pairs * (2 * line["n"] + 5) / 9), np.inf, "two-sided")

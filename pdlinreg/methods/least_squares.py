@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from ..kernels import FIELDS
 from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
 from ..vocabulary.status import Status, classify
@@ -15,28 +14,35 @@ from .ruler import Ruler
 SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
 
 
-def _least(values: Any) -> Any:
+def _least(values: Array) -> Array:
     return values.min() if values.ndim else values  # a scalar's own `min` is slow
 
 
-def _in_range(squares: Any) -> bool:
-    return _least(squares) > SMALLEST and (squares.max() if squares.ndim else squares) < np.inf
+def _in_range(squares: Array) -> bool:
+    return bool(
+        _least(squares) > SMALLEST and (squares.max() if squares.ndim else squares) < np.inf
+    )
 
 
 class LeastSquares(Parametric):
-    """Fits from a table of summaries. `sxx`, `syy` and `b` are centred, whatever the model."""
+    """Fits from a table of summaries. `sxx`, `syy` and `b` are centred, within any seasons."""
 
     def __init__(self, table: Array, options: Options, ruler: Ruler) -> None:
         self.options, self.ruler = options, ruler
-        n, self.zeros, self.weight_sum, *means, self.sxx, self.b, self.e = table
+        n, self.zeros, self.weight_sum, *means, self.sxx, self.b, self.e = table[:FIELDS]
         self.x_head, self.x_rest, self.y_head, self.y_rest = means
         self.weighted_n, self.n = n, n + self.zeros if options.zero_weights == "count" else n
+        if options.seasonal:
+            # The variance of the mean level for unit noise, and the plain means less the weighted.
+            self.seasons, self.level_var, self.x_apart, self.y_apart = table[FIELDS:]
+            self.levels = self.seasons
 
     @lazy
     def status(self) -> Array:
         options, n, sxx, e = self.options, self.n, self.sxx, self.e
         least = options.min_points or 0
-        if options.mergeable and _least(n) >= max(least, 3) and _in_range(sxx) and _in_range(e):
+        enough = options.mergeable and _least(n) >= least and _least(n - self.levels) >= 2
+        if enough and _in_range(sxx) and _in_range(e):
             return np.zeros(n.shape, np.int8)  # as in most blocks
         flat_y = (self.b == 0) & (e == 0)
         underflow = ((sxx > 0) & (sxx < SMALLEST)) | (~flat_y & (self.syy < SMALLEST))
@@ -49,14 +55,26 @@ class LeastSquares(Parametric):
                 Status.invalid_value: ~(np.isfinite(sxx) & np.isfinite(e)) | underflow,
                 Status.one_point: (n == 1) & options.intercept,
                 Status.constant_x: (sxx == 0) & ~determined,
-                Status.no_dof: ~(self.test_dof > 0),
+                Status.no_dof: (self.dof == 0) | (~(self.test_dof > 0) & ~self.repeated),
                 Status.constant_y: flat_y,
+                Status.repeated_time: self.repeated,
             }
         )
 
     @lazy
     def test_dof(self) -> Array:
         return self.dof
+
+    @lazy
+    def repeated(self) -> Array:
+        """Whether points share a time, where the errors cannot allow for that."""
+        return np.zeros(self.n.shape, bool)
+
+    @lazy
+    def center(self) -> Array:
+        if not self.options.seasonal:
+            return self.y_mean
+        return self.y_head + (self.y_rest + (self.y_apart - self.b * self.x_apart))
 
     @lazy
     def y_mean(self) -> Array:
@@ -106,7 +124,7 @@ class LeastSquares(Parametric):
 
     @lazy
     def dof_total(self) -> Array:
-        return self.n - self.options.intercept
+        return self.n - self.levels
 
     @lazy
     def ms_regression(self) -> Array:
@@ -136,11 +154,13 @@ class LeastSquares(Parametric):
 
     @lazy
     def center_var(self) -> Array:
+        if self.options.seasonal:
+            return self.noise * self.level_var - self.x_apart * self.center_cov
         return self.noise / self.weight_sum
 
     @lazy
-    def center_cov(self) -> Any:
-        return 0.0
+    def center_cov(self) -> Array:
+        return -self.x_apart * self.slope_var if self.options.seasonal else np.zeros(())
 
     @lazy
     def r(self) -> Array:
@@ -158,7 +178,7 @@ class LeastSquares(Parametric):
     @lazy
     def moment(self) -> Array:
         """Turns a centred sum into a sample variance."""
-        return self.n / ((self.n - 1) * self.weight_sum)
+        return self.n / ((self.n - np.maximum(self.levels, 1)) * self.weight_sum)
 
     @lazy
     def x_var(self) -> Array:

@@ -16,7 +16,7 @@ class Method:
     keywords: type  # the TypedDict of its options
     default: Sequence[str]  # statistics, in an order that never changes
     further: Sequence[str]  # what stats="all" adds; new ones go at the end
-    centre: tuple[str, str]  # the statistics that give a point on the line
+    centre: Callable[[Options], tuple[str, str]]  # the statistics that give a point on the line
     intervals: tuple[str, ...]  # those that its lines' values can have
     # What fits whole series under these options, unless they are mergeable.
     estimator: Callable[[Options], type[WholeSeries]]

@@ -25,12 +25,15 @@ class Request:
     ruler: Ruler
     interval: str | None = None
     level: float = 0.95
+    readings: int = 1  # of which each new y is the mean
     keep_mean: bool = False
     dtype: type = np.float64
 
 
 def at_points(data: Mapping[str, Array], line: Geometry, request: Request) -> dict[str, Array]:
     """The outputs, from arrays of floats that broadcast together."""
+    if "x" not in data:
+        return _inverse(data, line, request)
     log_y = request.options.log_y
     undo = np.exp if log_y else np.positive
     dx = (data["x"] - line.x) - (line.tail - data["tail"] if "tail" in data else line.tail)
@@ -53,7 +56,29 @@ def at_points(data: Mapping[str, Array], line: Geometry, request: Request) -> di
 
 def _noise(data: Mapping[str, Array], line: Geometry, request: Request) -> Array | float:
     """The variance of a new y."""
-    return line.noise / data.get("weights", 1.0) if request.interval == "prediction" else 0.0
+    if request.interval != "prediction":
+        return 0.0
+    return line.noise / (data.get("weights", 1.0) * request.readings)
+
+
+def _inverse(data: Mapping[str, Array], line: Geometry, request: Request) -> dict[str, Array]:
+    """The x at which the line has each y. Its limits are the x whose band holds y (Fieller)."""
+    b, dy = line.slope, (np.log(data["y"]) if request.options.log_y else data["y"]) - line.y
+    dx = np.where(np.isfinite(dy / b), dy / b, np.nan)
+    out = {"x": line.x + (line.tail + dx)}
+    if not request.interval:
+        return out
+    noise, t2 = _noise(data, line, request), line.critical**2
+    out["x_se"] = np.sqrt(np.maximum(noise + line.variance_at(dx), 0.0)) / abs(b)
+    # Solve (dy − b·dx)² = t²·variance, with the terms that would cancel taken out by hand.
+    lead, cov = b * b - t2 * line.slope_var, line.center_cov
+    under_root = (noise + line.center_var) * lead + dy * (dy * line.slope_var + 2 * b * cov)
+    reach = np.sqrt(t2 * np.maximum(under_root + t2 * cov * cov, 0.0))
+    unbounded = (lead <= 0) & np.isfinite(dy) | (np.isinf(noise) & np.isfinite(dx))
+    for name, side in (("low", -1), ("high", 1)):
+        limit = line.x + (line.tail + (b * dy + t2 * cov + side * reach) / lead)
+        out[name] = np.where(unbounded, side * np.inf, limit)
+    return out
 
 
 def _adjusted(data: Mapping[str, Array], b: Array, residual: Array) -> dict[str, Array]:

@@ -1,4 +1,4 @@
-"""Least squares with standard errors that allow for unequal or autocorrelated noise."""
+"""Least squares on whole series: errors that allow for unequal or autocorrelated noise."""
 
 from __future__ import annotations
 
@@ -16,28 +16,57 @@ from .method import Method
 from .ruler import Ruler
 
 
-class _SecondPass(LeastSquares, WholeSeries):
-    """A fit that goes over its residuals, in order of x."""
+class FromBatch(LeastSquares, WholeSeries):
+    """With classic errors, for fits whose seasons differ from one another's."""
 
-    points_at_once, needs_summaries = 2**16, True
+    points_at_once, needs_summaries = 2**19, True
 
     def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
         assert batch.summaries is not None
         super().__init__(batch.summaries, options, ruler)
         self.batch = batch
 
-    def operands(self) -> tuple[Array, ...]:
-        """The points and their lines, as the residual kernels take them."""
-        batch, lines = self.batch, np.zeros((7, self.batch.size))
+    def lines(self, lags: Array | float = 0.0) -> Array:
+        """The fits as the kernels that go over residuals take them."""
+        lines = np.zeros((10, self.batch.size))
         if self.options.intercept:
             lines[:4] = self.x_head, self.x_rest, self.y_head, self.y_rest
             lines[4], lines[5] = self.b, 1 / self.weight_sum
         else:
             lines[0], lines[1] = self.ruler.origin
             lines[4] = self.slope
-        lines[6] = 1 / self.spread
-        x, y = batch.arrays["x"], batch.arrays["y"]
-        return x, batch.get("tail", 0.0), y, batch.get("weights", 1.0), batch.starts, lines
+        lines[6], lines[7], lines[9] = 1 / self.spread, np.maximum(self.levels, 1), lags
+        lines[8] = -self.x_apart if self.options.seasonal else 0.0
+        return lines
+
+
+class _SecondPass(FromBatch):
+    @lazy
+    def sums(self) -> Array:
+        from ..kernels import residuals, whole
+
+        options, batch = self.options, self.batch
+        kind = {"hc3": residuals.HC3, "ar1": residuals.AR1}.get(
+            options.se or "", residuals.NEWEY_WEST
+        )
+        lags = np.floor(4 * (self.n / 100) ** (2 / 9)) if options.lags is None else options.lags
+        out = np.empty((4, batch.size))
+        residuals.second_pass(
+            batch.points(),
+            batch.bounds,
+            self.lines(lags if kind == residuals.NEWEY_WEST else 0.0),
+            kind,
+            "weights" in batch.arrays,
+            options.zero_weights == "count",
+            np.empty((whole.ROWS, batch.longest)),
+            np.empty((batch.seasons, 4)),
+            out,
+        )
+        return out
+
+    @lazy
+    def repeated(self) -> Array:
+        return self.sums[0] * 10 >= np.maximum(self.n, 1)
 
 
 class Sandwich(_SecondPass):
@@ -45,21 +74,12 @@ class Sandwich(_SecondPass):
 
     @lazy
     def covariance(self) -> Array:
-        from ..kernels.residuals import sandwich
-
-        options, hc3 = self.options, self.options.se == "hc3"
-        lags = 4 * (self.n / 100) ** (2 / 9) if options.lags is None else min(options.lags, 1e300)
-        lags = np.floor(np.broadcast_to(0.0 if hc3 else np.asarray(lags, float), self.n.shape))
-        out, scores = np.empty((3, self.batch.size)), np.empty((2, self.batch.longest))
-        count_zeros = options.zero_weights == "count"
-        sandwich(*self.operands(), lags, hc3, count_zeros, threads.stop_flag(), scores, out)
-        out *= np.where(self.dof > 0, 1.0 if hc3 else self.n / self.dof, np.nan)
-        out[:2] = np.maximum(out[:2], 0.0)
-        return out
+        factor = 1.0 if self.options.se == "hc3" else self.n / self.dof
+        return self.sums[1:] * np.where((self.dof > 0) & ~self.repeated, factor, np.nan)
 
     @lazy
     def test_dof(self) -> Array:
-        return np.where(np.isnan(self.covariance[0]), 0, self.dof)
+        return np.where(np.isnan(self.slope_var), 0, self.dof)
 
     @lazy
     def slope_var(self) -> Array:
@@ -79,11 +99,7 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def lag1(self) -> Array:
-        from ..kernels.residuals import lag_one
-
-        out = np.empty(self.batch.size)
-        lag_one(*self.operands(), out)
-        return np.where(np.isnan(self.spread), np.nan, out.clip(0.0, 1.0))
+        return np.where(np.isnan(self.spread) | self.repeated, np.nan, self.sums[1].clip(0.0, 1.0))
 
     @lazy
     def n_eff(self) -> Array:
@@ -91,7 +107,7 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def test_dof(self) -> Array:
-        return self.n_eff - (1 + self.options.intercept)
+        return self.n_eff - (1 + self.levels)
 
     @lazy
     def noise(self) -> Array:
@@ -99,21 +115,58 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def center_cov(self) -> Array:
-        return 0.0 * self.noise
+        return (-self.x_apart if self.options.seasonal else 0.0) * self.slope_var
 
 
+class RedNoise(FromBatch):
+    """Errors from a model of red and white noise that is fitted to the residuals."""
+
+    points_at_once = 2**16
+
+    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
+        super().__init__(batch, options, ruler, names)
+        found = fit_noise(batch, self.lines(), options.intercept)
+        self.repeated, self.test_dof = found["sharing"] > 0, found["dof"]
+        self.rho, self.white_share, self.dof_eff = found["rho"], found["white_share"], found["dof"]
+        self.slope_var, self.center_var, self.center_cov = (
+            found[name] for name in ("slope_var", "centre_var", "centre_cov")
+        )
+
+
+def fit_noise(batch: Batch, lines: Array, intercept: bool) -> dict[str, Array]:
+    """The outputs of `kernels.red_noise`, by name."""
+    from ..kernels import red_noise, whole
+
+    out = np.full((len(red_noise.OUTPUTS), batch.size), np.nan)
+    red_noise.fit(
+        batch.points(),
+        batch.bounds,
+        lines,
+        bool(intercept),
+        threads.stop_flag(),
+        np.empty((whole.ROWS, batch.longest)),
+        np.empty((batch.seasons, 4)),
+        *red_noise.scratch(batch.longest, batch.seasons),
+        out,
+    )
+    return dict(zip(red_noise.OUTPUTS, out, strict=True))
+
+
+_ESTIMATORS = {"classic": FromBatch, "ar1": Autoregressive, "red_noise": RedNoise}
 LEAST_SQUARES = Method(
     name="least_squares",
     title="Least squares",
     keywords=FitOptions,
     default="""slope intercept growth_rate slope_se intercept_se r r2 p_value resid_sd n x_mean
-        y_mean x_mean_tail weight_sum n_eff lag1 center_se center_cov""".split(),
+        y_mean x_mean_tail weight_sum n_eff lag1 rho white_share dof_eff seasons center center_se
+        center_cov""".split(),
     further="""slope_low slope_high intercept_low intercept_high slope_t intercept_t
         intercept_p_value slope_intercept_cov dof adj_r2 x_sd y_sd x_var y_var xy_cov
         ss_regression ss_residual ss_total dof_regression dof_total ms_regression ms_residual
         f_value reverse_slope reverse_intercept reverse_slope_se reverse_intercept_se reverse_cov
-        reverse_resid_sd gm_slope gm_intercept""".split(),
-    centre=("x_mean", "y_mean"),
+        reverse_resid_sd gm_slope gm_intercept growth_rate_low growth_rate_high
+        doubling_time""".split(),
+    centre=lambda options: ("x_mean", "center" if options.seasonal else "y_mean"),
     intervals=("confidence", "prediction"),
-    estimator=lambda options: Autoregressive if options.se == "ar1" else Sandwich,
+    estimator=lambda options: _ESTIMATORS.get(options.se or "", Sandwich),
 )

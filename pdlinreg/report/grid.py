@@ -1,90 +1,135 @@
-"""Where the cells of a two-dimensional field lie on a map."""
+"""The cells of a field: their centres and corners, and no ground that they do not cover."""
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
+import pandas as pd
 import xarray as xr
 
-_MARKS = {
-    "X": ("lon", "longitude", "x", "rlon", "nav_lon"),
-    "Y": ("lat", "latitude", "y", "rlat", "nav_lat"),
-}
+from .axes_of import role_of
+from .canvas import calendar_order, value_in_words
 
 
-class Grid:
-    """The centres `xs` and `ys` of the cells, in rows from south to north where that is known."""
+class Cells:
+    """`xs` and `ys` are centres, and `values` lays a field out like them.
 
-    def __init__(self, field: xr.DataArray) -> None:
-        east, north = self.east, self.north = _coordinates(field)
-        self.curved = east.ndim == 2
-        self.dims = field.dims if self.curved else (*north.dims, *east.dims)
-        xs, ys = (c.broadcast_like(field).transpose(*self.dims).values for c in (east, north))
-        self.wraps = _is_longitude(east)
-        if self.wraps:  # a grid may cross the line where longitudes jump
-            whole = np.unwrap(np.unwrap(xs, period=360), period=360, axis=0)
-            xs = whole if self.curved or (np.diff(whole) > 0).all() else xs
-        rows, columns = (np.arange(n) for n in xs.shape)
-        if not self.curved:
-            rows, columns = _order(ys[:, 0]), _order(xs[0])
-        self.order = np.ix_(rows, columns)
-        self.xs, self.ys = xs[self.order], ys[self.order]
+    A gap in a grid becomes a row or column with no values. Stations have no corners.
+    """
 
-    @property
-    def aspect(self) -> float:
-        numeric = self.xs.dtype.kind in "iuf" and self.ys.dtype.kind in "iuf"
-        return float(np.ptp(self.ys) / np.ptp(self.xs)) if numeric and np.ptp(self.xs) else 0.6
+    corners: tuple[np.ndarray, np.ndarray] | None = None
+    torn: np.ndarray | bool = False  # cells whose corners cannot be told
+
+    def __init__(self, field: xr.DataArray, east: xr.DataArray, north: xr.DataArray) -> None:
+        self.wraps = east.dtype.kind in "iuf" and (
+            role_of(east) == "lon"
+            or "grid_longitude" in (east.name, east.attrs.get("standard_name"))
+        )
+        self.ticks: dict[str, np.ndarray] = {}
+        self.dims, self.order = field.dims, cast(tuple[np.ndarray, ...], ())
+        if field.ndim == 2 and east.ndim == north.ndim == 1:
+            self.dims = (*north.dims, *east.dims)
+            columns, xs, x_edges = self._lay_axis("x", east)
+            rows, ys, y_edges = self._lay_axis("y", north)
+            self.order = np.ix_(rows, columns)
+            self.xs, self.ys = np.meshgrid(xs, ys)
+            self.corners = x_edges, y_edges.clip(-90, 90) if _is_latitude(north) else y_edges
+            return
+        self.xs, self.ys = (
+            c.broadcast_like(field).transpose(*self.dims).values.astype(float)
+            for c in (east, north)
+        )
+        if self.wraps:
+            self.xs = _joined(self.xs)
+        if field.ndim == 2:
+            self._lay_curved()
 
     def values(self, field: xr.DataArray) -> np.ndarray:
-        return field.transpose(*self.dims).values[self.order]
+        values = field.transpose(*self.dims).values.astype(float)
+        if self.order:  # the place −1 is a gap
+            return np.pad(values, (0, 1), constant_values=np.nan)[self.order]
+        return np.where(self.torn, np.nan, values)
 
-    def mesh(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The arguments of `pcolormesh`."""
-        if not self.curved:
-            return self.xs[0], self.ys[:, 0], values
-        xs, ys = _corners(self.xs), _corners(self.ys)
-        if self.wraps:  # round a pole, some cells still straddle the jump, and would streak
-            values = np.where(np.ptp(_four_around(xs), axis=0) > 45, np.nan, values)
-        return xs, ys, values
+    def _lay_axis(
+        self, name: str, coordinate: xr.DataArray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The places of the values in order along an axis, their centres, and the edges."""
+        labels = coordinate.values
+        if labels.dtype.kind not in "iufM":  # names, or times that matplotlib cannot place
+            order = np.array(calendar_order(labels))
+            self.ticks[name] = np.array(
+                [value_in_words("", own, named=False) for own in labels[order]]
+            )
+            return order, np.arange(len(order)), np.arange(len(order) + 1) - 0.5
+        centres = labels if labels.dtype.kind == "M" else labels.astype(float)
+        centres = _joined(centres) if self.wraps and name == "x" else centres
+        order = np.argsort(centres, kind="stable")
+        centres = centres[order]
+        if len(centres) == 1:
+            return order, centres, np.concatenate([centres - 1, centres + 1])
+        steps = np.diff(centres)
+        is_gap, before, after = np.zeros(len(steps), bool), steps, steps
+        if role_of(coordinate) in ("lon", "lat", "X", "Y"):
+            usual = pd.Series(steps).rolling(7, 1, center=True).quantile(0.5, "lower").to_numpy()
+            is_gap = steps > 1.75 * np.where(usual > 0, usual, np.inf)
+            before = after = np.where(is_gap, usual, steps)
+        lower = centres - np.concatenate([before[:1], before]) / 2
+        upper = centres + np.concatenate([after, after[-1:]]) / 2
+        gaps = np.flatnonzero(is_gap) + 1
+        edges = np.insert(np.append(lower, upper[-1]), gaps, upper[gaps - 1])
+        if role_of(coordinate) == "down" and centres[0] >= 0:
+            edges = np.maximum(edges, 0)
+        return np.insert(order, gaps, -1), np.insert(centres, gaps, upper[gaps - 1]), edges
+
+    def _lay_curved(self) -> None:
+        """Corners lie amid the centres. On the globe that is worked out in three dimensions."""
+        space = np.array([self.xs, self.ys])
+        if self.wraps:
+            lon, lat = np.radians(space)
+            space = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        around = four_around(np.pad(space, ((0, 0), (1, 1), (1, 1)), "reflect", reflect_type="odd"))
+        spread = np.linalg.norm(np.ptp(around, axis=0), axis=0)
+        # Centres that lie far apart, or are missing, are no neighbours.
+        is_torn = ~(spread <= 8 * np.nanquantile(spread, 0.9))
+        self.torn = np.asarray(four_around(is_torn).any(0))
+        middle = around.mean(0)
+        if self.wraps:
+            lon = np.degrees(np.arctan2(middle[1], middle[0]))
+            nearest = np.pad(self.xs, (0, 1), "edge")
+            lat = np.degrees(np.arctan2(middle[2], np.hypot(middle[0], middle[1])))
+            middle = np.array([nearest + (lon - nearest + 180) % 360 - 180, lat])
+        xs, ys = (np.where(is_torn, np.nanmedian(own), own) for own in middle)
+        self.corners = xs, ys
+
+    def across_the_seam(self) -> tuple[np.ndarray, np.ndarray]:
+        """Which cells of a curved grid straddle the edge of the map, and their outlines."""
+        assert self.corners is not None
+        xs, ys = (four_around(own)[[0, 1, 3, 2]] for own in self.corners)
+        near = self.xs + (xs - self.xs + 180) % 360 - 180
+        straddles = (abs(near - xs) > 1).any(0)
+        return straddles, np.stack([near[:, straddles].T, ys[:, straddles].T], -1)
 
 
-def _order(labels: np.ndarray) -> np.ndarray:
-    """Numbers and times are sorted. Names stay as the user laid them out."""
-    return np.arange(len(labels)) if labels.dtype.kind in "OUS" else np.argsort(labels)
-
-
-def _four_around(array: np.ndarray) -> np.ndarray:
-    return np.array([array[:-1, :-1], array[1:, :-1], array[:-1, 1:], array[1:, 1:]])
-
-
-def _corners(centres: np.ndarray) -> np.ndarray:
-    return _four_around(np.pad(centres.astype(float), 1, "reflect", reflect_type="odd")).mean(0)
-
-
-def _is_longitude(coordinate: xr.DataArray) -> bool:
-    words = [coordinate.name, *map(coordinate.attrs.get, ("standard_name", "units"))]
-    named = any(mark in str(word).lower() for word in words for mark in ("lon", "_east"))
-    return named and _points(coordinate, "X") and coordinate.dtype.kind in "iuf"
-
-
-def _points(coordinate: xr.DataArray, axis: str) -> bool:
-    """Whether a coordinate runs east (X) or north (Y), by its attributes or its name."""
-    attrs = coordinate.attrs
-    by_units = str(attrs.get("units", "")).startswith(
-        ("degrees_east", "degree_east") if axis == "X" else ("degrees_north", "degree_north")
+def four_around(array: np.ndarray) -> np.ndarray:
+    return np.array(
+        [array[..., :-1, :-1], array[..., 1:, :-1], array[..., :-1, 1:], array[..., 1:, 1:]]
     )
-    names = {str(coordinate.name).lower(), attrs.get("standard_name")}
-    return by_units or attrs.get("axis") == axis or bool(names & set(_MARKS[axis]))
 
 
-def _coordinates(slope: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray]:
-    """The horizontal and vertical coordinates: a 2-D pair if there is one, else the dimensions'."""
-    fields = [
-        c
-        for c in slope.coords.values()
-        if c.ndim == 2 and c.dtype.kind in "iuf" and c.notnull().all()
-    ]
-    east, north = (next((c for c in fields if _points(c, axis)), None) for axis in "XY")
-    if east is not None and north is not None:
-        return east, north
-    first, second = (slope[dim] for dim in slope.dims)
-    return (first, second) if _points(first, "X") or _points(second, "Y") else (second, first)
+def _is_latitude(coordinate: xr.DataArray) -> bool:
+    return role_of(coordinate) == "lat" and bool(abs(coordinate).max() <= 90)
+
+
+def _joined(lon: np.ndarray) -> np.ndarray:
+    """Longitudes that jump within the data, moved so that the jump is in the widest gap instead."""
+    known = np.unique(lon[np.isfinite(lon)])
+    steps = np.diff(known)
+    if (
+        not steps.size
+        or np.ptp(known) > 360
+        or steps.max() <= max(1.5 * (360 - np.ptp(known)) + 2 * np.median(steps), 10)
+    ):
+        return lon
+    start = known[steps.argmax() + 1]
+    return np.where(lon < start, lon + 360, lon) - 360 * (start > 180)

@@ -2,65 +2,121 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from ..engine import evaluation
-from ..inputs.fields import Dim, Field, Fields, all_dims
-from ..lines.binding import Binding, Needs, Target
+from ..inputs.pandas_source import PandasSource
+from ..inputs.record import is_line
+from ..inputs.source import Source
+from ..lines.binding import Binding, Needs
 from ..lines.matching import bind
-from ..methods.catalogue import METHODS
-from ..methods.errors_in_both import variances
-from ..methods.geometry import statistics_needed
-from ..methods.prediction import Request
+from ..methods.catalogue import errors_in_words
+from ..methods.errors_in_both import ERRORS_IN_BOTH, variances
+from ..methods.implied import implied
+from ..methods.robust import LEAST_SQUARES
 from ..methods.ruler import Ruler
+from ..results.units import for_people, units_of
 from ..values.time_units import unit_ns
 from ..values.times import DURATION
+from ..verbs import fitting
 from ..verbs.containers import open_data, open_line
-from ..verbs.evaluating import needed_from, request_for
-from ..vocabulary.options import ERRORS
-from . import canvas
+from ..vocabulary.aliases import FittedLine, Keywords, Labelled
+from ..vocabulary.options import ERRORS, AnyOptions
+from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.wording import brief
+from .canvas import axis_label, literal, pyplot, with_units
+from .traces import Trace, traces_of
 
-FEW = 10  # lines that still get a colour, a band and a legend entry each
-MAX_LINES = 1000
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.typing import ColorType
+
+FEW = 12  # lines that still get a colour and a legend entry each
+BANDED = 10  # and a band
+_DRAWN = ("x", "y", "by", *ERRORS)
+# Round the colour wheel as months go round the year, and alternately dark and light.
+_TWELVE = """#1f3f99 #4aa3df #00746b #6cc24a #5f7a00 #e6b800 #c25400 #ff7a6b #a3002b #e377c2 #6a1b9a
+    #9b93d6""".split()
 
 
-class Trace(NamedTuple):
-    """One fit's points, with x in the line's units, and the line over their range."""
-
-    label: str
-    points: dict[str, np.ndarray]
-    curve: dict[str, np.ndarray]
-
-
-def plot(obj: Any, line: Any, ax: Any, given: Mapping[str, Any]) -> Any:
-    bound = bind(open_data(obj)[0], open_line(line, obj), given, Needs(may=ERRORS))
-    traces = [trace for target in bound.targets for trace in _traces(bound, target)]
-    ax = canvas.axes(ax, (6.4, 4.2))
-    few, handles = len(traces) <= FEW, []
-    crowded = sum(trace.points["x"].size for trace in traces) > 300
-    for trace in traces:
-        points, curve = trace.points, trace.curve
-        across = _on_axis(curve["x"], bound)
-        style = {"linewidth": 1.6} if few else {"linewidth": 0.8, "alpha": 0.6, "color": "C0"}
-        (drawn,) = ax.plot(
-            across, curve["fitted"], zorder=3, label=canvas.literal(trace.label), **style
+def plot(
+    obj: Labelled,
+    fitted: FittedLine | None,
+    ax: Axes | None,
+    method: str | None,
+    keywords: Keywords,
+) -> Axes:
+    given: Keywords = {role: arg for role, arg in keywords.items() if arg is not None}
+    source = open_data(obj)[0]
+    if fitted is None:
+        fitted, given = _fit(obj, source, method, given)
+    elif extra := ({"method": method} if method else {}) or {
+        k: v for k, v in given.items() if k in AnyOptions.__annotations__ and k not in _DRAWN
+    }:
+        name, value = next(iter(extra.items()))
+        raise ValueError(
+            f"{name}={brief(value)} has no use with a line that is fitted already: leave one out"
         )
+    bound = bind(source, open_line(fitted, obj), given, Needs(may=ERRORS))
+    traces = [trace for target in bound.targets for trace in traces_of(bound, target)]
+    ax = (
+        ax
+        or pyplot().subplots(
+            figsize=(6.4 + 1.2 * (5 < len(traces) <= FEW), 4.2), layout="constrained"
+        )[1]
+    )
+    _draw(ax, traces, bound)
+    _annotate(ax, bound)
+    if len(traces) == 1:
+        ax.set_title(literal(_headline(traces[0], bound)), loc="left", fontsize="medium")
+    return ax
+
+
+def _fit(
+    obj: Labelled, source: Source, method: str | None, given: Keywords
+) -> tuple[FittedLine, Keywords]:
+    """The line, and the arguments that drawing it needs again."""
+    if is_line(obj):
+        raise TypeError(
+            "plot is called on the data: write `data.linreg.plot(line)`, or use plot_map"
+        )
+    options = dict(given)
+    x, y = options.pop("x", None), options.pop("y", None)
+    if source.single and y is not None:
+        raise ValueError(f"y={brief(y)} has no use, as this object is y: leave it out")
+    method = method or (LEAST_SQUARES if options.keys().isdisjoint(ERRORS) else ERRORS_IN_BOTH).name
+    return fitting.fit(obj, method, x, y, options), {k: v for k, v in given.items() if k in _DRAWN}
+
+
+def _draw(ax: Axes, traces: Sequence[Trace], bound: Binding) -> None:
+    count, handles, bands = len(traces), [], []
+    crowded = sum(trace.points["x"].size for trace in traces) > 300
+    for k, (label, points, curve, _) in enumerate(traces):
+        style: Keywords = (
+            {"linewidth": 1.6} if count <= FEW else {"linewidth": 0.8, "alpha": 0.6, "color": "C0"}
+        )
+        if BANDED < count <= FEW:  # more than matplotlib's own cycle has
+            style = {**style, "color": _TWELVE[k]}
+        across = _on_axis(curve["x"], bound)
+        (drawn,) = ax.plot(across, curve["fitted"], zorder=3, label=literal(label), **style)
         colour = drawn.get_color()
         handles.append(drawn)
-        if few and "low" in curve:
-            shade = {"color": colour, "alpha": 0.2 if len(traces) < 4 else 0.09, "linewidth": 0}
-            ax.fill_between(across, curve["low"], curve["high"], **shade)
-        x = _on_axis(points["x"], bound)
+        if count <= BANDED and "low" in curve:
+            shade = 0.2 if count < 4 else 0.09
+            bands.append(
+                ax.fill_between(
+                    across, curve["low"], curve["high"], color=colour, alpha=shade, linewidth=0
+                )
+            )
         if {"x_var", "x_sd"} & set(points) and {"y_var", "y_sd"} & set(points):
             _error_bars(ax, points, bound, colour)
         ax.scatter(
-            x,
+            _on_axis(points["x"], bound),
             points["y"],
             s=7 if crowded else 20,
             color=colour,
@@ -68,110 +124,72 @@ def plot(obj: Any, line: Any, ax: Any, given: Mapping[str, Any]) -> Any:
             linewidths=0,
             rasterized=points["x"].size > 5000,
         )
-    _annotate(ax, bound)
-    if 1 < len(traces) <= FEW:
+    band = f"{100 * bound.record.options.level:g}% confidence band"
+    if count == 1:
+        ax.legend(
+            [*handles, *bands],
+            [errors_in_words(bound.record.options), band][: 1 + len(bands)],
+            frameon=False,
+        )
+    elif 1 < count <= FEW:
         # A leading underscore would hide a label; a zero-width space before it does not show.
-        labels = [
-            label if label[:1] != "_" else "\u200b" + label
-            for label in (h.get_label() for h in handles)
-        ]
-        ax.legend(handles, labels, title=_legend_title(bound), frameon=False)
-    return ax
+        labels = [re.sub("^_", "\u200b_", literal(trace.label)) for trace in traces]
+        outside: Keywords = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if count > 5 else {}
+        ax.legend(handles, labels, title=_legend_title(bound), frameon=False, **outside)
+        if bands:
+            ax.set_title(f"shaded: {band}s", loc="right", fontsize="small")
+
+
+def _headline(trace: Trace, bound: Binding) -> str:
+    """One line's slope, or its growth, with the limits."""
+    record, y = bound.record, bound.targets[0].y
+    known = trace.statistics | implied(trace.statistics, record.options, Ruler())
+    name, scale = ("growth_rate", 100) if record.options.log_y else ("slope", 1)
+    value, *limits = (
+        scale * known[key].item() for key in (name, f"{name}_low", f"{name}_high") if key in known
+    )
+    reach = min((abs(limit - value) for limit in limits if np.isfinite(limit)), default=0)
+    # Two digits of the uncertainty decide how many the numbers show.
+    places = 1 - math.floor(math.log10(reach)) if reach > 1e-9 * abs(value) else None
+    number, *ends = (
+        (
+            f"{own:.{max(places, 0)}f}" if places is not None and abs(places) < 7 else f"{own:.4g}"
+        ).replace("-", "\N{MINUS SIGN}")
+        for own in (value, *limits)
+    )
+    y_units, per = y and y.attrs.get("units"), record.axis.per
+    if record.options.log_y:
+        words = f"growth {number}% per {per or 'unit of x'}"
+    elif y_units:
+        words = f"slope {number} {for_people(units_of(STATISTICS['slope'], record, y_units))}"
+    else:
+        words = f"slope {number}" + (
+            f" per {unit}" if (unit := per or record.notes.x_units) else ""
+        )
+    if len(ends) < 2 or np.isnan(limits).any():
+        return words
+    return f"{words} ({100 * record.options.level:g}% limits {ends[0]} to {ends[1]})"
 
 
 def _legend_title(bound: Binding) -> str:
     if bound.groups:
-        return canvas.literal(bound.record.describe("by"))
-    names = bound.source.obj.index.names if Dim.ROW in bound.targets[0].line["slope"].dims else []
-    return canvas.literal(", ".join(str(name) for name in names if name is not None))
+        return literal(bound.record.describe("by"))
+    by_row = isinstance(bound.source, PandasSource) and bound.record.paired
+    names = bound.source.obj.index.names if by_row else []
+    return literal(", ".join(str(name) for name in names if name is not None))
 
 
-def _error_bars(ax: Any, points: Mapping[str, np.ndarray], bound: Binding, colour: Any) -> None:
+def _error_bars(
+    ax: Axes, points: Mapping[str, np.ndarray], bound: Binding, colour: ColorType
+) -> None:
     x_sd, y_sd = np.sqrt(variances(points))
     # errorbar cannot add durations to dates, so it gets the axis's own numbers.
     x, right = (ax.convert_xunits(_on_axis(points["x"] + k * x_sd, bound)) for k in (0, 1))
-    style = {"fmt": "none", "ecolor": colour, "elinewidth": 0.9}
+    style: Keywords = {"fmt": "none", "ecolor": colour, "elinewidth": 0.9}
     ax.errorbar(x, points["y"], y_sd, right - x, **style)
 
 
-def _request(bound: Binding, target: Target) -> tuple[Request, Fields]:
-    options = bound.record.options
-    band = METHODS[options.method].intervals and not set(
-        statistics_needed(options, target.line, "confidence")
-    ) - set(target.line)
-    request = request_for(
-        bound,
-        ("fitted", "low", "high")[: 3 if band else 1],
-        "confidence" if band else None,
-        options.level,
-    )
-    return request, needed_from(
-        target.line, statistics_needed(options, target.line, request.interval)
-    )
-
-
-def _traces(bound: Binding, target: Target) -> Iterator[Trace]:
-    request, line = _request(bound, target)
-    fit_dims = tuple(dim for dim in all_dims(line.values()) if dim is not Dim.GROUP)
-    fits = {name: field.arrange((Dim.GROUP, *fit_dims)) for name, field in line.items()}
-    shape = fits["slope"].shape
-    if math.prod(shape) > MAX_LINES:
-        raise ValueError(
-            f"line holds {math.prod(shape):,} fits, too many to draw: select a few in both the "
-            "line and the data, or use plot_map"
-        )
-    fits = {name: np.asarray(array) for name, array in fits.items()}
-    arrays = _by_cell(bound, target, request.ruler, dict(zip(fit_dims, shape[1:], strict=True)))
-    request = dataclasses.replace(
-        request, ruler=Ruler(request.ruler.origin, stretch=request.ruler.stretch)
-    )  # x is read already
-    for group, *cell in np.ndindex(shape):
-        points = {role: array[tuple(cell)].astype(float).ravel() for role, array in arrays.items()}
-        kept = (points.pop("group") == group) & np.isfinite(points["x"] + points["y"])
-        if kept.any():
-            points = {role: values[kept] for role, values in points.items()}
-            x = np.linspace(points["x"].min(), points["x"].max(), 100)
-            own = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
-            curve = {"x": x, **evaluation.evaluate({"x": x}, own, None, request)}
-            label = _label(bound, target, group, dict(zip(fit_dims, cell, strict=True)))
-            yield Trace(label, points, curve)
-
-
-def _by_cell(
-    bound: Binding, target: Target, ruler: Ruler, cells: Mapping[Any, int]
-) -> dict[str, np.ndarray]:
-    """The points' values and groups, broadcast, with the dimensions of the fits first."""
-    assert target.y is not None
-    groups = bound.groups
-    data = {"x": bound.x, "y": target.y, **bound.others}
-    data["group"] = Field(groups.codes, (groups.dim,)) if groups else Field(0, ())
-    dims = (*cells, *(dim for dim in all_dims(data.values()) if dim not in cells))
-    arrays = {role: f.holding(np.asarray(f.data)).arrange(dims) for role, f in data.items()}
-    arrays["x"] = ruler.read(arrays["x"])[0]
-    fits = tuple(cells.get(dim, 1) for dim in dims)
-    shape = np.broadcast_shapes(fits, *(array.shape for array in arrays.values()))
-    return {role: np.broadcast_to(array, shape) for role, array in arrays.items()}
-
-
-def _label(bound: Binding, target: Target, group: int, cell: Mapping[Any, int]) -> str:
-    names = [_cell_name(bound, target, dim, k) for dim, k in cell.items()]
-    if len(bound.targets) > 1:
-        names.append(target.label)
-    if bound.groups:
-        names.append(bound.groups.keys[group])
-    parts = [part for name in names for part in (name if isinstance(name, tuple) else [name])]
-    return ", ".join(map(str, parts)).replace(" 00:00:00", "")
-
-
-def _cell_name(bound: Binding, target: Target, dim: Any, k: int) -> Any:
-    obj = bound.source.obj
-    if isinstance(dim, Dim):
-        return target.label[k] if dim is Dim.Y else obj.index[k]
-    value = obj.indexes[dim][k] if dim in obj.indexes else k
-    return f"{dim} {value:g}" if isinstance(value, (float, np.floating)) else f"{dim} {value}"
-
-
-def _on_axis(x: np.ndarray, bound: Binding) -> Any:
+def _on_axis(x: np.ndarray, bound: Binding) -> np.ndarray:
     """From the line's units to the axis's: dates, or years for a model calendar."""
     axis = bound.record.axis
     if not axis.clock.timed or axis.clock == DURATION:
@@ -182,14 +200,17 @@ def _on_axis(x: np.ndarray, bound: Binding) -> Any:
     return np.rint(since_1970 / 1000).astype("datetime64[us]")
 
 
-def _annotate(ax: Any, bound: Binding) -> None:
+def _annotate(ax: Axes, bound: Binding) -> None:
     record, clock, y = bound.record, bound.clock, bound.targets[0].y
-    x_name = _common_name(bound.x.label) or ("x" if record.verb == "across" else "")
+    assert bound.x is not None
+    x_name = _common_name(bound.x.label) or (record.axis.clock.unit or "x" if record.paired else "")
     if not clock.timed:
-        ax.set_xlabel(canvas.axis_label(x_name, bound.x.attrs))
+        ax.set_xlabel(axis_label(x_name, bound.x.attrs))
+        if bound.x.data.dtype.kind in "iu":
+            ax.locator_params("x", integer=True)
     elif clock == DURATION or clock.cftime:
         units = f"year, {clock.calendar} calendar" if clock.cftime else record.axis.per
-        ax.set_xlabel(canvas.with_units(x_name or "time", units))
+        ax.set_xlabel(with_units(x_name or "time", units))
     else:
         from matplotlib import dates
 
@@ -197,12 +218,12 @@ def _annotate(ax: Any, bound: Binding) -> None:
         locator = dates.AutoDateLocator(tz=zone)
         ax.xaxis.set_major_locator(locator)
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=zone))
-        ax.set_xlabel(canvas.with_units(x_name, clock.zone))
+        ax.set_xlabel(with_units(x_name, clock.zone))
     if len(bound.targets) == 1 and y is not None:
-        ax.set_ylabel(canvas.axis_label(_common_name(y.label) or "y", y.attrs))
+        ax.set_ylabel(axis_label(_common_name(y.label) or "y", y.attrs))
 
 
-def _common_name(label: Any) -> str:
+def _common_name(label: object) -> str:
     """A label, or what several share once their numbers are gone: "age" for age1, age2."""
     if not isinstance(label, list):
         return "" if label is None else str(label)

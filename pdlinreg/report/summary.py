@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from ..inputs.record import Record
 from ..methods.catalogue import METHODS
-from ..methods.geometry import implied
+from ..methods.implied import implied
 from ..methods.integrity import check_inference
 from ..results.units import in_words, units_of
 from ..verbs.containers import open_line
+from ..vocabulary.aliases import Label, Labelled
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import CAUSES, Status
+from .sections import Section, as_html, as_text
 
 MAX_ROWS, MAX_COLUMNS = 12, 8
-_INTERNAL = ("x_mean_tail", "center_se", "center_cov", "status")
+_HEADLINE = ("slope", "slope_se", "slope_low", "slope_high", "p_value", "intercept", "n")
+_GROWTH = ("growth_rate", "growth_rate_low", "growth_rate_high", "doubling_time")
+_INTERNAL = ("x_mean_tail", "center", "center_se", "center_cov", "status")
 
 # Each grid is a title, its column headings, and the statistic in each cell of its rows.
 _GRIDS: list[tuple[str, list[str], dict[str, list[str]]]] = [
@@ -64,15 +67,6 @@ _GRIDS: list[tuple[str, list[str], dict[str, list[str]]]] = [
 ]
 
 
-class Section(NamedTuple):
-    """A table of text. Its first column holds labels, as do the columns listed in `left`."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    left: tuple[int, ...] = ()
-
-
 class Summary(str):
     """The report as text. A notebook shows it as HTML tables."""
 
@@ -85,44 +79,64 @@ class Summary(str):
         return self.html
 
 
-def summary(obj: Any) -> Summary:
+def summary(obj: Labelled) -> Summary:
     line = open_line(obj)
     record, sections = line.record, []
     notes = list(_notes(record))
     for name, frame in line.frames():
-        held = [column for column in frame.columns if column in STATISTICS]
-        check_inference({key: frame[key].to_numpy(float) for key in held}, record.options)
+        held = {key: frame[key].to_numpy(float) for key in frame.columns if key in STATISTICS}
+        check_inference(held, record.options)
+        further = implied(held, record.options, record.axis.ruler(np.dtype(float)))
         if len(frame) == 1 and not name and line.keys is None:
-            fit = dict(frame.iloc[0])
-            if isinstance(status := fit.get("status"), str):
-                notes.append(
-                    f"Status: {status}" + (f" ({CAUSES[Status[status]]})" if status != "ok" else "")
-                )
-            further = implied(
-                {k: np.asarray(v) for k, v in fit.items()},
-                record.options,
-                record.axis.ruler(np.dtype(float)),
-            )
-            sections += _one_fit(fit | {k: float(v) for k, v in further.items() if k not in fit})
+            fit = {key: float(values[0]) for key, values in (held | further).items()}
+            if "status" in frame and isinstance(status := frame["status"].iloc[0], str):
+                cause = f" ({CAUSES[Status[status]]})" if status != "ok" else ""
+                notes.append(f"Status: {status}{cause}")
+            notes += _growth(fit, record)
+            sections += _one_fit(fit)
         else:
-            sections += _many_fits(name, frame)
+            shown = {key: own for key, own in further.items() if key in (*_GROWTH, *_HEADLINE)}
+            sections += _many_fits(name, frame.assign(**shown))
     title = f"{METHODS[record.options.method].title}: {record.title}"
-    text = "\n\n".join(["\n".join([title, *notes]), *map(_as_text, sections)])
+    text = "\n\n".join(["\n".join([title, *notes]), *map(as_text, sections)])
     report = Summary(text)
     heading = (
         f"<p><strong>{html.escape(title)}</strong><br>{'<br>'.join(map(html.escape, notes))}</p>"
     )
     # The class keeps MathJax from reading a name with dollar signs as a formula.
-    tables = "".join(map(_as_html, sections))
+    tables = "".join(map(as_html, sections))
     report.html = f'<div class="tex2jax_ignore mathjax_ignore">{heading}{tables}</div>'
     return report
+
+
+def _growth(fit: Mapping[str, float], record: Record) -> list[str]:
+    """The growth of one fit, in a sentence."""
+    if np.isnan(fit.get("growth_rate", np.nan)) or record.verb == "slope_difference":
+        return []
+    unit, time = record.axis.per, fit["doubling_time"]
+    words = f"Growth: {_percent(fit['growth_rate'])} per {unit or 'unit of x'}"
+    if not np.isnan(fit.get("growth_rate_low", np.nan)):
+        limits = " to ".join(_percent(fit[f"growth_rate_{side}"]) for side in ("low", "high"))
+        words += f" ({100 * record.options.level:g}% limits {limits})"
+    units = "" if unit is None else " centuries" if unit == "century" else f" {unit.rstrip('s')}s"
+    return [f"{words}; {'doubling time' if time > 0 else 'half-life'} {abs(time):.4g}{units}"]
+
+
+def _percent(rate: float) -> str:
+    return f"{100 * rate:#.4g}".rstrip(".") + "%"
 
 
 def _notes(record: Record) -> Iterator[str]:
     options, axis = record.options, record.axis
     parts = [
         f"{label} {record.describe(role)}"
-        for role, label in (("by", "by"), ("weights", "weighted by"), ("where", "where"))
+        for role, label in (
+            ("by", "by"),
+            ("season", "with a level for each"),
+            ("time", "in order of"),
+            ("weights", "weighted by"),
+            ("where", "where"),
+        )
         if role in record.refs
     ]
     if record.notes.window:
@@ -139,12 +153,14 @@ def _notes(record: Record) -> Iterator[str]:
     if axis.origin and not axis.clock.timed:
         yield f"Intercept at x = {axis.origin_text()}"
     if record.notes.y_units or record.notes.x_units:
-        yield f"Slope in {in_words(units_of('slope', record, record.notes.y_units))}"
+        yield f"Slope in {in_words(units_of(STATISTICS['slope'], record, record.notes.y_units))}"
     errors = f"{options.se}{', scaled' * options.scaled} standard errors; " if options.se else ""
-    yield f"Inference: {errors}{options.alternative} tests; {100 * options.level:g}% limits"
+    against = f" against a slope of {options.null_slope:g}" * (options.null_slope != 0)
+    tests = f"{options.alternative} tests{against}"
+    yield f"Inference: {errors}{tests}; {100 * options.level:g}% limits"
 
 
-def _number(value: Any, digits: int = 7) -> str:
+def _number(value: object, digits: int = 7) -> str:
     if not isinstance(value, (int, float, np.number)):
         return str(value)
     return (
@@ -154,7 +170,7 @@ def _number(value: Any, digits: int = 7) -> str:
     )
 
 
-def _one_fit(fit: Mapping[Any, Any]) -> list[Section]:
+def _one_fit(fit: Mapping[str, float]) -> list[Section]:
     sections, shown = [], set(_INTERNAL)
     for title, headings, grid in _GRIDS:
         rows = {label: names for label, names in grid.items() if names[0] in fit}
@@ -177,26 +193,18 @@ def _one_fit(fit: Mapping[Any, Any]) -> list[Section]:
 
 
 def _many_fits(name: str, frame: pd.DataFrame) -> list[Section]:
-    held = [column for column in frame.columns if column in STATISTICS and column not in _INTERNAL]
+    held = [key for key in STATISTICS if key in frame and key not in _INTERNAL]
     title = f"{name}{': ' * bool(name)}{len(frame):,} fits"
     if "status" in frame:
         counts = frame["status"].value_counts()
-        title += (
-            f" ({', '.join(f'{count:,} {status}' for status, count in counts.items() if count)})"
-        )
-    first = sorted(
-        held,
-        key=lambda column: (
-            column not in ("slope", "intercept", "growth_rate", "slope_se", "p_value", "n")
-        ),
-    )
-    columns = [column for column in held if column in first[:MAX_COLUMNS]] + ["status"] * (
-        "status" in frame
-    )
+        title += f" ({', '.join(f'{n:,} {status}' for status, n in counts.items() if n)})"
+    first = (*_GROWTH, "slope", "slope_se", "p_value", "n") if "growth_rate" in held else _HEADLINE
+    columns = [*(key for key in first if key in held), *(key for key in held if key not in first)]
+    columns = columns[:MAX_COLUMNS] + ["status"] * ("status" in frame)
     short = len(frame) > MAX_ROWS
-    some = frame.iloc[np.r_[:4, -4:0]] if short else frame
+    some = frame.take(np.r_[:4, -4:0]) if short else frame
     rows = [
-        [_key(key), *(_number(value, 5) for value in values)]
+        [_key(key), *map(_cell, columns, values)]
         for key, *values in some[columns].itertuples(name=None)
     ]
     if short:
@@ -212,43 +220,18 @@ def _many_fits(name: str, frame: pd.DataFrame) -> list[Section]:
                 three = (
                     (values.min(), np.median(values), values.max()) if values.size else [np.nan] * 3
                 )
-            spreads.append([column, *(_number(value, 5) for value in three)])
+            spreads.append([column, *(_cell(column, value) for value in three)])
         sections.append(Section("Over all fits", ["", "least", "median", "greatest"], spreads))
     return sections
 
 
-def _key(key: Any) -> str:
+def _cell(name: str, value: float) -> str:
+    return (
+        _percent(value) if name.startswith("growth_rate") and value == value else _number(value, 5)
+    )
+
+
+def _key(key: Label) -> str:
     if isinstance(key, tuple):
         return ", ".join(map(_key, key))
     return _number(key, 6) if isinstance(key, float) else re.sub(r" 00:00:00$", "", str(key))
-
-
-def _as_text(section: Section) -> str:
-    rows = [section.header, *section.rows] if section.header else section.rows
-    widths = [max(len(row[k]) for row in rows) for k in range(len(rows[0]))]
-    lines = [
-        "  ".join(
-            cell.ljust(width) if k in (0, *section.left) else cell.rjust(width)
-            for k, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    ]
-    return "\n".join([section.title, *lines] if section.title else lines)
-
-
-def _as_html(section: Section) -> str:
-    def row(cells: Sequence[str], tag: str) -> str:
-        sides = ("left" if k in (0, *section.left) else "right" for k in range(len(cells)))
-        return (
-            "<tr>"
-            + "".join(
-                f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>'
-                for cell, side in zip(cells, sides, strict=True)
-            )
-            + "</tr>"
-        )
-
-    title = f"<p><em>{html.escape(section.title)}</em></p>" if section.title else ""
-    head = f"<thead>{row(section.header, 'th')}</thead>" if section.header else ""
-    body = "".join(row(cells, "td") for cells in section.rows)
-    return f"{title}<table>{head}<tbody>{body}</tbody></table>"

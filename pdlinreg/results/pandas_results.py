@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,14 @@ from ..inputs.fields import Dim, Field, Fields
 from ..inputs.gathering import Inputs
 from ..inputs.pandas_source import PandasSource
 from ..inputs.record import Record
+from ..inputs.refs import Name
 from ..inputs.source import Source
-from ..lines.binding import Binding
+from ..lines.binding import Binding, Target
+from ..lines.line import Line
+from ..lines.pandas_line import PandasLine
 from ..values.encodings import without_stale
-from ..values.times import restore
-from ..vocabulary.aliases import Label, Labelled
+from ..values.times import Clock, restore
+from ..vocabulary.aliases import Label, Labelled, Values
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import CAUSES, NAMES, STATUS, Status, is_blank
 from ..vocabulary.wording import FitWarning, warn
@@ -85,7 +89,7 @@ def _one_fit(record: Record, values: dict[str, np.ndarray]) -> pd.Series:
     series = pd.Series(
         numbers, _statistics_index(tuple(values)).view(), name=record.title, copy=False
     )
-    series.attrs.update(record.to_attrs(), status=NAMES[int(status)])
+    series.attrs.update({**record.to_attrs(), "status": NAMES[int(status)]})
     return series
 
 
@@ -107,17 +111,31 @@ def label_values(bound: Binding, tables: Sequence[Fields]) -> PandasData:
     (outputs,), index, y_labels = tables, _index(bound.source), bound.targets[0].labels
     wide = _second_dim(outputs)
     arrays = {name: _grid(field, len(index), wide, y_labels) for name, field in outputs.items()}
-    if len(arrays) == 1:
-        (array,) = arrays.values()
-        if wide is None:
-            return pd.Series(array, index, name=y_labels[0], copy=False)
-        return pd.DataFrame(array, index, _like_columns(y_labels, bound.source.obj), copy=False)
     if wide is None:
-        return pd.DataFrame(arrays, index, copy=False)
-    columns = _product(_labels(y_labels), pd.Index(list(arrays)))
-    return pd.DataFrame(
-        np.stack(list(arrays.values()), -1).reshape(len(index), len(columns)), index, columns
-    )
+        frame = {name: _as_column(array, bound.clock) for name, array in arrays.items()}
+        if len(frame) > 1:
+            return pd.DataFrame(frame, index, copy=False)
+        return pd.Series(next(iter(frame.values())), index, name=y_labels[0], copy=False)
+    return _side_by_side(arrays, index, _like_columns(y_labels, bound.source.obj), "y", bound.clock)
+
+
+def _as_column(values: np.ndarray, clock: Clock) -> Values:
+    return restore(values, clock) if values.dtype.kind in "mM" else values
+
+
+def _side_by_side(
+    arrays: Mapping[str, np.ndarray], index: pd.Index, labels: pd.Index, level: Label, clock: Clock
+) -> pd.DataFrame:
+    """Arrays shaped (rows, labels). If there are several, each label gets a column of each."""
+    columns = labels
+    if len(arrays) > 1:
+        columns = _product(_labels(list(labels)).rename(level), pd.Index(list(arrays)))
+    if all(array.dtype.kind == "f" for array in arrays.values()):
+        (first, *rest) = arrays.values()
+        block = np.stack([first, *rest], -1).reshape(len(index), len(columns)) if rest else first
+        return pd.DataFrame(block, index, columns, copy=False)
+    each = [_as_column(array[:, k], clock) for k in range(len(labels)) for array in arrays.values()]
+    return pd.DataFrame(dict(enumerate(each)), index).set_axis(columns, axis=1)
 
 
 def _like_columns(labels: list[Label], obj: Labelled) -> pd.Index:
@@ -161,3 +179,46 @@ def _grid(field: Field, rows: int, wide: Dim | None, y_labels: list[Label]) -> n
     )
     array = field.arrange(dims)
     return array if array.shape == shape else np.broadcast_to(array, shape).copy()
+
+
+def label_at(line: Line, bound: Binding, tables: Sequence[Fields]) -> PandasData | float:
+    """A row for each fit and a column for each x; or, for a single fit, a row for each x."""
+    assert isinstance(line, PandasLine) and bound.x is not None
+    (table,), record = tables, bound.record
+    arrays, dims = {name: field.data for name, field in table.items()}, table["fitted"].dims
+    places = pd.Index(restore(bound.x.data, bound.clock), name=record.x_name)
+    if len(dims) == 2:
+        return _side_by_side(arrays, line.frame.index, places, places.name, bound.clock)
+    if not dims:
+        values = {name: float(value) for name, value in arrays.items()}
+        return pd.Series(values) if len(values) > 1 else values["fitted"]
+    frame = pd.DataFrame(arrays, places if line.single else line.frame.index)
+    return frame if len(arrays) > 1 else frame["fitted"]
+
+
+def label_comparison(line: Line, targets: Sequence[Target], tables: Sequence[Fields]) -> PandasData:
+    arrays = {name: field.data for name, field in tables[0].items()}
+    if line.ys is None:
+        return pd.Series(
+            {name: float(value) for name, value in arrays.items()}, name=line.record.title
+        )
+    return pd.DataFrame(arrays, _labels(targets[0].labels))
+
+
+def label_difference(lines: Sequence[Line], record: Record, tables: Sequence[Fields]) -> PandasData:
+    (table,), many = (
+        tables,
+        [line for line in lines if isinstance(line, PandasLine) and not line.single],
+    )
+    if not many:
+        warn_if_single(record, table)
+        return _one_fit(record, {name: field.data for name, field in table.items()})
+    frame = pd.DataFrame(
+        {name: _column(name, f.data) for name, f in table.items()}, many[0].frame.index
+    )
+    shape = many[0].record  # the line that the labels come from
+    refs = record.refs | {"y": shape.refs["y"] if shape.many_y else Name(record.describe("y"))}
+    frame.attrs = replace(
+        record, refs=refs, notes=replace(record.notes, keys=shape.notes.keys)
+    ).to_attrs()
+    return frame

@@ -7,8 +7,10 @@ from typing import Protocol
 
 from ..inputs.fields import Fields
 from ..inputs.gathering import Inputs
+from ..inputs.record import Record
 from ..inputs.source import Source
-from ..lines.binding import Binding
+from ..lines.binding import Binding, Target
+from ..lines.line import Line
 from ..vocabulary.aliases import FittedLine, Labelled, Table
 
 
@@ -26,3 +28,15 @@ class Results(Protocol):
     ) -> Labelled: ...
 
     def label_points(self, bound: Binding, tables: Sequence[Fields]) -> Table: ...
+
+    def label_at(
+        self, line: Line, bound: Binding, tables: Sequence[Fields]
+    ) -> Labelled | float: ...
+
+    def label_comparison(
+        self, line: Line, targets: Sequence[Target], tables: Sequence[Fields]
+    ) -> FittedLine: ...
+
+    def label_difference(
+        self, lines: Sequence[Line], record: Record, tables: Sequence[Fields]
+    ) -> FittedLine: ...

@@ -8,7 +8,7 @@ from ..inputs.record import Record
 from ..values.encodings import DIFFERENCE
 from ..values.time_units import unit_in_attribute
 from ..vocabulary.aliases import Attrs
-from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.statistics import Statistic
 
 _IN_YEARS = {"decade": "10 year", "century": "100 year"}  # UDUNITS knows neither word
 _KNOWN_SHORT = {"s", "sec", "min", "h", "hr", "d", "yr"}
@@ -31,8 +31,8 @@ def x_units_of(record: Record) -> str | None:
     return stated if unit in (None, unit_in_attribute(stated)) else unit
 
 
-def units_of(name: str, record: Record, y_units: object) -> str:
-    statistic, axis = STATISTICS[name], record.axis
+def units_of(statistic: Statistic, record: Record, y_units: object) -> str:
+    axis = record.axis
     x_units = axis.per if statistic.in_per and axis.per != axis.x_unit else x_units_of(record)
     terms = [
         (bare(None if record.options.log_y else y_units), statistic.y_power),
@@ -70,5 +70,5 @@ def in_words(units: object) -> str:
 def for_people(units: object) -> str:
     """Units as a figure prints them: K decade⁻¹."""
     words = re.sub(r"deg(?:ree)?s?_?([CF])(?:elsius|ahrenheit)?\b", r"°\1", in_words(units))
-    words = words.replace("degrees_", "degrees ")
+    words = re.sub(r"degrees?_(north|east)", lambda way: "°" + way[1][0].upper(), words)
     return re.sub(r"(?<=[^\W\d_]|\))(?<!\de)\^?(-\d)\b", lambda n: n[1].translate(_RAISED), words)

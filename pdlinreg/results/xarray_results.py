@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import xarray as xr
@@ -10,20 +12,23 @@ import xarray as xr
 from ..inputs.fields import Dim, Field, Fields
 from ..inputs.gathering import Inputs
 from ..inputs.record import Record
+from ..inputs.refs import Name
 from ..inputs.source import Source
 from ..inputs.xarray_source import XarraySource
 from ..lines.binding import Binding, Target
-from ..lines.xarray_line import ORIGIN, prefixed
+from ..lines.line import Line
+from ..lines.xarray_line import ORIGIN, XarrayLine, prefixed
+from ..methods.comparison import COMPARISON
 from ..values.axis import is_start
 from ..values.encodings import without_stale
-from ..values.numbers import plain
-from ..values.times import restore
-from ..vocabulary.aliases import Label
-from ..vocabulary.statistics import STATISTICS
+from ..values.times import Clock, restore, tick_ns
+from ..vocabulary.aliases import Array, Label
+from ..vocabulary.statistics import STATISTICS, Statistic
 from ..vocabulary.status import NAMES
 from .units import bare, in_words, unit_attrs, units_of, x_units_of
 
 XarrayData = xr.Dataset | xr.DataArray
+_ONLY_NANOSECONDS = not hasattr(xr, "coders")
 _ORIGIN_ATTRS = {"long_name": "origin of x: a number, or nanoseconds for a time"}
 _DIFFERENCES = ("residual", "x_shift", "y_shift", "x_se")
 
@@ -56,12 +61,13 @@ def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> xr.D
             variables[key] = xr.Variable(
                 dims, field.arrange(order), statistic_attrs(name, record, y)
             )
+    if record.verb != "rolling_fit" and (period := inputs.period):
+        _note_period(variables, period)
     kept = {dim for variable in variables.values() for dim in variable.dims}
     frame = _frame(source, set() if record.verb == "rolling_fit" else set(inputs.along), inputs.ys)
     if grouped and groups:
-        keys = plain(groups.keys)
         # Files take no extension types.
-        keys = np.asarray(keys) if keys.dtype.kind != "M" else groups.keys
+        keys = groups.keys if groups.keys.dtype.kind == "M" else np.asarray(groups.keys)
         frame = frame.drop_vars([groups.keys.name], errors="ignore").assign_coords(
             {groups.keys.name: keys}
         )
@@ -76,7 +82,16 @@ def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> xr.D
     return xr.Dataset(variables, frame.coords, record.to_attrs())
 
 
-def statistic_attrs(name: str, record: Record, y: Field) -> dict[str, object]:
+def _note_period(variables: Mapping[Hashable, xr.Variable], period: str) -> None:
+    """On each status, since lines whose own attrs differ would lose them when they are joined."""
+    for variable in variables.values():
+        if "flag_meanings" in variable.attrs:
+            variable.attrs["period"] = period
+
+
+def statistic_attrs(
+    name: str, record: Record, y: Field, table: Mapping[str, Statistic] = STATISTICS
+) -> dict[str, object]:
     subject = "y" if y.name is None else str(y.name)
     subject = f"ln({subject})" if record.options.log_y else subject
     if name == "status":
@@ -90,8 +105,8 @@ def statistic_attrs(name: str, record: Record, y: Field) -> dict[str, object]:
             **flags,
             **_grid_mapping(y),
         }
-    statistic, axis = STATISTICS[name], record.axis
-    meaning, units = statistic.meaning, units_of(name, record, y.attrs.get("units"))
+    statistic, axis = table[name], record.axis
+    meaning, units = statistic.meaning, units_of(statistic, record, y.attrs.get("units"))
     if axis.clock.timed and statistic.on_scale and statistic.x_power:
         meaning += f", counted from {axis.origin_text()}"
     elif axis.clock.timed and name == "intercept":
@@ -121,9 +136,23 @@ def _frame(source: XarraySource, gone: set[Hashable], ys: Sequence[Field | None]
 
 def label_values(bound: Binding, tables: Sequence[Fields]) -> XarrayData:
     """One output labelled like y, or several as a Dataset."""
+    for field in (field for table in tables for field in table.values()):
+        field.data = (
+            _as_times(field.data, bound.clock) if field.data.dtype.kind in "mM" else field.data
+        )
     return _like_y(
         bound, [_described(bound, *pair) for pair in zip(bound.targets, tables, strict=True)]
     )
+
+
+def _as_times(ticks: Array, clock: Clock) -> Array:
+    """Ticks as xarray holds times: with no zone, and before 2025 in nanoseconds only."""
+    if _ONLY_NANOSECONDS and not clock.cftime:
+        held = abs(ticks.astype(np.int64) * float(tick_ns(ticks.dtype))) < 9.2e18
+        ticks = np.where(held, ticks, np.array("NaT", ticks.dtype)).astype(
+            f"{ticks.dtype.kind}8[ns]"
+        )
+    return restore(ticks, clock._replace(zone=None))
 
 
 def label_detrended(bound: Binding, tables: Sequence[Fields], keep_mean: bool) -> XarrayData:
@@ -140,13 +169,17 @@ def label_detrended(bound: Binding, tables: Sequence[Fields], keep_mean: bool) -
 
 
 def label_points(bound: Binding, tables: Sequence[Fields]) -> xr.Dataset:
-    outputs = {}
+    outputs: dict[Label, Field] = {}
     for target, table in zip(bound.targets, tables, strict=True):
         for name, field in _described(bound, target, table).items():
             if name in ("x", "x_adjusted"):
-                field.data = restore(field.data, bound.clock._replace(zone=None))
+                field.data = (
+                    _as_times(field.data, bound.clock)
+                    if bound.clock.timed
+                    else restore(field.data, bound.clock)
+                )
             outputs[prefixed(target.labels[0], name) if bound.record.many_y else name] = field
-    return _assemble(bound, outputs, as_array=False)
+    return cast(xr.Dataset, _assemble(bound, outputs, as_array=False))
 
 
 def _described(bound: Binding, target: Target, table: Fields) -> Fields:
@@ -212,3 +245,76 @@ def _assemble(bound: Binding, outputs: Mapping[Label, Field], as_array: bool) ->
         return xr.Dataset(variables, frame.coords)
     ((name, variable),) = variables.items()
     return xr.DataArray(variable, frame.coords, name=name)
+
+
+def _y_of(line: Line, target: Target) -> Field:
+    """What a line still tells of its y: the name, the units and the grid mapping."""
+    ref, level = line.record.refs["y"], target.line.get("intercept")
+    attrs: dict[Hashable, object] = {
+        key: value for key, value in target.line["slope"].attrs.items() if key == "grid_mapping"
+    }
+    units = line.record.notes.y_units or (level and level.attrs.get("units"))
+    name = target.label or (str(ref) if isinstance(ref, Name) else None)
+    if units:
+        attrs["units"] = units
+    return Field(np.empty(0), (), label=name, attrs=attrs)
+
+
+def _coordinates_of(line: Line) -> xr.Dataset:
+    assert isinstance(line, XarrayLine)
+    return line.cells().coords.to_dataset().drop_vars(ORIGIN, errors="ignore")
+
+
+def label_at(line: Line, bound: Binding, tables: Sequence[Fields]) -> XarrayData:
+    """Like a prediction, on the line's own grid. A list of x adds a last dimension."""
+    assert bound.x is not None
+    frame, name = _coordinates_of(line), bound.record.x_name.rpartition(".")[2]
+    if Dim.AT in tables[0]["fitted"].dims:
+        name += "_" * (
+            name in frame.coords or name in tables[0]["fitted"].dims or name in tables[0]
+        )
+        places = _as_times(bound.x.data, bound.clock) if bound.clock.timed else bound.x.data
+        frame = frame.assign_coords({name: places})
+    outputs = {}
+    for target, table in zip(bound.targets, tables, strict=True):
+        y = _y_of(line, target)
+        for key, field in _described(bound, Target(y.name, y, target.line), table).items():
+            own = y.name if len(table) == 1 else prefixed(y.name, key) if line.ys else key
+            dims = [name if dim is Dim.AT else dim for dim in field.dims]
+            outputs[own] = xr.Variable(dims, field.data, dict(field.attrs))
+    if line.ys or len(outputs) > 1:
+        return xr.Dataset(outputs, frame.coords)
+    ((own, variable),) = outputs.items()
+    return xr.DataArray(variable, frame.coords, name=own)
+
+
+def _statistics(
+    line: Line,
+    record: Record,
+    targets: Sequence[Target],
+    tables: Sequence[Fields],
+    known: Mapping[str, Statistic],
+) -> dict[str, xr.Variable]:
+    return {
+        prefixed(target.labels[0], name) if line.ys else name: xr.Variable(
+            field.dims, field.data, statistic_attrs(name, record, _y_of(line, target), known)
+        )
+        for target, table in zip(targets, tables, strict=True)
+        for name, field in table.items()
+    }
+
+
+def label_comparison(line: Line, targets: Sequence[Target], tables: Sequence[Fields]) -> xr.Dataset:
+    assert isinstance(line, XarrayLine)
+    frame = _coordinates_of(line).drop_dims([line.group_dim], errors="ignore")
+    return xr.Dataset(_statistics(line, line.record, targets, tables, COMPARISON), frame.coords)
+
+
+def label_difference(lines: Sequence[Line], record: Record, tables: Sequence[Fields]) -> xr.Dataset:
+    frame = xr.merge(map(_coordinates_of, lines), compat="minimal", join="exact")
+    keys = [line.record.notes.keys for line in lines if set(line.key_names()) & set(frame.sizes)]
+    record = replace(record, notes=replace(record.notes, keys=keys[0] if keys else None))
+    variables = _statistics(lines[0], record, lines[0].own(), tables, STATISTICS)
+    for variable in variables.values():
+        variable.attrs["long_name"] = variable.attrs["long_name"].replace(": ", ", difference: ", 1)
+    return xr.Dataset(variables, frame.coords, record.to_attrs())

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime as dt
 import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from ..vocabulary.wording import brief
 from . import text
 from .numbers import is_lazy, is_real
 from .time_units import DAY_NS, unit_ns
-from .times import DURATION, EPOCH, GREGORIAN, NUMBER, Clock, dates, is_cftime, tick_ns
+from .times import DURATION, EPOCH, GREGORIAN, NUMBER, Clock, dates, is_cftime, tick_ns, to_x
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Axis:
         return stamp + "Z" if self.clock.zone is not None else stamp.removesuffix("T00:00:00")
 
 
-def is_start(origin: Any) -> bool:
+def is_start(origin: object) -> bool:
     return isinstance(origin, str) and origin == "start"
 
 
@@ -169,7 +170,7 @@ def duration_ns(value: Any) -> int:
     return int(int(ticks.astype(np.int64)) * tick_ns(ticks.dtype))
 
 
-def _bad_origin(origin: Any, clock: Clock) -> ValueError:
+def _bad_origin(origin: object, clock: Clock) -> ValueError:
     example = {"number": "a finite number", "duration": "a duration such as '1h'"}
     wanted = example.get(clock.kind, "one such date, as in '2000-01-01'")
     return ValueError(
@@ -206,10 +207,54 @@ def _date_ns(origin: Any, clock: Clock) -> int | None:
             seconds -= int((offset or dt.timedelta()).total_seconds())
         elif clock.zone is not None:
             zoned = pd.Timestamp(local).tz_localize(clock.zone, ambiguous="NaT", nonexistent="NaT")
-            seconds = round(zoned.timestamp())  # raises for an hour that a clock change muddles
+            seconds = round(
+                cast(pd.Timestamp, zoned).timestamp()
+            )  # NaT, for a muddled hour, raises
     else:
         import cftime
 
         moment = cftime.datetime(year, month, day, hour, minute, second, calendar=clock.calendar)
         seconds = int(cftime.date2num(moment, EPOCH, clock.calendar)) // 10**6
     return seconds * 10**9 + int((found["fraction"] or "").ljust(9, "0")[:9])
+
+
+def read_moments(given: Array, axis: Axis) -> tuple[Array, Clock]:
+    """The x of `at`. For a line over dates, text such as "2050" is a date in its calendar."""
+    clock = axis.clock
+    with contextlib.suppress(*((TypeError,) if clock.timed else ())):
+        ticks, own = to_x(given, "x")
+        if not clock.timed or own.agrees_with(clock):
+            return ticks, own
+    moments = []
+    for item in given.tolist() if given.dtype.kind in "OUiuf" else given:
+        try:
+            if is_real(item) or clock.zone is not None:
+                raise ValueError("a number has no unit, and a date no zone")
+            moments.append(read_origin(item, clock, axis.per))
+        except ValueError:
+            example = {"duration": "'36h'", "date": "'2050-01-01'"}.get(
+                clock.kind, "'2050-01-01T00:00Z'"
+            )
+            raise ValueError(
+                f"x={brief(item)} does not suit a line that was fitted to {clock}: pass one such "
+                f"as {example}"
+            ) from None
+    tick = 1 if any(moment % 1000 for moment in moments) else 1000
+    return np.array([m // tick for m in moments], np.int64).view(_dtype_of(clock, tick)), clock
+
+
+def _dtype_of(clock: Clock, tick: int) -> str:
+    kind = "m8" if clock.cftime or clock == DURATION else "M8"
+    return f"{kind}[{'ns' if tick == 1 else 'us'}]"
+
+
+def as_ticks(x: Array, axis: Axis) -> Array:
+    """Undo the ruler of a time axis. What no tick can hold, such as inf, becomes NaT."""
+    tick = 1 if axis.per == "ns" else 1000
+    first, rest = divmod(int(axis.origin), tick)
+    offsets = np.rint((x * float(axis.x_unit_ns or 1) + rest) / tick)
+    held = (abs(offsets + first) < 9e18) & (abs(offsets) < 9e18)
+    ticks = np.where(
+        held, np.where(held, offsets, 0).astype(np.int64) + first, np.iinfo(np.int64).min
+    )
+    return ticks.astype(_dtype_of(axis.clock, tick))

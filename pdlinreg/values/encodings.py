@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sys
 from collections.abc import Hashable
 from functools import partial
 from typing import Any, cast
@@ -83,7 +82,7 @@ def without_stale(attrs: Attrs) -> dict[Hashable, object]:
 
 def dequantified(data: Any) -> tuple[Any, dict[Hashable, object]]:
     """A pint quantity's magnitude, lazy or not, and its units as attributes."""
-    if not isinstance(data, getattr(sys.modules.get("pint"), "Quantity", ())):
+    if not hasattr(data, "unit_items"):
         return data, {}
     terms, attrs = [], dict[Hashable, object]()
     for name, power in sorted(data.unit_items(), key=lambda item: item[1] < 0):

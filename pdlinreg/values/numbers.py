@@ -6,7 +6,7 @@ import numbers
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,7 @@ def distinct(values: Values, what: str) -> tuple[np.ndarray, list[Any]]:
     """Each value's place in a list of the distinct ones, or −1 if it is missing or blank."""
     flat = values.reshape(-1) if isinstance(values, np.ndarray) else values
     try:
-        codes, uniques = pd.factorize(flat)
+        codes, uniques = pd.factorize(cast(np.ndarray, flat))
     except (TypeError, NotImplementedError) as error:
         raise TypeError(f"{what} must hold one number in each cell ({error})") from error
     items = [
@@ -66,13 +66,13 @@ def spread(items: np.ndarray, codes: np.ndarray) -> np.ndarray:
     return np.asarray(items[codes])
 
 
-def is_real(item: Any) -> bool:
+def is_real(item: object) -> bool:
     return isinstance(item, (numbers.Real, Decimal, np.bool_)) and not isinstance(
         item, np.timedelta64
     )
 
 
-def to_numbers(values: Any, what: str) -> Any:
+def to_numbers(values: Any, what: str) -> Array:
     """A real array with NaN for what is missing. Real numpy and dask arrays pass untouched."""
     dtype = values.dtype
     if dtype.kind in "mMc":
@@ -96,7 +96,7 @@ def to_numbers(values: Any, what: str) -> Any:
     return spread(from_items(items, what), codes)
 
 
-def _to_floats(values: Any, what: str) -> np.ndarray:
+def _to_floats(values: np.ndarray, what: str) -> np.ndarray:
     return to_numbers(values, what).astype(np.float64)
 
 
@@ -125,7 +125,9 @@ def holding_of(values: Values) -> text.Holding:
         found = holding_of(plain(values.dtype.categories))
         return "no numbers" if found == "no numbers" else "some numbers"
     try:
-        items = pd.unique(values.reshape(-1) if values.ndim > 1 else values)[:10_000].tolist()
+        items = pd.unique(values.reshape(-1) if isinstance(values, np.ndarray) else values)[
+            :10_000
+        ].tolist()
     except (TypeError, NotImplementedError):  # cells that hold lists
         return "no numbers"
     texts = [str(i) for i in items if isinstance(i, str) or is_real(i) and not pd.isna(i)]
@@ -134,7 +136,7 @@ def holding_of(values: Values) -> text.Holding:
     return text.holding(texts)
 
 
-def to_mask(values: Any, what: str) -> Any:
+def to_mask(values: Any, what: str) -> Array:
     """A boolean array, in which a missing value selects nothing."""
     if values.dtype == np.bool_:
         return values

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..vocabulary.aliases import Array
 from ..vocabulary.wording import listing
 from . import text
 from .numbers import computed, distinct, from_items, is_lazy, is_real, spread, to_numbers
@@ -65,11 +66,11 @@ class Clock(NamedTuple):
 NUMBER, DURATION = Clock(), Clock("duration")
 
 
-def dates(zone: Any = None) -> Clock:
+def dates(zone: dt.tzinfo | str | None = None) -> Clock:
     return Clock("date" if zone is None else "zoned date", GREGORIAN, zone)
 
 
-def to_x(values: Any, what: str) -> tuple[Any, Clock]:
+def to_x(values: Any, what: str) -> tuple[Array, Clock]:
     """Real numbers, or datetime64 or timedelta64 ticks since 1970 in UTC, with their clock."""
     dtype = values.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "mM":
@@ -80,7 +81,7 @@ def to_x(values: Any, what: str) -> tuple[Any, Clock]:
         return pd.DatetimeIndex(values).tz_convert(None).to_numpy(), dates(dtype.tz)
     if isinstance(dtype, pd.PeriodDtype):
         unit = "ns" if dtype.name.endswith("ns]") else "us"
-        ordinals = pd.PeriodIndex(values).asfreq(unit, how="start").astype("int64")
+        ordinals = pd.PeriodIndex(values).asfreq(unit, how="S").astype("int64")
         return ordinals.to_numpy().view(f"datetime64[{unit}]"), dates()
     if isinstance(dtype, pd.ArrowDtype) and dtype.kind in "mM":
         import pyarrow
@@ -110,7 +111,7 @@ def _keep_digits(codes: np.ndarray, items: np.ndarray) -> np.ndarray:
     return spread(items, codes)
 
 
-def _family(item: Any) -> Any:
+def _family(item: Any) -> str | tuple[str, str]:
     """Values of one family convert together."""
     if isinstance(item, str):
         date = text.ISO_DATE.fullmatch(item)
@@ -124,7 +125,7 @@ def _family(item: Any) -> Any:
     return ("cftime", item.calendar) if is_cftime(item) else "numbers"
 
 
-def is_cftime(item: Any) -> bool:
+def is_cftime(item: object) -> bool:
     return isinstance(item, getattr(sys.modules.get("cftime"), "datetime", ()))
 
 
@@ -156,7 +157,7 @@ def _from_items(raw: list[Any], what: str) -> tuple[np.ndarray, Clock]:
         ]
         return np.array(exact), DURATION
     if family == "periods":
-        starts = [item.asfreq("us", how="start").ordinal for item in items]
+        starts = [item.asfreq("us", how="S").ordinal for item in raw]
         return np.array(starts, "datetime64[us]"), dates()
     if family in ("dates", "zoned dates"):
         zoned = family == "zoned dates"
@@ -179,7 +180,7 @@ def _spelled(items: list[Any], what: str) -> tuple[np.ndarray, Clock] | None:
     return reading.values[codes], clock
 
 
-def _common_offset(items: list[Any]) -> Any:
+def _common_offset(items: list[Any]) -> dt.tzinfo | None:
     """The zone of ISO text: its offset, if it has only one."""
     offsets = {item[-6:] if isinstance(item, str) and item[-6] in "+-" else "" for item in items}
     return pd.Timestamp(items[0]).tzinfo if len(offsets) == 1 else dt.UTC
@@ -206,7 +207,7 @@ def _wide_date(item: Any, zoned: bool, what: str) -> np.datetime64:
         ) from error
 
 
-def to_error(values: Any, what: str, unit_ns: int | None, role: str) -> Any:
+def to_error(values: Any, what: str, unit_ns: int | None, role: str) -> Array:
     """An error as numbers. One in a time x may be given as durations."""
     sample = None
     if values.dtype == object and not is_lazy(values):
@@ -219,7 +220,9 @@ def to_error(values: Any, what: str, unit_ns: int | None, role: str) -> Any:
     return ticks / np.ones((), ticks.dtype) * float(tick_ns(ticks.dtype) / unit_ns)
 
 
-def unite(columns: Sequence[tuple[Any, Clock]], names: Sequence[str]) -> tuple[list[Any], Clock]:
+def unite(
+    columns: Sequence[tuple[Array, Clock]], names: Sequence[str]
+) -> tuple[list[Array], Clock]:
     """Put the x columns of `across` on one clock, with one tick."""
     clock = next((clock for _, clock in columns if clock.timed), NUMBER)
     arrays = [array for array, _ in columns]
@@ -255,7 +258,7 @@ def unite(columns: Sequence[tuple[Any, Clock]], names: Sequence[str]) -> tuple[l
     return arrays, clock
 
 
-def restore(ticks: Any, clock: Clock) -> Any:
+def restore(ticks: Any, clock: Clock) -> Array:
     """Ticks as the times that users know. Only a flat numpy array can carry a zone."""
     if clock.cftime:
         if is_lazy(ticks):
@@ -263,11 +266,10 @@ def restore(ticks: Any, clock: Clock) -> Any:
         import cftime
 
         missing, whole = np.isnat(ticks), ticks.astype("timedelta64[us]").view(np.int64)
-        return np.where(
-            missing, None, cftime.num2date(np.where(missing, 0, whole), EPOCH, clock.calendar)
-        )
+        stamps = cftime.num2date(np.where(missing, 0, whole), EPOCH, clock.calendar)
+        return np.where(missing, np.array(None), stamps)
     if not clock.timed and ticks.dtype.kind == "m":
         return ticks / np.ones((), ticks.dtype)
     if clock.zone is not None and ticks.ndim == 1 and not is_lazy(ticks):
-        return pd.DatetimeIndex(ticks).tz_localize("UTC").tz_convert(clock.zone).array
+        return pd.DatetimeIndex(ticks).tz_localize("UTC").tz_convert(clock.zone).array  # type: ignore[return-value]
     return ticks

@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from ..on_demand import loader
 
 if TYPE_CHECKING:
-    from . import applying, dask_frames, fitting  # noqa: F401
+    from . import applying, asking, dask_frames, fitting, trees  # noqa: F401
 
-__getattr__ = loader(__name__, "applying", "dask_frames", "fitting")
+__getattr__ = loader(__name__, "applying", "asking", "dask_frames", "fitting", "trees")

@@ -1,7 +1,8 @@
-"""The verbs that use a line on data: predict, residuals, points and detrend."""
+"""The verbs that use a line on data: predict, predict_x, residuals, points and detrend."""
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -11,14 +12,15 @@ from ..inputs.fields import Field
 from ..inputs.gathering import gather
 from ..lines.binding import Binding, Needs, Target
 from ..lines.matching import bind
-from ..methods.catalogue import parse
+from ..methods.catalogue import centre_of, parse
 from ..methods.prediction import SHIFTS
 from ..methods.robust import LEAST_SQUARES
+from ..values.axis import as_ticks
 from ..values.numbers import is_lazy
 from ..values.times import tick_ns
 from ..vocabulary.aliases import Argument, FittedLine, Keywords, Labelled, Table
 from ..vocabulary.options import ERRORS
-from ..vocabulary.validation import check_flag
+from ..vocabulary.validation import check_count, check_flag
 from . import fitting
 from .containers import open_data, open_line
 from .evaluating import check_interval, evaluate, request_for
@@ -32,6 +34,34 @@ def predict(
     bound = bind(source, line, given, Needs(y=False, must=["weights"] * (interval == "prediction")))
     request = request_for(bound, ("fitted", "low", "high")[: 3 if interval else 1], interval, level)
     return results.label_values(bound, [evaluate(bound, one, request) for one in bound.targets])
+
+
+def predict_x(
+    obj: Labelled,
+    fitted: FittedLine,
+    interval: str | None,
+    level: float,
+    readings: int,
+    given: Keywords,
+) -> Labelled:
+    line, (source, results) = open_line(fitted, obj), open_data(obj)
+    check_interval(line.record, interval, level)
+    check_count("readings", readings, least=1)
+    if readings != 1 and interval != "prediction":
+        raise ValueError(
+            f"readings={readings} needs interval='prediction': pass that, or leave it out"
+        )
+    bound = bind(source, line, given, Needs(x=False, must=["weights"] * (interval == "prediction")))
+    request = request_for(
+        bound, ("x", "x_se", "low", "high")[: 4 if interval else 1], interval, level
+    )
+    tables = [evaluate(bound, one, replace(request, readings=readings)) for one in bound.targets]
+    if bound.clock.timed:
+        for table, name in itertools.product(tables, set(request.outputs) - {"x_se"}):
+            table[name].data = as_ticks(table[name].data, line.record.axis)
+    if not (line.record.many_y or line.record.paired):
+        bound.targets = [bound.targets[0]._replace(label="x")]
+    return results.label_values(bound, tables)
 
 
 def residuals(obj: Labelled, fitted: FittedLine, given: Keywords) -> Labelled:
@@ -48,7 +78,7 @@ def detrend(
     options, args = parse("detrend", LEAST_SQUARES.name, keywords)
     source, results = open_data(obj)
     inputs = gather(source, "detrend", x, y, options, args)
-    lines = fitting.solve(inputs, ("slope", "x_mean", "y_mean", "x_mean_tail"))
+    lines = fitting.solve(inputs, ("slope", *centre_of(options), "x_mean_tail"))
     targets = [Target(y.label, y, line) for y, line in zip(inputs.ys, lines, strict=True)]
     clock = inputs.record.axis.clock
     bound = Binding(source, inputs.record, inputs.x, clock, targets, {}, inputs.groups)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import pandas as pd
 import xarray as xr
 
@@ -26,6 +28,8 @@ def open_data(obj: Labelled) -> tuple[Source, Results]:
 
 def open_line(obj: object, data: object = None) -> Line:
     """`data` is what the verb was called on, if that is not the line."""
+    if type(obj).__name__ == "DataTree":  # one node of a tree of lines
+        obj = cast("xr.DataTree", obj).to_dataset()
     if is_line(data) and not is_line(obj):
         raise TypeError(
             "this verb is called on the data, and takes the line: write "

@@ -20,11 +20,12 @@ from ..inputs.across import gather_across, read_pairs_x
 from ..inputs.bins import Stamp, distinct_stamps
 from ..inputs.columns import warn_of_left_out
 from ..inputs.fields import Dim, Field
-from ..inputs.gathering import Inputs, axis_of, gather
+from ..inputs.gathering import Inputs, gather
 from ..inputs.pandas_source import PandasSource
 from ..inputs.partitions import Sample, as_names
 from ..inputs.record import Record
 from ..inputs.refs import Name, names_in
+from ..inputs.x_axis import axis_of
 from ..kernels import threads
 from ..methods.catalogue import parse, select
 from ..methods.robust import LEAST_SQUARES
@@ -41,10 +42,11 @@ Value = TypeVar("Value")
 
 
 class Part(NamedTuple):
-    """The summaries of some partitions. Their groups are places in `keys`."""
+    """The summaries of some partitions. Their groups count through `keys`, then `seasons`."""
 
     record: Record
     keys: pd.Index | None
+    seasons: pd.Index | None
     summaries: Partial
     y_labels: list[Label]
     has_x: bool
@@ -60,6 +62,10 @@ def fit(frame: dd.DataFrame, x: Argument, y: Argument, keywords: Keywords) -> dd
         raise ValueError(
             f"se={options.se!r} needs each series in one piece, which would shuffle a dask "
             "DataFrame's rows: compute the columns first, or use map_partitions on whole groups"
+        )
+    if any(isinstance(key, pd.Grouper) and vars(key)["freq"] for key in _each(args.get("season"))):
+        raise ValueError(
+            "season is a Grouper with a freq: assign its bins to a column, and name that"
         )
     names, empty = select(options), make_meta(frame)
     inputs = gather(PandasSource(empty), "fit", x, y, options, args)
@@ -99,6 +105,10 @@ def across(
     return frame.map_partitions(
         rows.fit, start, *tables.values(), meta=meta, enforce_metadata=False
     )
+
+
+def _each(keys: Argument) -> list[Argument]:
+    return keys if isinstance(keys, list) else [keys]
 
 
 def _check(options: Options) -> None:
@@ -174,8 +184,7 @@ class _Fit:
     unread: list[Label]
 
     def _keys(self) -> list[Argument]:
-        by = self.args.get("by", [])
-        return by if isinstance(by, list) else [by]
+        return _each(self.args.get("by", []))
 
     def needs_survey(self, empty: pd.DataFrame) -> bool:
         keys = [PandasSource(empty).key(key) for key in self._keys()]
@@ -187,7 +196,7 @@ class _Fit:
         for bins, field in map(source.key, self._keys()):
             stamps = distinct_stamps(field.data, field.what)[1] if bins else pd.Index([])
             spans.append((*stamps[:1], *stamps[-1:]))
-        inputs = gather(source, "fit", self.x, self.y, self.options, {})
+        inputs = gather(source, "fit", self.x, self.y, replace(self.options, given=frozenset()), {})
         return Survey(None if smallest(inputs.x.data) is None else inputs.record.axis, spans)
 
     def summarise(self, piece: pd.DataFrame, surveyed: pd.Series | None) -> Part:
@@ -203,12 +212,18 @@ class _Fit:
         return self.part(gather(source, "fit", self.x, self.y, options, args), piece)
 
     def part(self, inputs: Inputs, piece: pd.DataFrame) -> Part:
-        found = partials.summarise(inputs.problem(inputs.ys[0])[0])
-        keys = inputs.groups.keys if inputs.groups else None
+        problem = inputs.problem(inputs.ys[0])[0]
+        if inputs.seasons is not None:
+            season, group = inputs.seasons.field.data, inputs.groups.codes if inputs.groups else 0
+            problem.codes = np.where(
+                (season < 0) | (group < 0), -1, group * problem.seasons + season
+            )
+            del problem.operands["season"]
+        found = partials.summarise(problem)
+        keys, seasons = (own.keys if own else None for own in (inputs.groups, inputs.seasons))
         sample = Sample.of(PandasSource(piece).x_and_dims(self.x, None)[0])
-        return Part(
-            inputs.record, keys, found, inputs.ys[0].labels, bool(found.table[0].any()), sample
-        )
+        has_x = bool(found.table[0].any())
+        return Part(inputs.record, keys, seasons, found, inputs.ys[0].labels, has_x, sample)
 
 
 @dataclass
@@ -253,24 +268,41 @@ def _merge(boxed: Iterable[Part]) -> Part:
                 "convert it to one kind"
             )
     lead = lead._replace(sample=Sample.join([part.sample for part in parts]))
-    if lead.keys is None:
-        return lead._replace(summaries=partials.merge([part.summaries for part in parts]))
-    found = [part.keys for part in parts if part.keys is not None and len(part.keys)] or [lead.keys]
-    keys = found[0].append(found[1:]).unique().sort_values()
-    moved = [
-        Partial(keys.get_indexer(part.keys)[part.summaries.groups], part.summaries.table)
-        for part in parts
-    ]
-    return lead._replace(keys=keys, summaries=partials.merge(moved))
+    keys, key_places = _united([part.keys for part in parts])
+    seasons, season_places = _united([part.seasons for part in parts])
+    moved = []
+    for part, own_keys, own_seasons in zip(parts, key_places, season_places, strict=True):
+        group, season = np.divmod(part.summaries.groups, max(len(own_seasons), 1))
+        codes = own_keys[group] * _count(seasons) + own_seasons[season]
+        moved.append(Partial(codes, part.summaries.table))
+    return lead._replace(keys=keys, seasons=seasons, summaries=partials.merge(moved))
+
+
+def _united(indexes: Sequence[pd.Index | None]) -> tuple[pd.Index | None, list[np.ndarray]]:
+    """All the keys of these parts, and where each part's own stand among them."""
+    found = [index for index in indexes if index is not None]
+    if not found:
+        return None, [np.zeros(1, np.int64)] * len(indexes)
+    filled = [index for index in found if len(index)] or found[:1]
+    keys = filled[0].append(filled[1:]).unique().sort_values()
+    return keys, [keys.get_indexer(index).astype(np.int64) for index in found]
+
+
+def _count(keys: pd.Index | None) -> int:
+    return 1 if keys is None else len(keys)
 
 
 def _finish(boxed: pd.Series, names: Sequence[str], quiet: bool = False) -> PandasData:
     part: Part = boxed.iloc[0]
-    record, groups = part.record, 1 if part.keys is None else len(part.keys)
+    record, summaries, groups = part.record, part.summaries, _count(part.keys)
     part.sample.check(record)
     problem = Problem({}, 1, record.options, record.axis.ruler(np.dtype(float)), groups=groups)
+    if part.seasons is not None:
+        problem.pools = np.searchsorted(summaries.groups, np.arange(groups + 1) * len(part.seasons))
+        problem.groups = len(summaries.groups)
+        summaries = Partial(np.arange(problem.groups), summaries.table)
     with threads.serial():
-        values = partials.finish(part.summaries, problem, names)
+        values = partials.finish(summaries, problem, names)
     dims = (Dim.GROUP,) * (part.keys is not None) + (Dim.Y,) * record.many_y
     table = {
         name: Field(array[0, ...] if part.keys is None else array, dims)
@@ -278,4 +310,6 @@ def _finish(boxed: pd.Series, names: Sequence[str], quiet: bool = False) -> Pand
     }
     if not quiet:
         pandas_results.warn_if_single(record, table)
-    return pandas_results.tabulate(record, table, part.keys, part.y_labels)
+    return pandas_results.tabulate(
+        record, table, pd.Index([]) if part.keys is None else part.keys, part.y_labels
+    )

@@ -31,6 +31,11 @@ def check_interval(record: Record, interval: str | None, level: float) -> None:
     if interval and interval not in method.intervals:
         way_out = f"use interval={method.intervals[0]!r}" if method.intervals else "leave it out"
         raise ValueError(f"this {method.title} line has no {interval} interval: {way_out}")
+    if interval == "prediction" and record.options.seasonal:
+        raise ValueError(
+            "a line fitted with season has no prediction interval, as it leaves the cycle out: use "
+            "interval='confidence', or fit with by= for a line in each season"
+        )
 
 
 def request_for(

@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TypeVar, overload
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..engine.deferred import unmarked
+from ..inputs.record import is_line
+from ..values.encodings import with_gaps, without_stale
 from ..values.numbers import is_lazy, plain, to_numbers
+from ..vocabulary.aliases import Labelled
+
+Same = TypeVar("Same", pd.Series, pd.DataFrame, xr.DataArray)
 
 
-def fdr(p: Any) -> Any:
+@overload
+def fdr(p: Same) -> Same: ...
+@overload
+def fdr(p: xr.Dataset) -> xr.DataArray: ...
+@overload
+def fdr(p: np.ndarray | Sequence[float]) -> np.ndarray: ...
+def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
     """Adjust p-values for the false discovery rate (Benjamini and Hochberg 1995).
 
     All values in `p` form one family of tests. Keeping those whose adjusted value is under 0.05
@@ -20,7 +33,8 @@ def fdr(p: Any) -> Any:
     Parameters
     ----------
     p : Series, DataFrame, DataArray or array
-        The p-values. NaN stays NaN and is not counted. A dask array stays lazy.
+        The p-values, or a result that holds `p_value`. NaN stays NaN and is not counted. A dask
+        array stays lazy.
 
     Returns
     -------
@@ -32,6 +46,8 @@ def fdr(p: Any) -> Any:
     >>> pdlinreg.fdr(pd.Series([0.01, 0.04, np.nan, 0.03], index=list("abcd"))).to_dict()
     {'a': 0.03, 'b': 0.04, 'c': nan, 'd': 0.04}
     """
+    if isinstance(p, (pd.Series, pd.DataFrame, xr.Dataset)) and is_line(p) and "p_value" in p:
+        p = p[["p_value"]] if isinstance(p, pd.Series) else p["p_value"]
     if isinstance(p, xr.Dataset) or isinstance(p, pd.DataFrame) and "status" in p.columns:
         raise TypeError("p must hold p-values alone: pass one statistic, such as line['p_value']")
     if isinstance(p, pd.DataFrame):
@@ -39,13 +55,18 @@ def fdr(p: Any) -> Any:
         return pd.DataFrame(
             _adjust(np.array(columns, float).reshape(p.shape[::-1]).T), p.index, p.columns
         )
-    values = to_numbers(plain(p.data if isinstance(p, xr.DataArray) else p), "p")
-    if is_lazy(values):  # each value depends on all the others
-        adjusted = values.rechunk(-1).map_blocks(_adjust, dtype=np.float64).rechunk(values.chunks)
+    values = with_gaps(plain(p.data), p.attrs, "p") if isinstance(p, xr.DataArray) else plain(p)
+    values = to_numbers(values, "p")
+    if is_lazy(values):
+        from ..engine.dask_arrays import in_one_piece
+
+        adjusted = in_one_piece(_adjust, values)
     else:
         adjusted = _adjust(values)
     if isinstance(p, xr.DataArray):
-        attrs = p.attrs | {"long_name": f"{p.attrs.get('long_name', 'p-value')}, adjusted for FDR"}
+        attrs = without_stale(p.attrs) | {
+            "long_name": f"{p.attrs.get('long_name', 'p-value')}, adjusted for FDR"
+        }
         return xr.DataArray(adjusted, p.coords, p.dims, p.name, attrs)
     return pd.Series(adjusted, p.index, name=p.name) if isinstance(p, pd.Series) else adjusted
 
@@ -53,7 +74,7 @@ def fdr(p: Any) -> Any:
 def _adjust(p: np.ndarray) -> np.ndarray:
     from scipy.stats import false_discovery_control
 
-    adjusted = np.array(p, np.float64)
+    adjusted = unmarked(p if isinstance(p, np.ndarray) else np.asarray(p)).astype(np.float64)
     tested = ~np.isnan(adjusted)
     values = adjusted[tested]
     if (wrong := values[(values < 0) | (values > 1)]).size:

@@ -31,5 +31,7 @@ Argument: TypeAlias = (
     | Labelled
     | Callable[..., object]
 )
+Names: TypeAlias = list | range | pd.Index
+WindowSize: TypeAlias = int | str | dt.timedelta | np.timedelta64 | pd.offsets.BaseOffset
 Keywords: TypeAlias = Mapping[str, Any]  # as the user gave them, and not yet checked
 Attrs: TypeAlias = Mapping[Hashable, Any]

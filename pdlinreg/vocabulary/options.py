@@ -16,7 +16,14 @@ from .wording import brief
 
 ERRORS = ("x_var", "x_sd", "y_var", "y_sd", "corr")
 PER_POINT = ("weights", *ERRORS)
-DATA = (*PER_POINT, "where", "by", "dim")  # options that name data, and are not settings
+DATA = (
+    *PER_POINT,
+    "where",
+    "by",
+    "dim",
+    "time",
+    "season",
+)  # options that name data, and are not settings
 
 Unit = Literal[
     "ns", "us", "ms", "second", "minute", "hour", "day", "week", "month", "year", "decade",
@@ -35,9 +42,12 @@ class _Points(TypedDict, total=False):
     progress: bool
 
 
-class _Groups(TypedDict, total=False):
-    by: Argument
+class _Dim(TypedDict, total=False):
     dim: Hashable | Sequence[Hashable]
+
+
+class _Groups(_Dim, total=False):
+    by: Argument
 
 
 class _Inference(TypedDict, total=False):
@@ -48,6 +58,15 @@ class _Inference(TypedDict, total=False):
 
 class _Trend(TypedDict, total=False):
     log_y: bool
+    time: Argument
+
+
+class _Seasons(_Trend, total=False):
+    season: Argument
+
+
+class _NullSlope(_Inference, total=False):
+    null_slope: float
 
 
 class _LeastSquares(TypedDict, total=False):
@@ -75,31 +94,44 @@ class _Search(Errors, total=False):
     tol: float
 
 
-class DetrendOptions(_LeastSquares, _Trend, _Groups, _Points, total=False):
-    pass
+# A verb's options without `by` tell a type checker that one y gives one fit.
+class OneFit(_LeastSquares, _Seasons, _Lags, _Dim, _Points, _NullSlope, total=False):
+    se: Literal["classic", "hc3", "newey_west", "ar1", "red_noise"] | None
 
 
-class RollingOptions(_LeastSquares, _Trend, _Groups, _Points, _Inference, total=False):
-    pass
+class OneTheilSen(_Seasons, _Dim, _Points, _Inference, total=False):
+    se: Literal["classic", "red_noise"] | None
 
 
-class FitOptions(RollingOptions, _Lags, total=False):
-    se: Literal["classic", "hc3", "newey_west", "ar1"] | None
-
-
-class TheilSenOptions(_Trend, _Groups, _Points, _Inference, total=False):
-    pass
-
-
-class ErrorsInBothOptions(_Search, _Groups, _Points, _Inference, total=False):
+class OneErrorsInBoth(_Search, _Dim, _Points, _NullSlope, total=False):
     se: Literal["williamson", "york", "york1966"] | None
 
 
-class AcrossOptions(_LeastSquares, _Trend, _Lags, _Search, _Points, _Inference, total=False):
+class FitOptions(OneFit, _Groups):
+    pass
+
+
+class TheilSenOptions(OneTheilSen, _Groups):
+    pass
+
+
+class ErrorsInBothOptions(OneErrorsInBoth, _Groups):
+    pass
+
+
+class DetrendOptions(_LeastSquares, _Seasons, _Groups, _Points):
+    pass
+
+
+class RollingOptions(_LeastSquares, _Trend, _Groups, _Points, _NullSlope):
+    pass
+
+
+class AcrossOptions(_LeastSquares, _Seasons, _Lags, _Search, _Points, _NullSlope, total=False):
     se: str | None
 
 
-class AnyOptions(AcrossOptions, _Groups, total=False):
+class AnyOptions(AcrossOptions, _Groups):
     pass
 
 
@@ -120,6 +152,7 @@ class Options:
     lags: int | None = None
     level: float = 0.95
     alternative: str = "two-sided"
+    null_slope: float = 0
     stats: str | Sequence[str] | None = None
     scaled: bool = False
     start: float | None = None
@@ -131,6 +164,15 @@ class Options:
     def mergeable(self) -> bool:
         """Whether summaries of parts of a series are all that the fit needs."""
         return self.se == "classic" and self.method == "least_squares"
+
+    @property
+    def seasonal(self) -> bool:
+        return "season" in self.given
+
+    @property
+    def serial(self) -> bool:
+        """Whether the errors allow for autocorrelation, and so need the points in order of time."""
+        return self.se in ("newey_west", "ar1", "red_noise")
 
     @property
     def errors_known(self) -> bool:

@@ -22,7 +22,7 @@ class Statistic(NamedTuple):
     @property
     def in_per(self) -> bool:
         """Whether its unit of x is `per`, and not what x itself counts."""
-        return self.x_power < 0
+        return self.x_power < 0 or self.needs == "log_y=True"
 
     @property
     def stretches(self) -> bool:
@@ -34,7 +34,12 @@ NEEDS: dict[str, Callable[[Options], bool]] = {
     "weights": lambda options: "weights" in options.given,
     "log_y=True": lambda options: options.log_y,
     'se="ar1"': lambda options: options.se == "ar1",
-    'an intercept and se other than "classic"': lambda o: o.intercept and o.se != "classic",
+    'se="red_noise"': lambda options: options.se == "red_noise",
+    "season": lambda options: options.seasonal,
+    "no season": lambda options: not options.seasonal,
+    'an intercept, with season or se other than "classic"': lambda options: (
+        options.intercept and (options.seasonal or options.se != "classic")
+    ),
 }
 _BAND = list(NEEDS)[-1]
 
@@ -42,11 +47,16 @@ STATISTICS = {
     "slope": Statistic("slope", 1, -1),
     "intercept": Statistic("value of the line at the origin", 1, on_scale=True),
     "growth_rate": Statistic("growth per unit of x, exp(slope) - 1", 0, -1, needs="log_y=True"),
+    "growth_rate_low": Statistic("lower confidence limit of the growth", 0, -1, needs="log_y=True"),
+    "growth_rate_high": Statistic(
+        "upper confidence limit of the growth", 0, -1, needs="log_y=True"
+    ),
+    "doubling_time": Statistic("ln 2 / slope, negative for a half-life", 0, 1, needs="log_y=True"),
     "slope_se": Statistic("standard error of the slope", 1, -1),
     "intercept_se": Statistic("standard error of the intercept", 1),
     "r": Statistic("Pearson correlation"),
     "r2": Statistic("coefficient of determination"),
-    "p_value": Statistic("p-value of the test of no slope"),
+    "p_value": Statistic("p-value of the test of the slope"),
     "resid_sd": Statistic("standard deviation of the residuals", 1),
     "n": Statistic("number of points", integer=True),
     "x_mean": Statistic("mean of x", 0, 1, on_scale=True),
@@ -55,6 +65,11 @@ STATISTICS = {
     "weight_sum": Statistic("sum of the weights", needs="weights"),
     "n_eff": Statistic("effective number of independent points", needs='se="ar1"'),
     "lag1": Statistic("lag-1 autocorrelation of the residuals, 0 if negative", needs='se="ar1"'),
+    "rho": Statistic("correlation of the red noise over the median step", needs='se="red_noise"'),
+    "white_share": Statistic("share of the noise's variance that is white", needs='se="red_noise"'),
+    "dof_eff": Statistic("effective degrees of freedom", needs='se="red_noise"'),
+    "seasons": Statistic("number of seasons with points", integer=True, needs="season"),
+    "center": Statistic("value of the line at the mean of x", 1, needs="season", on_scale=True),
     "center_se": Statistic("standard error of the line at the mean of x", 1, needs=_BAND),
     "center_cov": Statistic(
         "covariance of the slope and the line at the mean of x", 2, -1, needs=_BAND
@@ -83,13 +98,17 @@ STATISTICS = {
     "ms_residual": Statistic("residual mean square", 2),
     "f_value": Statistic("F value of the analysis of variance"),
     "reverse_slope": Statistic("slope of x on y", -1, 1),
-    "reverse_intercept": Statistic("intercept of x on y", 0, 1, on_scale=True),
+    "reverse_intercept": Statistic("intercept of x on y", 0, 1, on_scale=True, needs="no season"),
     "reverse_slope_se": Statistic("standard error of the slope of x on y", -1, 1),
-    "reverse_intercept_se": Statistic("standard error of the intercept of x on y", 0, 1),
-    "reverse_cov": Statistic("covariance of slope and intercept of x on y", -1, 2),
+    "reverse_intercept_se": Statistic(
+        "standard error of the intercept of x on y", 0, 1, needs="no season"
+    ),
+    "reverse_cov": Statistic(
+        "covariance of slope and intercept of x on y", -1, 2, needs="no season"
+    ),
     "reverse_resid_sd": Statistic("standard deviation of the residuals of x on y", 0, 1),
     "gm_slope": Statistic("geometric-mean slope", 1, -1),
-    "gm_intercept": Statistic("geometric-mean intercept", 1, on_scale=True),
+    "gm_intercept": Statistic("geometric-mean intercept", 1, on_scale=True, needs="no season"),
     "mswd": Statistic("mean square weighted deviation, chi2 / dof"),
     "slope_se_scaled": Statistic("standard error of the slope, scaled by the scatter", 1, -1),
     "intercept_se_scaled": Statistic("standard error of the intercept, scaled by the scatter", 1),
@@ -107,7 +126,7 @@ STATISTICS = {
 
 
 LINE_ONLY = frozenset(  # these need no residuals
-    ["slope", "intercept", "growth_rate", "n", "x_mean", "y_mean", "x_mean_tail"]
+    ["slope", "intercept", "growth_rate", "n", "x_mean", "y_mean", "x_mean_tail", "center"]
 )
 
 

@@ -22,6 +22,7 @@ class Status(IntEnum):
     no_dof = 8
     constant_y = 9
     not_converged = 10
+    repeated_time = 11
 
 
 NAMES = [status.name for status in Status]
@@ -38,6 +39,7 @@ CAUSES = {
     Status.no_dof: "no degrees of freedom are left to estimate errors from",
     Status.constant_y: "y does not vary",
     Status.not_converged: "the iteration reached `max_iter`",
+    Status.repeated_time: "points share a time, so lags mean nothing: average them, or use `by`",
 }
 
 

@@ -21,6 +21,18 @@ class InputWarning(UserWarning):
     """An input was read one way, and could well have been meant another."""
 
 
+class NoSuchData(Exception):
+    """The data hold no x, y or dimension to fit, which in a tree is true of most nodes."""
+
+
+class NoSuchName(NoSuchData, KeyError):
+    pass
+
+
+class NothingToFit(NoSuchData, ValueError):
+    pass
+
+
 def warn(message: str, category: type[Warning] = InputWarning) -> None:
     """Warn at the user's own line, however deep in the package the cause was found."""
     frame, level = sys._getframe(), 1
@@ -53,7 +65,7 @@ def native(value: object) -> object:
 
 def brief(value: object) -> str:
     """A value as an error message shows it."""
-    if getattr(type(value), "ndim", None) is not None and getattr(value, "ndim", 0):
+    if getattr(type(value), "ndim", None) is not None and getattr(value, "ndim", False):
         return f"<{type(value).__name__}>"
     text = repr(native(value))
     return text if len(text) <= 60 else text[:57] + "..."

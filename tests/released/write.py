@@ -24,7 +24,7 @@ def arguments(function):
     """Each argument's name, kind and default, with those that `**options` stands for."""
     found = []
     for name, parameter in inspect.signature(function, eval_str=False).parameters.items():
-        if parameter.kind is parameter.VAR_KEYWORD:
+        if str(parameter.annotation).startswith("Unpack"):
             keys = eval(parameter.annotation, function.__globals__).__args__[0].__optional_keys__
             found += [[key, "KEYWORD_ONLY", None] for key in sorted(keys)]
         else:

@@ -80,7 +80,9 @@ def test_plot_draws_points_line_and_band(plt):
     peer = stats.linregress(A.x, A.y)
     lowest = 1.1 - stats.t.ppf(0.975, 2) * peer.intercept_stderr
     assert_allclose(band.get_paths()[0].vertices[:, 1].min(), lowest)
-    assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_legend()) == ("x", "y", None)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("x", "y")
+    assert ax.get_legend().get_texts()[1].get_text() == "95% confidence band"
+    assert ax.get_title("left") == "slope 1.1 (95% limits \N{MINUS SIGN}1.1 to 3.3)"
 
 
 def test_plot_draws_error_bars(plt):
@@ -103,9 +105,9 @@ def test_plot_has_dates_and_a_legend(plt, verb, zone):
 
 
 def test_plot_of_many_groups_rows_and_cells(plt):
-    rows = pd.concat([A.assign(g=k) for k in range(12)])
+    rows = pd.concat([A.assign(g=k) for k in range(13)])
     ax = rows.linreg.plot(rows.linreg.fit("x", "y", by="g", log_y=True))
-    assert len(ax.lines) == 12 and ax.get_legend() is None
+    assert len(ax.lines) == 13 and ax.get_legend() is None
     wide = pd.DataFrame([[1, 2, 4], [3, 2, 2]], ["p", "q"], [2000, 2001, 2002])
     legend = wide.linreg.plot(wide.linreg.across()).get_legend()
     assert [text.get_text() for text in legend.get_texts()] == ["p", "q"]
@@ -142,7 +144,7 @@ def test_plot_map_on_two_dimensional_coordinates(plt, trends):
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("lon", "lat")
     assert 99 < ax.get_xlim()[0] < 100
     with pytest.raises(ValueError, match="needs two dimensions"):
-        line.isel(i=0).linreg.plot_map()
+        line.isel(i=0).drop_vars("lon").linreg.plot_map()
 
 
 def test_without_matplotlib(monkeypatch, trends):
@@ -166,4 +168,28 @@ def test_plot_map_of_named_groups(plt, rng):
     coords = {"time": pd.date_range("2000", periods=48, freq="MS"), "lat": [1, 2, 3]}
     line = xr.DataArray(rng.normal(size=(48, 3)), coords).linreg.fit("time", by="time.season")
     ax = line.linreg.plot_map()
-    assert [label.get_text() for label in ax.get_xticklabels()] == ["DJF", "JJA", "MAM", "SON"]
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["DJF", "MAM", "JJA", "SON"]
+
+
+@pytest.mark.parametrize("wrap", [lambda rows: rows, pd.DataFrame.to_xarray])
+def test_plot_fits_by_itself(plt, wrap):
+    ax = wrap(A).linreg.plot(x="x", y="y", weights=A.x.to_numpy() + 1, level=0.5)
+    x, y = ax.lines[0].get_data()
+    assert_allclose(y, np.polyval(np.polyfit(A.x, A.y, 1, w=np.sqrt(A.x + 1)), x))
+    assert "50% limits" in ax.get_title("left")
+    assert wrap(A).linreg.plot(x="x", y="y", x_sd=0.1, y_sd=0.1).containers
+    title = wrap(A).linreg.plot(x="x", y="y", method="theil_sen", log_y=True).get_title("left")
+    assert f"growth {100 * np.expm1(stats.theilslopes(np.log(A.y), A.x).slope):.0f}%" in title
+    with pytest.raises(ValueError, match="per='year' has no use"):
+        wrap(A).linreg.plot(wrap(A).linreg.fit("x", "y"), per="year")
+
+
+def test_plot_tells_twelve_months_apart(plt, rng):
+    series = xr.DataArray(
+        rng.normal(size=48), {"time": pd.date_range("2000", periods=48, freq="MS")}
+    )
+    ax = series.linreg.plot(by="time.month")
+    assert len({line.get_color() for line in ax.lines}) == 12
+    assert [text.get_text() for text in ax.get_legend().get_texts()][:2] == ["January", "February"]
+    legend = series.linreg.plot(by="time.season").get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == ["DJF", "MAM", "JJA", "SON"]

@@ -163,10 +163,10 @@ def test_a_single_pandas_fit_warns_at_the_caller():
 def test_status_codes_are_fixed():
     status = pd.Series([1.0, 2, 4]).to_xarray().linreg.fit().status
     assert status.dtype == status.flag_values.dtype == np.int8
-    assert status.flag_values.tolist() == list(range(11))
+    assert status.flag_values.tolist() == list(range(12))
     assert status.flag_meanings == (
         "ok excluded no_data zero_weight too_few_points invalid_value one_point constant_x no_dof "
-        "constant_y not_converged"
+        "constant_y not_converged repeated_time"
     )
 
 

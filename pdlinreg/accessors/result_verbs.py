@@ -1,0 +1,191 @@
+"""The verbs that are called on a fitted line itself."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .. import report, verbs
+from ..vocabulary.aliases import FittedLine, Label, Moment, Values
+from ..vocabulary.options import Interval
+from .base import Accessor, Column, Container, Many, OneLine
+from .docstrings import documented
+
+if TYPE_CHECKING:
+    from cartopy.crs import CRS, Projection
+    from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
+
+
+class ResultVerbs(Accessor[Container, OneLine, Many, Column]):
+    @documented
+    def at(
+        self,
+        x: Moment | Sequence[Moment] | Values | pd.Index | pd.Series | xr.DataArray,
+        interval: Interval | None = None,
+        level: float = 0.95,
+        *,
+        weights: float | None = None,
+    ) -> Column | Many | float:
+        """Every fit's value at one x, or at each of a list of them.
+
+        Parameters
+        ----------
+        x : number, date or list of them
+            For a line over dates, text such as "2050" or "2050-06-01" is read in its calendar.
+        {interval}
+        weights : float, optional
+            The new point's weight, for a prediction interval from a weighted fit.
+
+        Returns
+        -------
+        float, Series, DataFrame, DataArray or Dataset
+            One value for each fit. A list of x adds columns or a dimension, or, for a single
+            pandas fit, gives a row for each. An interval gives `fitted`, `low` and `high`.
+
+        Examples
+        --------
+        >>> df = pd.DataFrame({"g": list("aaabbb"), "x": [0, 1, 2] * 2, "y": [1, 2, 3, 9, 7, 5]})
+        >>> df.linreg.fit("x", "y", by="g").linreg.at([0, 10])
+        x    0     10
+        g
+        a  1.0  11.0
+        b  9.0 -11.0
+        """
+        return self._run(verbs.asking.at, x, interval, level, weights)
+
+    def compare_slopes(self) -> OneLine | Many:
+        """Test whether this line's groups, or the rows of `across`, share one slope.
+
+        This is the F test of an analysis of covariance, which assumes equal scatter. Fits with no
+        line are left out. So, with a warning, are those with two points or no scatter, unless the
+        line holds `x_var`.
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            `f_value`, `p_value`, `dof_between`, `dof`, `common_slope`, `common_slope_se` and
+            `fits`: for each cell or y, if there are several.
+
+        Examples
+        --------
+        >>> y = pd.Series([1, 2, 4, 4, 5, 5, 4, 5, 7, 9, 10, 10])
+        >>> halves = y.linreg.fit(by=y.index // 6)
+        >>> halves.linreg.compare_slopes()[["f_value", "p_value"]].round(4).to_dict()
+        {'f_value': 5.4, 'p_value': 0.0486}
+        """
+        return self._run(verbs.asking.compare_slopes)
+
+    def slope_difference(self, other: FittedLine) -> OneLine | Many:
+        """This line's slope minus another's, by Welch's test. Their data must be independent.
+
+        Parameters
+        ----------
+        other : Series, DataFrame or Dataset
+            A line whose fits are matched to these by label, or a single fit. A slope per another
+            unit of time is converted.
+
+        Returns
+        -------
+        Series, DataFrame or Dataset
+            `slope`, `slope_se`, `p_value`, `slope_low`, `slope_high` and `status`. `summary`,
+            `plot_map` and `fdr` take it.
+
+        Examples
+        --------
+        >>> y = pd.Series([1, 2, 4, 4, 5, 5, 4, 5, 7, 9, 10, 10])
+        >>> late, early = y[6:].linreg.fit(), y[:6].linreg.fit()
+        >>> late.linreg.slope_difference(early)[["slope", "p_value"]].round(4).to_dict()
+        {'slope': 0.5143, 'p_value': 0.0492}
+        """
+        return self._run(verbs.asking.slope_difference, other)
+
+    def summary(self) -> str:
+        """Report what this line holds. Many fits are shortened to their ends and their range.
+
+        Returns
+        -------
+        str
+            Text, which a notebook shows as HTML. For a fit with ``stats="all"`` it includes the
+            reverse fit, the moments and the analysis of variance.
+
+        Examples
+        --------
+        >>> df = pd.DataFrame({"x": [0, 1, 2, 3], "y": [1, 3, 2, 5]})
+        >>> print(df.linreg.fit("x", "y", stats=["slope", "slope_se"]).linreg.summary())
+        Least squares: y ~ x
+        Inference: classic standard errors; two-sided tests; 95% limits
+        Status: ok
+        <BLANKLINE>
+               estimate  std. error
+        slope       1.1   0.5196152
+        """
+        return self._run(report.summary.summary)
+
+
+class MapVerbs(Accessor[Container, OneLine, Many, Column]):
+    def plot_map(
+        self,
+        alpha: float | None = 0.05,
+        fdr: bool = False,
+        ax: Axes | Sequence[Axes] | np.ndarray | None = None,
+        *,
+        y: Label = None,
+        vmax: float | None = None,
+        cmap: str | Colormap = "RdBu_r",
+        col: Label = None,
+        row: Label = None,
+        col_wrap: int | None = None,
+        transform: CRS | None = None,
+        projection: Projection | None = None,
+        **style: object,
+    ) -> Axes | np.ndarray:
+        """Map this line's slopes on a diverging scale, and stipple the significant cells.
+
+        It draws grids, sections and stations. Cells with no fit are grey. On a fine grid the
+        stipples sample every few cells.
+
+        Parameters
+        ----------
+        alpha : float or None, default 0.05
+            The significance level. None draws no stipples.
+        fdr : bool, default False
+            Adjust the p-values for the false discovery rate first, within each panel.
+        ax : matplotlib Axes, or one for each panel, optional
+            Where to draw. By default, a new figure.
+        y : name, optional
+            Which variable to map, if the line holds several.
+        vmax : float, optional
+            The end of the scale. By default the 99th percentile of the absolute slope.
+        cmap : str or Colormap, default "RdBu_r"
+        col, row : name, optional
+            Dimensions to lay out as panels, which share one scale.
+        col_wrap : int, optional
+            The most panels of `col` in one row.
+        transform : cartopy CRS, optional
+            What the coordinates are. By default the grid mapping, or longitudes and latitudes.
+        projection : cartopy Projection, optional
+            That of the new figure. By default, plain axes in the grid's own coordinates.
+        **style
+            For matplotlib's `pcolormesh`, or for `scatter` with stations.
+
+        Returns
+        -------
+        matplotlib Axes, or an array of them with `col` or `row`
+
+        Examples
+        --------
+        >>> noise = np.random.default_rng(0).normal(size=(30, 4, 5))
+        >>> grid = xr.DataArray(noise, dims=["time", "lat", "lon"])
+        >>> grid.linreg.fit("time").linreg.plot_map(fdr=True).get_xlabel()
+        'lon'
+        """
+        maps = report.maps
+        panels = maps.Panels(col, row, col_wrap, ax, projection)
+        return self._run(
+            maps.plot_map, y, alpha, fdr, panels, transform, {"vmax": vmax, "cmap": cmap, **style}
+        )

@@ -1,0 +1,256 @@
+"""Errors of a least-squares line under red noise, fitted by restricted maximum likelihood."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .compiler import kernel, routine
+from .kalman import (
+    KIND,
+    KINDS,
+    LIKELIHOOD,
+    MODELS,
+    SQUARES,
+    STEP,
+    G,
+    Z,
+    decay,
+    likelihoods,
+    log_correlation,
+    white_share,
+)
+from .machine import stack_space
+from .ranks import median
+from .whole import DX, LEVEL, TIME, E, Points, W, centre, deviate, sharing_a_time
+
+OUTPUTS = (
+    "sharing", "slope", "classic_var", "slope_var", "centre_var", "centre_cov", "rho",
+    "white_share", "dof",
+)  # fmt: skip
+Z_LOW, Z_HIGH = -3.0, 6.0
+G_LOW, G_HIGH = -16.0, math.log(9.0)  # the white share stays under 0.9
+GAIN = 0.5  # of likelihood, that white noise must bring to be kept
+H = 0.2  # the step in z over which the slope's variance is seen to change
+_FIRST_Z = (-3.0, -1.7, -0.9, -0.5, -0.2, 0.0, 0.2, 0.4, 0.7, 1.0, 1.4, 1.9, 2.5, 3.3, 4.4, 6.0)
+_MIXED_Z = (0.3, 0.7, 1.2, 1.9, 3.0, 5.0)
+_MIXED_RATIO = (0.3, 1.5, 8.0, 50.0)  # of white noise to the red noise's change in one step
+_STENCIL = ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (0, 0))
+_SPACING = 0.01
+
+# What `likelihoods` takes, and a model with what it gives: z, g, likelihood, sum of squares.
+Series = tuple[np.ndarray, int, int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+Model = tuple[float, float, float, float]
+
+
+@routine
+def _best_of(series: Series, best: Model) -> Model:
+    """Try the models that are laid out."""
+    likelihoods(*series)
+    models = series[6]
+    for m in range(MODELS):
+        if models[LIKELIHOOD, m] > best[2]:
+            best = models[Z, m], models[G, m], models[LIKELIHOOD, m], models[SQUARES, m]
+    return best
+
+
+@routine
+def _newton(values: np.ndarray, free_z: bool, free_g: bool) -> tuple[float, float, float]:
+    """A step uphill from the likelihoods on the stencil, at most 1 long, and its promised gain."""
+    dz = (values[1] - values[2]) / (2.0 * _SPACING) if free_z else 0.0
+    dg = (values[3] - values[4]) / (2.0 * _SPACING) if free_g else 0.0
+    zz = (2.0 * values[0] - values[1] - values[2]) / _SPACING**2 if free_z else 1.0
+    gg = (2.0 * values[0] - values[3] - values[4]) / _SPACING**2 if free_g else 1.0
+    both = (2.0 * values[0] - values[5] - values[6]) / _SPACING**2
+    zg = 0.5 * (both - zz - gg) if free_z and free_g else 0.0
+    least = 0.5 * (zz + gg) - math.sqrt(0.25 * (zz - gg) ** 2 + zg * zg)
+    shift = max(1e-6 - 2.0 * least, 0.0)  # where the surface is no dome, lean toward the gradient
+    zz, gg = zz + shift, gg + shift
+    z, g = (gg * dz - zg * dg) / (zz * gg - zg * zg), (zz * dg - zg * dz) / (zz * gg - zg * zg)
+    scale = 1.0 / max(abs(z), abs(g), 1.0)
+    return z * scale, g * scale, scale * (z * dz + g * dg)
+
+
+@routine
+def _climb(series: Series, z: float, g: float, move_z: bool, bar: float) -> Model:
+    """The top of the likelihood's hill. Gives up once that plainly stays under `bar`."""
+    models, mixed = series[6], g > -np.inf
+    best, step_z, step_g = (z, g, -np.inf, np.nan), 0.0, 0.0
+    for _ in range(40):
+        for m in range(MODELS):
+            models[Z, m], models[G, m] = (
+                z + _SPACING * _STENCIL[m][0],
+                g + _SPACING * _STENCIL[m][1],
+            )
+        likelihoods(*series)
+        values = models[LIKELIHOOD]
+        if values[0] > best[2]:
+            best = z, g, values[0], models[SQUARES, 0]
+            low = 0.0 if mixed else Z_LOW
+            free_z = move_z and not (z >= Z_HIGH if values[1] > values[2] else z <= low)
+            free_g = mixed and not (g >= G_HIGH if values[3] > values[4] else g <= G_LOW)
+            step_z, step_g, gain = _newton(values, free_z, free_g)
+            if not gain > 1e-7 or best[2] + 5.0 * gain + 0.1 < bar:
+                break
+        else:
+            step_z, step_g = 0.3 * step_z, 0.3 * step_g
+            if not max(abs(step_z), abs(step_g)) > 1e-4:
+                break
+        if move_z:
+            z = min(max(best[0] + step_z, 0.0 if mixed else Z_LOW), Z_HIGH)
+        if mixed:
+            g = min(max(best[1] + step_g, G_LOW), G_HIGH)
+    return best
+
+
+@routine
+def _choose(series: Series) -> Model:
+    """The likeliest red noise, with white noise only if that is clearly likelier."""
+    models, nothing = series[6], (0.0, -np.inf, -np.inf, np.nan)
+    red = mixed = nothing
+    for k in range(len(_FIRST_Z)):
+        models[Z, k % MODELS], models[G, k % MODELS] = _FIRST_Z[k], -np.inf
+        if k % MODELS == MODELS - 1:
+            red = _best_of(series, red)
+    red = _climb(series, red[0], red[1], True, -np.inf)
+    for k in range(len(_MIXED_Z) * len(_MIXED_RATIO)):
+        z, ratio = _MIXED_Z[k // len(_MIXED_RATIO)], _MIXED_RATIO[k % len(_MIXED_RATIO)]
+        models[Z, k % MODELS] = z
+        models[G, k % MODELS] = min(math.log(ratio / math.cosh(z) ** 2), G_HIGH)
+        if k % MODELS == MODELS - 1:
+            mixed = _best_of(series, mixed)
+    mixed = _climb(series, mixed[0], mixed[1], True, red[2] + GAIN)
+    return mixed if mixed[2] > red[2] + GAIN else red
+
+
+@routine
+def _covariance(series: Series, model: Model, lever: float) -> tuple[float, float, float]:
+    """The variances of the slope and of the line at the mean of x, and their covariance.
+
+    x has unit length, so it is the slope's own weights.
+    """
+    t, n, levels, steps, _, _, _ = series
+    z, g, _, squares = model
+    log_rho, red, phis = log_correlation(z), white_share(-g), stack_space(KINDS)
+    for kind in range(steps.size):
+        phis[kind] = decay(log_rho, z < 0.0, steps[kind])[0]
+    bb = aa = ab = b_before = a_before = 0.0
+    for i in range(n):
+        kind = int(t[KIND, i])
+        phi = phis[kind] if kind < KINDS else decay(log_rho, z < 0.0, t[STEP, i])[0]
+        b = t[DX, i]
+        a = t[W, i] * t[LEVEL, i] / levels + lever * b if levels else 0.0
+        b_before, a_before = phi * b_before, phi * a_before
+        bb, aa = bb + b * (b + 2.0 * red * b_before), aa + a * (a + 2.0 * red * a_before)
+        ab += a * b + red * (a * b_before + b * a_before)
+        b_before, a_before = b_before + b, a_before + a
+    noise = squares / (n - levels - 1)
+    return noise * bb, noise * aa, noise * ab
+
+
+@routine
+def _degrees_of_freedom(series: Series, model: Model) -> float:
+    """Satterthwaite's, from how far the slope's variance moves while the likelihood allows it."""
+    z, g, top, _ = model
+    if z <= Z_LOW or z >= Z_HIGH:
+        return 1.0
+    above, below = (
+        _climb(series, z + H, g, False, -np.inf),
+        _climb(series, z - H, g, False, -np.inf),
+    )
+    change = 0.5 * math.log(_covariance(series, above, 0.0)[0] / _covariance(series, below, 0.0)[0])
+    curvature = 2.0 * top - above[2] - below[2]
+    if not curvature > 0.0:
+        return 1.0
+    return max(1.0, 1.0 / (1.0 / (series[1] - series[2] - 1) + change * change / (2.0 * curvature)))
+
+
+@routine
+def _lay_steps(t: np.ndarray, n: int, spare: np.ndarray, steps: np.ndarray) -> int:
+    """Turn times into steps, in units of the median one, and sort those into kinds."""
+    for i in range(n - 1, 0, -1):
+        spare[i - 1] = t[STEP, i] = t[TIME, i] - t[TIME, i - 1]
+    unit, kinds = median(spare, n - 1), 1
+    steps[0], t[STEP, 0] = 1.0, unit  # the filter starts from the noise's own variance
+    for i in range(n):
+        step, kind = t[STEP, i] / unit, 0
+        while kind < kinds and abs(step - steps[kind]) > 1e-10 * step:
+            kind += 1
+        if kind == kinds < KINDS:
+            steps[kind] = step
+            kinds += 1
+        t[STEP, i], t[KIND, i] = step, kind
+    return kinds
+
+
+@routine
+def _standardise(t: np.ndarray, n: int) -> tuple[float, float, float]:
+    """Take out what slope is left, and scale x and the residuals to unit length.
+
+    Returns that slope, Sxx and the residual sum of squares.
+    """
+    sxx = sxy = squares = 0.0
+    for i in range(n):
+        t[W, i] = math.sqrt(t[W, i])
+        t[DX, i], t[E, i] = t[W, i] * t[DX, i], t[W, i] * t[E, i]
+        sxx, sxy = sxx + t[DX, i] * t[DX, i], sxy + t[DX, i] * t[E, i]
+    for i in range(n):
+        t[E, i] -= sxy / sxx * t[DX, i]
+        squares += t[E, i] * t[E, i]
+    for i in range(n):
+        t[DX, i], t[E, i] = t[DX, i] / math.sqrt(sxx), t[E, i] / math.sqrt(squares)
+    return sxy / sxx, sxx, squares
+
+
+@kernel(writes=8)
+def fit(
+    points: Points,
+    bounds: np.ndarray,
+    lines: np.ndarray,
+    intercept: bool,
+    stop: np.ndarray,
+    t: np.ndarray,
+    seasons: np.ndarray,
+    spare: np.ndarray,
+    steps: np.ndarray,
+    block: np.ndarray,
+    batch: np.ndarray,
+    models: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Fill column s of `out`, which arrives as NaN. `lines` is as in `residuals`."""
+    for s in range(out.shape[1]):
+        n = deviate(points, bounds, s, lines, False, t)
+        levels = centre(t, n, seasons) if intercept else 0
+        out[0, s] = sharing = sharing_a_time(t, n)
+        dof = n - levels - 1
+        if dof < 1 or stop[0]:
+            continue
+        slope, sxx, squares = _standardise(t, n)
+        out[1, s], out[2, s] = slope, squares / dof / sxx
+        if sharing or not (0.0 < sxx < np.inf and squares < np.inf):
+            continue
+        if squares == 0.0:
+            out[3, s] = out[4, s] = out[5, s] = 0.0
+            out[8, s] = dof
+            continue
+        series = t, n, levels, steps[: _lay_steps(t, n, spare, steps)], block, batch, models
+        model, root = _choose(series), math.sqrt(sxx)
+        bb, aa, ab = _covariance(series, model, lines[8, s] / root)
+        out[3, s], out[4, s], out[5, s] = squares * bb / sxx, squares * aa, squares * ab / root
+        out[6, s], out[7, s] = math.tanh(model[0]), white_share(model[1])
+        out[8, s] = _degrees_of_freedom(series, model)
+
+
+def scratch(longest: int, seasons: int) -> tuple[np.ndarray, ...]:
+    """The arguments of `fit` from `spare` to `models`."""
+    columns = 2 + min(seasons, longest)
+    block = np.empty((2 * columns + columns * (columns + 1) // 2, MODELS))
+    return (
+        np.empty(longest),
+        np.empty(KINDS),
+        block,
+        np.empty((MODELS, columns, 72)),
+        np.empty((4, MODELS)),
+    )

@@ -1,0 +1,96 @@
+"""Read one whole series from a batch, as its deviations from a line.
+
+A batch's arrays have a row for each fit, or one row that all share. Series s is the points
+``bounds[g]:bounds[g + 1]`` of row i, where (i, g) = divmod(s, number of groups).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .compiler import helper, routine
+
+# x, its tail, y, the weights, the seasons and the times.
+Points = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+# Rows of the scratch space. LEVEL is 1 over the weight of the point's season. JOINED is 1 if no
+# missing point parts it from the one before.
+DX, E, W, LEVEL, SEASON, TIME, JOINED, ROWS = range(8)
+
+
+@helper
+def row(array: np.ndarray, i: int) -> np.uint64:
+    """Which row serves fit i."""
+    return np.uint64(i * (array.shape[0] > 1))
+
+
+@helper
+def locate(bounds: np.ndarray, s: int) -> tuple[int, int, int]:
+    """A series' row, and its first and last-plus-one point."""
+    i, g = s // (bounds.size - 1), s % (bounds.size - 1)
+    return i, bounds[g], bounds[g + 1]
+
+
+@helper
+def deviate(
+    points: Points, bounds: np.ndarray, s: int, lines: np.ndarray, zeros: bool, t: np.ndarray
+) -> int:
+    """Copy a series' valid points into `t`, and count them. With `zeros`, weight 0 is valid.
+
+    Column s of `lines` starts with a point on the line (x and y, each with a tail) and its slope.
+    """
+    i, start, stop = locate(bounds, s)
+    x, tail, y, w, season, time = points
+    rx, rt, ry = row(x, i), row(tail, i), row(y, i)
+    rw, rs, rtime = row(w, i), row(season, i), row(time, i)
+    x0, x1, y0, y1, b = lines[0, s], lines[1, s], lines[2, s], lines[3, s], lines[4, s]
+    n, joined = np.uint64(0), 0.0
+    for k in range(start, stop):
+        p = np.uint64(k)
+        dx = (x[rx, p] - x0) + (tail[rt, p] - x1)
+        e = ((y[ry, p] - y0) - y1) - b * dx
+        if e == e and w[rw, p] > 0.0:
+            t[DX, n], t[E, n], t[W, n] = dx, e, w[rw, p]
+        elif zeros and w[rw, p] == 0.0 and x[rx, p] == x[rx, p] and y[ry, p] == y[ry, p]:
+            t[DX, n] = t[E, n] = t[W, n] = 0.0
+        else:  # a point with no time, or no weight, is absent and leaves no gap
+            joined = 0.0 if time[rtime, p] == time[rtime, p] and w[rw, p] != 0.0 else joined
+            continue
+        t[SEASON, n], t[TIME, n], t[JOINED, n] = season[rs, p], time[rtime, p], joined
+        n, joined = n + np.uint64(1), 1.0
+    return int(np.int64(n))
+
+
+@routine
+def centre(t: np.ndarray, n: int, seasons: np.ndarray) -> int:
+    """Take each season's own means from its points, and number the seasons from 0. Counts them."""
+    for i in range(n):
+        k = int(t[SEASON, i])
+        seasons[k, 0] = seasons[k, 1] = seasons[k, 2] = 0.0
+        seasons[k, 3] = -1.0
+    count = 0
+    for i in range(n):
+        k, w = int(t[SEASON, i]), t[W, i]
+        seasons[k, 0] += w
+        seasons[k, 1] += w * t[DX, i]
+        seasons[k, 2] += w * t[E, i]
+        if seasons[k, 3] < 0.0 and w > 0.0:
+            seasons[k, 3] = count
+            count += 1
+    for i in range(n):
+        k = int(t[SEASON, i])
+        level = 1.0 / seasons[k, 0] if seasons[k, 0] > 0.0 else 0.0
+        t[DX, i] -= seasons[k, 1] * level
+        t[E, i] -= seasons[k, 2] * level
+        t[LEVEL, i], t[SEASON, i] = level, seasons[k, 3]
+    return count
+
+
+@routine
+def sharing_a_time(t: np.ndarray, n: int) -> int:
+    """How many points have the time of another."""
+    time, pairs, triples = t[TIME], 0, 0
+    for k in range(1, n):
+        pairs += time[np.uint64(k)] == time[np.uint64(k - 1)]
+    for k in range(2, n if pairs else 0):
+        triples += time[k] == time[k - 2]
+    return 2 * pairs - triples

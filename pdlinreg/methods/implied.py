@@ -1,0 +1,53 @@
+"""Statistics that a line does not hold, but that follow from those it does."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..vocabulary.aliases import Array
+from ..vocabulary.options import Options
+from ..vocabulary.statistics import applicable
+from .estimate import Parametric
+from .geometry import (
+    Statistics,
+    dof_statistics,
+    geometry_of,
+    levels_of,
+    statistics_needed,
+    test_dof,
+)
+from .ruler import Ruler
+
+
+class Slope(Parametric):
+    """A slope with an error, from which its test, its limits and its growth follow."""
+
+    def __init__(self, slope: Array, error: Array, dof: Array | float, options: Options) -> None:
+        self.options, self.ruler, self.status = options, Ruler(), np.zeros((), np.int8)
+        self.slope, self.slope_var, self.test_dof = slope, error**2, dof
+
+
+def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, Array]:
+    """The limits of the slope and the growth, `dof` and the covariance, as far as they follow."""
+    if "slope" not in fits:
+        return {}
+    has_errors = {"slope_se", *dof_statistics(options)} <= set(fits)
+    nothing = fits["slope"] * np.nan
+    with np.errstate(all="ignore"):
+        dof = test_dof(fits, options) if has_errors else np.inf
+        line = Slope(fits["slope"], fits["slope_se"] if has_errors else nothing, dof, options)
+        vars(line).update(
+            {name: fits[name] for name in ("slope_low", "slope_high") if name in fits}
+        )
+        names = ["growth_rate", "doubling_time"]
+        if has_errors or {"slope_low", "slope_high"} <= set(fits):
+            names += ["slope_low", "slope_high", "growth_rate_low", "growth_rate_high"]
+        found = {name: getattr(line, name) for name in applicable(names, options)}
+        if has_errors and {"n", *statistics_needed(options, fits, "confidence")} <= set(fits):
+            shape = geometry_of(fits, options, ruler, options.level)
+            lever = (shape.x - ruler.origin[0]) + (shape.tail - ruler.origin[1])
+            found["dof"] = np.maximum(fits["n"] - (1 + levels_of(fits, options)), 0)
+            found["slope_intercept_cov"] = (
+                shape.center_cov - lever * shape.slope_var
+            ) * ruler.stretch
+    return {name: values for name, values in found.items() if name not in fits}

@@ -1,0 +1,102 @@
+"""Each fit's points and curve, ready to draw."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..engine import evaluation
+from ..inputs.fields import Dim, Field, all_dims
+from ..lines.binding import Binding, Target
+from ..methods.catalogue import METHODS
+from ..methods.geometry import statistics_needed
+from ..methods.ruler import Ruler
+from ..verbs.evaluating import needed_from, request_for
+from ..vocabulary.aliases import Label, Labelled
+from .canvas import calendar_order, value_in_words
+
+MAX_LINES = 1000
+
+
+class Trace(NamedTuple):
+    """One fit's points, with x in the line's units, the line over their range, and its numbers."""
+
+    label: str
+    points: dict[str, np.ndarray]
+    curve: dict[str, np.ndarray]
+    statistics: dict[str, np.ndarray]
+
+
+def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
+    options, held = bound.record.options, target.line
+    has_band = METHODS[options.method].intervals and set(
+        statistics_needed(options, held, "confidence")
+    ) <= set(held)
+    outputs, interval = (
+        (("fitted", "low", "high"), "confidence") if has_band else (("fitted",), None)
+    )
+    request = request_for(bound, outputs, interval, options.level)
+    needed = needed_from(held, statistics_needed(options, held, interval))
+    fit_dims = tuple(dim for dim in all_dims(needed.values()) if dim is not Dim.GROUP)
+    shape = held["slope"].arrange((Dim.GROUP, *fit_dims)).shape
+    if math.prod(shape) > MAX_LINES:
+        raise ValueError(
+            f"line holds {math.prod(shape):,} fits, too many to draw: select a few in both the "
+            "line and the data, or use plot_map"
+        )
+    shown = {*needed, "slope_low", "slope_high", "growth_rate"} & set(held)
+    fits = {name: np.asarray(held[name].arrange((Dim.GROUP, *fit_dims))) for name in shown}
+    arrays = _by_cell(bound, target, request.ruler, dict(zip(fit_dims, shape[1:], strict=True)))
+    for group in calendar_order(bound.groups.keys) if bound.groups else [0]:
+        for cell in np.ndindex(shape[1:]):
+            points = {role: array[cell].astype(float).ravel() for role, array in arrays.items()}
+            kept = (points.pop("group") == group) & np.isfinite(points["x"] + points["y"])
+            if kept.any():
+                points = {role: values[kept] for role, values in points.items()}
+                x = np.linspace(points["x"].min(), points["x"].max(), 100)
+                own = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
+                curve = evaluation.evaluate(
+                    {"x": x}, {name: own[name] for name in needed}, None, request
+                )
+                label = _label(bound, target, group, dict(zip(fit_dims, cell, strict=True)))
+                yield Trace(label, points, {"x": x, **curve}, own)
+
+
+def _by_cell(
+    bound: Binding, target: Target, ruler: Ruler, cells: Mapping[Hashable, int]
+) -> dict[str, np.ndarray]:
+    """The points' values and groups, broadcast, with the dimensions of the fits first."""
+    assert target.y is not None and bound.x is not None
+    groups = bound.groups
+    data = {"x": bound.x, "y": target.y, **bound.others}
+    data["group"] = Field(groups.codes, (groups.dim,)) if groups else Field(np.zeros((), int), ())
+    dims = (*cells, *(dim for dim in all_dims(data.values()) if dim not in cells))
+    arrays = {role: f.holding(np.asarray(f.data)).arrange(dims) for role, f in data.items()}
+    arrays["x"] = ruler.read(arrays["x"])[0]
+    fits = tuple(cells.get(dim, 1) for dim in dims)
+    shape = np.broadcast_shapes(fits, *(array.shape for array in arrays.values()))
+    return {role: np.broadcast_to(array, shape) for role, array in arrays.items()}
+
+
+def _label(bound: Binding, target: Target, group: int, cell: Mapping[Hashable, int]) -> str:
+    names = [_cell_name(bound.source.obj, target, dim, k) for dim, k in cell.items()]
+    if len(bound.targets) > 1:
+        names.append(target.labels[0])
+    parts: list[tuple[Label, object]] = [
+        ("", part) for name in names for part in (name if isinstance(name, tuple) else [name])
+    ]
+    if bound.groups:
+        keys = bound.groups.keys
+        parts += zip(keys.names, keys[group] if keys.nlevels > 1 else [keys[group]], strict=True)
+    return ", ".join(value_in_words(name, value, named=False) for name, value in parts)
+
+
+def _cell_name(obj: Labelled, target: Target, dim: Hashable, k: int) -> object:
+    if isinstance(obj, (pd.Series, pd.DataFrame)):
+        return target.labels[k] if dim is Dim.Y else obj.index[k]
+    value = obj.get_index(dim)[k] if dim in obj.dims else k
+    return f"{dim} {value}" if isinstance(value, str) else value_in_words(dim, value)

@@ -1,0 +1,203 @@
+"""The verbs that need only lines: at, compare_slopes and slope_difference."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..engine.evaluation import Arrays
+from ..inputs.fields import Dim, Field, Fields, all_dims
+from ..inputs.record import Record
+from ..inputs.refs import Name
+from ..lines.binding import Binding, Target
+from ..lines.matching import check_given, check_is_one_line, on_clock
+from ..methods.catalogue import METHODS, errors_in_words
+from ..methods.comparison import (
+    COMPARISON,
+    DIFFERENCE_STATISTICS,
+    compare,
+    needed_to_compare,
+    needed_to_subtract,
+    subtract,
+)
+from ..methods.geometry import Statistics
+from ..methods.ruler import Ruler
+from ..values.axis import read_moments
+from ..values.encodings import same_scale
+from ..values.numbers import is_lazy, plain
+from ..values.time_units import unit_ns
+from ..vocabulary.aliases import Argument, Array, Dims, FittedLine, Labelled
+from ..vocabulary.options import Options
+from ..vocabulary.validation import is_number
+from ..vocabulary.wording import brief
+from .containers import open_data, open_line
+from .evaluating import check_interval, evaluate, needed_from, request_for
+
+
+def at(
+    obj: Labelled, x: Argument, interval: str | None, level: float, weights: float | None
+) -> Labelled | float:
+    line, (source, results) = open_line(obj), open_data(obj)
+    record = line.record
+    check_is_one_line(record)
+    check_interval(record, interval, level)
+    check_given(
+        {} if weights is None else {"weights": weights},
+        line,
+        ["weights"] * (interval == "prediction"),
+    )
+    if interval == "prediction" and "weights" in record.refs and not is_number(weights):
+        raise ValueError(
+            "the line was fitted with weights, so a prediction interval needs the new point's: "
+            "pass weights= as one number"
+        )
+    given = plain(x)
+    if given.ndim > 1:
+        raise ValueError(f"x={brief(x)} must be one value or a list: for a field of x, use predict")
+    ticks, clock = read_moments(given.reshape(-1) if given.ndim == 0 else given, record.axis)
+    places, clock = on_clock(Field(ticks, (Dim.AT,), "x"), clock, record.axis.clock)
+    others = {} if weights is None else {"weights": Field(np.asarray(weights, float), ())}
+    bound = Binding(source, record, places, clock, line.own(), others, None)
+    line.check_origin()
+    request = request_for(bound, ("fitted", "low", "high")[: 3 if interval else 1], interval, level)
+    tables = [evaluate(bound, target, request) for target in bound.targets]
+    for table in tables:
+        for name, field in table.items():
+            rest = field.dims[1:]
+            table[name] = (
+                Field(field.arrange((*rest, Dim.AT)), (*rest, Dim.AT))
+                if given.ndim
+                else Field(field.data[0, ...], rest)
+            )
+    return results.label_at(line, bound, tables)
+
+
+def compare_slopes(obj: Labelled) -> FittedLine:
+    line = open_line(obj)
+    record, options = line.record, line.record.options
+    check_is_one_line(record)
+    if not options.mergeable:
+        raise ValueError(
+            "compare_slopes is an F test of least-squares lines with classic errors, but this is "
+            f"{errors_in_words(options)}: fit with the default se, or compare two at a time with "
+            "slope_difference"
+        )
+    targets = line.grouped()
+    if not targets:
+        raise ValueError(
+            "compare_slopes needs a line that was fitted with by=, or by across on a table. For "
+            "two lines, use slope_difference"
+        )
+    ruler, tables = record.axis.ruler(np.dtype(float)), []
+    for target in targets:
+        fits = needed_from(target.line, needed_to_compare(options, target.line))
+        found = _apply(partial(_compare, options, ruler), [fits], len(COMPARISON), (Dim.GROUP,))
+        tables.append(dict(zip(COMPARISON, found, strict=True)))
+        for name, field in tables[-1].items():
+            field.data = field.data.astype(np.int64 if COMPARISON[name].integer else np.float64)
+    return open_data(obj)[1].label_comparison(line, targets, tables)
+
+
+def slope_difference(obj: Labelled, other: FittedLine) -> FittedLine:
+    lines = open_line(obj), open_line(other)
+    options = [line.record.options for line in lines]
+    for line in lines:
+        check_is_one_line(line.record)
+        if not METHODS[line.record.options.method].intervals:
+            raise ValueError(
+                f"{errors_in_words(line.record.options)} gives a slope no standard error to "
+                "subtract with: use fit, or theil_sen on the difference of the two series"
+            )
+    factor = _conversion(lines[0].record, lines[1].record)
+    lines[0].align(lines[1])
+    shown, tables = replace(options[0], null_slope=0), []
+    for targets in zip(lines[0].own(), lines[1].own(), strict=True):
+        if not shown.log_y:
+            _check_y_units(
+                [_y_units(line.record, own) for line, own in zip(lines, targets, strict=True)]
+            )
+        fits = [
+            needed_from(t.line, needed_to_subtract(o, t.line))
+            for t, o in zip(targets, options, strict=True)
+        ]
+        task = partial(subtract, options=options, factor=factor, shown=shown)
+        tables.append(
+            dict(
+                zip(
+                    DIFFERENCE_STATISTICS,
+                    _apply(task, fits, len(DIFFERENCE_STATISTICS)),
+                    strict=True,
+                )
+            )
+        )
+        tables[-1]["status"].data = tables[-1]["status"].data.astype(np.int8)
+    first = lines[0].record
+    refs = first.refs | ({"y": Name(first.describe("y"))} if first.paired else {})
+    record = replace(first, verb="slope_difference", options=shown, refs=refs)
+    return open_data(obj)[1].label_difference(lines, record, tables)
+
+
+def _compare(options: Options, ruler: Ruler, lines: Sequence[Statistics]) -> list[Array]:
+    return compare(lines[0], options, ruler)
+
+
+def _apply(
+    function: Callable[[Sequence[Statistics]], list[Array]],
+    lines: Sequence[Fields],
+    outputs: int,
+    reduced: Dims = (),
+) -> list[Field]:
+    """Run a function on lines' statistics, lazily if they are lazy. It may reduce one dimension."""
+    fields = {(k, name): field for k, line in enumerate(lines) for name, field in line.items()}
+    kept = tuple(dim for dim in all_dims(fields.values()) if dim not in reduced)
+    arrays = {
+        f"{k} {name}": field.arrange((*reduced, *kept)) for (k, name), field in fields.items()
+    }
+    task, found = partial(_by_line, function, len(lines)), list[Array]()
+    if any(map(is_lazy, arrays.values())):
+        from ..engine import dask_arrays
+
+        found = dask_arrays.apply(task, arrays, outputs, len(reduced))
+    else:
+        found = task(arrays)
+    return [Field(array if is_lazy(array) else np.array(array), kept) for array in found]
+
+
+def _by_line(
+    function: Callable[[Sequence[Statistics]], list[Array]], count: int, arrays: Arrays
+) -> list[Array]:
+    lines = [{key[2:]: a for key, a in arrays.items() if key[0] == str(k)} for k in range(count)]
+    return function(lines)
+
+
+def _conversion(first: Record, second: Record) -> float:
+    """What turns the second line's slopes into the units of the first's."""
+    if first.options.log_y != second.options.log_y:
+        raise ValueError("only one of the lines has log_y=True: fit both the same way")
+    if first.axis.per and second.axis.per:
+        calendar = second.axis.clock.calendar
+        return unit_ns(first.axis.per, calendar) / unit_ns(second.axis.per, calendar)
+    units = [record.axis.per or record.notes.x_units for record in (first, second)]
+    if first.axis.per or second.axis.per or (all(units) and not same_scale(*units)):
+        one, two = (repr(own) if own else "an unknown unit" for own in units)
+        raise ValueError(
+            f"one slope is per {one} and the other per {two}: fit both with x in one unit, or "
+            "say what a numeric time counts in x_unit="
+        )
+    return 1.0
+
+
+def _y_units(record: Record, target: Target) -> object:
+    intercept = target.line.get("intercept")
+    units = record.notes.y_units or (intercept and intercept.attrs.get("units"))
+    return None if units == "1" else units
+
+
+def _check_y_units(units: Sequence[object]) -> None:
+    if all(units) and not same_scale(*units):
+        raise ValueError(
+            f"the lines' y are in {units[0]!r} and {units[1]!r}: convert one of them, and fit again"
+        )
