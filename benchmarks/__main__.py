@@ -28,6 +28,9 @@ PACKAGES = [
     "statsmodels",
     "xskillscore",
     "york",
+    "numbagg",
+    "TA-Lib",
+    "skyborn",
 ]
 
 

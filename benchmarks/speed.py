@@ -9,9 +9,7 @@ from .measure import header, in_turn, median_ratio, ms, one_thread, peak_mb, row
 
 
 def main(toy, names=tuple(workloads.ALL)):
-    header(
-        "workload", "ours, ms", "on one thread", "peak MB", "peer", "peer, ms", "speed ratio", "bar"
-    )
+    header("workload", "ours, ms", "on one thread", "peak MB", "peer", "peer, ms", "ratio", "bar")
     for name in names:
         for race in workloads.ALL[name](toy):
             ours, theirs = np.ravel(race.ours()), np.ravel(race.peer())
@@ -26,15 +24,15 @@ def main(toy, names=tuple(workloads.ALL)):
 
             fast, slow, peer = in_turn([race.ours, alone, race.peer], 1 if toy else 21, budget=10)
             peer = [value / race.share for value in peer]
-            ratio = median_ratio(peer, fast)
+            ratio = median_ratio(peer, fast) if race.compare else median_ratio(fast, peer)
+            met = race.bar and (ratio >= race.bar if race.compare else ratio <= race.bar)
             row(
                 race.name,
                 *(ms(statistics.median(times)) for times in (fast, slow)),
                 f"{peak_mb(race.ours):.0f}",
                 race.peer_name + (f" (timed on {race.share:.0%})" if race.share < 1 else ""),
                 ms(statistics.median(peer)),
-                f"{ratio:.3g}" if ratio < 100 else f"{ratio:.0f}",
-                ""
-                if race.bar is None
-                else f"{race.bar:g}, {'met' if ratio >= race.bar else 'MISSED'}",
+                (f"{ratio:.3g}" if ratio < 100 else f"{ratio:.0f}")
+                + ("x" if race.compare else " of those"),
+                "" if race.bar is None else f"{race.bar:g}, {'met' if met else 'missed'}",
             )

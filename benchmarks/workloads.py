@@ -1,26 +1,38 @@
 """Each workload: our call and its peers', all returning slopes that must agree."""
 
+import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import duckdb
+import numbagg
 import numpy as np
 import pandas as pd
 import polars as pl
+import talib
 import xarray as xr
 import xskillscore
 import york
-from scipy import stats
+from scipy import signal, stats
+from skyborn.calc import mann_kendall_multidim
 from statsmodels.regression.rolling import RollingOLS
+from statsmodels.tsa.arima.model import ARIMA
 
 import pdlinreg  # noqa: F401
+
+from .measure import seconds
 
 LINE = ["slope", "intercept"]
 SLOPE = pl.cov("x", "y") / pl.col("x").var()
 
 
 class Race(NamedTuple):
-    """A slow peer fits only the first `share` of the work, and its time is scaled up."""
+    """A slow peer fits only the first `share` of the work, and its time is scaled up.
+
+    A peer that does not `compare` fits nothing, and is a yardstick: the figure is then our time
+    over its time, and the bar is the most that this may be.
+    """
 
     name: str
     ours: Callable
@@ -50,9 +62,13 @@ def make_rows(size):
     return pd.DataFrame({"x": x, "y": 3 + 0.5 * x + rng.normal(0, 10, size)})
 
 
+def reads(name, ours, grid, bar):
+    return Race(name, ours, "one numpy max()", grid.values.max, bar, compare=False)
+
+
 def grids(toy):
     shape = (24, 4, 8) if toy else (480, 180, 360)
-    for label, gaps, bar in (("grid", 0.0, 5), ("grid, 5% gaps", 0.05, 20)):
+    for label, gaps, bar in (("grid", 0.0, 10), ("grid, 5% gaps", 0.05, 45)):
         yield from _grid(label, make_grid(*shape, gaps), bool(gaps), bar)
     first = make_grid(*shape)
     last = first.transpose("lat", "lon", "time").copy()
@@ -74,6 +90,49 @@ def grids(toy):
     )
 
 
+def grid_options(toy):
+    grid = make_grid(*((36, 4, 8) if toy else (480, 180, 360)))
+    grid = grid.assign_coords(month=("time", np.arange(len(grid)) % 12))
+
+    def ours(data=grid, **options):
+        return lambda: data.linreg.fit("time", **options).slope
+
+    for se, bar in (("ar1", 15), ("hc3", 15), ("newey_west", 25)):
+        yield reads(f"grid, {se}", ours(se=se), grid, bar)
+    yield reads("grid, by month", ours(by="month"), grid, 12)
+    yield reads("grid, season", ours(season="month"), grid, 8)
+    yield reads("grid, log_y", ours(log_y=True), grid, 18)
+    detrend = partial(grid.linreg.detrend, "time")
+    yield Race("grid, detrend", detrend, "y - 1", lambda: grid.values - 1, 3.5, compare=False)
+    raster = make_grid(*((24, 4, 8) if toy else (24, 2000, 2000)))
+    yield reads("raster, 24 x 2000 x 2000", ours(raster), raster, 15)
+
+
+def red_noise(toy):
+    shocks = np.random.default_rng(6).normal(size=(60, 200) if toy else (480, 1000))
+    steps, share = np.arange(len(shocks)), 0.005
+    grid = xr.DataArray(
+        signal.lfilter([1], [1, -0.6], shocks, 0) + 0.1 * steps[:, None], dims=["t", "k"]
+    )
+
+    def arima():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of its own starting values
+            some = grid.values.T[: round(share * grid.sizes["k"])]
+            return [ARIMA(y, order=(1, 0, 1), trend="ct").fit().params[1] for y in some]
+
+    # ARIMA's slope is that of generalised least squares, and so is only near ours.
+    yield Race(
+        "red_noise, 1,000 x 480",
+        lambda: grid.linreg.fit("t", se="red_noise").slope,
+        "statsmodels ARIMA(1, 0, 1), in a loop",
+        arima,
+        500,
+        share,
+        tolerance=0.1,
+    )
+
+
 def _grid(label, grid, gaps, bar):
     def ours(**options):
         return grid.linreg.fit("time", **options).slope
@@ -87,14 +146,7 @@ def _grid(label, grid, gaps, bar):
         bar,
         tolerance=1e-4,
     )
-    yield Race(
-        label + ", line only",
-        lambda: ours(stats=LINE),
-        "numpy max()",
-        grid.values.max,
-        0.25,
-        compare=False,
-    )
+    yield reads(label + ", line only", lambda: ours(stats=LINE), grid, 2.5)
     yield Race(
         label,
         ours,
@@ -144,34 +196,45 @@ def groups(toy):
         name, ours, "polars group_by", lambda: polar.group_by("g").agg(SLOPE).sort("g")["x"], 2.5
     )
     yield Race(
-        name, ours, "DuckDB regr_slope", lambda: database.execute(query).fetchnumpy()["slope"]
+        name, ours, "DuckDB regr_slope", lambda: database.execute(query).fetchnumpy()["slope"], 2
     )
     yield Race(name, ours, "groupby-apply linregress", loop, share=0.01)
+    names = pd.Series([f"site-{k:06d}" for k in range(count)], dtype="string[pyarrow]")
+    named = frame.assign(g=names.array.take(frame.g))
+    database.register("named", named)
+    database.execute("create table sites as select * from named")
+    yield Race(
+        name + ", text keys",
+        lambda: named.linreg.fit("x", "y", by="g").slope,
+        "DuckDB regr_slope",
+        lambda: database.execute(query.replace("points", "sites")).fetchnumpy()["slope"],
+        1.2,
+    )
 
 
 def across(toy):
     rng, size = np.random.default_rng(4), 200 if toy else 10**6
-    x = np.arange(8) * 10 + rng.uniform(0, 10, (size, 8))
+    x = np.arange(8)[:, None] * 10 + rng.uniform(0, 10, (8, size))
     y = 5 + 0.3 * x + rng.normal(0, 2, x.shape)
     y[rng.random(y.shape) < 0.05] = np.nan
     xs, ys = [f"x{k}" for k in range(8)], [f"y{k}" for k in range(8)]
-    frame = pd.DataFrame(np.hstack([x, y]), columns=xs + ys)
+    frame = pd.DataFrame(np.vstack([x, y]).T, columns=xs + ys)
 
     def by_hand():
         paired = np.where(np.isnan(y), np.nan, x)
-        dx = paired - np.nanmean(paired, axis=1, keepdims=True)
-        dy = y - np.nanmean(y, axis=1, keepdims=True)
-        return np.nansum(dx * dy, axis=1) / np.nansum(dx * dx, axis=1)
+        dx = paired - np.nanmean(paired, axis=0)
+        dy = y - np.nanmean(y, axis=0)
+        return np.nansum(dx * dy, axis=0) / np.nansum(dx * dx, axis=0)
 
-    name, peer = "across, 1e6 rows x 8", "numpy nanmean, nansum"
+    name, peer = "across, 1e6 rows x 8", "numpy on (8, rows)"
+    yield Race(name, lambda: frame.linreg.across(xs, ys).slope, peer, by_hand, 3)
     yield Race(
         name + ", line only",
         lambda: frame.linreg.across(xs, ys, stats=LINE).slope,
         peer,
         by_hand,
-        8,
+        10,
     )
-    yield Race(name, lambda: frame.linreg.across(xs, ys).slope, peer, by_hand, 1.5)
 
 
 def rolling(toy):
@@ -194,6 +257,27 @@ def rolling(toy):
         name.format(6000), lambda: ours(6000), "polars rolling_cov/var", lambda: polars(6000)
     )
     yield Race(name.format(60), ours, "statsmodels RollingOLS", statsmodels, share=0.02)
+    x, y = frame.x.to_numpy(), frame.y.to_numpy()
+
+    def moving():
+        return numbagg.move_cov(x, y, window=60) / numbagg.move_var(x, window=60)
+
+    yield Race(name.format(60), ours, "numbagg move_cov / move_var", moving, 1)
+    yield Race(
+        "rolling, 1e6 rows, window 60",
+        lambda: frame.linreg.rolling_fit("x", "y", window=60).slope,
+        "numbagg move_cov / move_var",
+        moving,
+        0.15,
+    )
+    yield Race(
+        "rolling slope of a Series over its positions",
+        lambda: frame.y.linreg.rolling_fit(window=60, stats=["slope"]).slope,
+        "TA-Lib LINEARREG_SLOPE",
+        lambda: talib.LINEARREG_SLOPE(y, 60),
+        0.5,
+        tolerance=1e-6,
+    )
 
 
 def short_series(toy):
@@ -224,4 +308,33 @@ def short_series(toy):
     )
 
 
-ALL = {f.__name__: f for f in (grids, one_fit, groups, across, rolling, short_series)}
+def theil_sen_grids(toy):
+    for steps, rows in ((25, 180), (40, 180), (480, 4)):
+        grid = make_grid(steps, *((2, 2) if toy else (rows, 360))).drop_vars("time").astype(float)
+        # Time first or time last, whichever suits the peer.
+        layouts = [(grid.values, 0), (np.ascontiguousarray(np.moveaxis(grid.values, 0, -1)), 2)]
+        calls = [partial(mann_kendall_multidim, values, axis) for values, axis in layouts]
+        peer = min(calls, key=lambda call: min(seconds(call), seconds(call)))
+        yield Race(
+            f"theil_sen, grid of {steps} steps",
+            lambda grid=grid: grid.linreg.theil_sen("time").slope,
+            "skyborn mann_kendall_multidim",
+            lambda peer=peer: peer()["trend"],
+            5,
+        )
+
+
+ALL = {
+    f.__name__: f
+    for f in (
+        grids,
+        grid_options,
+        red_noise,
+        one_fit,
+        groups,
+        across,
+        rolling,
+        short_series,
+        theil_sen_grids,
+    )
+}

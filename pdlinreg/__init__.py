@@ -8,6 +8,7 @@ from .accessors import (
     SeriesAccessor,
 )
 from .verbs.fdr import fdr
+from .verbs.warming import precompile
 from .vocabulary.wording import FitWarning, InputWarning
 
 __version__ = "0.1.0"
@@ -21,4 +22,5 @@ __all__ = [
     "InputWarning",
     "SeriesAccessor",
     "fdr",
+    "precompile",
 ]

@@ -4,6 +4,7 @@ import contextlib
 import sys
 import warnings
 from importlib.util import find_spec
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -139,6 +140,17 @@ def dask_frame(verb, columns, options):
     return line.compute().loc["mine"].to_dict()
 
 
+def _tuned(layout):
+    """The layout, through the kernels that large inputs get."""
+
+    def tuned(verb, columns, options):
+        with mock.patch("pdlinreg.engine.problem.SMALL", 0):
+            return layout(verb, columns, options)
+
+    tuned.__name__ = f"{layout.__name__}_tuned"
+    return tuned
+
+
 IN_MEMORY = [
     frame,
     series,
@@ -150,6 +162,7 @@ IN_MEMORY = [
     time_first,
     time_last,
     x_field,
+    *map(_tuned, (groups, across, time_first, time_last)),
 ]
 _needs_dask = pytest.mark.skipif(not find_spec("dask"), reason="needs dask")
 every_layout = pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 @pytest.mark.filterwarnings("ignore")  # the peers' own
 @pytest.mark.parametrize("part", ["speed", "growth", "startup", "accuracy", "inference", "dask"])
 def test_at_toy_size(part, capsys):
-    for peer in ("dask", "duckdb", "polars", "xskillscore", "york"):
+    for peer in ("dask", "duckdb", "numbagg", "polars", "skyborn", "talib", "xskillscore", "york"):
         pytest.importorskip(peer)
     from benchmarks.__main__ import main
 

@@ -31,6 +31,9 @@ def evaluate(
     with np.errstate(all="ignore"):
         level = request.level if request.interval else None
         geometry = geometry_of(line, request.options, request.ruler, level)
+        if request.outputs == ("residual",) and data["x"].dtype.kind == "f":
+            # Such an x has no tail, so the line's is under its last digit, and can go into y.
+            geometry.y, geometry.tail = geometry.y - geometry.slope * geometry.tail, np.zeros(())
     shapes = [array.shape for array in data.values()]
     fits = np.broadcast_shapes(*(array.shape for array in line.values()))
     shapes.append(fits if codes is None else (len(codes), *fits[1:]))
@@ -63,6 +66,9 @@ def _as_floats(points: dict[str, np.ndarray], request: Request) -> dict[str, np.
     if "x" in points:
         points["x"], tail = request.ruler.read(points["x"])
         points |= {} if tail is None else {"tail": tail}
-    points = {role: array.astype(np.float64, copy=False) for role, array in points.items()}
+    points = {
+        role: array if role == "y" and "x" in points else array.astype(np.float64, copy=False)
+        for role, array in points.items()
+    }
     check_points(points)
     return points

@@ -5,6 +5,8 @@ Every conversion, mask and check happens on a slab, so none costs a copy of the 
 
 from __future__ import annotations
 
+import functools
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +20,8 @@ from ..methods.ruler import Ruler
 from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
 from .checks import check_points
+
+SMALL = 2**18  # elements that are too few to be worth compiling a tuned kernel for
 
 
 @dataclass
@@ -98,19 +102,17 @@ def boxes(shape: tuple[int, ...], limit: int) -> list[Box]:
     if size <= limit:
         return [Box((slice(None),) * len(shape), shape, slice(0, size))] if size else []
     axis = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= limit)
-    rest = shape[axis + 1 :]
-    inner, length = math.prod(rest), shape[axis]
-    found = []
-    for number, outer in enumerate(np.ndindex(*shape[:axis])):
-        for start in range(0, length, limit // inner):
-            stop = min(start + limit // inner, length)
-            index = (
-                *(slice(i, i + 1) for i in outer),
-                slice(start, stop),
-                *(slice(None) for _ in rest),
-            )
+    rest, length = shape[axis + 1 :], shape[axis]
+    inner, whole, found = math.prod(rest), (slice(None),) * len(rest), []
+    step = -(-length // -(-length // (limit // inner)))  # even shares
+    for number, outer in enumerate(itertools.product(*map(range, shape[:axis]))):
+        lead = tuple([slice(i, i + 1) for i in outer])
+        for start in range(0, length, step):
+            stop = min(start + step, length)
             flat = slice((number * length + start) * inner, (number * length + stop) * inner)
-            found.append(Box(index, (*(1,) * axis, stop - start, *rest), flat))
+            found.append(
+                Box((*lead, slice(start, stop), *whole), (*(1,) * axis, stop - start, *rest), flat)
+            )
     return found
 
 
@@ -137,6 +139,7 @@ class Slab(NamedTuple):
     arrays: dict[str, np.ndarray]
     points: int
     fits: int
+    small: bool = False  # whether its whole problem is
 
 
 class Reader:
@@ -159,6 +162,7 @@ class Reader:
         self.operands = operands
         self.point_shape, self.fit_shape = shape[:k], tuple(shape[axis] for axis in axes[k:])
         self.points, self.fits = math.prod(self.point_shape), math.prod(self.fit_shape)
+        self.small = self.points * self.fits <= SMALL
         codes = problem.codes
         self.codes = None if codes is None else np.broadcast_to(codes, self.point_shape).reshape(-1)
 
@@ -198,8 +202,7 @@ class Reader:
         if "time" in arrays:
             arrays["time"] = elapsed(*Ruler().read(arrays["time"]))
         for role, array in arrays.items():
-            # Small float32 inputs are not worth compiling a kernel for.
-            keep = array.dtype == np.float32 and array.size > 4096
+            keep = array.dtype == np.float32 and array.size > 4096 and not self.small
             arrays[role] = array if keep else array.astype(np.float64, copy=False)
         if where is not None:
             for role in arrays.keys() & {"x", "time"}:
@@ -210,10 +213,9 @@ class Reader:
         if tail is not None:
             arrays["tail"] = tail
         if self.problem.options.log_y:
-            with np.errstate(all="ignore"):  # −inf flags the fit
-                arrays["y"] = np.log(np.maximum(arrays["y"], 0.0), dtype=np.float64)
+            arrays["y"] = _logarithms(arrays["y"], self.small)
         check_points(arrays)
-        return Slab(arrays, points.size, fits.size)
+        return Slab(arrays, points.size, fits.size, self.small)
 
     def _flatten(self, array: Array, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes
@@ -235,6 +237,20 @@ class Reader:
         return piece.reshape(math.prod(lead), math.prod(rest))
 
 
+def _logarithms(y: np.ndarray, small: bool = False) -> np.ndarray:
+    """ln y, with −inf, which flags the fit, for a y that is not positive."""
+    if small or not y.size:
+        with np.errstate(all="ignore"):
+            return np.log(np.maximum(y, 0.0), dtype=np.float64)
+    if y.shape[0] > 1 and (y.shape[1] == 1 or abs(y.strides[0]) < abs(y.strides[1])):
+        return _logarithms(y.T).T
+    from ..kernels.elementary import logarithms
+
+    out = np.empty(y.shape)
+    logarithms(strided(y, y.shape[1]), out)
+    return out
+
+
 def strided(array: np.ndarray, columns: int) -> tuple[np.ndarray, int]:
     """A 2-D array as kernels take it: flat memory and the step between rows, copied if need be."""
     size = array.itemsize
@@ -249,9 +265,21 @@ def strided(array: np.ndarray, columns: int) -> tuple[np.ndarray, int]:
 
 
 def as_series(slab: Slab) -> list[Operand]:
-    """x, its tail, y and the weights, for kernels that walk along each fit's points."""
+    """x, its tail, y and the weights, for kernels that walk along each fit's points.
+
+    A small problem always has all four, so that one build of a kernel serves every small call.
+    """
     found = map(slab.arrays.get, ("x", "tail", "y", "weights"))
-    return [None if array is None else strided(array.T, slab.points) for array in found]
+    operands: list[Operand] = [None if a is None else strided(a.T, slab.points) for a in found]
+    if slab.small:
+        operands[1] = operands[1] or (_constant(0.0)[: slab.points], 0)
+        operands[3] = operands[3] or (_constant(1.0)[: slab.points], 0)
+    return operands
+
+
+@functools.cache
+def _constant(value: float) -> np.ndarray:
+    return np.full(SMALL, value)
 
 
 def as_lanes(slab: Slab) -> list[Operand]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import threads
+from ..kernels import FIELDS, threads
 from .problem import Box, Reader, as_series, boxes
 from .summaries import empty, fits_at_once
 
@@ -28,7 +28,7 @@ def sweep(
     errors: bool,
 ) -> None:
     """Call `deliver` with each table of summaries, and the rows and fits that it holds."""
-    from ..kernels.windows import summarise
+    from ..kernels.windows import mend, summarise
 
     codes, ticks = reader.codes, None
     if window.ticks is not None:
@@ -58,9 +58,14 @@ def sweep(
         begin, end = edges(start, stop)
         first = int(begin[0])
         slab = reader.read(reader.stretch(order, first, int(end[-1])), fits)
-        suffixes = empty(min(longest, int(begin[-1]) - first) + 1)
-        table = np.empty((len(suffixes), (stop - start) * fits.size))
-        summarise(*as_series(slab), begin, end, errors, suffixes, table)
+        stored, data = min(longest, int(begin[-1]) - first) + 1, tuple(as_series(slab))
+        table = np.empty((FIELDS, (stop - start) * fits.size))
+        redo = np.ones((fits.size, stop - start), bool)
+        # Merging alone is quick enough for a small input, and far quicker to compile.
+        if (reader.small and table.shape[1] <= 2**14) or summarise(
+            data, begin, end, errors, np.empty((stored, 8)), redo, table
+        ):
+            mend(data, begin, end, redo, empty(stored), table)
         deliver(table, slice(start, stop) if order is None else order[start:stop], fits.flat)
 
     threads.run(work, tasks, progress=reader.problem.options.progress)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -21,6 +23,7 @@ from .problem import Problem, Reader
 from .rolling import Window
 
 
+@functools.cache
 def dtype_of(name: str) -> type:
     return np.int8 if name == "status" else np.int64 if STATISTICS[name].integer else np.float64
 
@@ -31,9 +34,14 @@ class Collector:
     def __init__(
         self, names: Sequence[str], shape: tuple[int, int], options: Options, ruler: Ruler
     ) -> None:
-        self.arrays: dict[str, Array] = {
-            name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
+        # numpy asks for huge pages from 4 MB on, which spare thousands of page faults. So smaller
+        # statistics share one block, in which a count is viewed as an integer.
+        shared = 8 * math.prod(shape) < 2**22
+        blocks = np.empty((len(names), *shape)) if shared else [np.empty(shape) for _ in names]
+        self.arrays: dict[str, np.ndarray] = {
+            name: own.view(dtype_of(name)) for name, own in zip(names, blocks, strict=True)
         }
+        self.arrays["status"] = np.empty(shape, np.int8)
         self.options, self.ruler = options, ruler
         self.at_once = summaries.fits_at_once(shape[0] * shape[1])
 
@@ -44,9 +52,9 @@ class Collector:
         with np.errstate(all="ignore"):
             for name, array in self.arrays.items():
                 value = estimate.get(name)
-                array[rows, fits] = (
-                    value.reshape(width, -1).T if fit_major else value.reshape(-1, width)
-                )
+                if value.ndim:
+                    value = value.reshape(width, -1).T if fit_major else value.reshape(-1, width)
+                array[rows, fits] = value
 
     def finish(self, table: np.ndarray, rows: slice | np.ndarray, fits: slice) -> None:
         """Turn summaries into statistics, a block at a time."""
@@ -62,13 +70,26 @@ class Collector:
                 if isinstance(rows, slice)
                 else rows[start:stop]
             )
-            self.write(
-                LeastSquares(table[:, start * width : stop * width], self.options, self.ruler),
-                some,
-                fits,
-            )
+            self._finish_block(table[:, start * width : stop * width], some, fits)
 
         threads.run(work, range(0, height, step))
+
+    def _finish_block(self, table: np.ndarray, rows: slice | np.ndarray, fits: slice) -> None:
+        """Minding every status costs more than the formulas, so the few odd fits are done apart."""
+        estimate = LeastSquares(table, self.options, self.ruler)
+        odd = np.empty(0, np.int64) if estimate.all_are_sound() else estimate.doubtful()
+        if 4 * odd.size > table.shape[1]:
+            self.write(estimate, rows, fits)
+            return
+        estimate.status = np.zeros((), np.int8)
+        self.write(estimate, rows, fits)
+        if odd.size:
+            row, fit = np.divmod(odd, fits.stop - fits.start)
+            places = rows.start + row if isinstance(rows, slice) else rows[row], fits.start + fit
+            estimate = LeastSquares(table[:, odd], self.options, self.ruler)
+            with np.errstate(all="ignore"):
+                for name, array in self.arrays.items():
+                    array[places] = estimate.get(name)
 
 
 def solve(problem: Problem, names: Sequence[str], window: Window | None = None) -> dict[str, Array]:
@@ -87,7 +108,7 @@ def solve(problem: Problem, names: Sequence[str], window: Window | None = None) 
 
         def fit(batch: Batch) -> Estimate:
             if estimator.needs_summaries:
-                batch = batch._replace(summaries=summaries.of_batch(batch))
+                batch = batch._replace(summaries=summaries.of_batch(batch, reader.small))
             with np.errstate(all="ignore"):
                 return estimator(batch, options, problem.ruler, names)
 
@@ -106,4 +127,7 @@ def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, Array]:
         return {name: array[0] for name, array in solve(problem, names).items()}
     estimate = LeastSquares(summary, problem.options, problem.ruler)
     with np.errstate(all="ignore"):
-        return {name: dtype_of(name)(estimate.get(name)) for name in (*names, "status")}
+        found = {name: estimate.get(name) for name in (*names, "status")}
+    return {
+        name: v if type(v) is dtype_of(name) else dtype_of(name)(v) for name, v in found.items()
+    }

@@ -40,7 +40,7 @@ class Job(NamedTuple):
 
 def fits_at_once(total: int) -> int:
     """A small share of the memory, yet enough work that threads seldom wait for the GIL."""
-    return min(max(-(-total // 16), 4000), 64_000)
+    return min(max(-(-total // 8), 4000), 32_000)
 
 
 def empty(size: int) -> np.ndarray:
@@ -72,13 +72,13 @@ def of_short_series(problem: Problem) -> np.ndarray | None:
     return combine([_runs(reader.read(points, _ONE_FIT), points)])[:, 0]
 
 
-def of_batch(batch: Batch) -> np.ndarray:
+def of_batch(batch: Batch, small: bool) -> np.ndarray:
     """The table for the series of a batch, pooled if they have seasons."""
     arrays = {role: array.T for role, array in batch.arrays.items()}
     lengths, points = np.diff(batch.bounds), int(batch.bounds[-1])
     if len(lengths) == 1 and "season" not in arrays:
         return (
-            combine([_runs(Slab(arrays, points, batch.fits), None)])
+            combine([_runs(Slab(arrays, points, batch.fits, small), None)])
             if points
             else empty(batch.size)
         )
@@ -93,7 +93,7 @@ def of_batch(batch: Batch) -> np.ndarray:
         problem = problem.by_season()
     table = empty(problem.groups)
     if points and problem.groups and problem.codes is not None:
-        table = combine([_scatter(Slab(flat, codes.size, 1), problem.codes, problem.groups)])
+        table = combine([_scatter(Slab(flat, codes.size, 1, small), problem.codes, problem.groups)])
     return table if problem.pools is None else pooled(table, problem.pools, 1)
 
 
@@ -172,15 +172,18 @@ def _plan(reader: Reader, errors: bool) -> tuple[Summarise, list[Job]]:
         return _runs, [Job(everything, fits, []) for fits in boxes(reader.fit_shape, COPY_SLAB)]
     limit = VIEW_SLAB if reader.fits * points > COPY_SLAB and _in_place(reader) else COPY_SLAB
     y, most = reader.operands["y"], fits_at_once(reader.fits * groups)
-    across = reader.fits >= 16 and memory_order(y, range(y.ndim))[-1] >= problem.point_axes
+    across = not reader.small and reader.fits >= 16
+    across = across and memory_order(y, range(y.ndim))[-1] >= problem.point_axes
     summarise: Summarise = _runs
     if across and (codes is None or reader.fits * points // groups >= MIN_SLAB):
         from ..kernels.lanes import BLOCK
 
         limit = limit if codes is None else 2 * COPY_SLAB  # a group's rows are gathered
         most = max(most * problem.results // groups, 256)
-        width = min(limit // min(max(points // groups, 1), BLOCK), most, reader.fits)
-        summarise, height = partial(_lanes, errors=errors), max(limit // width // BLOCK, 1) * BLOCK
+        # A view may be any size. A copy is kept small by being low, and not narrow.
+        block = BLOCK if limit == VIEW_SLAB else 64
+        width = min(most, reader.fits, limit // min(max(points // groups, 1), 64))
+        summarise, height = partial(_lanes, errors=errors), max(limit // width // block, 1) * block
         if codes is not None:
             return summarise, _by_group(reader, width, height)
     elif codes is None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..engine.deferred import Deferred
 from ..vocabulary.aliases import Label, Values
+from .text_keys import distinct_text, is_long_text
 
 Coded = tuple[np.ndarray, pd.Index]
 
@@ -22,7 +23,11 @@ def factorize(values: Values, name: Label = None, keep_missing: bool = False) ->
         values = values.astype(np.float32 if half else values.dtype.newbyteorder("="), copy=False)
         if values.dtype.kind in "iu" and values.size and (dense := _dense(values)):
             return dense[0], dense[1].rename(name)
-    codes, uniques = pd.factorize(cast(np.ndarray, values), sort=True)
+    codes, uniques = (
+        distinct_text(values)
+        if is_long_text(values)
+        else pd.factorize(cast(np.ndarray, values), sort=True)
+    )
     codes, keys = (
         codes.astype(np.int64, copy=False),
         pd.Index(uniques, name=name, tupleize_cols=False),

@@ -31,6 +31,7 @@ class PandasSource(Source):
     def __init__(self, obj: pd.DataFrame | pd.Series) -> None:
         self.obj, self.single = obj, isinstance(obj, pd.Series)
         self.noun = "index level" if self.single else "column or index level"
+        self._places: dict[str, int | None] = {}
 
     def evaluate(self, function: Callable[..., object]) -> object:
         if not is_expression(function):
@@ -47,6 +48,13 @@ class PandasSource(Source):
         """Where a whole label stands among the columns. Part of a date or tuple is no label."""
         if self.single:
             return None
+        if type(label) is not str:  # 1, 1.0 and True would be one key
+            return self._search(label)
+        if label not in self._places:
+            self._places[label] = self._search(label)
+        return self._places[label]
+
+    def _search(self, label: Label) -> int | None:
         columns = self.obj.columns
         if columns.nlevels > 1 and not isinstance(label, tuple):
             label = (label, *[""] * (columns.nlevels - 1))

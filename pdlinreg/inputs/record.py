@@ -66,11 +66,11 @@ class Record:
 
     @property
     def format(self) -> int:
-        bins = [ref for ref in each(self.refs.get("by", [])) if isinstance(ref, Bins)]
+        keys = each(self.refs["by"]) if "by" in self.refs else ()
         options = self.options
         is_new = options.seasonal or options.se == "red_noise" or options.null_slope != 0
         is_new = is_new or self.verb == "slope_difference" or self.axis.stretch != 1
-        return 2 if is_new or any(ref.is_custom for ref in bins) else 1
+        return 2 if is_new or any([isinstance(ref, Bins) and ref.is_custom for ref in keys]) else 1
 
     def describe(self, role: str) -> str:
         """A role's name for people to read."""

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import inspect
 import os
 import threading
+import time
 from collections.abc import Callable
 from importlib import resources
 from types import FunctionType
@@ -27,6 +29,8 @@ if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         "NUMBA_DISABLE_JIT is set, but pdlinreg's kernels run only when compiled: unset it, or "
         "set it to 0"
     )
+
+TINY, PATIENCE = 200, 0.3  # points, and seconds
 
 _lock = threading.Lock()
 if hasattr(os, "register_at_fork"):  # a child forked in mid-compile would inherit held locks
@@ -65,8 +69,9 @@ def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]
         @functools.wraps(function)
         def call(*args: Any) -> Any:
             reads = len(args) - writes
-            args = (*map(_admit, args[:reads]), *args[reads:])
-            key = _describe(args)
+            kinds: list[object] = []
+            args = (*_admit(args[:reads], kinds), *args[reads:])
+            key = (*kinds, *[a is None or (a.dtype, a.ndim) for a in args[reads:]])
             if key not in compiled:
                 with _lock:
                     if key not in compiled:
@@ -74,24 +79,31 @@ def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]
                         compiled[key] = _compile(function, signature)
             return compiled[key](*args)
 
+        vars(call)["is_ready"] = lambda: bool(compiled)
         return call
 
     return decorate
 
 
-def _admit(value: Any) -> Any:
-    """The gate. numba would read a big-endian array as garbage, without complaint."""
-    if isinstance(value, np.ndarray):
-        if value.dtype.isnative and value.flags.c_contiguous and value.flags.aligned:
-            return value
-        return np.array(value, dtype=value.dtype.newbyteorder("="), order="C")
-    return tuple(map(_admit, value)) if isinstance(value, tuple) else value
+def _admit(values: tuple[object, ...], kinds: list[object]) -> tuple[object, ...]:
+    """The gate. numba would read a big-endian array as garbage, without complaint.
 
-
-def _describe(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return value.dtype, value.ndim
-    return tuple(map(_describe, value)) if isinstance(value, tuple) else type(value)
+    Notes in `kinds` whatever decides which build of a kernel these values need.
+    """
+    admitted = []
+    for value in values:
+        if isinstance(value, np.ndarray):
+            flags = value.flags
+            if not (value.dtype.isnative and flags.c_contiguous and flags.aligned):
+                value = np.array(value, dtype=value.dtype.newbyteorder("="), order="C")
+            kinds += value.dtype, value.ndim
+        elif isinstance(value, tuple):
+            kinds.append(len(value))
+            value = _admit(value, kinds)
+        else:
+            kinds.append(type(value).__name__)
+        admitted.append(value)
+    return tuple(admitted)
 
 
 def _type_of(value: Any, readonly: bool) -> Any:
@@ -132,3 +144,24 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callab
         dispatcher.compile(signature)
     dispatcher.disable_compile()
     return dispatcher
+
+
+def patient(compiled: Callable[..., None]) -> Callable[..., None]:
+    """Let Python itself run a kernel on tiny inputs, until that has taken long enough to matter.
+
+    Only for a kernel whose results are exact, so that nobody can tell which way it ran. The new
+    function takes the number of points first.
+    """
+    spent = 0.0
+
+    def call(points: int, *args: object) -> None:
+        nonlocal spent
+        if points > TINY or spent > PATIENCE or vars(compiled)["is_ready"]():
+            compiled(*args)
+            return
+        start = time.perf_counter()
+        with np.errstate(all="ignore"):
+            inspect.unwrap(compiled)(*args)
+        spent += time.perf_counter() - start
+
+    return call

@@ -9,41 +9,28 @@ from typing import Any
 
 import numpy as np
 
-from . import FIELDS, Operand, Operands
+from . import Operand, Operands
 from .compiler import helper, kernel
 from .machine import Scratch, stack_space
-from .sums import NO_SUMS, PASSES, add_in_order, at, close, counts, fitted, is_shared, through
+from .sums import (
+    NO_SUMS,
+    PASSES,
+    add_in_order,
+    at,
+    close,
+    counts,
+    fetch,
+    fitted,
+    is_shared,
+    through,
+)
+from .tiles import LANES, SPACE, SUMS, TRIAL, D, copy_out, get4, get8, put4, put8, put_summary
 
-LANES = 256
 BLOCK = 512  # points per summary
+AHEAD = 8  # rows that are fetched before their turn
 UNROLL = 4  # points per visit to a lane's sums; loading and storing them is the bottleneck
 
-# A lane's numbers lie D apart in the scratch space; the padding spreads them over the cache.
-D = LANES + 8
-TRIAL, SUMS, SUMMARY, SPACE = 0, 4 * D, 12 * D, (12 + FIELDS) * D
-
 Block = tuple[int, int, int, int]  # the first fit, the number of lanes, the first and the end row
-
-
-@helper
-def _get(space: Scratch, i: int) -> Any:
-    return space[i], space[i + D], space[i + 2 * D], space[i + 3 * D]
-
-
-@helper
-def _put(space: Scratch, i: int, four: Any) -> None:
-    space[i], space[i + D], space[i + 2 * D], space[i + 3 * D] = four
-
-
-@helper
-def _get8(space: Scratch, i: int) -> Any:
-    return _get(space, i) + _get(space, i + 4 * D)
-
-
-@helper
-def _put8(space: Scratch, i: int, eight: Any) -> None:
-    _put(space, i, eight[:4])
-    _put(space, i + 4 * D, eight[4:])
 
 
 @helper
@@ -66,24 +53,33 @@ def _lay_trials(data: Operands, block: Block, space: Scratch) -> bool:
         p += 1
     for j in range(lanes):
         q, i = int(space[j]) if space[j] > 0.0 else 0, first + j
-        _put(space, TRIAL + j, through(at(x, q, i), at(tail, q, i), at(y, q, i)))
+        put4(space, TRIAL + j, through(at(x, q, i), at(tail, q, i), at(y, q, i)))
     return p == start
+
+
+@helper
+def _fetch(y: Operand, first: int, lanes: int, row: int) -> None:
+    """Rows lie too far apart for the processor to see which comes next."""
+    for step in range(UNROLL):
+        for j in range(0, lanes, 16):
+            fetch(y, row + AHEAD + step, first + j)
 
 
 @helper
 def _sum(data: Operands, block: Block, space: Scratch) -> None:
     (x, tail, y, w), (first, lanes, start, stop) = data, block
     for j in range(lanes):
-        _put8(space, SUMS + j, NO_SUMS)
+        put8(space, SUMS + j, NO_SUMS)
     for r in range(start, stop, UNROLL):
+        _fetch(y, first, lanes, r)
         for j in range(lanes):
-            trial, sums, i = _get(space, TRIAL + j), _get8(space, SUMS + j), first + j
+            trial, sums, i = get4(space, TRIAL + j), get8(space, SUMS + j), first + j
             for step in range(UNROLL):
                 live = r + step < stop  # past the end, a row is read again as a gap
                 p = r + step if live else r
                 xi, yi, wi = at(x, p, i) + (-0.0 if live else np.nan), at(y, p, i), at(w, p, i)
                 sums = add_in_order(counts(xi, yi, wi), sums, trial, xi, at(tail, p, i), yi, wi)
-            _put8(space, SUMS + j, sums)
+            put8(space, SUMS + j, sums)
 
 
 @helper
@@ -93,7 +89,7 @@ def _sum_without_gaps(data: Operands, block: Block, space: Scratch) -> bool:
     With one x and one weight to a row, the lanes differ only in their three sums that hold y.
     """
     (x, tail, y, w), (first, lanes, start, stop) = data, block
-    x0, tail0, _, _ = trial = _get(space, TRIAL)
+    x0, tail0, _, _ = trial = get4(space, TRIAL)
     common = NO_SUMS
     for p in range(start, stop):
         xi, wi = at(x, p, 0), at(w, p, 0)
@@ -101,11 +97,12 @@ def _sum_without_gaps(data: Operands, block: Block, space: Scratch) -> bool:
     if common[0] < stop - start:
         return False
     for j in range(lanes):
-        _put8(space, SUMS + j, common[:4] + (0.0, common[5], 0.0, 0.0))
+        put8(space, SUMS + j, common[:4] + (0.0, common[5], 0.0, 0.0))
     for r in range(start, stop, UNROLL):
+        _fetch(y, first, lanes, r)
         for j in range(lanes):
             trial = x0, tail0, space[TRIAL + 2 * D + j], 0.0
-            sums, i = _get8(space, SUMS + j), first + j
+            sums, i = get8(space, SUMS + j), first + j
             for step in range(UNROLL):
                 live = r + step < stop
                 p = r + step if live else r
@@ -124,12 +121,11 @@ def _close(tail: Operand, lanes: int, errors: bool, space: Scratch) -> bool:
     """Turn the sums into summaries. False if some lane needs another pass."""
     again = 0
     for j in range(lanes):
-        trial = _get(space, TRIAL + j)
-        summary, shaky = close(_get8(space, SUMS + j), trial, errors)
-        _put8(space, SUMMARY + j, summary[:8])
-        space[SUMMARY + 8 * D + j], space[SUMMARY + 9 * D + j] = summary[8:]
+        trial = get4(space, TRIAL + j)
+        summary, shaky = close(get8(space, SUMS + j), trial, errors)
+        put_summary(space, j, summary)
         # A sound lane keeps its trial, so its neighbours cannot change its result.
-        _put(space, TRIAL + j, fitted(summary, tail) if shaky else trial)
+        put4(space, TRIAL + j, fitted(summary, tail) if shaky else trial)
         again += shaky
     return again == 0
 
@@ -154,6 +150,4 @@ def summarise(
                     _sum(data, block, space)
                 if _close(tail, lanes, errors, space):
                     break
-            for field in range(FIELDS):
-                for j in range(lanes):
-                    parts[k, field, np.uint64(first + j)] = space[SUMMARY + field * D + j]
+            copy_out(space, lanes, parts[k], first, 1)

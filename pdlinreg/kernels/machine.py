@@ -1,4 +1,4 @@
-"""Two things that kernels need from LLVM and numba does not offer."""
+"""What kernels need from LLVM and numba does not offer."""
 
 from __future__ import annotations
 
@@ -39,3 +39,15 @@ def prefetch(context: Any, array: Any, offset: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.int64), build
+
+
+@intrinsic
+def word_at(context: Any, array: Any, offset: Any) -> Any:
+    """The eight bytes from this offset in an array of bytes, however they are aligned."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), ir.IntType(64).as_pointer())
+        return builder.load(address, align=1)
+
+    return types.uint64(array, types.int64), build

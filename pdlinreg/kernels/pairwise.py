@@ -5,11 +5,9 @@ With seasons, which come in runs, only points of one season pair up.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from .compiler import helper, kernel, routine
+from .compiler import helper, kernel, patient, routine
 from .long_slopes import LIST, count_by_sorting, narrow
 from .ranks import median, select
 from .short_slopes import BINS, SHORT, count_pairs, deal, guess, list_between
@@ -93,6 +91,7 @@ def _level(
     return first + total / (edges.size - 1)
 
 
+@patient
 @kernel(writes=7)
 def fit(
     x: np.ndarray,
@@ -153,7 +152,7 @@ def fit(
             out[12, s] = _level(xs, ys, edges, np.nan, 0.0, listed)
             continue
 
-        ranks = _ranks(pairs, z[s] * math.sqrt(sen_var))
+        ranks = _ranks(pairs, z[s] * np.sqrt(sen_var))
         under = upto = stored = 0
         if n <= SHORT:
             centre, error = guess(xs, ys, edges)

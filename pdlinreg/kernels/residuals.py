@@ -11,8 +11,6 @@ import numpy as np
 from .compiler import kernel, routine, summing
 from .whole import DX, JOINED, LEVEL, E, Points, W, centre, deviate, sharing_a_time
 
-HC3, NEWEY_WEST, AR1 = range(3)
-
 
 @routine
 def _score(
@@ -79,29 +77,44 @@ def _lag_one(t: np.ndarray, n: int, weighted: bool) -> float:
 
 
 @kernel(writes=3)
-def second_pass(
+def sandwich(
     points: Points,
     bounds: np.ndarray,
     lines: np.ndarray,
-    kind: int,
-    weighted: bool,
+    leverage: bool,
     count_zeros: bool,
     t: np.ndarray,
-    seasons: np.ndarray,
+    seasons: np.ndarray | None,
     out: np.ndarray,
 ) -> None:
-    """Into `out`: the points that share a time; then the lag-1 correlation, or else the variance
-    of the slope, that of the line at the mean of x, and their covariance.
+    """HC3 with `leverage`, and otherwise Newey-West.
+
+    `out` gets the points that share a time, the variances of the slope and of the line at the
+    mean of x, and their covariance.
     """
-    by_season = seasons.shape[0] > 1
     for s in range(out.shape[1]):
-        n = deviate(points, bounds, s, lines, count_zeros and kind != AR1, t)
-        if by_season:
+        n = deviate(points, bounds, s, lines, count_zeros, t)
+        if seasons is not None:
             centre(t, n, seasons)
-        out[0, s] = 0 if kind == HC3 else sharing_a_time(t, n)
-        if kind == AR1:
-            out[1, s] = _lag_one(t, n, weighted)
-            continue
-        _score(t, n, lines, s, by_season, kind == HC3)
+        out[0, s] = 0 if leverage else sharing_a_time(t, n)
+        _score(t, n, lines, s, seasons is not None, leverage)
         lags = lines[9, s]
         out[1, s], out[2, s], out[3, s] = _bartlett(t, n, lags) if lags > 0.0 else _squares(t, n)
+
+
+@kernel(writes=3)
+def lag_one(
+    points: Points,
+    bounds: np.ndarray,
+    lines: np.ndarray,
+    weighted: bool,
+    t: np.ndarray,
+    seasons: np.ndarray | None,
+    out: np.ndarray,
+) -> None:
+    """`out` gets the points that share a time, and the lag-1 correlation of the residuals."""
+    for s in range(out.shape[1]):
+        n = deviate(points, bounds, s, lines, False, t)
+        if seasons is not None:
+            centre(t, n, seasons)
+        out[0, s], out[1, s] = sharing_a_time(t, n), _lag_one(t, n, weighted)

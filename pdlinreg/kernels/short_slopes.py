@@ -23,8 +23,10 @@ def _compare(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
     for i in range(x.size):
         for k in range(x.size):
             dx, dy = x[np.uint64(k)] - x[i], y[np.uint64(k)] - y[i]
-            score += ((dx > 0.0) - 1.0 * (dx < 0.0)) * ((dy > 0.0) - 1.0 * (dy < 0.0))
-            tied += 1.0 if (dx == 0.0) | (dy == 0.0) else 0.0
+            sign = 1.0 if (dx > 0.0) == (dy > 0.0) else -1.0
+            is_tied = (dx == 0.0) | (dy == 0.0)
+            score += 0.0 if is_tied else sign
+            tied += 1.0 if is_tied else 0.0
     return score, tied - x.size
 
 
@@ -72,7 +74,7 @@ def list_between(
                 dx = x[np.uint64(j)] - xi
                 if dx != 0.0:
                     slope = slopes[kept] = (y[np.uint64(j)] - yi) / dx
-                    under += slope < low
+                    under += int(slope < low)
                     kept += np.uint64((slope >= low) & (slope <= high))
     return under, int(np.int64(kept))
 

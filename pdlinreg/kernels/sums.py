@@ -16,7 +16,9 @@ import numpy as np
 from numba import types
 from numba.extending import overload
 
+from . import Operand
 from .compiler import OPTIONS, fused, helper, summing
+from .machine import prefetch
 from .summary import Summary
 
 # The x, the tail of x and the y that a line passes through, and its slope.
@@ -45,6 +47,18 @@ def _at(operand: Any, row: Any, column: Any) -> Any:
     if isinstance(operand, types.Array):
         return lambda operand, row, column: np.float64(operand[np.uint64(row)])
     return lambda operand, row, column: np.float64(operand[0][np.uint64(row * operand[1] + column)])
+
+
+def fetch(operand: Operand, row: int, column: int) -> None:
+    """Ask for an element to be cached, if the operand has one for each column."""
+    raise NotImplementedError("only compiled code can call this")
+
+
+@overload(fetch, jit_options=_INLINED, strict=False)
+def _fetch(operand: Any, row: Any, column: Any) -> Any:
+    if isinstance(operand, types.BaseTuple):
+        return lambda operand, row, column: prefetch(operand[0], row * operand[1] + column)
+    return lambda operand, row, column: None
 
 
 def is_shared(operand: Any) -> bool:
@@ -150,6 +164,9 @@ def close(sums: Sums, trial: Trial, errors: bool) -> tuple[Summary, bool]:
 @helper
 def fitted(summary: Summary, tail: Any) -> Trial:
     """The summary's own line, as the next trial."""
-    _, _, _, x_ref, x_off, y_ref, y_off, _, b, _ = summary
+    _, _, weight, x_ref, x_off, y_ref, y_off, sxx, b, _ = summary
     x = x_ref + x_off
-    return x, 0.0 if tail is None else (x_ref - x) + x_off, y_ref + y_off, b
+    rest = (x_ref - x) + x_off
+    if tail is not None and rest * rest * weight > 1e-4 * sxx:  # one float cannot centre x
+        return x, rest, y_ref + y_off, b
+    return x, 0.0, y_ref + (y_off - b * rest), b

@@ -40,24 +40,36 @@ def deviate(
     """
     i, start, stop = locate(bounds, s)
     x, tail, y, w, season, time = points
-    rx, rt, ry = row(x, i), row(tail, i), row(y, i)
-    rw, rs, rtime = row(w, i), row(season, i), row(time, i)
+    rx, rt, ry, rw = row(x, i), row(tail, i), row(y, i), row(w, i)
+    rs, rtime = row(season, i), row(time, i)
     x0, x1, y0, y1, b = lines[0, s], lines[1, s], lines[2, s], lines[3, s], lines[4, s]
-    n, joined = np.uint64(0), 0.0
-    for k in range(start, stop):
-        p = np.uint64(k)
+    odd = 0
+    for k in range(stop - start):
+        p, j = np.uint64(start + k), np.uint64(k)
         dx = (x[rx, p] - x0) + (tail[rt, p] - x1)
         e = ((y[ry, p] - y0) - y1) - b * dx
-        if e == e and w[rw, p] > 0.0:
-            t[DX, n], t[E, n], t[W, n] = dx, e, w[rw, p]
-        elif zeros and w[rw, p] == 0.0 and x[rx, p] == x[rx, p] and y[ry, p] == y[ry, p]:
-            t[DX, n] = t[E, n] = t[W, n] = 0.0
+        t[DX, j], t[E, j] = dx, e
+        odd += not ((e == e) & (w[rw, p] > 0.0))
+    for k in range(stop - start):
+        p, j = np.uint64(start + k), np.uint64(k)
+        t[W, j], t[TIME, j] = w[rw, p], time[rtime, p]
+    for k in range(stop - start):
+        t[SEASON, np.uint64(k)], t[JOINED, np.uint64(k)] = season[rs, np.uint64(start + k)], 1.0
+    if not odd:
+        return stop - start
+    n, joined = 0, 0.0
+    for k in range(stop - start):
+        p, j, m = np.uint64(start + k), np.uint64(k), np.uint64(n)
+        if t[E, j] == t[E, j] and t[W, j] > 0.0:
+            t[DX, m], t[E, m] = t[DX, j], t[E, j]
+        elif zeros and t[W, j] == 0.0 and x[rx, p] == x[rx, p] and y[ry, p] == y[ry, p]:
+            t[DX, m] = t[E, m] = 0.0
         else:  # a point with no time, or no weight, is absent and leaves no gap
-            joined = 0.0 if time[rtime, p] == time[rtime, p] and w[rw, p] != 0.0 else joined
+            joined = 0.0 if t[TIME, j] == t[TIME, j] and t[W, j] != 0.0 else joined
             continue
-        t[SEASON, n], t[TIME, n], t[JOINED, n] = season[rs, p], time[rtime, p], joined
-        n, joined = n + np.uint64(1), 1.0
-    return int(np.int64(n))
+        t[W, m], t[SEASON, m], t[TIME, m], t[JOINED, m] = t[W, j], t[SEASON, j], t[TIME, j], joined
+        n, joined = n + 1, 1.0
+    return n
 
 
 @routine

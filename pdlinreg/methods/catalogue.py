@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 from ..vocabulary.aliases import Argument, Keywords
 from ..vocabulary.options import (
     DATA,
@@ -40,11 +42,19 @@ class UnknownStatistic(KeyError, ValueError):
     """Both an unknown name and a bad option, so a handler for either catches it."""
 
 
+@functools.cache
+def _taken(verb: str, method: str) -> frozenset[str]:
+    keywords = METHODS[method].keywords
+    return frozenset(
+        keywords.__annotations__.keys() & _NARROWER.get(verb, keywords).__annotations__
+    )
+
+
 def parse(verb: str, method: str, given: Keywords) -> tuple[Options, dict[str, Argument]]:
     """Check a verb's keywords, and split them into settings and arguments that name data."""
     choose("method", method, METHODS)
     keywords = METHODS[method].keywords
-    taken = keywords.__annotations__.keys() & _NARROWER.get(verb, keywords).__annotations__.keys()
+    taken = _taken(verb, method)
     who = f"across(method={method!r})" if verb == "across" else verb
     options, data = Options(method, se=next(iter(choices(keywords, "se")), None)), {}
     for name, value in given.items():
@@ -77,8 +87,8 @@ def parse(verb: str, method: str, given: Keywords) -> tuple[Options, dict[str, A
         raise ValueError(f"lags={options.lags} needs se='newey_west', but se={options.se!r}")
     if options.seasonal and not options.intercept:
         raise ValueError("season gives each season a level, so it cannot go with intercept=False")
-    for axis in "xy":
-        if f"{axis}_sd" in taken and (f"{axis}_var" in data) == (f"{axis}_sd" in data):
+    for axis in "xy" if "x_sd" in taken else "":
+        if (f"{axis}_var" in data) == (f"{axis}_sd" in data):
             raise ValueError(
                 f"{method} needs exactly one of {axis}_var and {axis}_sd. "
                 f"If {axis} is exact, pass {axis}_sd=0"
@@ -90,10 +100,10 @@ def select(options: Options) -> tuple[str, ...]:
     """The names of the statistics that a call asks for, in order."""
     method, stats = METHODS[options.method], options.stats
     if stats is None:
-        return tuple(applicable(method.default, options))
+        return applicable(method.default, options)
     known = [*method.default, *method.further]
     if isinstance(stats, str) and stats == "all":
-        return tuple(applicable(known, options))
+        return applicable(known, options)
     if not hasattr(stats, "__iter__") or isinstance(stats, (set, frozenset)):
         raise ValueError(f"stats={brief(stats)} must be None, 'all' or a list of names")
     asked = [stats] if isinstance(stats, str) else list(stats)

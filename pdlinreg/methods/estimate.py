@@ -114,7 +114,7 @@ class Parametric(Estimate):
 
     slope_var: Array
     center_var: Array
-    center_cov: Array
+    center_cov: Array | float
     test_dof: Array | float
 
     @lazy
@@ -126,9 +126,9 @@ class Parametric(Estimate):
         return np.maximum(self.n - (1 + self.levels), 0)
 
     @lazy
-    def levels(self) -> Array:
+    def levels(self) -> Array | float:
         """How many heights the model fits: one, or none, or one for each season."""
-        return np.asarray(float(self.options.intercept))
+        return float(self.options.intercept)
 
     @lazy
     def slope_se(self) -> Array:

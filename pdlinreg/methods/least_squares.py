@@ -37,13 +37,26 @@ class LeastSquares(Parametric):
             self.seasons, self.level_var, self.x_apart, self.y_apart = table[FIELDS:]
             self.levels = self.seasons
 
+    def all_are_sound(self) -> bool:
+        """A quick test that every fit is plainly ok, as in most blocks."""
+        fewest = _least(self.n)
+        spare = _least(self.n - self.levels) if self.options.seasonal else fewest - 1
+        enough = bool(fewest >= (self.options.min_points or 0) and spare >= 2)
+        return enough and _in_range(self.sxx) and _in_range(self.e)
+
+    def doubtful(self) -> np.ndarray:
+        """The places of the fits that fail that test."""
+        sound = self.n >= np.maximum(self.options.min_points or 0, np.maximum(self.levels, 1) + 2)
+        for squares in (self.sxx, self.e):
+            sound &= (squares > SMALLEST) & (squares < np.inf)
+        return np.flatnonzero(~sound)
+
     @lazy
     def status(self) -> Array:
         options, n, sxx, e = self.options, self.n, self.sxx, self.e
         least = options.min_points or 0
-        enough = options.mergeable and _least(n) >= least and _least(n - self.levels) >= 2
-        if enough and _in_range(sxx) and _in_range(e):
-            return np.zeros(n.shape, np.int8)  # as in most blocks
+        if options.mergeable and self.all_are_sound():
+            return np.zeros(n.shape, np.int8)[()]
         flat_y = (self.b == 0) & (e == 0)
         underflow = ((sxx > 0) & (sxx < SMALLEST)) | (~flat_y & (self.syy < SMALLEST))
         determined = (n == 1) & (self.lever != 0)  # through the origin, by its one point
@@ -159,8 +172,8 @@ class LeastSquares(Parametric):
         return self.noise / self.weight_sum
 
     @lazy
-    def center_cov(self) -> Array:
-        return -self.x_apart * self.slope_var if self.options.seasonal else np.zeros(())
+    def center_cov(self) -> Array | float:
+        return -self.x_apart * self.slope_var if self.options.seasonal else 0.0
 
     @lazy
     def r(self) -> Array:

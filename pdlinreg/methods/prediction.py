@@ -36,13 +36,19 @@ def at_points(data: Mapping[str, Array], line: Geometry, request: Request) -> di
         return _inverse(data, line, request)
     log_y = request.options.log_y
     undo = np.exp if log_y else np.positive
-    dx = (data["x"] - line.x) - (line.tail - data["tail"] if "tail" in data else line.tail)
+    dx = data["x"] - line.x
+    if "tail" in data or line.tail.ndim or line.tail:
+        dx = dx - (line.tail - data["tail"] if "tail" in data else line.tail)
     rise = line.slope * dx
     out = {}
     if request.outputs != ("residual",) or log_y:
         out["fitted"] = undo(line.y + rise)
     if "y" in data:
-        out["residual"] = data["y"] - out["fitted"] if log_y else (data["y"] - line.y) - rise
+        out["residual"] = (
+            data["y"] - out["fitted"]
+            if log_y
+            else np.subtract(data["y"], line.y, dtype=float) - rise
+        )
         if request.keep_mean:
             out["residual"] += undo(line.level)
     if request.interval:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -41,25 +41,20 @@ class FromBatch(LeastSquares, WholeSeries):
 
 
 class _SecondPass(FromBatch):
-    @lazy
-    def sums(self) -> Array:
-        from ..kernels import residuals, whole
+    sums: Array  # the kernel's output
 
-        options, batch = self.options, self.batch
-        kind = {"hc3": residuals.HC3, "ar1": residuals.AR1}.get(
-            options.se or "", residuals.NEWEY_WEST
-        )
-        lags = np.floor(4 * (self.n / 100) ** (2 / 9)) if options.lags is None else options.lags
-        out = np.empty((4, batch.size))
-        residuals.second_pass(
+    def run(self, kernel: Callable[..., None], lines: Array, *flags: bool) -> Array:
+        from ..kernels.whole import ROWS
+
+        batch, out = self.batch, np.empty((4, self.batch.size))
+        seasons = np.empty((batch.seasons, 4)) if batch.seasons > 1 else None
+        kernel(
             batch.points(),
             batch.bounds,
-            self.lines(lags if kind == residuals.NEWEY_WEST else 0.0),
-            kind,
-            "weights" in batch.arrays,
-            options.zero_weights == "count",
-            np.empty((whole.ROWS, batch.longest)),
-            np.empty((batch.seasons, 4)),
+            lines,
+            *flags,
+            np.empty((ROWS, batch.longest)),
+            seasons,
             out,
         )
         return out
@@ -71,6 +66,16 @@ class _SecondPass(FromBatch):
 
 class Sandwich(_SecondPass):
     """HC3 and Newey-West."""
+
+    @lazy
+    def sums(self) -> Array:
+        from ..kernels.residuals import sandwich
+
+        options, hc3 = self.options, self.options.se == "hc3"
+        lags = np.floor(4 * (self.n / 100) ** (2 / 9)) if options.lags is None else options.lags
+        return self.run(
+            sandwich, self.lines(0.0 if hc3 else lags), hc3, options.zero_weights == "count"
+        )
 
     @lazy
     def covariance(self) -> Array:
@@ -96,6 +101,12 @@ class Sandwich(_SecondPass):
 
 class Autoregressive(_SecondPass):
     """The effective sample size of Santer et al. (2008)."""
+
+    @lazy
+    def sums(self) -> Array:
+        from ..kernels.residuals import lag_one
+
+        return self.run(lag_one, self.lines(), "weights" in self.batch.arrays)
 
     @lazy
     def lag1(self) -> Array:

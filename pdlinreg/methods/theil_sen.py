@@ -45,7 +45,16 @@ class TheilSen(WholeSeries):
         x, tail, y, _, season, _ = batch.points()
         stop = threads.stop_flag()
         pairwise.fit(
-            x, tail, y, season, batch.bounds, z, stop, *pairwise.scratch(batch.longest), out
+            batch.fits * x.shape[1],
+            x,
+            tail,
+            y,
+            season,
+            batch.bounds,
+            z,
+            stop,
+            *pairwise.scratch(batch.longest),
+            out,
         )
         raw = self.raw = dict(zip(pairwise.OUTPUTS, out, strict=True))
         self.n = raw["n"]

@@ -23,9 +23,10 @@ def sample_of(values: np.ndarray) -> np.ndarray:
 
 def packed_dates(values: np.ndarray) -> str | None:
     """How to convert numbers such as 20200131, if they spell dates and do not run as those do."""
-    if values.dtype.kind not in "iuf" or values.size < 2 or values.flat[0] < 1800:
+    if values.dtype.kind not in "iuf" or values.size < 2:
         return None
-    if values.flat[0] > 0 and not "18" <= str(values.flat[0])[:2] <= "21":
+    first = values.item(0)
+    if first < 1800 or (first == first and not "18" <= str(first)[:2] <= "21"):
         return None
     found = sample_of(values)
     if found.size < 2 or not (found[0] >= 1800 and found[-1] < 2.2e13):

@@ -25,6 +25,8 @@ def plain(values: Any) -> Array:
     """A numpy array, pandas extension array or dask array of a user's values."""
     if isinstance(values, (pd.Series, pd.Index)):
         values = values.values if isinstance(values.dtype, np.dtype) else values.array
+    if type(values) is np.ndarray and values.dtype.kind != "T":
+        return values
     if type(values) is pd.arrays.NumpyExtensionArray:
         values = np.asarray(values)
     if isinstance(values, np.ma.MaskedArray):

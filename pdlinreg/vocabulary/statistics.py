@@ -5,6 +5,8 @@ A statistic's formula is the attribute of the same name on its method's `Estimat
 
 from __future__ import annotations
 
+import functools
+import itertools
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -130,7 +132,12 @@ LINE_ONLY = frozenset(  # these need no residuals
 )
 
 
-def applicable(names: Iterable[str], options: Options) -> list[str]:
+def applicable(names: Iterable[str], options: Options) -> tuple[str, ...]:
     """Those of these statistics that a fit with these options has."""
-    met = {None, *[need for need, holds in NEEDS.items() if holds(options)]}
-    return [name for name in names if STATISTICS[name].needs in met]
+    return _having(tuple(names), tuple([holds(options) for holds in NEEDS.values()]))
+
+
+@functools.lru_cache(maxsize=256)
+def _having(names: tuple[str, ...], met: tuple[bool, ...]) -> tuple[str, ...]:
+    needs = {None, *itertools.compress(NEEDS, met)}
+    return tuple([name for name in names if STATISTICS[name].needs in needs])

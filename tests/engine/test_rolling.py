@@ -12,6 +12,12 @@ from numpy.testing import assert_allclose
 from ..oracles import exact_fit
 
 
+@pytest.fixture(autouse=True, params=["small", "tuned"])
+def kernels(request, monkeypatch):
+    if request.param == "tuned":
+        monkeypatch.setattr("pdlinreg.engine.problem.SMALL", 0)
+
+
 @pytest.fixture
 def rows(rng):
     hours = rng.integers(0, 30, 90).cumsum()

@@ -152,3 +152,20 @@ def test_the_advice_on_flags_and_units_works(y):
     with pytest.raises(TypeError, match="strip them with") as caught:
         rows.linreg.fit(y="y")
     check(eval("rows.y" + str(caught.value).split("`")[1]).linreg.fit(), slope=1)
+
+
+@pytest.mark.parametrize("kind", ["string", "large_string"])
+@pytest.mark.parametrize("chunks", [1, 2, 7])
+def test_many_text_keys(kind, chunks, rng, monkeypatch):
+    pa = pytest.importorskip("pyarrow")
+    monkeypatch.setattr("pdlinreg.inputs.text_keys.MANY", 100)
+    words = [None, "", "\0", "a", "a\0", "é", *("x" * k for k in range(2, 40))]
+    words += [f"{'long and alike ' * 2}{k}" for k in range(3000)] + [f"{k}" for k in range(3000)]
+    keys = pa.array([words[k] for k in rng.integers(0, len(words), 30_003)], kind)[3:]
+    pieces = pa.chunked_array(
+        [keys[k : k + 30_000 // chunks] for k in range(0, 30_000, 30_000 // chunks)]
+    )
+    rows = pd.DataFrame({"g": pd.arrays.ArrowExtensionArray(pieces), "y": rng.normal(size=30_000)})
+    line, means = rows.linreg.fit(y="y", by="g"), rows.groupby("g").y.mean()
+    assert line.index.equals(means.index)
+    assert_allclose(line.y_mean, means, atol=1e-14)

@@ -74,7 +74,7 @@ def test_after_a_fork():
     import multiprocessing, numpy as np, xarray as xr, pdlinreg
     grid = xr.DataArray(np.arange(20.0)[:, None] * np.ones(100_000), dims=["t", "cell"])
     def slope(k):
-        return round(float((k * grid).linreg.fit("t").slope.mean()), 9)
+        return round(float((k * grid).linreg.fit("t").slope.values.mean()), 9)
     slope(1)
     with multiprocessing.get_context("fork").Pool(2) as pool:
         print(pool.map(slope, [2, 3]))
@@ -193,10 +193,10 @@ def test_with_compiling_switched_off():
 def test_a_thread_that_outlives_the_main_one():
     script = """
     import threading, numpy as np, xarray as xr, pdlinreg
+    grid = xr.DataArray(np.arange(20.0)[:, None] * np.ones(200_000), dims=["t", "cell"])
     def late():
         threading.main_thread().join()
-        grid = xr.DataArray(np.arange(20.0)[:, None] * np.ones(200_000), dims=["t", "cell"])
-        print(round(float(grid.linreg.fit("t").slope.mean()), 9))
+        print(round(float(grid.linreg.fit("t").slope.values.mean()), 9))
     threading.Thread(target=late).start()
     """
     assert python(script) == "1.0"
@@ -206,3 +206,17 @@ def test_two_kinds_of_cpu_keep_their_own_cache_index(tmp_path):
     assert python(FIT, NUMBA_CACHE_DIR=tmp_path) == "1.1"
     assert python(FIT, NUMBA_CACHE_DIR=tmp_path, NUMBA_CPU_NAME="generic") == "1.1"
     assert len(list(tmp_path.rglob("*.nbi"))) == len(list(tmp_path.rglob("*.nbc"))) == 2
+
+
+def test_after_precompile_nothing_usual_compiles():
+    script = """
+    import numpy as np, pandas as pd, xarray as xr, pdlinreg
+    from pdlinreg.kernels import compiler
+    pdlinreg.precompile()
+    compiler._compile = None
+    rows = pd.DataFrame({"t": pd.date_range("2020", periods=400), "y": np.arange(400.0) % 7})
+    rows.linreg.fit("t", "y", by=rows.y, weights="y"), rows.linreg.theil_sen("t", "y")
+    xr.DataArray(np.random.rand(100, 9000).astype("f4"), dims=["t", "c"]).linreg.fit("t")
+    print("ready")
+    """
+    assert python(script) == "ready"
