@@ -194,7 +194,8 @@ def _described(bound: Binding, target: Target, table: Fields) -> Fields:
         if name.startswith("x") or bound.x is None:
             is_time = record.axis.clock.timed and name not in _DIFFERENCES
             units = None if is_time else x_units_of(record)
-        attrs = {"long_name": f"{subject}: {name.replace('_', ' ')}", **_grid_mapping(target.y)}
+        title = name if name == subject else f"{subject}: {name.replace('_', ' ')}"
+        attrs = {"long_name": title, **_grid_mapping(target.y)}
         if units is not None:
             attrs |= unit_attrs(bare(units), name in _DIFFERENCES, own)
         field.attrs = dict(attrs.items())

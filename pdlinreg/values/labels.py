@@ -28,6 +28,11 @@ _PART = re.compile(
     re.I,
 )
 _YEAR = re.compile(r"[12]\d{3}")
+_COUNTS_BACK = re.compile(
+    r"(?<![a-z])(?:(?:sec(?:ond)?|min(?:ute)?|h(?:ou)?r|day|w(?:ee)?k|month|y(?:ea)?r|\d[hdwmy])s?"
+    r"|ka|ma|kyr|cal)[\s_]+(?:ago|before|prior|earlier|BP)(?![a-z])|\d[\s_]*BCE?$",
+    re.I,
+)
 WAY_OUT = "Name the columns to fit in y_cols, and give their x in x_values=[...]"
 
 
@@ -91,6 +96,7 @@ def x_from_labels(
         raise ValueError(
             f"the label {labels[repeated.argmax()]!r} gives the same x as an earlier one. {WAY_OUT}"
         )
+    _check_direction(labels, x, clock, in_table_order)
     if clock.timed:
         return x, clock
     _check_wording(labels)
@@ -125,6 +131,7 @@ def read_labels(labels: Sequence[Label]) -> tuple[np.ndarray, Clock]:
 def unreadable(
     label: Label, why: str = "it holds no number or time that we can read"
 ) -> ValueError:
+    label = label.item() if isinstance(label, np.number) else label
     return ValueError(f"across cannot read x from the label {label!r}: {why}. {WAY_OUT}")
 
 
@@ -169,6 +176,23 @@ def _check_neighbours(parts: Sequence[Part], k: int, label: Label) -> None:
         named = other.ends_a_name and other.before[-2:].isalpha() and len(other.before) > 1
         if not (year or (named and other.value != "0")):
             raise unreadable(label, "its digits may be one number, a range or a date")
+
+
+def _check_direction(
+    labels: Sequence[Label], x: np.ndarray, clock: Clock, in_table_order: bool
+) -> None:
+    """In "t-2" and "2 years ago" a larger number may mean an earlier time."""
+    texts = [text.tidy(label) for label in labels if isinstance(label, str)]
+    if len(texts) < max(len(labels), 2):
+        return
+    dash = not clock.timed and not are_years(x)
+    stem = r"[^\W\d_]" if dash and in_table_order and (np.diff(x) < 0).all() else r"(?<![a-z])t"
+    minus = dash and all(re.search(rf"{stem}-\d[\d.]*$", own, re.I) for own in texts)
+    if minus or all(map(_COUNTS_BACK.search, texts)):
+        warn(
+            f"across read the numbers in {listing(labels)} as positive, but they may count "
+            "backwards, which would turn the slope's sign. Settle it with x_values=[...]"
+        )
 
 
 def _check_wording(labels: Sequence[Label]) -> None:

@@ -220,3 +220,19 @@ def test_dates_as_numbers_get_a_warning(wrap, verb, x):
     advice = str(caught[0].message).partition("If so, use ")[2].partition(". If")[0]
     converted = eval(advice.partition(", for years")[0], {"pd": pd, "x": pd.Series(x)})
     assert pd.Series([1, 2, 3], converted).linreg.fit()["r"] > 0.999
+
+
+@containers
+@pytest.mark.parametrize(
+    "stem", ["t-{}", "sales_T-{}", "Day-{}", "{} years ago", "{}_days_before", "{} ka BP", "{} BC"]
+)
+def test_labels_that_may_count_backwards(wrap, stem):
+    table = wrap(wide([stem.format(k) for k in (7, 3, 1)], [0, 8, 12]))
+    with pytest.warns(InputWarning, match="count backwards.*x_values"):
+        assert_allclose(slope(table), -2)
+    assert_allclose(slope(table, x_values=[-7, -3, -1]), 2)
+
+
+@pytest.mark.parametrize("stem", ["week-{}", "Week {} BP", "{} income before tax", "t_{}"])
+def test_labels_that_count_forwards(stem):
+    assert_allclose(slope(wide([stem.format(k) for k in (1, 3, 7)], [0, 4, 12])), 2)
