@@ -10,8 +10,8 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Unpack
 
 from .. import verbs
-from ..vocabulary.aliases import Argument
-from ..vocabulary.options import AcrossOptions, FitOptions
+from ..vocabulary.aliases import Argument, FittedLine
+from ..vocabulary.options import AcrossOptions, FitOptions, Interval
 from .base import Accessor
 from .docstrings import spelled_out
 
@@ -43,6 +43,25 @@ class DaskDataFrameAccessor(Accessor["dd.DataFrame", "dd.Series", "dd.DataFrame"
     ) -> dd.DataFrame:
         """As `DataFrameAccessor.across`, lazily, partition by partition."""
         return verbs.dask_frames.across(self._obj, x_cols, y_cols, x_values, method, options)
+
+    def at(
+        self,
+        x: Argument,
+        interval: Interval | None = None,
+        level: float = 0.95,
+        *,
+        weights: float | None = None,
+    ) -> dd.DataFrame | dd.Series:
+        """As `DataFrameAccessor.at`, lazily, partition by partition."""
+        return verbs.dask_lines.at(self._obj, x, interval, level, weights)
+
+    def compare_slopes(self) -> dd.DataFrame | dd.Series:
+        """As `DataFrameAccessor.compare_slopes`, lazily. The line's partitions are joined."""
+        return verbs.dask_lines.compare_slopes(self._obj)
+
+    def slope_difference(self, other: dd.DataFrame | FittedLine) -> dd.DataFrame:
+        """As `DataFrameAccessor.slope_difference`, lazily. Each line's partitions are joined."""
+        return verbs.dask_lines.slope_difference(self._obj, other)
 
 
 def register() -> None:

@@ -94,6 +94,18 @@ def matching_rows(
     return places
 
 
+def shared_key_columns(fits: pd.DataFrame, others: pd.DataFrame, record: Record) -> list[str]:
+    """The columns that tell the rows of two lines apart, where their indexes have no names."""
+    if any(name is not None for table in (fits, others) for name in table.index.names):
+        return []
+    shared = [k for k in fits.columns if k in others and k not in STATISTICS and k != "status"]
+    fitted_on = set(map(plain_name, json.loads(record.notes.rows or "[]")))
+    named = [k for k in shared if plain_name(k) in fitted_on]
+    exact = [k for k in shared if fits[k].dtype.kind != "f"]
+    unique = [k for k in exact if fits[k].is_unique and others[k].is_unique and len(fits) > 1]
+    return named or unique[:1]
+
+
 def _keys_in(table: pd.DataFrame | pd.Series, columns: Sequence[Label]) -> dict[str, pd.Index]:
     """These columns, and the named levels of the index."""
     index = table.index

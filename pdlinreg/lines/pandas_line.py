@@ -19,7 +19,7 @@ from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import STATUS
 from ..vocabulary.wording import brief, native
 from .binding import Target
-from .keys import matching_rows, places_of
+from .keys import matching_rows, places_of, shared_key_columns
 from .line import Line, least_of, no_shared_fits, wrong_container
 
 
@@ -122,8 +122,12 @@ class PandasLine(Line):
     def align(self, other: Line) -> None:
         if not isinstance(other, PandasLine):
             raise TypeError("other must be a pandas line too: fit both on the same kind of data")
+        if self.single or other.single:
+            return
+        if keys := shared_key_columns(self.frame, other.frame, self.record):
+            self.frame, other.frame = self.frame.set_index(keys), other.frame.set_index(keys)
         ours, theirs = self.frame.index, other.frame.index
-        if self.single or other.single or (ours.equals(theirs) and ours.names == theirs.names):
+        if ours.equals(theirs) and ours.names == theirs.names:
             return
         if set(ours.names) == set(theirs.names) and isinstance(theirs, pd.MultiIndex):
             theirs = theirs.reorder_levels(ours.names)
@@ -133,7 +137,7 @@ class PandasLine(Line):
                 "give both the same levels, with each label once"
             )
         new = places_of(ours, theirs, "the other line's index") < 0
-        if new.all():
+        if len(ours) and new.all():
             raise no_shared_fits("label")
         index = ours.append(theirs[new]) if new.any() else ours
         self.frame, other.frame = (

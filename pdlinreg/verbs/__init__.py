@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from ..on_demand import loader
 
 if TYPE_CHECKING:
-    from . import applying, asking, dask_frames, fitting, trees  # noqa: F401
+    from . import applying, asking, dask_frames, dask_lines, fitting, trees  # noqa: F401
 
-__getattr__ = loader(__name__, "applying", "asking", "dask_frames", "fitting", "trees")
+__getattr__ = loader(
+    __name__, "applying", "asking", "dask_frames", "dask_lines", "fitting", "trees"
+)

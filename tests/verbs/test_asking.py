@@ -346,3 +346,17 @@ def test_a_saved_difference(tmp_path):
     saved = through_parquet(line.loc[0].linreg.slope_difference(line), tmp_path / "a")
     assert_allclose(saved.slope, [0, -0.5142857], rtol=1e-6)
     assert saved.attrs["linreg_format"] == 2 and "2 fits" in saved.linreg.summary()
+
+
+@pytest.mark.parametrize("name", ["site", None])
+def test_a_difference_follows_a_key_that_was_moved_to_a_column(name):
+    sites, x = pd.Index(["a", "b", "c"], name=name), np.arange(4)
+    lines = [
+        pd.DataFrame(np.outer(slopes, x) + [1, -1, -1, 1], sites, 2000 + x)
+        .linreg.across()
+        .sort_values("slope")
+        .reset_index()
+        for slopes in ([1, 2, 3], [30, 20, 10])
+    ]
+    found = lines[0].linreg.slope_difference(lines[1]).slope
+    assert found.to_dict() == pytest.approx({"a": -29, "b": -18, "c": -7})

@@ -107,3 +107,34 @@ def test_the_graph_grows_as_the_partitions_do():
         return len(pickle.dumps(dict(line.optimize().dask)))
 
     assert size(200) < 12 * size(20)
+
+
+@pytest.mark.parametrize(
+    "fit",
+    [
+        lambda table: table.linreg.fit("t", "2000", by="g", origin="start", per="year"),
+        lambda table: table.linreg.fit("t", ["2000", "2001"], by="g", origin="start"),
+        lambda table: table.linreg.across(y_cols=["2000", "2001", "2002", "2005"]),
+    ],
+    ids=["groups", "several_y", "across"],
+)
+def test_questions_of_a_lazy_line(fit, rng):
+    rows = pd.DataFrame(rng.normal(size=(24, 4)), columns=["2000", "2001", "2002", "2005"])
+    rows = rows.assign(t=pd.date_range("2001", periods=24, freq="YS"), g=list("abc") * 8)
+    later = rows[5:].assign(**{"2000": rows["2002"] ** 2})
+    line, other = fit(rows), fit(later)
+    with stay_lazy():
+        lazy, lazy_other = fit(dd.from_pandas(rows, 3)), fit(dd.from_pandas(later, 2))
+        pairs = [
+            (lazy.linreg.at("2050"), line.linreg.at("2050")),
+            (lazy.linreg.at(["2050"], "confidence"), line.linreg.at(["2050"], "confidence")),
+            (lazy.linreg.compare_slopes(), line.linreg.compare_slopes()),
+            (lazy.linreg.slope_difference(lazy_other), line.linreg.slope_difference(other)),
+            (lazy.linreg.slope_difference(other), line.linreg.slope_difference(other)),
+        ]
+    for found, expected in pairs:
+        found = found.compute()
+        assert list(found.index) == list(expected.index)
+        assert_allclose(*(pd.DataFrame(t).select_dtypes("number") for t in (found, expected)))
+    with pytest.raises(ValueError, match="no attrs"):
+        dd.from_pandas(rows, 3).linreg.at(1)

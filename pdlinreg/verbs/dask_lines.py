@@ -1,0 +1,45 @@
+"""Ask of a line that is still a dask DataFrame, lazily."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+import dask.dataframe as dd
+from dask.dataframe.utils import make_meta
+
+from ..kernels import threads
+from ..vocabulary.aliases import Argument, FittedLine
+from . import asking
+
+
+def at(
+    line: dd.DataFrame, x: Argument, interval: str | None, level: float, weights: float | None
+) -> dd.DataFrame | dd.Series:
+    return _lazily(partial(asking.at, x=x, interval=interval, level=level, weights=weights), line)
+
+
+def compare_slopes(line: dd.DataFrame) -> dd.DataFrame | dd.Series:
+    return _lazily(asking.compare_slopes, _whole(line))
+
+
+def slope_difference(line: dd.DataFrame, other: dd.DataFrame | FittedLine) -> dd.DataFrame:
+    # Fits are matched by label, and a label may lie in any partition.
+    if isinstance(other, dd.DataFrame):
+        return _lazily(asking.slope_difference, _whole(line), _whole(other))
+    return _lazily(partial(asking.slope_difference, other=other), _whole(line))
+
+
+def _whole(line: dd.DataFrame) -> dd.DataFrame:
+    return line.repartition(npartitions=1).clear_divisions()
+
+
+def _lazily(verb: Callable[..., object], *lines: dd.DataFrame) -> dd.DataFrame:
+    empty = [make_meta(line) for line in lines]
+    task = partial(_on_pieces, verb)
+    return dd.map_partitions(task, *lines, meta=verb(*empty), enforce_metadata=False)
+
+
+def _on_pieces(verb: Callable[..., object], *pieces: FittedLine) -> object:
+    with threads.serial():
+        return verb(*pieces)
