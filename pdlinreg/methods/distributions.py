@@ -89,7 +89,18 @@ def critical_value(dof: Array | float, level: float, alternative: str = "two-sid
     if _is_normal(dof):
         return -special.ndtri(tail)
     distinct, inverse = np.unique(dof, return_inverse=True)  # each costs microseconds
-    return -special.stdtrit(distinct, tail)[inverse].reshape(np.shape(dof))
+    return _quantile(distinct, tail)[inverse].reshape(np.shape(dof))
+
+
+def _quantile(dof: np.ndarray, tail: float) -> np.ndarray:
+    """scipy's, and one step of Newton's method, as older versions stop at 11 digits."""
+    from scipy import special
+
+    t = -special.stdtrit(dof, tail)
+    with np.errstate(all="ignore"):
+        density = np.exp(-(dof + 1) / 2 * np.log1p(t * t / dof) - special.betaln(dof / 2, 0.5))
+        step = (_exact_area(t, dof) - min(tail, 1 - tail)) * np.sqrt(dof) / density
+    return np.where(np.isfinite(step), t + np.sign(t) * step, t)
 
 
 def chi2_p_value(chi2: Array, dof: Array) -> Array:

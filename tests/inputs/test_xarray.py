@@ -190,7 +190,9 @@ def test_labels_of_numpy_s_string_dtype():
     assert_allclose(y.linreg.predict(line), y, atol=1e-12)
 
 
-@pytest.mark.skipif(not hasattr(xr.indexes, "NDPointIndex"), reason="needs a later xarray")
+@pytest.mark.skipif(
+    not hasattr(getattr(xr, "indexes", None), "NDPointIndex"), reason="needs a later xarray"
+)
 def test_an_index_that_is_not_pandas(data):
     grid = data.sst.rename(lat="j", lon="i").drop_vars(["j", "i"])
     grid = grid.assign_coords(lat=grid.area + 1, lon=grid.area * 2)

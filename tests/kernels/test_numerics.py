@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from pdlinreg.engine.problem import strided
 from pdlinreg.kernels import elementary, pairwise
-from pdlinreg.methods.distributions import p_value
+from pdlinreg.methods.distributions import critical_value, p_value
 
 
 @pytest.mark.parametrize("dof", [1, 2, 3, 6, 22, 58, 478, 20_000, 7.3])
@@ -41,6 +41,14 @@ def test_no_p_value_exceeds_one(dof):
     t = np.r_[0, np.geomspace(1e-300, 1e-10, 1999)]
     found = p_value(t, np.full(t.size, float(dof)), "two-sided")
     assert found[0] == 1 == found.max()
+
+
+@pytest.mark.parametrize("level", [0.2, 0.5, 0.9, 0.975, 1 - 2**-30])
+def test_quantiles_agree_with_their_closed_forms(level):
+    tail = 1 - level
+    exact = [1 / np.tan(np.pi * tail), (1 - 2 * tail) / np.sqrt(2 * tail * level), np.nan]
+    found = critical_value(np.array([1.0, 2, np.nan]), level, "less")
+    assert_allclose(found, exact, rtol=1e-14, atol=1e-15)
 
 
 def test_logarithms(rng):
