@@ -112,8 +112,10 @@ def test_where_masks_cells_of_a_dataset():
 DAYS = pd.Series([1.0, 2, 4, 8], pd.date_range("2020", periods=4))
 
 
-@pytest.mark.parametrize("window", ["P1M", "P1Y", "P1M2D", np.timedelta64(3)], ids=str)
+@pytest.mark.filterwarnings("ignore:The 'generic' unit")
+@pytest.mark.parametrize("window", ["P1M", "P1Y", "P1M2D", "no unit"])
 def test_a_window_of_no_fixed_length(window):
+    window = np.timedelta64(3) if window == "no unit" else window
     with pytest.raises(ValueError, match="fixed positive duration"):
         DAYS.linreg.rolling_fit(window=window)
 
