@@ -30,7 +30,7 @@ def main(toy, names=tuple(workloads.ALL)):
                 race.name,
                 *(ms(statistics.median(times)) for times in (fast, slow)),
                 f"{peak_mb(race.ours):.0f}",
-                race.peer_name + (f" (timed on {race.share:.0%})" if race.share < 1 else ""),
+                race.peer_name + (f" (timed on {100 * race.share:g}%)" if race.share < 1 else ""),
                 ms(statistics.median(peer)),
                 (f"{ratio:.3g}" if ratio < 100 else f"{ratio:.0f}")
                 + ("x" if race.compare else " of those"),

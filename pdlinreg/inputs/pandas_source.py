@@ -81,14 +81,14 @@ class PandasSource(Source):
 
     def named(self, label: Label, what: str) -> Field:
         place, obj = self._position(label), cast(pd.DataFrame, self.obj)
-        values: pd.Index | pd.Series
+        values: pd.Index | pd.Series | np.ndarray
         if place is None:
             values = obj.index.get_level_values(obj.index.names.index(label))
         else:
-            flat = obj.columns.nlevels == 1
-            if not (flat and type(label) is str and obj.columns.dtype.kind == "O"):
-                label = obj.columns[place]  # slow, so text that needs no look-up skips it
-            values = obj[label] if flat else obj.iloc[:, place]
+            columns = obj.columns
+            if not (type(label) is str and columns.nlevels == 1 and columns.dtype.kind == "O"):
+                label = columns[place]  # slow, so text that needs no look-up skips it
+            values = _column(obj, place)
         return Field(plain(values), ROWS, what, label, Name(label))
 
     def given(self, values: Argument, role: str, along: Dims) -> Field:
@@ -268,3 +268,14 @@ def _as_slice(places: list[int]) -> slice | list[int]:
     """Neighbouring columns, taken as a slice, are not copied."""
     run = slice(places[0], places[0] + len(places))
     return run if places == list(range(run.start, run.stop)) else places
+
+
+def _column(frame: pd.DataFrame, place: int) -> pd.Series | np.ndarray:
+    """Two Series cost a sixth of a small fit, so take pandas' private short cut while it lasts."""
+    short_cut = getattr(pd.DataFrame, "_get_column_array", None)
+    array = short_cut and short_cut(frame, place)
+    if type(array) is not np.ndarray:
+        return frame.iloc[:, place]
+    array = array.view()
+    array.flags.writeable = False
+    return array

@@ -57,34 +57,40 @@ def _lay_decay(space: Scratch, decays: Scratch, kind: int, step: float) -> None:
         decays[place], decays[place + M] = decay(space[_LOG + m], space[_SIGN + m] < 0.0, step)
 
 
+@helper
+def _point(t: np.ndarray, i: int) -> tuple[int, float, float, float]:
+    k = np.uint64(i)
+    return 2 * M * int(t[KIND, k]), t[E, k], t[DX, k], t[W, k]
+
+
 @fused
 def _advance(
-    space: Scratch, decays: Scratch, lanes: int, place: int, e: float, x: float, level: float
+    space: Scratch, decays: Scratch, m: int, point: tuple[int, float, float, float]
 ) -> None:
-    for m in range(lanes):
-        phi, fresh, white = decays[place + m], decays[place + M + m], space[_WHITE + m]
-        p = phi * phi * space[_P + m] + fresh * space[_RED + m]
-        inverse = 1.0 / (p + white)
-        gain, det = p * inverse, space[_DET + m] * (p + white)
-        small = det < 1e-150
-        space[_P + m], space[_GAIN + m], space[_INVERSE + m] = gain * white, gain, inverse
-        space[_DET + m] = det * 1e150 if small else det
-        space[_SHIFTS + m] += 1.0 if small else 0.0
-        a0, a1, a2 = (
-            phi * space[_STATE + m],
-            phi * space[_STATE + M + m],
-            phi * space[_STATE + 2 * M + m],
-        )
-        v0, v1, v2 = e - a0, x - a1, level - a2
-        space[_STATE + m], space[_STATE + M + m] = a0 + gain * v0, a1 + gain * v1
-        space[_STATE + 2 * M + m] = a2 + gain * v2
-        space[_NEW + m], space[_NEW + M + m], space[_NEW + 2 * M + m] = v0, v1, v2
-        space[_GRAM + m] += v0 * inverse * v0
-        space[_GRAM + M + m] += v1 * inverse * v0
-        space[_GRAM + 2 * M + m] += v1 * inverse * v1
-        space[_GRAM + 3 * M + m] += v2 * inverse * v0
-        space[_GRAM + 4 * M + m] += v2 * inverse * v1
-        space[_GRAM + 5 * M + m] += v2 * inverse * v2
+    place, e, x, level = point
+    phi, fresh, white = decays[place + m], decays[place + M + m], space[_WHITE + m]
+    p = phi * phi * space[_P + m] + fresh * space[_RED + m]
+    inverse = 1.0 / (p + white)
+    gain, det = p * inverse, space[_DET + m] * (p + white)
+    small = det < 1e-150
+    space[_P + m], space[_GAIN + m], space[_INVERSE + m] = gain * white, gain, inverse
+    space[_DET + m] = det * 1e150 if small else det
+    space[_SHIFTS + m] += 1.0 if small else 0.0
+    a0, a1, a2 = (
+        phi * space[_STATE + m],
+        phi * space[_STATE + M + m],
+        phi * space[_STATE + 2 * M + m],
+    )
+    v0, v1, v2 = e - a0, x - a1, level - a2
+    space[_STATE + m], space[_STATE + M + m] = a0 + gain * v0, a1 + gain * v1
+    space[_STATE + 2 * M + m] = a2 + gain * v2
+    space[_NEW + m], space[_NEW + M + m], space[_NEW + 2 * M + m] = v0, v1, v2
+    space[_GRAM + m] += v0 * inverse * v0
+    space[_GRAM + M + m] += v1 * inverse * v0
+    space[_GRAM + 2 * M + m] += v1 * inverse * v1
+    space[_GRAM + 3 * M + m] += v2 * inverse * v0
+    space[_GRAM + 4 * M + m] += v2 * inverse * v1
+    space[_GRAM + 5 * M + m] += v2 * inverse * v2
 
 
 @fused
@@ -163,12 +169,19 @@ def likelihoods(
             block[k, m] = 0.0
     for kind in range(steps.size):
         _lay_decay(space, decays, kind, steps[kind])
-    for i in range(n):
+    paired = n - n % 2 if levels <= 1 and steps.size < KINDS else 0
+    for i in range(0, paired, 2):  # two steps at once spare half of the loads and stores
+        first, second = _point(t, i), _point(t, i + 1)
+        for m in range(lanes):
+            _advance(space, decays, m, first)
+            _advance(space, decays, m, second)
+    for i in range(paired, n):
         kind = int(t[KIND, i])
         if kind == KINDS:
             _lay_decay(space, decays, kind, t[STEP, i])
-        place = 2 * M * kind
-        _advance(space, decays, lanes, place, t[E, i], t[DX, i], t[W, i])
+        place, point = 2 * M * kind, _point(t, i)
+        for m in range(lanes):
+            _advance(space, decays, m, point)
         if levels > 1:
             _advance_seasons(
                 space, decays, lanes, place, int(t[SEASON, i]), t[W, i], columns, block

@@ -23,9 +23,9 @@ def p_value(t: Array, dof: Array | float, alternative: str) -> Array:
 
 
 def _area_beyond(t: Array, dof: Array | float) -> Array:
-    from scipy import special
-
     if _is_normal(dof):
+        from scipy import special
+
         return special.ndtr(-abs(t))
     if t.size < MANY or np.shape(dof) != t.shape or not (common := _common(np.ravel(dof))):
         return _exact_area(t, dof)
