@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from ..kernels import threads
 from ..methods.geometry import geometry_of
-from ..methods.prediction import Request, at_points
+from ..methods.prediction import Request, at_points, from_centre, residual
 from ..vocabulary.aliases import Array
 from .checks import check_points
 from .problem import Box, boxes, compact, cut, memory_order
 
 SLAB = 2**16
+LARGE = 2**23  # residuals that pay for a compiled formula, which makes no temporaries
 Arrays = Mapping[str, Array]
 
 
@@ -46,15 +48,26 @@ def evaluate(
     data = {role: array for role, array in data.items() if role != "like"}
     back, laid_out = np.argsort(axes), tuple(shape[axis] for axis in axes)
     out = {name: np.empty(laid_out, request.dtype).transpose(back) for name in request.outputs}
+    plain = request.outputs == ("residual",) and not (request.options.log_y or request.keep_mean)
+    fused = None
+    if plain and math.prod(shape) >= LARGE and data["y"].dtype in (np.float32, np.float64):
+        from ..kernels.compiler import elementwise
+
+        fused = elementwise(
+            residual, np.dtype(request.dtype), data["y"].dtype, *[np.dtype(float)] * 3
+        )
 
     def work(box: Box) -> None:
         index = tuple(box.slices[axis] for axis in back)
         rows = index if codes is None else (codes[index[0]], *index[1:])
         points = {role: np.asarray(cut(array, index)) for role, array in data.items()}
         with np.errstate(all="ignore"):
-            values = at_points(
-                _as_floats(points, request), geometry.map(lambda a: cut(a, rows)), request
-            )
+            points, own = _as_floats(points, request), geometry.map(lambda a: cut(a, rows))
+            if fused is not None:
+                dx = from_centre(points, own)
+                fused(points["y"], own.y, own.slope, dx, out=out["residual"][index])
+                return
+            values = at_points(points, own, request)
             for name, array in out.items():
                 array[index] = values[name]
 

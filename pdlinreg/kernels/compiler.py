@@ -123,7 +123,7 @@ def _source_digest() -> bytes:
     ).digest()
 
 
-def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
+def _twin(function: Callable[..., Any], signature: object) -> Callable[..., Any]:
     # numba names cache files after the function. With all kernel sources in the name, an edit
     # to a helper elsewhere is noticed. With the signature and the CPU in it, each index has one
     # entry, so processes that compile at once cannot file one's code under the other's key.
@@ -131,6 +131,23 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callab
     tag = hashlib.sha256(_source_digest() + target.encode()).hexdigest()[:16]
     twin = FunctionType(function.__code__, function.__globals__)
     twin.__qualname__ = f"{function.__name__}_{tag}"
+    return twin
+
+
+@functools.cache
+def elementwise(formula: Callable[..., Any], result: np.dtype, *given: np.dtype) -> np.ufunc:
+    """A formula as a ufunc. numpy then minds broadcasting and byte order, so no gate is needed."""
+    signature = numba.from_dtype(result)(*map(numba.from_dtype, given))
+    jit: Any = functools.partial(numba.vectorize, [signature])
+    with _lock:
+        try:
+            return jit(cache=True)(_twin(formula, signature)).ufunc
+        except Exception:  # a damaged cache, or nowhere to write
+            return jit()(formula).ufunc
+
+
+def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
+    twin = _twin(function, signature)
     jit: Any = functools.partial(numba.njit, twin, nogil=True, fastmath=False, **OPTIONS)
     try:
         dispatcher = jit(cache=True)

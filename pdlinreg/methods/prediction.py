@@ -30,24 +30,32 @@ class Request:
     dtype: type = np.float64
 
 
+def from_centre(data: Mapping[str, Array], line: Geometry) -> Array:
+    dx = data["x"] - line.x
+    if "tail" in data or line.tail.ndim or line.tail:
+        return dx - (line.tail - data["tail"] if "tail" in data else line.tail)
+    return dx
+
+
+def residual(y: Array, centre: Array, slope: Array, dx: Array) -> Array:
+    return (y - centre) - slope * dx
+
+
 def at_points(data: Mapping[str, Array], line: Geometry, request: Request) -> dict[str, Array]:
     """The outputs, from arrays of floats that broadcast together."""
     if "x" not in data:
         return _inverse(data, line, request)
     log_y = request.options.log_y
     undo = np.exp if log_y else np.positive
-    dx = data["x"] - line.x
-    if "tail" in data or line.tail.ndim or line.tail:
-        dx = dx - (line.tail - data["tail"] if "tail" in data else line.tail)
-    rise = line.slope * dx
-    out = {}
+    dx, out = from_centre(data, line), {}
     if request.outputs != ("residual",) or log_y:
+        rise = line.slope * dx
         out["fitted"] = undo(line.y + rise)
     if "y" in data:
         out["residual"] = (
             data["y"] - out["fitted"]
             if log_y
-            else np.subtract(data["y"], line.y, dtype=float) - rise
+            else residual(data["y"].astype(float, copy=False), line.y, line.slope, dx)
         )
         if request.keep_mean:
             out["residual"] += undo(line.level)

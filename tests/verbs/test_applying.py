@@ -7,7 +7,7 @@ import statsmodels.api as sm
 import xarray as xr
 from numpy import nan
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import signal, stats
 
 from ..layouts import VERBS, containers, every_verb
 from ..oracles import exact_fit, hard_cases
@@ -318,3 +318,16 @@ def test_other_units_are_refused():
         series(1990, "K").linreg.predict(line)
     with pytest.raises(ValueError, match="'degC', but the line was fitted in 'K'"):
         series(2000, "degC").linreg.residuals(line)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8", ">f4", "i2"])
+@pytest.mark.parametrize("dates", [False, True])
+@pytest.mark.parametrize("by", [None, "half"])
+def test_the_residuals_of_a_large_grid(dtype, dates, by, rng, monkeypatch):
+    monkeypatch.setattr("pdlinreg.engine.evaluation.LARGE", 1)
+    values, steps = rng.normal(1000, 50, (12, 5)).astype(dtype), np.arange(12)
+    time = pd.date_range("2020", periods=12) if dates else steps / 2
+    grid = xr.DataArray(values, {"t": time, "half": ("t", steps // 6)}, ("t", "cell"))
+    expected = signal.detrend(values.astype(float), 0, bp=6 if by else 0)
+    assert_allclose(grid.linreg.detrend("t", by=by), expected, rtol=1e-7, atol=1e-10)
+    assert_allclose(grid.linreg.residuals(grid.linreg.fit("t", by=by)), expected, atol=1e-10)
