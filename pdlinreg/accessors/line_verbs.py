@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING, Unpack, overload
 
 from .. import report, verbs
 from ..vocabulary.aliases import Argument, FittedLine
-from ..vocabulary.options import AnyOptions, Interval
-from .base import Column, Many, OneLine
+from ..vocabulary.options import AnyOptions, Errors, Interval
+from .base import Accessor, Column, Container, Many, OneLine
+from .docstrings import documented
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-from ..vocabulary.options import Errors
-from .base import Accessor, Container
-from .docstrings import documented
 
 
 class LineVerbs(Accessor[Container, OneLine, Many, Column]):

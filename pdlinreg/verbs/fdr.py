@@ -9,10 +9,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.deferred import unmarked
-from ..inputs.record import is_line
-from ..values.encodings import with_gaps, without_stale
-from ..values.numbers import is_lazy, plain, to_numbers
 from ..vocabulary.aliases import Labelled
 
 Same = TypeVar("Same", pd.Series, pd.DataFrame, xr.DataArray)
@@ -46,6 +42,11 @@ def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
     >>> pdlinreg.fdr(pd.Series([0.01, 0.04, np.nan, 0.03], index=list("abcd"))).to_dict()
     {'a': 0.03, 'b': 0.04, 'c': nan, 'd': 0.04}
     """
+    # This module loads with the package, and these would add several per cent to that.
+    from ..inputs.record import is_line
+    from ..values.encodings import with_gaps, without_stale
+    from ..values.numbers import is_lazy, plain, to_numbers
+
     if isinstance(p, (pd.Series, pd.DataFrame, xr.Dataset)) and is_line(p) and "p_value" in p:
         p = p[["p_value"]] if isinstance(p, pd.Series) else p["p_value"]
     if isinstance(p, xr.Dataset) or isinstance(p, pd.DataFrame) and "status" in p.columns:
@@ -73,6 +74,8 @@ def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
 
 def _adjust(p: np.ndarray) -> np.ndarray:
     from scipy.stats import false_discovery_control
+
+    from ..engine.deferred import unmarked
 
     adjusted = unmarked(p if isinstance(p, np.ndarray) else np.asarray(p)).astype(np.float64)
     tested = ~np.isnan(adjusted)
