@@ -53,7 +53,7 @@ def matching_rows(
 ) -> np.ndarray | slice:
     """For each row of the data, its row in a line from `across`, or −1."""
     fitted_on = json.loads(record.notes.rows or "null")
-    ours = _keys_in(fits, [k for k in fits.columns if k not in STATISTICS and k != "status"])
+    ours = _keys_in(fits, _added_columns(fits))
     theirs = _keys_in(data, [k for k in getattr(data, "columns", []) if plain_name(k) in ours])
     used = names_in(record.refs.values())
     shared = [name for name in ours if name in theirs and name not in used]
@@ -98,12 +98,17 @@ def shared_key_columns(fits: pd.DataFrame, others: pd.DataFrame, record: Record)
     """The columns that tell the rows of two lines apart, where their indexes have no names."""
     if any(name is not None for table in (fits, others) for name in table.index.names):
         return []
-    shared = [k for k in fits.columns if k in others and k not in STATISTICS and k != "status"]
+    shared = [k for k in _added_columns(fits) if k in others]
     fitted_on = set(map(plain_name, json.loads(record.notes.rows or "[]")))
     named = [k for k in shared if plain_name(k) in fitted_on]
     exact = [k for k in shared if fits[k].dtype.kind != "f"]
     unique = [k for k in exact if fits[k].is_unique and others[k].is_unique and len(fits) > 1]
     return named or unique[:1]
+
+
+def _added_columns(fits: pd.DataFrame) -> list[str]:
+    """Those that no fit gave, and so may be keys."""
+    return [k for k in fits.columns if k not in STATISTICS and k != "status"]
 
 
 def _keys_in(table: pd.DataFrame | pd.Series, columns: Sequence[Label]) -> dict[str, pd.Index]:
