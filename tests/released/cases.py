@@ -24,6 +24,8 @@ GRID = ROWS.to_xarray().assign(
 _DATES = {"x": "t", "y": "y", "per": "decade", "origin": "start", "weights": "w"}
 _ROBUST = {"x": "t", "y": ["y", "z"], "by": "g", "log_y": True, "se": "newey_west", "lags": 1}
 _ERRORS = {"x": "x", "y": "y", "x_sd": 0.1, "y_var": "w", "by": "g"}
+_SEASONS = {"x": "t", "y": "y", "season": "quarter", "per": "year"}
+_BUSINESS_DAYS = pd.Grouper(key="t", freq=pd.offsets.CustomBusinessDay(60, holidays=["2020-04-10"]))
 CASES = {
     "single": (ROWS, "fit", {"x": "x", "y": "y", "stats": "all"}),
     "index": (ROWS.set_index("year").rename_axis(None), "fit", {"y": "y", "se": "ar1"}),
@@ -37,7 +39,19 @@ CASES = {
     "grid_robust": (GRID, "fit", _ROBUST),
     "grid_errors": (GRID, "errors_in_both", _ERRORS),
     "grid_across": (WIDE.to_xarray(), "across", {"method": "theil_sen"}),
+    # Lines of format 2.
+    "seasons": (ROWS, "fit", _SEASONS),
+    "red_noise": (ROWS, "fit", {"x": "t", "y": ["y", "z"], "se": "red_noise", "weights": "w"}),
+    "null_slope": (ROWS, "errors_in_both", _ERRORS | {"null_slope": 5.0}),
+    "decades": (ROWS, "fit", {"x": "year", "y": "y", "per": "decade", "log_y": True}),
+    "custom_bins": (ROWS, "fit", {"x": "year", "y": "y", "by": _BUSINESS_DAYS}),
+    "ranks": (ROWS, "theil_sen", {"x": "year", "y": "y", "season": "g", "se": "red_noise"}),
+    "across_decades": (WIDE, "across", {"per": "decade", "season": list("abab")}),
+    "grid_seasons": (GRID, "fit", _SEASONS),
+    "grid_red_noise": (GRID, "fit", _DATES | {"se": "red_noise", "null_slope": 1.0}),
 }
+# Differences of slopes, which are of format 2 as well. They have no level to predict from.
+DIFFERENCES = {"difference": ROWS, "grid_difference": GRID}
 
 # Calls whose default statistics, and their order, are a promise.
 DEFAULTS = [
@@ -52,6 +66,11 @@ DEFAULTS = [
     ("theil_sen", {"log_y": True}),
     ("errors_in_both", {"x_sd": 1.0, "y_sd": 1.0}),
     ("rolling_fit", {"window": 4}),
+    ("fit", {"season": "w"}),
+    ("fit", {"se": "red_noise", "log_y": True}),
+    ("fit", {"se": "red_noise", "intercept": False}),
+    ("fit", {"se": "ar1", "season": "w", "weights": "w"}),
+    ("theil_sen", {"se": "red_noise", "season": "w", "log_y": True}),
 ]
 
 
@@ -65,3 +84,9 @@ def predictions(data, line):
     found = data.linreg.predict(line, interval)
     parts = [found[key] for key in found] if isinstance(found, xr.Dataset) else [found]
     return np.concatenate([np.ravel(part) for part in parts]).tolist()
+
+
+def difference(data):
+    return data.linreg.fit("year", "y", by="g").linreg.slope_difference(
+        data.linreg.fit("year", "w", by="g")
+    )

@@ -15,15 +15,18 @@ from packaging.version import Version
 
 import pdlinreg
 
-from .cases import CASES, DEFAULTS, GRID, predictions, statistics
+from .cases import CASES, DEFAULTS, DIFFERENCES, GRID, difference, predictions, statistics
 from .write import arguments
 
 HERE = Path(__file__).parent
 RELEASES = {path.parent: json.loads(path.read_text()) for path in HERE.glob("*/promised.json")}
 every_release = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
-FILES = sorted(
-    path for folder in RELEASES for path in folder.iterdir() if path.name.split(".")[0] in CASES
-)
+
+
+def every_file(cases):
+    paths = [path for folder in RELEASES for path in folder.iterdir()]
+    chosen = sorted(path for path in paths if path.name.split(".")[0] in cases)
+    return pytest.mark.parametrize("path", chosen, ids=lambda p: f"{p.parent.name}/{p.name}")
 
 
 def unpickle(path):
@@ -45,7 +48,7 @@ def load(path, scratch):
     return xr.load_dataset(path) if path.suffix == ".nc" else pd.read_parquet(path)
 
 
-@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
+@every_file(CASES)
 def test_a_saved_line_opens_whole_and_predicts(path, tmp_path):
     case = path.name.split(".")[0]
     line, promised = load(path, tmp_path), RELEASES[path.parent]["lines"][case]
@@ -55,13 +58,28 @@ def test_a_saved_line_opens_whole_and_predicts(path, tmp_path):
     assert "slope" in line.linreg.summary()
 
 
-@every_release
-@pytest.mark.parametrize("case", CASES)
+@every_file(DIFFERENCES)
+def test_a_saved_difference_opens_whole(path, tmp_path):
+    case = path.name.split(".")[0]
+    promised = RELEASES[path.parent]["differences"][case]
+    line = load(path, tmp_path)
+    assert_allclose(np.ravel(line["p_value"]), promised, rtol=1e-12)
+    assert_allclose(np.ravel(difference(DIFFERENCES[case])["p_value"]), promised, rtol=1e-11)
+    assert "difference" in line.linreg.summary()
+
+
+@pytest.mark.parametrize(
+    ("folder", "case"),
+    [(folder, case) for folder, promised in RELEASES.items() for case in promised["lines"]],
+    ids=lambda value: getattr(value, "name", value),
+)
 def test_a_released_call_gives_the_same_line(folder, case):
     data, verb, options = CASES[case]
     line, promised = getattr(data.linreg, verb)(**options), RELEASES[folder]["lines"][case]
-    assert_allclose(predictions(data, line), promised["predictions"], rtol=1e-11)
-    assert line.attrs["linreg_format"] == 1
+    # The search for red noise stops within about 1e-4 of its maximum, wherever rounding leads it.
+    digits = 1e-4 if options.get("se") == "red_noise" and verb == "fit" else 1e-11
+    assert_allclose(predictions(data, line), promised["predictions"], rtol=digits)
+    assert line.attrs["linreg_format"] == promised.get("format", 1)
 
 
 @every_release
@@ -79,11 +97,15 @@ def test_names_and_status_codes(folder):
 
 
 @every_release
-@pytest.mark.parametrize("k", range(len(DEFAULTS)))
-def test_statistics_keep_their_order(folder, k):
-    assert statistics(*DEFAULTS[k], None) == RELEASES[folder]["default statistics"][k]
-    before = RELEASES[folder]["all statistics"][k][:-1]  # the status comes last
-    assert statistics(*DEFAULTS[k], "all")[: len(before)] == before
+def test_statistics_keep_their_order(folder):
+    promised = RELEASES[folder]
+    # An earlier release knew only the first of these calls.
+    for call, default, everything in zip(
+        DEFAULTS, promised["default statistics"], promised["all statistics"], strict=False
+    ):
+        assert statistics(*call, None) == default
+        before = everything[:-1]  # the status comes last
+        assert statistics(*call, "all")[: len(before)] == before
 
 
 @every_release

@@ -17,7 +17,7 @@ import xarray as xr
 
 import pdlinreg
 
-from .cases import CASES, DEFAULTS, GRID, predictions, statistics
+from .cases import CASES, DEFAULTS, DIFFERENCES, GRID, difference, predictions, statistics
 
 
 def arguments(function):
@@ -60,7 +60,16 @@ def main(name):
     for case, (data, verb, options) in CASES.items():
         line = getattr(data.linreg, verb)(**options)
         save(line, folder / case)
-        lines[case] = {"holds": list(line.keys()), "predictions": predictions(data, line)}
+        lines[case] = {
+            "holds": list(line.keys()),
+            "format": line.attrs["linreg_format"],
+            "predictions": predictions(data, line),
+        }
+    differences = {}
+    for case, data in DIFFERENCES.items():
+        line = difference(data)
+        save(line, folder / case)
+        differences[case] = np.ravel(line["p_value"]).tolist()
     (folder / "accessor.pickle").write_bytes(pickle.dumps(GRID.linreg, protocol=4))
     promised = {
         "written with": {module.__name__: module.__version__ for module in (np, pd, xr)},
@@ -70,6 +79,7 @@ def main(name):
         "all statistics": [statistics(*call, "all") for call in DEFAULTS],
         "arguments": interface(),
         "lines": lines,
+        "differences": differences,
     }
     entries = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in promised.items()]
     (folder / "promised.json").write_text("{\n" + ",\n".join(entries) + "\n}\n")
