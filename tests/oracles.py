@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 
 def exact_fit(x, y, w=None):
@@ -62,7 +62,7 @@ def mann_kendall(x, y):
     return s, variance + (t * (t - 1)).sum() * (u * (u - 1)).sum() / (2 * n * (n - 1))
 
 
-def red_noise(t, x, y, w=None, season=None, intercept=True):
+def red_noise(t, x, y, w=None, season=None, intercept=True, z_high=6):
     """The recipe in docs/methods.md, with dense matrices and general optimisers."""
     root = np.ones(len(y)) if w is None else np.sqrt(w)
     levels = np.zeros(len(y)) if season is None else np.asarray(season)
@@ -100,14 +100,16 @@ def red_noise(t, x, y, w=None, season=None, intercept=True):
             top(lambda g: model(z, special.expit(g))[0], np.linspace(-16, np.log(9), 10))
         )
 
-    z, share = top(lambda z: model(z, 0)[0], np.linspace(-3, 6, 36)), lambda z: 0
-    mixed = top(lambda z: model(z, best_share(z))[0], np.linspace(0.05, 6, 12))
+    z, share = top(lambda z: model(z, 0)[0], np.linspace(-3, z_high, 36)), lambda z: 0
+    mixed = top(lambda z: model(z, best_share(z))[0], np.linspace(0.05, z_high, 2 * z_high))
     if model(mixed, best_share(mixed))[0] > model(z, 0)[0] + 0.5:
         z, share = mixed, best_share
     (low, below), (peak, cov), (high, above) = (model(z + h, share(z + h)) for h in (-0.2, 0, 0.2))
     change = np.log(above[0, 0] / below[0, 0]) / 2
     dof_eff = (
-        1 if z in (-3, 6) else max(1, 1 / (1 / dof + change**2 / (2 * (2 * peak - low - high))))
+        1
+        if z in (-3, z_high)
+        else max(1, 1 / (1 / dof + change**2 / (2 * (2 * peak - low - high))))
     )
     mean_level = np.r_[0, np.full(dummies.shape[1], 1 / max(dummies.shape[1], 1))]
     return {
@@ -118,4 +120,66 @@ def red_noise(t, x, y, w=None, season=None, intercept=True):
         "rho": np.tanh(z),
         "white_share": share(z),
         "dof_eff": dof_eff,
+    }
+
+
+def trend(t, x, y, w=None, season=None):
+    """The recipe for se="trend" in docs/methods.md, with dense matrices."""
+    w = np.ones(len(y)) if w is None else np.asarray(w, float)
+    season = np.zeros(len(y)) if season is None else np.asarray(season)
+    dummies = 1.0 * (season[:, None] == np.unique(season))
+    design = np.c_[x - np.average(x, weights=w), dummies]
+    pulls = np.linalg.solve(design.T @ (w[:, None] * design), design.T * w)
+    c, a, residuals = pulls[0], pulls[1:].mean(0), y - design @ (pulls @ y)
+
+    times, ranks = np.unique(t, return_inverse=True)
+    count = min(len(times), 20)
+    blocks = 1.0 * (ranks * count // len(times) == np.arange(count)[:, None])
+    weight, both = blocks @ w, blocks @ np.c_[c, a]
+    u, d = blocks @ (w * residuals) / weight, blocks @ (w * x) / weight / np.ptp(x)
+    overlap = blocks @ (w[:, None] * dummies)
+    dof = count - 2 - ((overlap**2 / weight[:, None] / overlap.sum(0)).sum() - 1)
+    g = (c**2 / w).sum() / (both[:, 0] ** 2 / weight).sum()
+
+    white, memories = np.diag(weight.mean() / weight), 2.0 ** np.arange(-5, 2)
+    red = [0.95 * np.exp(-abs(d[:, None] - d) / memory) + 0.05 * white for memory in memories]
+    likelihoods, covariances = [], []
+    for noise in (white, *red):
+        lower = np.linalg.cholesky(noise)
+        whitened = np.linalg.solve(lower, np.c_[np.ones(count), d, u])
+        *pivots, squares = np.diag(np.linalg.qr(whitened, "r")) ** 2
+        log_dets = np.log(pivots).sum() + 2 * np.log(np.diag(lower)).sum()
+        likelihoods.append(-((count - 2) * np.log(squares) + log_dets) / 2)
+        covariances.append(g * squares / dof * both.T @ noise @ both)
+    prior = np.r_[6, np.clip(1 + np.log2(max(0.25, 32 / len(times)) / memories), 0, 1)]
+    p = prior * special.softmax(likelihoods)
+    p, v = p / p.sum(), np.array(covariances)[:, 0, 0]
+    first, second = (p / v).sum(), (1 + 2 / dof) * (p / v**2).sum()
+    cov = np.average(covariances, 0, p / v)
+    dof_eff = max(1, 2 * first**2 / (second - first**2))
+    return {
+        "slope": c @ y,
+        "slope_se": first**-0.5,
+        "dof_eff": dof_eff,
+        "p_value": 2 * stats.t.sf(abs(c @ y) * first**0.5, dof_eff),
+        "center_se": np.sqrt(cov[1, 1]),
+        "center_cov": cov[0, 1],
+        "slow_share": p[1:][memories >= 0.25].sum(),
+    }
+
+
+def serial_theil_sen(noise, x, y):
+    """The p-value and the limits of Theil-Sen, with one of the two oracles above for the noise."""
+    sen, (s, variance) = stats.theilslopes(y, x), mann_kendall(x, y)
+    of_y = noise(x, x, stats.rankdata(y))
+    p = 2 * stats.t.sf(abs(of_y["slope"]) / of_y["slope_se"], of_y["dof_eff"])
+    ranks = stats.rankdata(np.round(y - sen.slope * x, 10))
+    left = noise(x, x, ranks)
+    factor = left["slope_se"] / stats.linregress(x, ranks).stderr
+    factor = max(1, factor * stats.t.ppf(0.975, left["dof_eff"]) / stats.norm.ppf(0.975))
+    return {
+        "slope": sen.slope,
+        "p_value": max(p, 2 * stats.norm.sf((abs(s) - 1) / np.sqrt(variance))),
+        "slope_low": sen.slope + factor * (sen.low_slope - sen.slope),
+        "slope_high": sen.slope + factor * (sen.high_slope - sen.slope),
     }

@@ -105,7 +105,9 @@ class ResultVerbs(Accessor[Container, OneLine, Many, Column]):
         return self._run(verbs.asking.slope_difference, other)
 
     def summary(self) -> str:
-        """Report what this line holds. Many fits are shortened to their ends and their range.
+        """Report what this line holds, what its errors assume, and any sign that they fail.
+
+        Many fits are shortened to their ends and their range.
 
         Returns
         -------
@@ -123,6 +125,8 @@ class ResultVerbs(Accessor[Container, OneLine, Many, Column]):
         <BLANKLINE>
                estimate  std. error
         slope       1.1   0.5196152
+        <BLANKLINE>
+        Assumed: the points are independent, and scatter equally unless weights say otherwise.
         """
         return self._run(report.summary.summary)
 

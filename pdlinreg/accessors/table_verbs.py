@@ -44,9 +44,10 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         {y}
         {weights}
         {log_y}
-        se : {"classic", "hc3", "newey_west", "ar1", "red_noise"}, default "classic"
-            How standard errors are made. "hc3" allows for unequal scatter, and the rest for
-            autocorrelation. For a trend in time, "red_noise" is the one to trust.
+        se : {"classic", "hc3", "newey_west", "ar1", "red_noise", "trend"}, default "classic"
+            How standard errors are made. "hc3" allows for unequal scatter, and those after it for
+            autocorrelation. For a trend over 20 or more times, use "trend". Use "red_noise" if x
+            is not the time, if the series is shorter, or if it may be a random walk.
         lags : int, optional
             For "newey_west". By default ⌊4(n/100)^(2/9)⌋.
         {time}
@@ -142,9 +143,9 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         {x}
         {y}
         {log_y}
-        se : {"classic", "red_noise"}, default "classic"
-            "red_noise" tests the ranks of y with allowance for autocorrelation, and widens the
-            limits to match.
+        se : {"classic", "red_noise", "trend"}, default "classic"
+            "trend" and "red_noise" allow for autocorrelation as they do in `fit`, in the test and
+            in the limits. For a trend over 20 or more times, use "trend".
         {time}
         {season}
         {groups}

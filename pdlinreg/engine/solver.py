@@ -11,7 +11,7 @@ import numpy as np
 
 from ..kernels import threads
 from ..methods.batch import Batch
-from ..methods.catalogue import METHODS
+from ..methods.catalogue import inference_of
 from ..methods.estimate import Estimate
 from ..methods.least_squares import LeastSquares
 from ..methods.ruler import Ruler
@@ -104,7 +104,7 @@ def solve(problem: Problem, names: Sequence[str], window: Window | None = None) 
     elif merging:
         summaries.sweep(reader, results.finish, errors)
     else:
-        estimator = METHODS[options.method].estimator(options)
+        estimator = inference_of(options).estimator
 
         def fit(batch: Batch) -> Estimate:
             if estimator.needs_summaries:

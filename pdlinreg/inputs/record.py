@@ -1,13 +1,13 @@
 """What a result remembers of its fit, and the `attrs` that carry it through files.
 
 The format is a promise to users: whatever a release has written must stay readable. Values are
-text and numbers only, which netCDF, Zarr and Parquet all keep. A line is written in format 1
-unless a reader of that format would misread it.
+text and numbers only, which netCDF, Zarr and Parquet all keep. A line is written in the
+earliest format whose reader would not misread it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from typing import cast
 
@@ -19,7 +19,7 @@ from ..vocabulary.options import DATA, UNITS, Options
 from .bins import Bins
 from .refs import Name, Ref, Unnamed, decode, each, encode
 
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 _FLAGS = ("intercept", "log_y", "scaled")
 _ROLES = ("x", "y", *DATA)
 
@@ -68,6 +68,8 @@ class Record:
     def format(self) -> int:
         keys = each(self.refs["by"]) if "by" in self.refs else ()
         options = self.options
+        if options.se == "trend":
+            return 3
         is_new = options.seasonal or options.se == "red_noise" or options.null_slope != 0
         is_new = is_new or self.verb == "slope_difference" or self.axis.stretch != 1
         return 2 if is_new or any([isinstance(ref, Bins) and ref.is_custom for ref in keys]) else 1
@@ -138,11 +140,9 @@ def from_attrs(given: Attrs) -> Record:
         )
     try:
         attrs = {key: given[key] for key in given["linreg_attrs"].split()}
-        if attrs["method"] not in METHODS or attrs.get("per") not in (None, *UNITS):
-            raise ValueError(
-                f"line's attrs were changed (method={attrs['method']!r}, "
-                f"per={attrs.get('per')!r}): fit again"
-            )
+        _check_known(attrs, "method", METHODS)
+        _check_known(attrs, "se", (None, *METHODS[attrs["method"]].inferences))
+        _check_known(attrs, "per", (None, *UNITS))
         refs = {role: decode(attrs[role]) for role in _ROLES if role in attrs}
         notes = Notes(**{key: attrs[key] for key in Notes.__annotations__ if key in attrs})
         return Record(attrs["verb"], _options(attrs, frozenset(refs)), _axis(attrs), refs, notes)
@@ -150,6 +150,14 @@ def from_attrs(given: Attrs) -> Record:
         raise ValueError(
             f"line has lost attrs[{error}]: fit again, or copy `.attrs` from the original"
         ) from None
+
+
+def _check_known(attrs: Attrs, key: str, known: Collection[str | None]) -> None:
+    if attrs.get(key) not in known:
+        raise ValueError(
+            f"line has {key}={attrs.get(key)!r}, which this pdlinreg does not know: upgrade "
+            "pdlinreg, or fit again if the line's attrs were changed"
+        )
 
 
 def _options(attrs: Attrs, given: frozenset[str]) -> Options:

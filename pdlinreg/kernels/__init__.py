@@ -14,3 +14,8 @@ Operand = np.ndarray | tuple[np.ndarray, int] | None
 
 
 Operands = tuple[Operand, Operand, Operand, Operand]
+
+
+def record_of(*names: str) -> np.dtype:
+    """A dtype of named floats, by which a kernel and its caller both know each number."""
+    return np.dtype([(name, np.float64) for name in names])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .compiler import helper, kernel, routine
-from .whole import locate, row
+from .whole import Points, locate, row
 
 
 @helper
@@ -110,22 +110,31 @@ def restart(order: np.ndarray, n: int) -> None:
 
 @kernel(writes=4)
 def rank(
-    x: np.ndarray,
-    y: np.ndarray,
-    season: np.ndarray,
+    points: Points,
     bounds: np.ndarray,
+    lines: np.ndarray,
     keys: np.ndarray,
     order: np.ndarray,
     spare: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Each valid y's rank within its series and season, over their count plus 1. Ties share one."""
-    for s in range(out.shape[0] * (bounds.size - 1)):
+    """The rank of each valid y − bx within its series and season, over their count plus 1.
+
+    Ties share a rank. A Theil-Sen slope is that of some pairs of points, whose residuals then
+    differ by rounding alone, so those are ties too.
+    """
+    x, tail, y, _, season, _ = points
+    for s in range(lines.size):
         i, start, stop = locate(bounds, s)
-        xs, ys, seasons, n = x[row(x, i)], y[row(y, i)], season[row(season, i)], 0
+        xs, tails, ys = x[row(x, i)], tail[row(tail, i)], y[row(y, i)]
+        seasons, slope = season[row(season, i)], lines[s]["slope"]
+        n, blur = 0, 0.0
         for p in range(start, stop):
             if xs[p] == xs[p] and ys[p] == ys[p]:
-                keys[p - start, 0], keys[p - start, 1], order[0, n] = seasons[p], ys[p], p - start
+                rise = slope * ((xs[p] - lines[s]["x"]) + tails[p]) if slope else 0.0
+                keys[p - start, 0], keys[p - start, 1] = seasons[p], ys[p] - rise
+                blur = max(blur, 1e-12 * abs(rise) + 1e-15 * abs(ys[p])) if slope else 0.0
+                order[0, n] = p - start
                 n += 1
         sort(order[0], order[1], n, keys, xs, ys, 0, spare)
         first = end = tie = 0
@@ -135,7 +144,7 @@ def rank(
                 while end < n and keys[order[0, end], 0] == keys[order[0, first], 0]:
                     end += 1
             past = tie + 1
-            while past < end and keys[order[0, past], 1] == keys[order[0, tie], 1]:
+            while past < end and keys[order[0, past], 1] <= keys[order[0, tie], 1] + blur:
                 past += 1
             for k in range(tie, past):
                 out[i, start + order[0, k]] = (0.5 * (tie + past + 1) - first) / (end - first + 1)

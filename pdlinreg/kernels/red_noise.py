@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from .compiler import kernel, routine
+from . import record_of
+from .compiler import helper, kernel, routine
 from .kalman import (
     KIND,
     KINDS,
@@ -23,12 +24,10 @@ from .kalman import (
 )
 from .machine import stack_space
 from .ranks import median
-from .whole import DX, LEVEL, TIME, E, Points, W, centre, deviate, sharing_a_time
+from .whole import DX, LEVEL, NOISE, TIME, E, Points, W, centre, deviate, sharing_a_time
 
-OUTPUTS = (
-    "sharing", "slope", "classic_var", "slope_var", "centre_var", "centre_cov", "rho",
-    "white_share", "dof",
-)  # fmt: skip
+OUTPUT = record_of(*NOISE, "sharing", "rho", "white_share")
+
 Z_LOW, Z_HIGH = -3.0, 6.0
 G_LOW, G_HIGH = -16.0, math.log(9.0)  # the white share stays under 0.9
 GAIN = 0.5  # of likelihood, that white noise must bring to be kept
@@ -38,6 +37,8 @@ _MIXED_Z = (0.3, 0.7, 1.2, 1.9, 3.0, 5.0)
 _MIXED_RATIO = (0.3, 1.5, 8.0, 50.0)  # of white noise to the red noise's change in one step
 _STENCIL = ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (0, 0))
 _SPACING = 0.01
+CLUSTERED = 3.0  # times come in clusters if their mean step is this many median steps, or more
+SCALE_RATIO = 30.0  # the most that one scale of the search is longer than the last
 
 # What `likelihoods` takes, and a model with what it gives: z, g, likelihood, sum of squares.
 Series = tuple[np.ndarray, int, int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
@@ -73,7 +74,7 @@ def _newton(values: np.ndarray, free_z: bool, free_g: bool) -> tuple[float, floa
 
 
 @routine
-def _climb(series: Series, z: float, g: float, move_z: bool, bar: float) -> Model:
+def _climb(series: Series, z: float, g: float, z_high: float, move_z: bool, bar: float) -> Model:
     """The top of the likelihood's hill. Gives up once that plainly stays under `bar`."""
     models, mixed = series[6], g > -np.inf
     best, step_z, step_g = (z, g, -np.inf, np.nan), 0.0, 0.0
@@ -88,7 +89,7 @@ def _climb(series: Series, z: float, g: float, move_z: bool, bar: float) -> Mode
         if values[0] > best[2]:
             best = z, g, values[0], models[SQUARES, 0]
             low = 0.0 if mixed else Z_LOW
-            free_z = move_z and not (z >= Z_HIGH if values[1] > values[2] else z <= low)
+            free_z = move_z and not (z >= z_high if values[1] > values[2] else z <= low)
             free_g = mixed and not (g >= G_HIGH if values[3] > values[4] else g <= G_LOW)
             step_z, step_g, gain = _newton(values, free_z, free_g)
             if not gain > 1e-7 or best[2] + 5.0 * gain + 0.1 < bar:
@@ -98,30 +99,66 @@ def _climb(series: Series, z: float, g: float, move_z: bool, bar: float) -> Mode
             if not max(abs(step_z), abs(step_g)) > 1e-4:
                 break
         if move_z:
-            z = min(max(best[0] + step_z, 0.0 if mixed else Z_LOW), Z_HIGH)
+            z = min(max(best[0] + step_z, 0.0 if mixed else Z_LOW), z_high)
         if mixed:
             g = min(max(best[1] + step_g, G_LOW), G_HIGH)
     return best
 
 
+@helper
+def _z_with(decay_rate: float) -> float:
+    """The z whose correlation falls by this many e-foldings over a median step."""
+    return -0.5 * math.log(math.tanh(0.5 * decay_rate))
+
+
 @routine
-def _choose(series: Series) -> Model:
-    """The likeliest red noise, with white noise only if that is clearly likelier."""
+def _per_median_step(z: float, scale: float) -> float:
+    """The z that gives `scale` median steps the correlation tanh z."""
+    return z if scale == 1.0 else _z_with(-log_correlation(max(z, 0.05)) / scale)
+
+
+@routine
+def _search(series: Series, scale: float, z_high: float) -> tuple[Model, Model]:
+    """The likeliest red noise, and the likeliest with white noise, from starts at one scale."""
     models, nothing = series[6], (0.0, -np.inf, -np.inf, np.nan)
     red = mixed = nothing
     for k in range(len(_FIRST_Z)):
-        models[Z, k % MODELS], models[G, k % MODELS] = _FIRST_Z[k], -np.inf
+        models[Z, k % MODELS] = min(_per_median_step(_FIRST_Z[k], scale), z_high)
+        models[G, k % MODELS] = -np.inf
         if k % MODELS == MODELS - 1:
             red = _best_of(series, red)
-    red = _climb(series, red[0], red[1], True, -np.inf)
+    red = _climb(series, red[0], red[1], z_high, True, -np.inf)
     for k in range(len(_MIXED_Z) * len(_MIXED_RATIO)):
         z, ratio = _MIXED_Z[k // len(_MIXED_RATIO)], _MIXED_RATIO[k % len(_MIXED_RATIO)]
-        models[Z, k % MODELS] = z
+        models[Z, k % MODELS] = min(_per_median_step(z, scale), z_high)
         models[G, k % MODELS] = min(math.log(ratio / math.cosh(z) ** 2), G_HIGH)
         if k % MODELS == MODELS - 1:
             mixed = _best_of(series, mixed)
-    mixed = _climb(series, mixed[0], mixed[1], True, red[2] + GAIN)
-    return mixed if mixed[2] > red[2] + GAIN else red
+    return red, _climb(series, mixed[0], mixed[1], z_high, True, red[2] + GAIN)
+
+
+@routine
+def _choose(series: Series) -> tuple[Model, float]:
+    """The likeliest noise, with white noise only if that is clearly likelier; and the bound on z.
+
+    Where times come in clusters, the median step lies within a cluster and says nothing of the
+    steps between them. The search then starts again at longer scales, up to the mean step.
+    """
+    t, n = series[0], series[1]
+    span = 0.0
+    for i in range(1, n):
+        span += t[STEP, i]
+    mean_step, longer_scales, z_high = span / (n - 1), 0, Z_HIGH
+    if mean_step >= CLUSTERED:
+        longer_scales = math.ceil(math.log(mean_step) / math.log(SCALE_RATIO))
+        z_high = max(Z_HIGH, _z_with(0.01 / span))  # a random walk, over the whole record
+    red = mixed = (0.0, -np.inf, -np.inf, np.nan)
+    for k in range(longer_scales + 1):
+        scale = mean_step ** (k / max(longer_scales, 1))
+        new_red, new_mixed = _search(series, scale, z_high)
+        red = new_red if new_red[2] > red[2] + 1e-4 else red
+        mixed = new_mixed if new_mixed[2] > mixed[2] + 1e-4 else mixed
+    return mixed if mixed[2] > red[2] + GAIN else red, z_high
 
 
 @routine
@@ -150,15 +187,13 @@ def _covariance(series: Series, model: Model, lever: float) -> tuple[float, floa
 
 
 @routine
-def _degrees_of_freedom(series: Series, model: Model) -> float:
+def _degrees_of_freedom(series: Series, model: Model, z_high: float) -> float:
     """Satterthwaite's, from how far the slope's variance moves while the likelihood allows it."""
     z, g, top, _ = model
-    if z <= Z_LOW or z >= Z_HIGH:
+    if z <= Z_LOW or z >= z_high:
         return 1.0
-    above, below = (
-        _climb(series, z + H, g, False, -np.inf),
-        _climb(series, z - H, g, False, -np.inf),
-    )
+    above = _climb(series, z + H, g, z_high, False, -np.inf)
+    below = _climb(series, z - H, g, z_high, False, -np.inf)
     change = 0.5 * math.log(_covariance(series, above, 0.0)[0] / _covariance(series, below, 0.0)[0])
     curvature = 2.0 * top - above[2] - below[2]
     if not curvature > 0.0:
@@ -219,28 +254,31 @@ def fit(
     models: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Fill column s of `out`, which arrives as NaN. `lines` is as in `residuals`."""
-    for s in range(out.shape[1]):
+    """Fill `out`, which arrives as NaN, for each series."""
+    for s in range(out.size):
+        found = out[s]
         n = deviate(points, bounds, s, lines, False, t)
         levels = centre(t, n, seasons) if intercept else 0
-        out[0, s] = sharing = sharing_a_time(t, n)
+        found["sharing"] = sharing_a_time(t, n)
         dof = n - levels - 1
         if dof < 1 or stop[0]:
             continue
         slope, sxx, squares = _standardise(t, n)
-        out[1, s], out[2, s] = slope, squares / dof / sxx
-        if sharing or not (0.0 < sxx < np.inf and squares < np.inf):
+        found["slope"], found["classic_var"] = slope, squares / dof / sxx
+        if found["sharing"] or not (0.0 < sxx < np.inf and squares < np.inf):
             continue
-        if squares == 0.0:
-            out[3, s] = out[4, s] = out[5, s] = 0.0
-            out[8, s] = dof
+        if squares == 0.0 and dof > 1:
+            found["slope_var"] = found["center_var"] = found["center_cov"] = 0.0
+            found["dof"] = dof
+        if squares == 0.0 or dof == 1:  # every model fits a single residual equally well
             continue
         series = t, n, levels, steps[: _lay_steps(t, n, spare, steps)], block, batch, models
-        model, root = _choose(series), math.sqrt(sxx)
-        bb, aa, ab = _covariance(series, model, lines[8, s] / root)
-        out[3, s], out[4, s], out[5, s] = squares * bb / sxx, squares * aa, squares * ab / root
-        out[6, s], out[7, s] = math.tanh(model[0]), white_share(model[1])
-        out[8, s] = _degrees_of_freedom(series, model)
+        (model, z_high), root = _choose(series), math.sqrt(sxx)
+        bb, aa, ab = _covariance(series, model, lines[s]["lever"] / root)
+        found["slope_var"] = squares * bb / sxx
+        found["center_var"], found["center_cov"] = squares * aa, squares * ab / root
+        found["rho"], found["white_share"] = math.tanh(model[0]), white_share(model[1])
+        found["dof"] = _degrees_of_freedom(series, model, z_high)
 
 
 def scratch(longest: int, seasons: int) -> tuple[np.ndarray, ...]:

@@ -1,15 +1,16 @@
-"""Sums over residuals, for standard errors that allow for unequal or correlated noise.
-
-After the five rows that `deviate` reads, `lines` holds 1/W, 1/Sxx, the number of seasons, how far
-the mean of x lies from the plain mean of the seasons' own, and the lags.
-"""
+"""Sums over residuals, for standard errors that allow for unequal or correlated noise."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from . import record_of
 from .compiler import kernel, routine, summing
 from .whole import DX, JOINED, LEVEL, E, Points, W, centre, deviate, sharing_a_time
+
+# "sharing" counts the points that have the time of another. The center is at the mean of x.
+SANDWICH = record_of("sharing", "slope_var", "center_var", "center_cov")
+LAG_ONE = record_of("sharing", "lag1")
 
 
 @routine
@@ -17,7 +18,9 @@ def _score(
     t: np.ndarray, n: int, lines: np.ndarray, s: int, by_season: bool, leverage: bool
 ) -> None:
     """Each point's pull on the slope, into DX, and on the line at the mean of x, into E."""
-    each, influence, share, lever = lines[5, s], lines[6, s], 1.0 / lines[7, s], lines[8, s]
+    line = lines[s]
+    each, influence = line["inverse_weight"], line["inverse_sxx"]
+    share, lever = 1.0 / line["seasons"], line["lever"]
     for k in range(n):
         i = np.uint64(k)
         dx, w, level = t[DX, i], t[W, i], t[LEVEL, i] if by_season else each
@@ -81,25 +84,23 @@ def sandwich(
     points: Points,
     bounds: np.ndarray,
     lines: np.ndarray,
+    lags: np.ndarray,
     leverage: bool,
     count_zeros: bool,
     t: np.ndarray,
     seasons: np.ndarray | None,
     out: np.ndarray,
 ) -> None:
-    """HC3 with `leverage`, and otherwise Newey-West.
-
-    `out` gets the points that share a time, the variances of the slope and of the line at the
-    mean of x, and their covariance.
-    """
-    for s in range(out.shape[1]):
+    """HC3 with `leverage`, and otherwise Newey-West with each series' own `lags`."""
+    for s in range(out.size):
         n = deviate(points, bounds, s, lines, count_zeros, t)
         if seasons is not None:
             centre(t, n, seasons)
-        out[0, s] = 0 if leverage else sharing_a_time(t, n)
+        found = out[s]
+        found["sharing"] = 0 if leverage else sharing_a_time(t, n)
         _score(t, n, lines, s, seasons is not None, leverage)
-        lags = lines[9, s]
-        out[1, s], out[2, s], out[3, s] = _bartlett(t, n, lags) if lags > 0.0 else _squares(t, n)
+        sums = _bartlett(t, n, lags[s]) if lags[s] > 0.0 else _squares(t, n)
+        found["slope_var"], found["center_var"], found["center_cov"] = sums
 
 
 @kernel(writes=3)
@@ -112,9 +113,10 @@ def lag_one(
     seasons: np.ndarray | None,
     out: np.ndarray,
 ) -> None:
-    """`out` gets the points that share a time, and the lag-1 correlation of the residuals."""
-    for s in range(out.shape[1]):
+    """The lag-1 correlation of each series' residuals."""
+    for s in range(out.size):
         n = deviate(points, bounds, s, lines, False, t)
         if seasons is not None:
             centre(t, n, seasons)
-        out[0, s], out[1, s] = sharing_a_time(t, n), _lag_one(t, n, weighted)
+        out[s]["sharing"] = sharing_a_time(t, n)
+        out[s]["lag1"] = _lag_one(t, n, weighted)

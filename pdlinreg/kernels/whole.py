@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import record_of
 from .compiler import helper, routine
 
 # x, its tail, y, the weights, the seasons and the times.
@@ -15,6 +16,29 @@ Points = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.nd
 # Rows of the scratch space. LEVEL is 1 over the weight of the point's season. JOINED is 1 if no
 # missing point parts it from the one before.
 DX, E, W, LEVEL, SEASON, TIME, JOINED, ROWS = range(8)
+
+# A series' least-squares line, as the kernels that go over its residuals take it.
+LINE = record_of(
+    "x",  # x + x_tail and y + y_tail are a point on the line
+    "x_tail",
+    "y",
+    "y_tail",
+    "slope",
+    "inverse_weight",  # 1/W; 0 for a line through the origin
+    "inverse_sxx",
+    "seasons",
+    "lever",  # how far the mean of x lies from the plain mean of the seasons' own means
+)
+
+# What every kernel that fits a model of the noise gives. The center is at the mean of x.
+NOISE = (
+    "slope",  # what is left of it in the residuals
+    "classic_var",  # of that slope, had the points been independent
+    "slope_var",
+    "center_var",
+    "center_cov",
+    "dof",
+)
 
 
 @helper
@@ -34,15 +58,13 @@ def locate(bounds: np.ndarray, s: int) -> tuple[int, int, int]:
 def deviate(
     points: Points, bounds: np.ndarray, s: int, lines: np.ndarray, zeros: bool, t: np.ndarray
 ) -> int:
-    """Copy a series' valid points into `t`, and count them. With `zeros`, weight 0 is valid.
-
-    Column s of `lines` starts with a point on the line (x and y, each with a tail) and its slope.
-    """
+    """Copy a series' valid points into `t`, and count them. With `zeros`, weight 0 is valid."""
     i, start, stop = locate(bounds, s)
     x, tail, y, w, season, time = points
     rx, rt, ry, rw = row(x, i), row(tail, i), row(y, i), row(w, i)
     rs, rtime = row(season, i), row(time, i)
-    x0, x1, y0, y1, b = lines[0, s], lines[1, s], lines[2, s], lines[3, s], lines[4, s]
+    line = lines[s]
+    x0, x1, y0, y1, b = line["x"], line["x_tail"], line["y"], line["y_tail"], line["slope"]
     odd = 0
     for k in range(stop - start):
         p, j = np.uint64(start + k), np.uint64(k)

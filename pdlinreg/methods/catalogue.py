@@ -21,21 +21,13 @@ from ..vocabulary.statistics import STATISTICS, applicable
 from ..vocabulary.validation import choose
 from ..vocabulary.wording import brief, listing, suggest
 from .errors_in_both import ERRORS_IN_BOTH
+from .method import Inference
 from .robust import LEAST_SQUARES
 from .theil_sen import THEIL_SEN
 
 METHODS = {method.name: method for method in (LEAST_SQUARES, ERRORS_IN_BOTH, THEIL_SEN)}
 # Verbs that take only some of their method's options.
 _NARROWER = {"rolling_fit": RollingOptions, "detrend": DetrendOptions, "across": AcrossOptions}
-_ERRORS: dict[str | None, str] = {
-    "hc3": "HC3",
-    "newey_west": "Newey-West",
-    "ar1": "AR1",
-    "red_noise": "red-noise",
-    "williamson": "Williamson's",
-    "york": "York's",
-    "york1966": "York's 1966",
-}
 
 
 class UnknownStatistic(KeyError, ValueError):
@@ -87,6 +79,10 @@ def parse(verb: str, method: str, given: Keywords) -> tuple[Options, dict[str, A
         raise ValueError(f"lags={options.lags} needs se='newey_west', but se={options.se!r}")
     if options.seasonal and not options.intercept:
         raise ValueError("season gives each season a level, so it cannot go with intercept=False")
+    if options.se == "trend" and not options.intercept:
+        raise ValueError(
+            'se="trend" needs an intercept: leave out intercept=False, or use se="red_noise"'
+        )
     for axis in "xy" if "x_sd" in taken else "":
         if (f"{axis}_var" in data) == (f"{axis}_sd" in data):
             raise ValueError(
@@ -131,9 +127,10 @@ def centre_of(options: Options) -> tuple[str, str]:
     return METHODS[options.method].centre(options)
 
 
+def inference_of(options: Options) -> Inference:
+    return METHODS[options.method].inferences[options.se or "classic"]
+
+
 def errors_in_words(options: Options) -> str:
     """The method and its errors, as a caption names them."""
-    method = METHODS[options.method]
-    if method.intervals:
-        return f"{method.title} with {_ERRORS.get(options.se, options.se)} errors"
-    return f"{method.title} with the {'red-noise rank' if options.serial else 'Mann-Kendall'} test"
+    return f"{METHODS[options.method].title} with {inference_of(options).title}"

@@ -13,7 +13,7 @@ from ..vocabulary.status import Status, classify
 from . import distributions
 from .batch import Batch
 from .estimate import Parametric, WholeSeries, lazy
-from .method import Method
+from .method import Doubt, Inference, Method
 from .ruler import Ruler
 
 
@@ -90,6 +90,19 @@ class ErrorsInBoth(Parametric, WholeSeries):
         return distributions.chi2_p_value(self.chi2, self.dof)
 
 
+def _scatters_too_much(fits: Mapping[str, Array], options: Options) -> Array:
+    dof = fits["n"] - 2
+    return distributions.chi2_p_value(fits["mswd"] * dof, dof) < 0.01
+
+
+_AUTHORS = {"williamson": "Williamson's", "york": "York's", "york1966": "York's 1966"}
+_EXCESS_SCATTER = Doubt(
+    ("mswd", "n"),
+    _scatters_too_much,
+    "the points scatter more than their stated errors can explain (chi2_p_value is under 0.01), "
+    "which biases the slope",
+)
+
 ERRORS_IN_BOTH = Method(
     name="errors_in_both",
     title="Errors in both",
@@ -101,5 +114,13 @@ ERRORS_IN_BOTH = Method(
         iterations""".split(),
     centre=lambda options: ("x_mean", "y_mean"),
     intervals=("confidence",),
-    estimator=lambda options: ErrorsInBoth,
+    inferences={
+        se: Inference(
+            f"{author} errors",
+            "the points are independent, and their stated errors explain all of their scatter",
+            ErrorsInBoth,
+            [_EXCESS_SCATTER],
+        )
+        for se, author in _AUTHORS.items()
+    },
 )

@@ -42,7 +42,7 @@ class Geometry:
 
 def dof_statistics(options: Options) -> list[str]:
     """What `test_dof` reads."""
-    if options.se == "red_noise":
+    if options.has_dof_eff:
         return ["dof_eff"]
     return ["n_eff" if options.se == "ar1" else "n", *["seasons"] * options.seasonal]
 
@@ -52,7 +52,7 @@ def test_dof(line: Statistics, options: Options) -> Array | float:
     if options.errors_known:
         return np.inf
     count = line[dof_statistics(options)[0]]
-    return count if options.se == "red_noise" else count - (1.0 + levels_of(line, options))
+    return count if options.has_dof_eff else count - (1.0 + levels_of(line, options))
 
 
 def levels_of(line: Statistics, options: Options) -> Array | bool:

@@ -2,11 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from ..vocabulary.options import Options
 from .estimate import WholeSeries
+
+
+class Doubt(NamedTuple):
+    """A sign in a fit's own statistics that it cannot be trusted. `summary` reports it."""
+
+    reads: tuple[str, ...]  # the statistics that `shows` needs
+    shows: Callable[[Mapping[str, np.ndarray], Options], np.ndarray]  # in which fits
+    words: str
+
+
+@dataclass(frozen=True)
+class Inference:
+    """One way in which a method gets its tests and limits: a value of the option `se`."""
+
+    title: str  # completes "Least squares with ..."
+    assumes: str  # completes "Assumed: ..."
+    estimator: type[WholeSeries]
+    doubts: Sequence[Doubt] = ()
+    needs_independence: bool = False  # which points in time seldom have; se="trend" is the remedy
 
 
 @dataclass(frozen=True)
@@ -18,5 +40,4 @@ class Method:
     further: Sequence[str]  # what stats="all" adds; new ones go at the end
     centre: Callable[[Options], tuple[str, str]]  # the statistics that give a point on the line
     intervals: tuple[str, ...]  # those that its lines' values can have
-    # What fits whole series under these options, unless they are mergeable.
-    estimator: Callable[[Options], type[WholeSeries]]
+    inferences: Mapping[str, Inference]  # by the value of `se`

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..kernels import threads
 from ..vocabulary.aliases import Array
 from ..vocabulary.options import FitOptions, Options
 from .batch import Batch
 from .estimate import WholeSeries, lazy
 from .least_squares import LeastSquares
-from .method import Method
+from .method import Doubt, Inference, Method
+from .noise import fit_red_noise, fit_slow_noise
 from .ruler import Ruler
 
 
@@ -26,42 +26,41 @@ class FromBatch(LeastSquares, WholeSeries):
         super().__init__(batch.summaries, options, ruler)
         self.batch = batch
 
-    def lines(self, lags: Array | float = 0.0) -> Array:
+    def lines(self) -> Array:
         """The fits as the kernels that go over residuals take them."""
-        lines = np.zeros((10, self.batch.size))
+        from ..kernels.whole import LINE
+
+        lines = np.zeros(self.batch.size, LINE)
         if self.options.intercept:
-            lines[:4] = self.x_head, self.x_rest, self.y_head, self.y_rest
-            lines[4], lines[5] = self.b, 1 / self.weight_sum
+            lines["x"], lines["x_tail"] = self.x_head, self.x_rest
+            lines["y"], lines["y_tail"] = self.y_head, self.y_rest
+            lines["slope"] = self.b
+            lines["inverse_weight"] = 1 / self.weight_sum
         else:
-            lines[0], lines[1] = self.ruler.origin
-            lines[4] = self.slope
-        lines[6], lines[7], lines[9] = 1 / self.spread, np.maximum(self.levels, 1), lags
-        lines[8] = -self.x_apart if self.options.seasonal else 0.0
+            lines["x"], lines["x_tail"] = self.ruler.origin
+            lines["slope"] = self.slope
+        lines["inverse_sxx"] = 1 / self.spread
+        lines["seasons"] = np.maximum(self.levels, 1)
+        if self.options.seasonal:
+            lines["lever"] = -self.x_apart
         return lines
 
 
 class _SecondPass(FromBatch):
     sums: Array  # the kernel's output
 
-    def run(self, kernel: Callable[..., None], lines: Array, *flags: bool) -> Array:
+    def run(self, kernel: Callable[..., None], output: np.dtype, *settings: object) -> Array:
         from ..kernels.whole import ROWS
 
-        batch, out = self.batch, np.empty((4, self.batch.size))
+        batch, out = self.batch, np.empty(self.batch.size, output)
         seasons = np.empty((batch.seasons, 4)) if batch.seasons > 1 else None
-        kernel(
-            batch.points(),
-            batch.bounds,
-            lines,
-            *flags,
-            np.empty((ROWS, batch.longest)),
-            seasons,
-            out,
-        )
+        scratch = np.empty((ROWS, batch.longest))
+        kernel(batch.points(), batch.bounds, self.lines(), *settings, scratch, seasons, out)
         return out
 
     @lazy
     def repeated(self) -> Array:
-        return self.sums[0] * 10 >= np.maximum(self.n, 1)
+        return self.sums["sharing"] * 10 >= np.maximum(self.n, 1)
 
 
 class Sandwich(_SecondPass):
@@ -69,18 +68,19 @@ class Sandwich(_SecondPass):
 
     @lazy
     def sums(self) -> Array:
-        from ..kernels.residuals import sandwich
+        from ..kernels.residuals import SANDWICH, sandwich
 
         options, hc3 = self.options, self.options.se == "hc3"
-        lags = np.floor(4 * (self.n / 100) ** (2 / 9)) if options.lags is None else options.lags
-        return self.run(
-            sandwich, self.lines(0.0 if hc3 else lags), hc3, options.zero_weights == "count"
-        )
+        if hc3 or options.lags is not None:
+            lags = np.full(self.batch.size, options.lags or 0, float)
+        else:
+            lags = np.floor(4 * (self.n / 100) ** (2 / 9))
+        return self.run(sandwich, SANDWICH, lags, hc3, options.zero_weights == "count")
 
     @lazy
-    def covariance(self) -> Array:
+    def factor(self) -> Array:
         factor = 1.0 if self.options.se == "hc3" else self.n / self.dof
-        return self.sums[1:] * np.where((self.dof > 0) & ~self.repeated, factor, np.nan)
+        return np.where((self.dof > 0) & ~self.repeated, factor, np.nan)
 
     @lazy
     def test_dof(self) -> Array:
@@ -88,15 +88,15 @@ class Sandwich(_SecondPass):
 
     @lazy
     def slope_var(self) -> Array:
-        return self.covariance[0]
+        return self.sums["slope_var"] * self.factor
 
     @lazy
     def center_var(self) -> Array:
-        return self.covariance[1]
+        return self.sums["center_var"] * self.factor
 
     @lazy
     def center_cov(self) -> Array:
-        return self.covariance[2]
+        return self.sums["center_cov"] * self.factor
 
 
 class Autoregressive(_SecondPass):
@@ -104,13 +104,14 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def sums(self) -> Array:
-        from ..kernels.residuals import lag_one
+        from ..kernels.residuals import LAG_ONE, lag_one
 
-        return self.run(lag_one, self.lines(), "weights" in self.batch.arrays)
+        return self.run(lag_one, LAG_ONE, "weights" in self.batch.arrays)
 
     @lazy
     def lag1(self) -> Array:
-        return np.where(np.isnan(self.spread) | self.repeated, np.nan, self.sums[1].clip(0.0, 1.0))
+        lag1 = self.sums["lag1"].clip(0.0, 1.0)
+        return np.where(np.isnan(self.spread) | self.repeated, np.nan, lag1)
 
     @lazy
     def n_eff(self) -> Array:
@@ -136,41 +137,115 @@ class RedNoise(FromBatch):
 
     def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
         super().__init__(batch, options, ruler, names)
-        found = fit_noise(batch, self.lines(), options.intercept)
-        self.repeated, self.test_dof = found["sharing"] > 0, found["dof"]
-        self.rho, self.white_share, self.dof_eff = found["rho"], found["white_share"], found["dof"]
-        self.slope_var, self.center_var, self.center_cov = (
-            found[name] for name in ("slope_var", "centre_var", "centre_cov")
-        )
+        found = fit_red_noise(batch, self.lines(), options.intercept)
+        self.repeated = found["sharing"] > 0
+        self.rho, self.white_share = found["rho"], found["white_share"]
+        self.test_dof = self.dof_eff = found["dof"]
+        self.slope_var = found["slope_var"]
+        self.center_var, self.center_cov = found["center_var"], found["center_cov"]
 
 
-def fit_noise(batch: Batch, lines: Array, intercept: bool) -> dict[str, Array]:
-    """The outputs of `kernels.red_noise`, by name."""
-    from ..kernels import red_noise, whole
+class Trend(FromBatch):
+    """Errors from the slow swings of the residuals."""
 
-    out = np.full((len(red_noise.OUTPUTS), batch.size), np.nan)
-    red_noise.fit(
-        batch.points(),
-        batch.bounds,
-        lines,
-        bool(intercept),
-        threads.stop_flag(),
-        np.empty((whole.ROWS, batch.longest)),
-        np.empty((batch.seasons, 4)),
-        *red_noise.scratch(batch.longest, batch.seasons),
-        out,
-    )
-    return dict(zip(red_noise.OUTPUTS, out, strict=True))
+    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
+        super().__init__(batch, options, ruler, names)
+        found = fit_slow_noise(batch, self.lines(), by_season=options.seasonal)
+        # Points that scatter while their blocks' means do not, as a pure cycle's may, show no
+        # noise to learn from. That is not the same as having none.
+        unknown = (found["slope_var"] == 0) & (self.e > 1e-24 * self.syy)
+        found[unknown] = np.nan
+        self.slow_share = found["slow_share"]
+        self.test_dof = self.dof_eff = found["dof"]
+        self.slope_var = found["slope_var"]
+        self.center_var, self.center_cov = found["center_var"], found["center_cov"]
 
 
-_ESTIMATORS = {"classic": FromBatch, "ar1": Autoregressive, "red_noise": RedNoise}
+_INFERENCES = {
+    "classic": Inference(
+        "classic errors",
+        "the points are independent, and scatter equally unless weights say otherwise",
+        FromBatch,
+        needs_independence=True,
+    ),
+    "hc3": Inference(
+        "HC3 errors",
+        "the points are independent, but their scatter may differ",
+        Sandwich,
+        needs_independence=True,
+    ),
+    "newey_west": Inference(
+        "Newey-West errors",
+        "the steps are even, and the noise is correlated over no more than `lags` of them",
+        Sandwich,
+        [
+            Doubt(
+                ("n",),
+                lambda fits, options: fits["n"] < 100,
+                "with under 100 points these errors are too small, even for independent noise. "
+                'Fit with se="trend", or with se="red_noise" if x is not a time',
+            )
+        ],
+    ),
+    "ar1": Inference(
+        "AR1 errors",
+        "the steps are even, and the noise's correlation fades by the same factor at each",
+        Autoregressive,
+        [
+            Doubt(
+                ("n_eff", "n"),
+                lambda fits, options: fits["n_eff"] < np.minimum(fits["n"], 15),
+                "the series is worth under 15 independent points, too few to measure its "
+                'correlation well, so p is likely too small. Fit with se="trend", or with '
+                'se="red_noise" if x is not a time',
+            )
+        ],
+    ),
+    "red_noise": Inference(
+        "red-noise errors",
+        "the line is straight, and the noise's correlation fades steadily with time, with white "
+        "noise on top",
+        RedNoise,
+        [
+            Doubt(
+                ("rho", "dof_eff"),
+                lambda fits, options: (fits["rho"] > 0.95) & (fits["dof_eff"] < 3),
+                "the noise was taken for a random walk, or nearly, which leaves little power to "
+                "find a trend. A curved trend looks the same. Unless the data may really wander "
+                'without bound, as prices do, fit with se="trend"',
+            )
+        ],
+    ),
+    "trend": Inference(
+        "trend errors",
+        "the noise may be correlated from one time to the next, but whatever is slower than about "
+        "a quarter of the record counts as trend",
+        Trend,
+        [
+            Doubt(
+                ("slow_share",),
+                lambda fits, options: fits["slow_share"] > 0.5,
+                "the residuals curve or wander over much of the record. The change was taken for a "
+                "real trend that need not be straight, and the slope is its average rate. If the "
+                'data may be a random walk, as prices are, p is too small: fit with se="red_noise"',
+            ),
+            Doubt(
+                ("n",),
+                lambda fits, options: fits["n"] < 20,
+                "with under 20 times, strongly correlated noise can pass for a trend. "
+                'se="red_noise" is more cautious',
+            ),
+        ],
+    ),
+}
+
 LEAST_SQUARES = Method(
     name="least_squares",
     title="Least squares",
     keywords=FitOptions,
     default="""slope intercept growth_rate slope_se intercept_se r r2 p_value resid_sd n x_mean
-        y_mean x_mean_tail weight_sum n_eff lag1 rho white_share dof_eff seasons center center_se
-        center_cov""".split(),
+        y_mean x_mean_tail weight_sum n_eff lag1 rho white_share dof_eff slow_share seasons center
+        center_se center_cov""".split(),
     further="""slope_low slope_high intercept_low intercept_high slope_t intercept_t
         intercept_p_value slope_intercept_cov dof adj_r2 x_sd y_sd x_var y_var xy_cov
         ss_regression ss_residual ss_total dof_regression dof_total ms_regression ms_residual
@@ -179,5 +254,5 @@ LEAST_SQUARES = Method(
         doubling_time""".split(),
     centre=lambda options: ("x_mean", "center" if options.seasonal else "y_mean"),
     intervals=("confidence", "prediction"),
-    estimator=lambda options: _ESTIMATORS.get(options.se or "", Sandwich),
+    inferences=_INFERENCES,
 )

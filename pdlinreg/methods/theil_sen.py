@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from . import distributions
 from .batch import Batch
 from .distributions import critical_value
 from .estimate import WholeSeries, lazy
-from .method import Method
-from .robust import fit_noise
+from .method import Doubt, Inference, Method
+from .noise import fit_red_noise, fit_slow_noise
 from .ruler import Ruler
 
 _NO_SLOPE = Status.one_point, Status.constant_x
@@ -32,14 +32,6 @@ class TheilSen(WholeSeries):
         z = np.full(batch.size, np.nan)  # skips the limits
         if _LIMITS.intersection(names):
             z[:] = critical_value(np.inf, options.level, options.alternative)
-        repeated = np.zeros(batch.size, bool)
-        if options.serial:
-            self.noise = noise = _noise_in_ranks(batch)
-            widened = critical_value(noise["dof"], options.level, options.alternative)
-            z = np.maximum(
-                z, np.fmax(z, widened * np.sqrt(noise["slope_var"] / noise["classic_var"]))
-            )
-            repeated = noise["sharing"] > 0
         batch = batch.sorted_by("season") if options.seasonal else batch
         out = np.zeros((len(pairwise.OUTPUTS), batch.size))
         x, tail, y, _, season, _ = batch.points()
@@ -68,7 +60,6 @@ class TheilSen(WholeSeries):
                 Status.constant_x: raw["pairs"] == 0,
                 Status.no_dof: self.n == raw["seasons"] + 1,
                 Status.constant_y: raw["flat_y"] > 0,
-                Status.repeated_time: repeated,
             }
         )
         self.slope, self.s, self.x_center, self.y_center = (
@@ -77,11 +68,15 @@ class TheilSen(WholeSeries):
 
     @lazy
     def slope_low(self) -> Array:
-        return self._limit(self.raw["low"], -1)
+        return self._limit(self.widened(self.raw["low"]), -1)
 
     @lazy
     def slope_high(self) -> Array:
-        return self._limit(self.raw["high"], 1)
+        return self._limit(self.widened(self.raw["high"]), 1)
+
+    def widened(self, limit: Array) -> Array:
+        """One of Sen's limits, with whatever allowance the noise needs."""
+        return limit
 
     def _limit(self, value: Array, side: int) -> Array:
         value = self.unless(value, Status.constant_y, fill=0.0)
@@ -100,29 +95,72 @@ class TheilSen(WholeSeries):
 
     @lazy
     def p_value(self) -> Array:
-        p = distributions.p_value(self.z, np.inf, self.options.alternative)
-        if not self.options.serial:
-            return p
+        return distributions.p_value(self.z, np.inf, self.options.alternative)
+
+
+class SerialTheilSen(TheilSen):
+    """With a test and limits that allow for autocorrelation, and are never bolder than without."""
+
+    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
+        super().__init__(batch, options, ruler, names)
+        self.batch = batch
+        self.noise = self._noise_in_ranks(np.zeros(batch.size))
+        # A single residual tells nothing of red noise, but nor can so few points be significant.
+        too_few_to_matter = self.n == self.raw["seasons"] + 2
+        trouble = {Status.no_dof: np.isnan(self.noise["dof"]) & ~too_few_to_matter}
+        if options.se == "red_noise":
+            trouble[Status.repeated_time] = self.noise["sharing"] > 0
+            trouble[Status.no_dof] &= ~trouble[Status.repeated_time]
+        self.status = np.where(self.status == Status.ok, classify(trouble), self.status)
+        self.troubled = bool(self.status.any())
+
+    @lazy
+    def p_value(self) -> Array:
+        alternative = self.options.alternative
+        kendall = distributions.p_value(self.z, np.inf, alternative)
         t = self.noise["slope"] / np.sqrt(self.noise["slope_var"])
-        red = distributions.p_value(t, self.noise["dof"], self.options.alternative)
-        # Ranks that lie on a line leave no noise to model.
-        exact = self.noise["classic_var"] <= 1e-24 * self.noise["slope"] ** 2
-        return np.where(exact | np.isnan(p), p, red)
+        of_ranks = distributions.p_value(t, self.noise["dof"], alternative)
+        return np.where(of_ranks > kendall, of_ranks, kendall)
+
+    def widened(self, limit: Array) -> Array:
+        return np.where(self.widening > 1, self.slope + self.widening * (limit - self.slope), limit)
+
+    @lazy
+    def widening(self) -> Array:
+        """A strong trend hides the noise in the ranks of y, so this goes by those of y − bx."""
+        level, alternative = self.options.level, self.options.alternative
+        noise = self._noise_in_ranks(np.nan_to_num(self.slope, posinf=0, neginf=0))
+        t, z = (critical_value(dof, level, alternative) for dof in (noise["dof"], np.inf))
+        return np.sqrt(noise["slope_var"] / noise["classic_var"]) * t / z
+
+    def _noise_in_ranks(self, slope: Array) -> Array:
+        """Fit the model of the noise to the ranks of y − bx, taken within seasons."""
+        from ..kernels.ranks import rank
+        from ..kernels.whole import LINE
+
+        batch, lines = self.batch, np.zeros(self.batch.size, LINE)
+        lines["x"], lines["slope"] = self.x_head, slope
+        ranks = np.full((batch.fits, batch.bounds[-1]), np.nan)
+        scratch = np.empty((batch.longest, 2)), np.empty((2, batch.longest), np.int64), np.empty(0)
+        rank(batch.points(), batch.bounds, lines, *scratch, ranks)
+        batch = batch._replace(arrays=batch.arrays | {"y": ranks})
+        lines["slope"] = 0.0
+        if self.options.se == "trend":
+            return fit_slow_noise(batch, lines, by_season=True)
+        return fit_red_noise(batch, lines, intercept=True)
 
 
-def _noise_in_ranks(batch: Batch) -> dict[str, Array]:
-    from ..kernels.ranks import rank
+def _limits_belie_the_test(fits: Mapping[str, Array], options: Options) -> Array:
+    holds_zero = (fits["slope_low"] < 0) & (fits["slope_high"] > 0)
+    return holds_zero & (fits["p_value"] < (1 - options.level) / 5)
 
-    x, _, y, _, season, _ = batch.points()
-    ranks, longest = np.full((batch.fits, x.shape[1]), np.nan), batch.longest
-    scratch = np.empty((longest, 2)), np.empty((2, longest), np.int64), np.empty(0)
-    rank(x, y, season, batch.bounds, *scratch, ranks)
-    lines = np.zeros((10, batch.fits, len(batch.bounds) - 1))
-    lines[0] = np.fmin.reduce(np.where(np.isfinite(x), x, np.nan), 1, initial=np.nan)[:, None]
-    return fit_noise(
-        batch._replace(arrays=batch.arrays | {"y": ranks}), lines.reshape(10, -1), True
-    )
 
+_CURVED = Doubt(
+    ("slope_low", "slope_high", "p_value"),
+    _limits_belie_the_test,
+    "p is small although the limits hold 0. The ranks move one way, but the residuals curve or "
+    "wander, so a straight line describes the change poorly",
+)
 
 THEIL_SEN = Method(
     name="theil_sen",
@@ -133,5 +171,25 @@ THEIL_SEN = Method(
     further="s z growth_rate_low growth_rate_high doubling_time".split(),
     centre=lambda options: ("x_center", "y_center"),
     intervals=(),
-    estimator=lambda options: TheilSen,
+    inferences={
+        "classic": Inference(
+            "the Mann-Kendall test",
+            "the points are independent",
+            TheilSen,
+            needs_independence=True,
+        ),
+        "red_noise": Inference(
+            "the red-noise rank test",
+            "the correlation of the ranks fades steadily with time, with white noise on top",
+            SerialTheilSen,
+            [_CURVED],
+        ),
+        "trend": Inference(
+            "the rank test for a trend",
+            "the ranks may be correlated from one time to the next, but whatever is slower than "
+            "about a quarter of the record counts as trend",
+            SerialTheilSen,
+            [_CURVED],
+        ),
+    },
 )

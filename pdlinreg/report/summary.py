@@ -18,6 +18,7 @@ from ..verbs.containers import open_line
 from ..vocabulary.aliases import Label, Labelled
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import CAUSES, Status
+from .assumptions import assumptions, inference_in_words
 from .sections import Section, as_html, as_text
 
 MAX_ROWS, MAX_COLUMNS = 12, 8
@@ -82,9 +83,15 @@ class Summary(str):
 def summary(obj: Labelled) -> Summary:
     line = open_line(obj)
     record, sections = line.record, []
-    notes = list(_notes(record))
-    for name, frame in line.frames():
-        held = {key: frame[key].to_numpy(float) for key in frame.columns if key in STATISTICS}
+    frames = line.frames()
+    tables = [
+        {key: frame[key].to_numpy(float) for key in frame.columns if key in STATISTICS}
+        for _, frame in frames
+    ]
+    shared = set.intersection(*map(set, tables)) if tables else set()
+    every_fit = {name: np.concatenate([table[name] for table in tables]) for name in shared}
+    notes = [*_notes(record), inference_in_words(record, every_fit)]
+    for (name, frame), held in zip(frames, tables, strict=True):
         check_inference(held, record.options)
         further = implied(held, record.options, record.axis.ruler(np.dtype(float)))
         if len(frame) == 1 and not name and line.keys is None:
@@ -98,14 +105,15 @@ def summary(obj: Labelled) -> Summary:
             shown = {key: own for key, own in further.items() if key in (*_GROWTH, *_HEADLINE)}
             sections += _many_fits(name, frame.assign(**shown))
     title = f"{METHODS[record.options.method].title}: {record.title}"
-    text = "\n\n".join(["\n".join([title, *notes]), *map(as_text, sections)])
+    remarks = list(assumptions(record, every_fit))
+    text = "\n\n".join(["\n".join([title, *notes]), *map(as_text, sections), "\n".join(remarks)])
     report = Summary(text)
     heading = (
         f"<p><strong>{html.escape(title)}</strong><br>{'<br>'.join(map(html.escape, notes))}</p>"
     )
     # The class keeps MathJax from reading a name with dollar signs as a formula.
-    tables = "".join(map(as_html, sections))
-    report.html = f'<div class="tex2jax_ignore mathjax_ignore">{heading}{tables}</div>'
+    body = "".join(map(as_html, sections)) + f"<p>{'<br>'.join(map(html.escape, remarks))}</p>"
+    report.html = f'<div class="tex2jax_ignore mathjax_ignore">{heading}{body}</div>'
     return report
 
 
@@ -154,10 +162,6 @@ def _notes(record: Record) -> Iterator[str]:
         yield f"Intercept at x = {axis.origin_text()}"
     if record.notes.y_units or record.notes.x_units:
         yield f"Slope in {in_words(units_of(STATISTICS['slope'], record, record.notes.y_units))}"
-    errors = f"{options.se}{', scaled' * options.scaled} standard errors; " if options.se else ""
-    against = f" against a slope of {options.null_slope:g}" * (options.null_slope != 0)
-    tests = f"{options.alternative} tests{against}"
-    yield f"Inference: {errors}{tests}; {100 * options.level:g}% limits"
 
 
 def _number(value: object, digits: int = 7) -> str:

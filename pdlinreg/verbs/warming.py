@@ -54,7 +54,7 @@ def _usual_calls() -> Iterator[Callable[[], object]]:
         grid = xr.DataArray(
             rng.uniform(1, 2, (48, SMALL // 20)).astype(dtype), coords, ("t", "cell")
         )
-        for chosen in ({}, {"log_y": True}, {"se": "ar1"}, {"season": "month"}):
+        for chosen in ({}, {"log_y": True}, {"se": "ar1"}, {"se": "trend"}, {"season": "month"}):
             yield partial(fit, grid, "least_squares", x, None, chosen)
     few = rows[:1000]
     yield partial(fit, few, "least_squares", "x", "y", {"se": "red_noise"})

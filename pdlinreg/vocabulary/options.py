@@ -96,11 +96,11 @@ class _Search(Errors, total=False):
 
 # A verb's options without `by` tell a type checker that one y gives one fit.
 class OneFit(_LeastSquares, _Seasons, _Lags, _Dim, _Points, _NullSlope, total=False):
-    se: Literal["classic", "hc3", "newey_west", "ar1", "red_noise"] | None
+    se: Literal["classic", "hc3", "newey_west", "ar1", "red_noise", "trend"] | None
 
 
 class OneTheilSen(_Seasons, _Dim, _Points, _Inference, total=False):
-    se: Literal["classic", "red_noise"] | None
+    se: Literal["classic", "red_noise", "trend"] | None
 
 
 class OneErrorsInBoth(_Search, _Dim, _Points, _NullSlope, total=False):
@@ -172,7 +172,12 @@ class Options:
     @property
     def serial(self) -> bool:
         """Whether the errors allow for autocorrelation, and so need the points in order of time."""
-        return self.se in ("newey_west", "ar1", "red_noise")
+        return self.se in ("newey_west", "ar1", "red_noise", "trend")
+
+    @property
+    def has_dof_eff(self) -> bool:
+        """Whether the tests' degrees of freedom are estimated along with the errors."""
+        return self.se in ("red_noise", "trend")
 
     @property
     def errors_known(self) -> bool:

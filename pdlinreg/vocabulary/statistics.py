@@ -37,6 +37,8 @@ NEEDS: dict[str, Callable[[Options], bool]] = {
     "log_y=True": lambda options: options.log_y,
     'se="ar1"': lambda options: options.se == "ar1",
     'se="red_noise"': lambda options: options.se == "red_noise",
+    'se="trend"': lambda options: options.se == "trend",
+    'se="red_noise" or "trend"': lambda options: options.has_dof_eff,
     "season": lambda options: options.seasonal,
     "no season": lambda options: not options.seasonal,
     'an intercept, with season or se other than "classic"': lambda options: (
@@ -69,7 +71,10 @@ STATISTICS = {
     "lag1": Statistic("lag-1 autocorrelation of the residuals, 0 if negative", needs='se="ar1"'),
     "rho": Statistic("correlation of the red noise over the median step", needs='se="red_noise"'),
     "white_share": Statistic("share of the noise's variance that is white", needs='se="red_noise"'),
-    "dof_eff": Statistic("effective degrees of freedom", needs='se="red_noise"'),
+    "dof_eff": Statistic("effective degrees of freedom", needs='se="red_noise" or "trend"'),
+    "slow_share": Statistic(
+        "weight of the models in which the noise is as slow as a trend", needs='se="trend"'
+    ),
     "seasons": Statistic("number of seasons with points", integer=True, needs="season"),
     "center": Statistic("value of the line at the mean of x", 1, needs="season", on_scale=True),
     "center_se": Statistic("standard error of the line at the mean of x", 1, needs=_BAND),

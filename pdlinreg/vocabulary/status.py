@@ -39,7 +39,10 @@ CAUSES = {
     Status.no_dof: "no degrees of freedom are left to estimate errors from",
     Status.constant_y: "y does not vary",
     Status.not_converged: "the iteration reached `max_iter`",
-    Status.repeated_time: "points share a time, so lags mean nothing: average them, or use `by`",
+    Status.repeated_time: (
+        'points share a time, so lags mean nothing: use se="trend" or `by`, average them, or say '
+        "when each was taken in `time`"
+    ),
 }
 
 

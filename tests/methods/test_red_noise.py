@@ -10,6 +10,7 @@ from numpy import nan
 from numpy.testing import assert_allclose
 from scipy import signal, stats
 
+from benchmarks import noises
 from benchmarks.size_and_power import Case, rejected, simulate
 from pdlinreg import InputWarning
 
@@ -83,14 +84,8 @@ def test_bands_follow_it():
 def test_theil_sen_tests_the_ranks_and_never_narrows(layout):
     data, _ = case("plain")
     x, y = data["x"], np.exp(data["y"])
-    ranks = oracles.red_noise(x, x, stats.rankdata(y))
-    line = run(layout, x, y, "theil_sen", se="red_noise")
-    t = ranks["slope"] / ranks["slope_se"]
-    check(line, rel=5e-3, p_value=2 * stats.t.sf(abs(t), ranks["dof_eff"]))
-    z = stats.t.ppf(0.975, ranks["dof_eff"]) * ranks["slope_se"]
-    z /= stats.linregress(x, stats.rankdata(y)).stderr
-    wide = stats.theilslopes(y, x, 1 - 2 * stats.norm.sf(z))
-    check(line, rel=2e-2, slope=wide.slope, slope_low=wide.low_slope, slope_high=wide.high_slope)
+    expected = oracles.serial_theil_sen(oracles.red_noise, x, y)
+    check(run(layout, x, y, "theil_sen", se="red_noise"), rel=5e-3, **expected)
     y = case("negative")[0]["y"]
     plain = stats.theilslopes(y, x)
     line = run(layout, x, y, "theil_sen", se="red_noise")
@@ -104,7 +99,39 @@ def test_series_with_no_noise_to_model():
     check(run(frame, x[:2], x[:2], se="red_noise"), status="no_dof", slope=1, slope_se=nan)
     check(run(frame, 0 * x, x, se="red_noise"), status="constant_x", slope=nan)
     kendall = run(frame, x, x**3, "theil_sen")
-    check(run(frame, x, x**3, "theil_sen", se="red_noise"), **kendall)
+    check(run(frame, x, x**3, "theil_sen", se="red_noise"), p_value=kendall["p_value"])
+    kendall = run(frame, x, 0.1 * x, "theil_sen")
+    check(run(frame, x, 0.1 * x, "theil_sen", se="red_noise"), **kendall)
+
+
+def test_clustered_times_are_searched_at_the_scale_of_their_clusters():
+    x, values, _ = noises.pairs(80, 0.6, 1, np.random.default_rng(1))
+    expected = oracles.red_noise(x, x, values[:, 0], z_high=11)
+    assert np.arctanh(expected["rho"]) > 6 and expected["dof_eff"] > 2
+    check(run(frame, x, values[:, 0], se="red_noise", stats="all"), rel=2e-3, **expected)
+
+
+@pytest.mark.parametrize("unit", [1, 0.1, 7, 1e6])
+def test_one_residual_tells_nothing_of_the_noise(unit):
+    line = run(frame, np.arange(3.0), unit * np.array([1, 2, 4]), se="red_noise")
+    check(line, status="no_dof", slope=1.5 * unit, slope_se=nan, p_value=nan, rho=nan)
+
+
+@pytest.mark.parametrize("se", ["red_noise", "trend"])
+@pytest.mark.parametrize("n", [3, 4, 6])
+def test_ranks_on_a_line_are_no_surer_than_mann_kendall_says(se, n):
+    y = pd.Series(2.0 ** np.arange(n), pd.date_range("2019", periods=n, freq="YS"))
+    s, variance = oracles.mann_kendall(np.arange(n), y.to_numpy())
+    kendall = 2 * stats.norm.sf((s - 1) / np.sqrt(variance))
+    assert y.linreg.theil_sen(se=se).p_value == pytest.approx(kendall)
+
+
+@pytest.mark.parametrize("se", ["red_noise", "trend"])
+@pytest.mark.parametrize("slope", [0, 2])
+def test_theil_sen_limits_cover_at_any_slope(se, slope):
+    null = simulate(Case(50, 0.8), 2000)[0]
+    line = (null + slope * null.x).linreg.theil_sen("x", se=se)
+    assert 0.93 <= ((line.slope_low <= slope) & (slope <= line.slope_high)).mean() <= 0.98
 
 
 @pytest.mark.parametrize(
@@ -116,6 +143,8 @@ def test_series_with_no_noise_to_model():
         (Case(60, 0.6, "Poisson times"), 6.5, 58),
         (Case(100, 0.8, "white noise added"), 7.5, 0),
         (Case(120, 0.6, "12 seasons"), 6.5, 0),
+        (Case(120, 0.7, "visits of three samples"), 9, 40),
+        (Case(80, 0.7, "pairs of scenes"), 9, 40),
     ],
     ids=str,
 )

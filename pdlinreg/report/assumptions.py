@@ -1,0 +1,79 @@
+"""How a line tests, what its errors assume, and when its own statistics speak against that."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..inputs.record import Record
+from ..methods.catalogue import METHODS, inference_of
+from ..methods.geometry import Statistics, dof_statistics, test_dof
+from ..values.time_units import names_a_time
+
+
+def inference_in_words(record: Record, fits: Statistics) -> str:
+    options, parts = record.options, []
+    if METHODS[options.method].intervals:
+        parts.append(f"{options.se}{', scaled' if options.scaled else ''} standard errors")
+    against = f" against a slope of {options.null_slope:g}" if options.null_slope else ""
+    parts += [f"{options.alternative} tests{against}", f"{100 * options.level:g}% limits"]
+    if test := _test(record, fits):
+        parts.append(test)
+    return "Inference: " + "; ".join(parts)
+
+
+def _test(record: Record, fits: Statistics) -> str | None:
+    options = record.options
+    if record.verb == "slope_difference":
+        return "t on Welch's degrees of freedom"
+    if not METHODS[options.method].intervals:
+        return inference_of(options).title
+    if options.errors_known:
+        return "the normal distribution"
+    if not set(dof_statistics(options)) <= set(fits):
+        return None
+    dof = np.asarray(test_dof(fits, options))
+    dof = dof[(dof > 0) & _has_errors(fits)]
+    if not dof.size:
+        return None
+    ends = dict.fromkeys(f"{end:.1f}".removesuffix(".0") for end in (dof.min(), dof.max()))
+    kind = "effective degrees" if options.has_dof_eff or options.se == "ar1" else "degrees"
+    return f"t on {' to '.join(ends)} {kind} of freedom"
+
+
+def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
+    """The sentences with which a summary ends."""
+    if record.verb == "slope_difference":
+        yield (
+            "Assumed: the two lines come from independent data. For two series that vary together, "
+            "such as neighbouring stations, fit their difference instead."
+        )
+        return
+    if record.options.scaled:
+        yield "Assumed: the points are independent, and their stated errors are right in ratio."
+        return
+    inference = inference_of(record.options)
+    yield f"Assumed: {inference.assumes}."
+    if inference.needs_independence and _is_over_time(record):
+        advice = "" if record.verb == "rolling_fit" else ' For a trend, fit with se="trend".'
+        yield (
+            "Caution: points in time are seldom independent, and then the limits are too narrow "
+            f"and p is too small.{advice}"
+        )
+    for doubt in inference.doubts:
+        if set(doubt.reads) <= set(fits):
+            with np.errstate(all="ignore"):
+                shows = doubt.shows(fits, record.options) & _has_errors(fits)
+            if shows.any():
+                where = f"in {shows.sum():,} of {shows.size:,} fits, " if shows.size > 1 else ""
+                yield f"Caution: {where}{doubt.words}."
+
+
+def _has_errors(fits: Statistics) -> np.ndarray | bool:
+    return np.isfinite(fits["slope_se"]) if "slope_se" in fits else True
+
+
+def _is_over_time(record: Record) -> bool:
+    clock = record.axis.clock
+    return clock.timed or bool(clock.unit) or "time" in record.refs or names_a_time(record.x_name)
