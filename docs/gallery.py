@@ -58,7 +58,7 @@ def samples():
 PICTURES = {
     "trend_map": (
         "A trend map",
-        """trend = model.linreg.fit("time", per="decade", se="red_noise")
+        """trend = model.linreg.fit("time", per="decade", se="trend")
         trend.linreg.plot_map(fdr=True)""",
     ),
     "seasons": (
@@ -89,7 +89,7 @@ PICTURES = {
     "line": (
         "One line",
         """cell = model.sel(latitude=30, longitude=255)
-        cell.linreg.plot(per="decade", se="red_noise")""",
+        cell.linreg.plot(per="decade", se="trend")""",
     ),
     "months": (
         "Twelve months",

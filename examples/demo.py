@@ -40,9 +40,7 @@ def lambs(folder):
 def sea_surface(folder):
     """Monthly sea surface temperature near the equator. Data: Met Office OSTIA."""
     ostia = xr.load_dataset(Path(iris_sample_data.path) / "ostia_monthly.nc")
-    trend = ostia.linreg.fit(
-        "time", "surface_temperature", per="year", season="month", se="red_noise"
-    )
+    trend = ostia.linreg.fit("time", "surface_temperature", per="year", season="month", se="trend")
     print("\nTrend of sea surface temperature, 2006 to 2010. Land has no data.\n")
     print(trend.linreg.summary())
     save(trend.linreg.plot_map(), folder / "trend_map.png")
