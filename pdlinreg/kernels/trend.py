@@ -14,7 +14,7 @@ from . import record_of
 from .compiler import helper, kernel, routine, summing
 from .whole import DX, LEVEL, NOISE, SEASON, TIME, E, Points, W, centre, deviate
 
-OUTPUT = record_of(*NOISE, "slow_share", "x_turns")  # x_turns is 1 if x turns back in time
+OUTPUT = record_of(*NOISE, "slow_share", "times", "x_turns")  # x_turns is 1 if x turns back in time
 
 MOST_BLOCKS = 20
 RED_MODELS = 7  # their memories halve from the longest; one more model is white noise
@@ -40,12 +40,35 @@ def scratch() -> tuple[np.ndarray, ...]:
     return edges, np.empty(MOST_BLOCKS, BLOCK), np.empty(RED_MODELS + 1, MODEL)
 
 
+@helper
+def _cut_at_gaps(t: np.ndarray, n: int, gap: float, edges: np.ndarray) -> bool:
+    """Make a block of each cluster of times. True if they lie further apart than any is long."""
+    k, longest, nearest = 0, 0.0, np.inf
+    edges[0] = 0
+    for i in range(1, n):
+        step = t[TIME, i] - t[TIME, i - 1]
+        if step > gap:
+            k, nearest = k + 1, min(nearest, step)
+            edges[k] = i
+        longest = max(longest, t[TIME, i] - t[TIME, edges[k]])
+    edges[k + 1] = n
+    return nearest > longest
+
+
 @routine
 def _cut(t: np.ndarray, n: int, edges: np.ndarray) -> int:
-    """Share the distinct times among blocks, and count them. Block k starts at ``edges[k]``."""
-    times = 1
+    """Share the distinct times among blocks, and count them. Block k starts at ``edges[k]``.
+
+    A few tight clusters, such as a month of samples each summer, count as one time each. Cut
+    into several blocks, a cluster's own level would pass for that many independent ones.
+    """
+    times = clusters = 1
+    gap = (t[TIME, n - 1] - t[TIME, 0]) / (2 * MOST_BLOCKS)
     for i in range(1, n):
-        times += t[TIME, np.uint64(i)] != t[TIME, np.uint64(i - 1)]
+        step = t[TIME, np.uint64(i)] - t[TIME, np.uint64(i - 1)]
+        times, clusters = times + (step != 0.0), clusters + (step > gap)
+    if 3 <= clusters <= min(MOST_BLOCKS, times // 2) and _cut_at_gaps(t, n, gap, edges):
+        return clusters
     count = min(times, MOST_BLOCKS)
     for k in range(count + 1):
         edges[k] = (k * times + count - 1) // count  # the rank of its first time
@@ -279,7 +302,7 @@ def fit(
         found["x_turns"] = span != span
         if not 0.0 < span < np.inf:
             continue
-        times = _cut(t, n, edges)
+        found["times"] = times = _cut(t, n, edges)
         blocks = all_blocks[: min(times, MOST_BLOCKS)]
         weight = 0.0
         for k in range(blocks.size):

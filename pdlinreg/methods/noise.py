@@ -9,6 +9,14 @@ import numpy as np
 
 from ..kernels import threads
 from .batch import Batch
+from .method import Doubt
+
+FEW_TIMES = Doubt(
+    ("n",),
+    lambda fits, options: (fits["n"] > 3) & (fits["n"] < 20),
+    'with under 20 times, strongly correlated noise can pass for a trend. se="red_noise" is more '
+    "cautious",
+)
 
 
 def fit_red_noise(batch: Batch, lines: np.ndarray, intercept: bool) -> np.ndarray:

@@ -12,7 +12,7 @@ from .batch import Batch
 from .estimate import WholeSeries, lazy
 from .least_squares import LeastSquares
 from .method import Doubt, Inference, Method
-from .noise import fit_red_noise, fit_slow_noise
+from .noise import FEW_TIMES, fit_red_noise, fit_slow_noise
 from .ruler import Ruler
 
 
@@ -211,8 +211,8 @@ _INFERENCES = {
                 ("rho", "dof_eff"),
                 lambda fits, options: (fits["rho"] > 0.95) & (fits["dof_eff"] < 3),
                 "the noise was taken for a random walk, or nearly, which leaves little power to "
-                "find a trend. A curved trend looks the same. Unless the data may really wander "
-                'without bound, as prices do, fit with se="trend"',
+                "find a trend. A curved trend looks the same. If x is the time, and the data "
+                'cannot wander without bound as prices do, fit with se="trend" and an intercept',
             )
         ],
     ),
@@ -225,16 +225,12 @@ _INFERENCES = {
             Doubt(
                 ("slow_share",),
                 lambda fits, options: fits["slow_share"] > 0.5,
-                "the residuals curve or wander over much of the record. The change was taken for a "
-                "real trend that need not be straight, and the slope is its average rate. If the "
-                'data may be a random walk, as prices are, p is too small: fit with se="red_noise"',
+                "the residuals curve or wander over much of the record. Any change this slow "
+                "counts as a trend that need not be straight, and the slope is its average rate. "
+                "If the data may be a random walk, as prices are, p is too small: fit with "
+                'se="red_noise"',
             ),
-            Doubt(
-                ("n",),
-                lambda fits, options: fits["n"] < 20,
-                "with under 20 times, strongly correlated noise can pass for a trend. "
-                'se="red_noise" is more cautious',
-            ),
+            FEW_TIMES,
         ],
     ),
 }

@@ -15,7 +15,7 @@ from .batch import Batch
 from .distributions import critical_value
 from .estimate import WholeSeries, lazy
 from .method import Doubt, Inference, Method
-from .noise import fit_red_noise, fit_slow_noise
+from .noise import FEW_TIMES, fit_red_noise, fit_slow_noise
 from .ruler import Ruler
 
 _NO_SLOPE = Status.one_point, Status.constant_x
@@ -106,8 +106,8 @@ class SerialTheilSen(TheilSen):
         self.batch = batch
         self.noise = self._noise_in_ranks(np.zeros(batch.size))
         # A single residual tells nothing of red noise, but nor can so few points be significant.
-        too_few_to_matter = self.n == self.raw["seasons"] + 2
-        trouble = {Status.no_dof: np.isnan(self.noise["dof"]) & ~too_few_to_matter}
+        self.one_residual = self.n == self.raw["seasons"] + 2
+        trouble = {Status.no_dof: np.isnan(self.noise["dof"]) & ~self.one_residual}
         if options.se == "red_noise":
             trouble[Status.repeated_time] = self.noise["sharing"] > 0
             trouble[Status.no_dof] &= ~trouble[Status.repeated_time]
@@ -118,6 +118,12 @@ class SerialTheilSen(TheilSen):
     def p_value(self) -> Array:
         alternative = self.options.alternative
         kendall = distributions.p_value(self.z, np.inf, alternative)
+        if self.options.se == "trend":
+            # Points that share a time are worth no more than one point at each time could be.
+            times = self.noise["times"]
+            pairs = times * (times - 1) / 2
+            most = np.sign(self.s) * (pairs - 1) / np.sqrt(pairs * (2 * times + 5) / 9)
+            kendall = np.maximum(kendall, distributions.p_value(most, np.inf, alternative))
         t = self.noise["slope"] / np.sqrt(self.noise["slope_var"])
         of_ranks = distributions.p_value(t, self.noise["dof"], alternative)
         return np.where(of_ranks > kendall, of_ranks, kendall)
@@ -130,8 +136,10 @@ class SerialTheilSen(TheilSen):
         """A strong trend hides the noise in the ranks of y, so this goes by those of y − bx."""
         level, alternative = self.options.level, self.options.alternative
         noise = self._noise_in_ranks(np.nan_to_num(self.slope, posinf=0, neginf=0))
-        t, z = (critical_value(dof, level, alternative) for dof in (noise["dof"], np.inf))
-        return np.sqrt(noise["slope_var"] / noise["classic_var"]) * t / z
+        unknown = self.one_residual & np.isnan(noise["dof"])
+        ratio = np.where(unknown, 1.0, np.sqrt(noise["slope_var"] / noise["classic_var"]))
+        t = critical_value(np.where(unknown, 1.0, noise["dof"]), level, alternative)
+        return ratio * t / critical_value(np.inf, level, alternative)
 
     def _noise_in_ranks(self, slope: Array) -> Array:
         """Fit the model of the noise to the ranks of y − bx, taken within seasons."""
@@ -152,14 +160,16 @@ class SerialTheilSen(TheilSen):
 
 def _limits_belie_the_test(fits: Mapping[str, Array], options: Options) -> Array:
     holds_zero = (fits["slope_low"] < 0) & (fits["slope_high"] > 0)
-    return holds_zero & (fits["p_value"] < (1 - options.level) / 5)
+    is_significant = fits["p_value"] < 1 - options.level
+    ends = fits["slope_low"] * fits["slope_high"]
+    return (holds_zero == is_significant) & (ends != 0) & ~np.isnan(ends + fits["p_value"])
 
 
-_CURVED = Doubt(
+_DISAGREEMENT = Doubt(
     ("slope_low", "slope_high", "p_value"),
     _limits_belie_the_test,
-    "p is small although the limits hold 0. The ranks move one way, but the residuals curve or "
-    "wander, so a straight line describes the change poorly",
+    "the test and the limits disagree on whether the slope could be 0. The test asks whether y "
+    "moves one way; the limits, how well a straight line says by how much. Trust the more cautious",
 )
 
 THEIL_SEN = Method(
@@ -182,14 +192,14 @@ THEIL_SEN = Method(
             "the red-noise rank test",
             "the correlation of the ranks fades steadily with time, with white noise on top",
             SerialTheilSen,
-            [_CURVED],
+            [_DISAGREEMENT],
         ),
         "trend": Inference(
             "the rank test for a trend",
             "the ranks may be correlated from one time to the next, but whatever is slower than "
             "about a quarter of the record counts as trend",
             SerialTheilSen,
-            [_CURVED],
+            [_DISAGREEMENT, FEW_TIMES],
         ),
     },
 )

@@ -14,10 +14,14 @@ from ..values.time_units import names_a_time
 
 def inference_in_words(record: Record, fits: Statistics) -> str:
     options, parts = record.options, []
-    if METHODS[options.method].intervals:
+    if METHODS[options.method].intervals and record.verb != "slope_difference":
         parts.append(f"{options.se}{', scaled' if options.scaled else ''} standard errors")
     against = f" against a slope of {options.null_slope:g}" if options.null_slope else ""
-    parts += [f"{options.alternative} tests{against}", f"{100 * options.level:g}% limits"]
+    sides = {"less": "one-sided (less)", "greater": "one-sided (greater)"}
+    parts += [
+        f"{sides.get(options.alternative, options.alternative)} tests{against}",
+        f"{100 * options.level:g}% limits",
+    ]
     if test := _test(record, fits):
         parts.append(test)
     return "Inference: " + "; ".join(parts)
@@ -56,10 +60,9 @@ def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
     inference = inference_of(record.options)
     yield f"Assumed: {inference.assumes}."
     if inference.needs_independence and _is_over_time(record):
-        advice = "" if record.verb == "rolling_fit" else ' For a trend, fit with se="trend".'
         yield (
             "Caution: points in time are seldom independent, and then the limits are too narrow "
-            f"and p is too small.{advice}"
+            f"and p is too small.{_advice_over_time(record)}"
         )
     for doubt in inference.doubts:
         if set(doubt.reads) <= set(fits):
@@ -68,6 +71,14 @@ def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
             if shows.any():
                 where = f"in {shows.sum():,} of {shows.size:,} fits, " if shows.size > 1 else ""
                 yield f"Caution: {where}{doubt.words}."
+
+
+def _advice_over_time(record: Record) -> str:
+    if record.verb == "rolling_fit":  # windows have no other errors
+        return ""
+    if not record.options.intercept or "time" in record.refs:
+        return ' se="red_noise" allows for that.'
+    return ' For a trend over 20 or more times, fit with se="trend"; over fewer, se="red_noise".'
 
 
 def _has_errors(fits: Statistics) -> np.ndarray | bool:

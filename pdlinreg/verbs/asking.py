@@ -80,10 +80,11 @@ def compare_slopes(obj: Labelled) -> FittedLine:
     record, options = line.record, line.record.options
     check_is_one_line(record)
     if not options.mergeable:
+        has_errors = METHODS[options.method].intervals
         raise ValueError(
             "compare_slopes is an F test of least-squares lines with classic errors, but this is "
-            f"{errors_in_words(options)}: fit with the default se, or compare two at a time with "
-            "slope_difference"
+            f"{errors_in_words(options)}: use fit with the default se"
+            + (", or compare two at a time with slope_difference" if has_errors else "")
         )
     targets = line.grouped()
     if not targets:

@@ -40,8 +40,8 @@ CAUSES = {
     Status.constant_y: "y does not vary",
     Status.not_converged: "the iteration reached `max_iter`",
     Status.repeated_time: (
-        'points share a time, so lags mean nothing: use se="trend" or `by`, average them, or say '
-        "when each was taken in `time`"
+        "points share a time, so lags mean nothing: say when each was taken in time=, average "
+        'them, fit them apart with by=, or, if x is the time, use se="trend"'
     ),
 }
 

@@ -223,3 +223,24 @@ def test_red_noise_says_when_it_took_a_curve_for_a_random_walk(gistemp):
     assert "random walk" in line.linreg.summary() and 'se="trend"' in line.linreg.summary()
     recent = gistemp[gistemp.Year >= 1970].linreg.fit("Year", "J-D", se="red_noise")
     assert "Caution" not in recent.linreg.summary()
+
+
+@pytest.mark.parametrize("summers", [3, 4, 8])
+def test_a_few_clusters_of_times_count_as_one_time_each(summers, rng):
+    summer = np.repeat(np.arange(summers), 30)
+    time = 2000 + summer + np.tile(np.arange(30) / 365, summers)
+    values = rng.normal(size=(summers, 3000))[summer] + 0.3 * rng.normal(size=(len(time), 3000))
+    data = xr.DataArray(values, {"year": time}, ["year", "run"])
+    line = data.linreg.fit("year", se="trend")
+    check(cell(line.isel(run=0)), rel=1e-8, abs=1e-11, **oracles.trend(summer, time, values[:, 0]))
+    assert (line.p_value < 0.05).mean() < 0.065
+    assert (data.linreg.theil_sen("year", se="trend").p_value < 0.05).mean() < 0.065
+
+
+def test_ranks_at_three_shared_times_are_never_significant():
+    y = np.repeat([1, 2, 9], 10) + np.tile(np.arange(10) / 100, 3)
+    line = run(
+        frame, np.repeat([1.0, 2, 3], 10), y, "theil_sen", se="trend", time=np.arange(30) // 10
+    )
+    s, variance = oracles.mann_kendall(np.arange(3), np.arange(3))
+    check(line, p_value=2 * stats.norm.sf((s - 1) / np.sqrt(variance)))
