@@ -7,7 +7,7 @@ from collections.abc import Callable
 import pandas as pd
 import xarray as xr
 
-from .. import verbs
+from .. import report, verbs
 from . import dask_frame
 from .line_verbs import LineVerbs
 from .result_verbs import MapVerbs, ResultVerbs
@@ -52,10 +52,25 @@ class DatasetAccessor(
     """``Dataset.linreg``: a straight-line fit for each cell of each variable."""
 
 
-class DataTreeAccessor(TableVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"]):
-    """``DataTree.linreg``: a tree of results, with one for each node that has the data."""
+class DataTreeAccessor(
+    TableVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
+    LineVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
+    ResultVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
+    MapVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
+):
+    """``DataTree.linreg``: a tree of results, with one for each node that has the data.
 
-    def _run(self, verb: Callable[..., object], *args: object) -> xr.DataTree:
+    `summary` reports on every node, and the plots take a single one.
+    """
+
+    def _call(self, verb: Callable[..., object], *args: object) -> object:
+        if verb is report.summary.summary:
+            return report.summary.of_tree(verbs.trees.lines_in(self._obj))
+        if verb.__name__ in ("plot", "plot_map"):
+            return verb(verbs.trees.only_node(self._obj, verb.__name__), *args)
+        asking = verbs.asking
+        if verb in (asking.at, asking.compare_slopes, asking.slope_difference):
+            return verbs.trees.on_each_line(self._obj, verb, *args)
         return verbs.trees.on_each_node(self._obj, verb, *args)
 
 

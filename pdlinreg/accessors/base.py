@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
+import pandas as pd
+
+from ..vocabulary.wording import OddText
+
 Container = TypeVar("Container")
 OneLine = TypeVar("OneLine")  # the result of a single fit
 Many = TypeVar("Many")  # a table: of many fits, or of several values for each point
@@ -17,4 +21,12 @@ class Accessor(Generic[Container, OneLine, Many, Column]):
 
     def _run(self, verb: Callable[..., object], *args: object) -> Any:
         """Call a verb on the object. Which container comes back is what each signature says."""
+        try:
+            return self._call(verb, *args)
+        except OddText as error:
+            if isinstance(self._obj, (pd.Series, pd.DataFrame)):
+                raise
+            raise TypeError(error.for_arrays) from None
+
+    def _call(self, verb: Callable[..., object], *args: object) -> object:
         return verb(self._obj, *args)

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..kernels import Operand
+from ..kernels import MEANS, Operand
 from ..methods.ruler import Ruler
 from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
-from .checks import check_points
+from .checks import DEFAULT_FILL, check_points, holds_default_fill, warn_of_default_fill
 
 SMALL = 2**18  # elements that are too few to be worth compiling a tuned kernel for
 
@@ -40,6 +40,7 @@ class Problem:
     groups: int = 1
     seasons: int = 1
     pools: np.ndarray | None = None  # see `by_season`
+    rows_may_tell: bool = False  # whether a series that is sorted by x is in order of time
 
     @property
     def mergeable(self) -> bool:
@@ -145,8 +146,10 @@ class Slab(NamedTuple):
 class Reader:
     """Cuts a problem into slabs, with the axes of fits in the order that y has in memory."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, seeks_fill: bool = False) -> None:
+        """With `seeks_fill`, `found_fill` says whether netCDF's default fill value was read."""
+        self.problem, self.found_fill = problem, False
+        self.seeks_fill = seeks_fill or problem.options.log_y  # which would hide it from `suspect`
         operands, k = problem.operands, problem.point_axes
         shape = tuple(
             0 if 0 in sizes else max(sizes)
@@ -212,10 +215,28 @@ class Reader:
             arrays["x"] = np.where(lost, np.nan, arrays["x"]) if lost.any() else arrays["x"]
         if tail is not None:
             arrays["tail"] = tail
+        if self.seeks_fill and any(map(holds_default_fill, arrays.values())):
+            self.found_fill |= _fill_counts(arrays)
         if self.problem.options.log_y:
             arrays["y"] = _logarithms(arrays["y"], self.small)
         check_points(arrays)
         return Slab(arrays, points.size, fits.size, self.small)
+
+    def suspect(self, table: np.ndarray) -> None:
+        """Look for the fill value if some mean in these summaries is huge.
+
+        A look at every value would add a third to the time of a large fit.
+        """
+        if self.seeks_fill or not table.size or not np.fmax.reduce(table[MEANS], None) > 1e25:
+            return
+        self.seeks_fill = True
+        for fits in boxes(self.fit_shape, SMALL):
+            for points in boxes(self.point_shape, SMALL // fits.size):
+                self.read(points, fits)
+
+    def report_fill(self) -> None:
+        if self.found_fill:
+            warn_of_default_fill()
 
     def _flatten(self, array: Array, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes
@@ -235,6 +256,12 @@ class Reader:
         if piece.shape != lead + rest:
             piece = np.broadcast_to(piece, lead + rest)
         return piece.reshape(math.prod(lead), math.prod(rest))
+
+
+def _fill_counts(arrays: dict[str, np.ndarray]) -> bool:
+    """Whether the fill value stands at a point that is used."""
+    used = ~np.isnan(arrays["x"] + arrays["y"]) & (arrays.get("weights", 1.0) != 0)
+    return any(((array == DEFAULT_FILL) & used).any() for array in arrays.values())
 
 
 def _logarithms(y: np.ndarray, small: bool = False) -> np.ndarray:

@@ -46,6 +46,8 @@ def after(array: da.Array, first: Sequence[da.Array]) -> da.Array:
         return array  # a cluster holds it anyway
     keys = list(dask.core.flatten(array.__dask_keys__()))
     graph = dict(array.__dask_optimize__(array.__dask_graph__(), keys))
+    if any(type(task).__name__ == "P2PBarrierTask" for task in graph.values()):
+        return array  # a cluster's shuffle runs once, under the names that its scheduler knows
     name = f"linreg-reread-{tokenize(array.name, *(own.name for own in first))}"
     renamed: dict[Hashable, Hashable] = {key: (f"{name}-step", k) for k, key in enumerate(graph)}
     renamed |= {key: (name, *key[1:]) for key in keys}

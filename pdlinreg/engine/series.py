@@ -12,6 +12,8 @@ from ..methods.batch import Batch
 from ..methods.estimate import Estimate
 from .problem import Box, Problem, Reader, Slab, boxes, elapsed
 
+FEW_VALUES = 10  # an x with fewer is a setting, such as before and after, and not a clock
+
 
 def sweep(
     reader: Reader,
@@ -47,4 +49,23 @@ def _lay_out(slab: Slab, bounds: np.ndarray, problem: Problem) -> Batch:
         return batch
     if "time" not in arrays:
         arrays["time"] = elapsed(arrays["x"], arrays.get("tail"))
+        if problem.rows_may_tell:
+            arrays["time"] = _rows_where_sorted(arrays["time"], bounds)
     return batch.sorted_by("time")
+
+
+def _rows_where_sorted(x: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """The row numbers in each series that is sorted by an x of few values, and otherwise x."""
+    rows, lengths = np.arange(x.shape[1]), np.diff(bounds)
+    last_known = np.maximum.accumulate(np.where(np.isnan(x), -1, rows), axis=1)
+    before = np.pad(last_known[:, :-1], ((0, 0), (1, 0)), constant_values=-1)[:, : len(rows)]
+    in_same_group = before >= np.repeat(bounds[:-1], lengths)
+    steps = np.where(in_same_group, x - np.take_along_axis(x, before, 1), 0)
+
+    def count_in_each_group(flags: np.ndarray) -> np.ndarray:
+        running = np.pad(flags.cumsum(1), ((0, 0), (1, 0)))
+        return np.diff(running[:, bounds])
+
+    rises, falls = count_in_each_group(steps > 0), count_in_each_group(steps < 0)
+    by_rows = ((rises == 0) | (falls == 0)) & (rises + falls + 1 < FEW_VALUES)
+    return np.where(np.repeat(by_rows, lengths, 1) & ~np.isnan(x), rows, x)

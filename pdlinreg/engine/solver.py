@@ -95,7 +95,7 @@ class Collector:
 def solve(problem: Problem, names: Sequence[str], window: Window | None = None) -> dict[str, Array]:
     """The named statistics and the status, each shaped (groups, *fits), or (points, *fits)."""
     merging, options = problem.mergeable and window is None, problem.options
-    reader = Reader(problem.by_season() if merging else problem)
+    reader = Reader(problem.by_season() if merging else problem, seeks_fill=not merging)
     shape = (problem.results if window is None else reader.points, reader.fits)
     results = Collector(names, shape, options, problem.ruler)
     errors = not LINE_ONLY.issuperset(names)
@@ -113,6 +113,7 @@ def solve(problem: Problem, names: Sequence[str], window: Window | None = None) 
                 return estimator(batch, options, problem.ruler, names)
 
         series.sweep(reader, fit, partial(results.write, fit_major=True), estimator.points_at_once)
+    reader.report_fill()
     return {name: reader.restore(array) for name, array in results.arrays.items()}
 
 

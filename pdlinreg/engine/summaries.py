@@ -69,7 +69,10 @@ def of_short_series(problem: Problem) -> np.ndarray | None:
     if not 0 < reader.points <= COPY_SLAB or problem.options.progress:
         return None
     (points,) = boxes(reader.point_shape, COPY_SLAB)
-    return combine([_runs(reader.read(points, _ONE_FIT), points)])[:, 0]
+    table = combine([_runs(reader.read(points, _ONE_FIT), points)])
+    reader.suspect(table)
+    reader.report_fill()
+    return table[:, 0]
 
 
 def of_batch(batch: Batch, small: bool) -> np.ndarray:
@@ -117,6 +120,7 @@ def tabulate(reader: Reader) -> np.ndarray:
         )
 
     sweep(reader, deliver)
+    reader.report_fill()
     return whole
 
 
@@ -143,6 +147,7 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
         return tables[0] if len(tables) == 1 else np.concatenate(tables, 1)
 
     def finish(job: Job, table: np.ndarray) -> None:
+        reader.suspect(table)
         if pools is not None:
             own = pools[job.groups.start : job.groups.stop + 1]
             table = pooled(table, own - own[0], job.fits.size)

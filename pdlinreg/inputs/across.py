@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 
 import numpy as np
 import pandas as pd
@@ -13,17 +13,18 @@ import xarray as xr
 from ..values import text
 from ..values.axis import Axis
 from ..values.labels import is_filler, read_labels, x_from_labels
-from ..values.numbers import plain, to_numbers
-from ..values.spellings import is_spelled
+from ..values.numbers import computed, plain, to_numbers
+from ..values.spellings import NO_PRECEDENT, Precedent, is_spelled
 from ..values.time_units import are_years, unit_in_name
 from ..values.times import Clock, to_x, unite
 from ..vocabulary.aliases import Argument, Keywords, Label
 from ..vocabulary.options import PER_POINT, Options
-from ..vocabulary.wording import brief, listing
+from ..vocabulary.wording import NoSuchData, brief, listing
 from .columns import other_numbers, partners_of, series_in, unused
 from .fields import Dim, Field, stack
 from .gathering import Inputs, per_point, unit_notes
 from .grouping import factorize
+from .order import Time, find_order
 from .pandas_source import PandasSource
 from .record import Record
 from .refs import Name, Unnamed
@@ -31,8 +32,6 @@ from .source import Source, check_distinct, is_label
 from .timing import (
     NAMED_SEASONS,
     Seasons,
-    Time,
-    checked_for_order,
     named_seasons,
     timing_fields,
 )
@@ -57,9 +56,13 @@ def gather_across(
     from_labels, chosen = x_cols is None and x_values is None, y_cols is None
     try:
         if chosen:
-            y_cols = _choose(source, x_cols, from_labels, args)
+            y_cols = _choose(source, x_cols, x_values, args)
         y = read_columns(source, y_cols, drop_filler=from_labels)
-        x, clock = read_pairs_x(source, x_cols, x_values, y.labels, in_table_order=chosen)
+        try:
+            x, clock = read_pairs_x(source, x_cols, x_values, y.labels, in_table_order=chosen)
+        except NoSuchData as absence:
+            absence.has_y = not chosen
+            raise
         if chosen and (len(y.labels) == 1 or all(map(is_filler, y.labels[1:]))) and source.hint():
             raise ValueError("across found no labelled columns to fit")
     except (TypeError, ValueError) as error:
@@ -71,16 +74,17 @@ def gather_across(
     others = {role: per_pair(source, args[role], role, axis, (y, x)) for role in roles}
     refs = {role: field.ref for role, field in {"x": x, "y": y, **others}.items()}
     time = _time(source, args.get("time"), Time(x, axis.clock), y.labels)
-    if time is None and options.serial:
-        x = checked_for_order(x, PAIRS, None, options.se)
+    order = find_order(Time(x, axis.clock), time, PAIRS, None, options)
+    x = order.x
     if time is not None and "time" in args:
         refs["time"] = time.field.ref
     seasons = _seasons(source, args["season"], time, y.labels) if "season" in args else None
     if seasons is not None:
         refs["season"] = seasons.field.ref
-    others |= timing_fields(time, x, seasons, options)
+    others |= timing_fields(time, order, seasons, options)
     check_pairs(y, [x, *others.values(), *([time.field] if time else [])])
     notes = unit_notes(x, [y], others, axis)
+    notes.order = order.words
     if x_cols is None:
         ticks = x.data.astype(np.int64) if x.data.dtype.kind in "mM" else x.data
         notes.x_values = json.dumps({"dtype": x.data.dtype.name, "values": ticks.tolist()})
@@ -88,9 +92,8 @@ def gather_across(
         index = source.obj.index
         names = [None if name is None else str(Name(name)) for name in index.names]
         notes.rows = json.dumps([] if names == [None] and index.dtype.kind in "iu" else names)
-    return Inputs(
-        Record("across", options, axis, refs, notes), x, [y], others, PAIRS, None, time, seasons
-    )
+    record = Record("across", options, axis, refs, notes)
+    return Inputs(record, x, [y], others, PAIRS, None, time, seasons, order.rows_may_tell)
 
 
 def _time(source: Source, arg: Argument, x: Time, y_labels: list[Label]) -> Time | None:
@@ -100,14 +103,12 @@ def _time(source: Source, arg: Argument, x: Time, y_labels: list[Label]) -> Time
         if items and all(_names_a_column(item) and source.has(item) for item in items):
             return Time(*timed_columns(_listed(source, items, "time"), "time"))
         return Time(*one_for_each(arg, y_labels, "time"))
-    if x.clock.timed or x.clock.unit:
-        return x
-    if isinstance(x.field.ref, list):
+    if not x.clock.timed and isinstance(x.field.ref, list):
         with contextlib.suppress(ValueError):
             ticks, clock = read_labels(y_labels)
-            if clock.timed or clock.unit or are_years(ticks):
+            if clock.timed or (not x.clock.unit and (clock.unit or are_years(ticks))):
                 return Time(Field(ticks, PAIRS, "the labels"), clock)
-    return None
+    return x if x.clock.timed or x.clock.unit else None
 
 
 def _names_a_column(item: object) -> bool:
@@ -119,9 +120,23 @@ def _names_a_column(item: object) -> bool:
     )
 
 
+def _season_columns(source: Source, arg: Argument) -> list[Label]:
+    """The columns that hold each cell's season, if the argument names them."""
+    items = source.as_list(arg) or []
+    if not all(isinstance(item, str) and source.has(item) for item in items):
+        return []
+    return items if len(set(items)) == len(items) else []  # seasons themselves come round again
+
+
 def _seasons(source: Source, arg: Argument, time: Time | None, y_labels: list[Label]) -> Seasons:
     if isinstance(arg, str) and arg in NAMED_SEASONS:
         return named_seasons(arg, time)
+    columns = _season_columns(source, arg)
+    if columns and set(columns).isdisjoint(y_labels):
+        fields = _listed(source, columns, "season")
+        cells = stack([f.holding(np.asarray(computed(f.data), object)) for f in fields], "season")
+        codes, keys = factorize(np.asarray(cells.data).reshape(-1))
+        return Seasons(cells.holding(codes.reshape(cells.data.shape)), keys)
     values = plain(by_column(arg, y_labels, "season"))
     if values.ndim != 1:
         raise ValueError(
@@ -132,20 +147,22 @@ def _seasons(source: Source, arg: Argument, time: Time | None, y_labels: list[La
     return Seasons(Field(codes, PAIRS, "season"), keys)
 
 
-def _choose(source: Source, x_cols: Argument, from_labels: bool, args: Keywords) -> list[Label]:
+def _choose(source: Source, x_cols: Argument, x_values: Argument, args: Keywords) -> list[Label]:
     jobs = [arg for role, arg in args.items() if role not in ("time", "season")]
     given = [item for arg in (x_cols, *jobs) for item in source.as_list(arg) or [arg]]
     given += [item for item in source.as_list(args.get("time")) or [] if _names_a_column(item)]
+    given += _season_columns(source, args.get("season"))
     names = [item for item in given if is_label(item) and source.has(item)]
     # A column that is passed as itself has a job too.
     own = [item for item in given if isinstance(item, (pd.Series, xr.DataArray))]
     taken = [*map(Name, names), *(source.given(item, "y_cols", ()).ref for item in own)]
-    if from_labels:
+    if x_cols is None and x_values is None:
         return series_in(source, unused(source, (), taken))
     listed = source.as_list(x_cols)
     if listed and all(map(is_label, listed)):
         return partners_of(source, listed, taken)
-    return other_numbers(source, (), taken, "y_cols")
+    count = len(x_values) if isinstance(x_values, Sized) else len(listed or [None])
+    return other_numbers(source, (), taken, "y_cols", count)
 
 
 def _listed(source: Source, arg: Argument, role: str) -> list[Field]:
@@ -171,19 +188,22 @@ def read_pairs_x(
     x_values: Argument,
     y_labels: list[Label],
     in_table_order: bool = False,
+    like: Precedent = NO_PRECEDENT,
 ) -> tuple[Field, Clock]:
     """The x of `across`, from columns, from values, or from the labels of y."""
     if x_cols is not None:
-        return timed_columns(_listed(source, x_cols, "x_cols"), "x_cols")
+        return timed_columns(_listed(source, x_cols, "x_cols"), "x_cols", like)
     if x_values is None:
-        ticks, clock = x_from_labels(y_labels, in_table_order)
+        ticks, clock = x_from_labels(y_labels, in_table_order, like)
         name = getattr(getattr(source.obj, "columns", None), "name", None)
         return Field(ticks, PAIRS, "x (the labels)", name, Unnamed.LABELS), clock
-    return one_for_each(x_values, y_labels, "x_values")
+    return one_for_each(x_values, y_labels, "x_values", like)
 
 
-def timed_columns(fields: Sequence[Field], role: str) -> tuple[Field, Clock]:
-    arrays, clock = unite([to_x(f.data, f.what) for f in fields], [f.what for f in fields])
+def timed_columns(
+    fields: Sequence[Field], role: str, like: Precedent = NO_PRECEDENT
+) -> tuple[Field, Clock]:
+    arrays, clock = unite([to_x(f.data, f.what, like) for f in fields], [f.what for f in fields])
     x = stack([field.holding(array) for field, array in zip(fields, arrays, strict=True)], role)
     units = {unit_in_name(str(label)) for label in x.labels}  # year1, year2
     if not clock.timed and clock.unit is None and len(units) == 1 and "units" not in x.attrs:
@@ -191,12 +211,14 @@ def timed_columns(fields: Sequence[Field], role: str) -> tuple[Field, Clock]:
     return x, clock
 
 
-def one_for_each(given: Argument, y_labels: list[Label], role: str) -> tuple[Field, Clock]:
+def one_for_each(
+    given: Argument, y_labels: list[Label], role: str, like: Precedent = NO_PRECEDENT
+) -> tuple[Field, Clock]:
     """Numbers or times, one for each column."""
     values = plain(by_column(given, y_labels, role))
     if values.ndim != 1:
         raise ValueError(f"{role}={brief(given)} must be a list, with one value for each column")
-    ticks, clock = to_x(values, role)
+    ticks, clock = to_x(values, role, like)
     attrs = given.attrs if isinstance(given, xr.DataArray) else {}
     return Field(ticks, PAIRS, role, ref=Unnamed.VALUES, attrs=attrs), clock
 

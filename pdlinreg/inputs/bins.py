@@ -88,6 +88,8 @@ class Bins:
         if not len(stamps):
             return codes, stamps.rename(name)
         ones, origin, offset, marks = pd.Series(1, stamps), self.origin, self.offset, self.span
+        if edge is None and isinstance(values.dtype, pd.PeriodDtype):
+            edge = self._edge_before_periods(min([*marks, stamps[0]]))
         if edge is not None:
             if isinstance(edge, pd.Timestamp) and edge.tzinfo is not None:
                 ones = ones.tz_convert(edge.tzinfo)
@@ -104,6 +106,15 @@ class Bins:
         counts = counts[counts > 0]
         bins = np.repeat(np.arange(len(counts), dtype=np.int64), counts.to_numpy())
         return np.append(bins, -1)[codes], counts.index.rename(name)
+
+    def _edge_before_periods(self, first: Stamp) -> Stamp | None:
+        """Over Periods, pandas starts a bin of several years or months with the first of them."""
+        if self.freq.n == 1 or self.closed != "right" or not isinstance(first, pd.Timestamp):
+            return None
+        one = self.freq.base
+        return (
+            None if isinstance(one, pd.offsets.Tick) else one.rollforward(first.normalize()) - one
+        )
 
 
 def distinct_stamps(values: Values, what: str) -> Coded:

@@ -8,22 +8,21 @@ import numpy as np
 import pandas as pd
 
 from ..values.labels import WAY_OUT, is_filler, parse_label, read_labels
-from ..values.numbers import is_lazy
+from ..values.numbers import is_lazy, to_numbers
 from ..values.text import Holding
 from ..values.time_units import are_years, words_in
 from ..vocabulary.aliases import Dims, Label
-from ..vocabulary.wording import NothingToFit, listing, warn
+from ..vocabulary.wording import NothingToFit, OddText, listing, warn
 from .refs import Name, Ref, names_in
 from .source import Source
 
-# Words that name a moment of a series without giving its number.
+# Words that name a moment of a series without giving its number, and a summary of the series.
 _MOMENTS = set(
-    """admission after base baseline before birth bl blank control current discharge end endpoint
-    enrollment enrolment entry eos eot exit final first follow followup initial last latest now
-    onset post pre predose pretest posttest randomisation randomization screening start today
-    zero""".split()
+    """base baseline bl current endpoint final followup initial latest post pre predose pretest
+    posttest screening""".split()
 )
-_FILLING = {"at", "of", "up", "study", "treatment", "value", "visit", "dose", "test", "time"}
+_NUMERIC = ("numbers", "mostly numbers")
+_SUMMARIES = {"total", "all", "sum", "mean", "average", "overall"}
 
 
 def unused(source: Source, along: Dims, taken: Iterable[Ref]) -> dict[Label, Holding]:
@@ -33,24 +32,42 @@ def unused(source: Source, along: Dims, taken: Iterable[Ref]) -> dict[Label, Hol
     return {name: source.holding(name) for name in names}
 
 
-def other_numbers(source: Source, along: Dims, taken: Iterable[Ref], role: str) -> list[Label]:
-    """What y=None means."""
+def other_numbers(
+    source: Source, along: Dims, taken: Iterable[Ref], role: str, count: int = 1
+) -> list[Label]:
+    """What y=None means. The call needs `count` columns, or more."""
     columns = unused(source, along, taken)
     names = [name for name, held in columns.items() if held == "numbers"]
+    obstacle = _first_obstacle(source, columns, role)
+    if obstacle and len(names) < count:  # then a column that is nearly numbers was surely meant
+        raise TypeError(obstacle)
     if not names:
         raise NothingToFit(
             f"{role}=None means every other numeric {source.noun.split()[0]}, but there is none."
             + (source.hint() or f" Name {role}, and any error will say what is amiss with it")
         )
-    warn_of_left_out([name for name, held in columns.items() if held == "some numbers"], role)
+    doubtful = [name for name, held in columns.items() if held not in ("numbers", "no numbers")]
+    warn_of_left_out(doubtful, role, obstacle)
     return names
 
 
-def warn_of_left_out(labels: Sequence[Label], role: str) -> None:
+def _first_obstacle(source: Source, columns: Mapping[Label, Holding], role: str) -> str:
+    """What keeps the first column that is mostly numbers from being read, and the remedy."""
+    for name in (name for name, held in columns.items() if held == "mostly numbers"):
+        try:
+            source.named(name, f"{role}={name!r}").convert(to_numbers)
+        except OddText as error:
+            return str(error) if source.stacks_y else error.for_arrays
+        except TypeError as error:
+            return str(error)
+    return ""
+
+
+def warn_of_left_out(labels: Sequence[Label], role: str, obstacle: str = "") -> None:
     if labels:
         warn(
             f"{role}=None left out {listing(labels)}, which may hold numbers. To confirm or change "
-            f"that, name the columns to fit in {role}"
+            f"that, name the columns to fit in {role}. {obstacle}".rstrip()
         )
 
 
@@ -65,7 +82,7 @@ def series_in(source: Source, columns: Mapping[Label, Holding]) -> list[Label]:
         raise NothingToFit(f"across found no column whose label holds a number or time. {WAY_OUT}")
 
     def rank(family: list[Label]) -> tuple[int, int]:
-        return sum(columns[label] == "numbers" for label in family), len(family)
+        return sum(columns[label] in _NUMERIC for label in family), len(family)
 
     chosen = max(families.values(), key=rank)
     members, order = set(chosen), list(columns)
@@ -73,25 +90,32 @@ def series_in(source: Source, columns: Mapping[Label, Holding]) -> list[Label]:
     others = [
         label
         for label, held in columns.items()
-        if label not in members and held != "no numbers" and _has_values(source, label)
+        if label not in members and held in _NUMERIC and _has_values(source, label)
     ]
     x, clock = read_labels(chosen)
     stem = set.intersection(*({word for word in words_in(label) if word[1:]} for label in chosen))
+    is_calendar = clock.timed or are_years(x)
+    # What a label says beyond the stem that the series shares, such as "pop" in pop_2000.
+    says = {k: {w for w in words_in(k) if w[1:] and w not in stem} for k in others}
+    others = [label for label in others if not says[label] & _SUMMARIES]
     for label in others:
         own = parsed[label]
         # Beside years, "area_km2" and "may_rain" are names. Beside weeks, "t0" is a visit.
-        only_a_name = len(families.get(own.pattern, ())) < 2 and (clock.timed or are_years(x))
+        only_a_name = is_calendar and len(families.get(own.pattern, ())) < 2
         only_a_name &= all(part.ends_a_name or str(part.value).isalpha() for part in own.parts)
-        if columns[label] != "numbers":
-            continue
         if own.parts and not only_a_name:
             _refuse_rival(chosen[0], label)
-        if label in among or _speaks_of_the_series(label, stem):
+        names_a_moment = "baseline" in says[label] or says[label] and says[label] <= _MOMENTS
+        is_bare_stem = not is_calendar and stem and set(words_in(label)) == stem
+        if label in among or names_a_moment or is_bare_stem:
             raise ValueError(
                 f"{label!r} seems to belong with {listing(chosen, 3)}, but its label gives no x. "
                 f"{WAY_OUT}; or name only the others, to leave it out"
             )
-    warn_of_left_out([k for k in others if source.named(k, "y").data.dtype.kind != "b"], "y_cols")
+    unread = [k for k, held in columns.items() if held == "some numbers" and k not in members]
+    unread = [k for k in unread if is_lazy(source.named(k, "y").data)]
+    numbers = [k for k in others if source.named(k, "y").data.dtype.kind != "b"]
+    warn_of_left_out(numbers + unread, "y_cols")
     return chosen
 
 
@@ -101,13 +125,6 @@ def _has_values(source: Source, label: Label) -> bool:
     if is_lazy(values) or not values.size:
         return not is_filler(label)
     return not pd.isna(np.asarray(values)).all()
-
-
-def _speaks_of_the_series(label: Label, stem: set[str]) -> bool:
-    words = words_in(label)
-    shares_stem = bool(stem) and all(any(w.startswith(own) for w in words) for own in stem)
-    rest = set(words) - _FILLING - {word for word in words if len(word) == 1}
-    return shares_stem or "baseline" in words or (bool(rest) and rest <= _MOMENTS)
 
 
 def _refuse_rival(chosen: Label, other: Label) -> None:
@@ -120,7 +137,7 @@ def _refuse_rival(chosen: Label, other: Label) -> None:
 
 def partners_of(source: Source, x_cols: Sequence[Label], taken: Iterable[Ref]) -> list[Label]:
     """The y of `across`, where only `x_cols` is named: the other columns, if they pair up."""
-    y_cols = other_numbers(source, (), taken, "y_cols")
+    y_cols = other_numbers(source, (), taken, "y_cols", len(x_cols))
     xs, ys = (_numbers_in(labels) for labels in (x_cols, y_cols))
     if xs is None or (ys is not None and np.array_equal(xs, ys)):
         return y_cols

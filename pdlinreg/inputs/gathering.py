@@ -16,22 +16,21 @@ from ..values.numbers import is_lazy, to_mask, to_numbers
 from ..values.times import to_error, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
 from ..vocabulary.options import ERRORS, PER_POINT, Options
-from ..vocabulary.wording import NothingToFit, brief, warn
+from ..vocabulary.wording import NoSuchData, NothingToFit, brief, warn
 from .columns import other_numbers
 from .fields import Dim, Field, Fields, Groups, all_dims
+from .order import Time, find_order
 from .record import Notes, Record
 from .refs import Name, Ref, Unnamed
 from .source import Numbering, Source, check_distinct, is_label
 from .timing import (
     Seasons,
-    Time,
-    checked_for_order,
     find_seasons,
     find_time,
     period_of,
     timing_fields,
 )
-from .x_axis import axis_of
+from .x_axis import axis_of, warn_of_stale_units
 
 
 @dataclass
@@ -46,6 +45,7 @@ class Inputs:
     groups: Groups | None = None
     time: Time | None = None
     seasons: Seasons | None = None
+    rows_may_tell: bool = False  # see `Order`
 
     @property
     def period(self) -> str | None:
@@ -66,6 +66,7 @@ class Inputs:
         problem = Problem(
             operands, len(along), self.record.options, self.record.axis.ruler(self.x.data.dtype)
         )
+        problem.rows_may_tell = self.rows_may_tell
         if groups is not None:
             problem.codes = Field(groups.codes, (groups.dim,)).arrange(along)
             problem.groups = len(groups.keys)
@@ -79,11 +80,17 @@ def gather(
 ) -> Inputs:
     """The inputs of a verb that fits along rows or dimensions."""
     args = {role: source.resolve(arg, role) for role, arg in given.items()}
-    x_field, along = source.x_and_dims(source.resolve(x, "x"), args.get("dim"))
+    try:
+        x_field, along = source.x_and_dims(source.resolve(x, "x"), args.get("dim"))
+    except NoSuchData as error:
+        error.has_y = all(is_label(k) and source.has(k) for k in source.as_list(y) or [y])
+        raise
     numbering = source.numbering(x_field)
     ticks, clock = to_x(x_field.data, x_field.what)
     x_field = x_field.holding(ticks)
     axis = axis_of(x_field, clock, options, is_index=numbering is not None)
+    if options.x_unit is None:
+        warn_of_stale_units(x_field, source)
     roles = [role for role in (*PER_POINT, "where") if role in args]
     others = {role: per_point(source, args[role], role, axis, along) for role in roles}
     groups = source.groups(args["by"], along) if "by" in args else None
@@ -93,14 +100,14 @@ def gather(
     time = seasons = None
     if options.serial or verb == "rolling_fit" or args.keys() & {"time", "season"}:
         time = find_time(source, args.get("time"), Time(x_field, axis.clock), along)
-    if time is None and options.serial:
-        x_field = checked_for_order(x_field, along, groups, options.se)
+    order = find_order(Time(x_field, axis.clock), time, along, groups, options)
+    x_field = order.x
     if time is not None and "time" in args:
         refs["time"] = time.field.ref
     if "season" in args:
-        seasons = find_seasons(source, args["season"], time, along)
+        seasons = find_seasons(source, args["season"], Time(x_field, axis.clock), time, along)
         refs["season"] = seasons.field.ref
-    others |= timing_fields(time, x_field, seasons, options)
+    others |= timing_fields(time, order, seasons, options)
     ys, refs["y"] = _read_ys(source, source.resolve(y, "y"), along, refs.values())
     for role in others:
         if role in ERRORS and isinstance(args[role], int) and refs[role] in (refs["x"], refs["y"]):
@@ -110,11 +117,14 @@ def gather(
             )
     for field in ys:
         if not set(along) <= set(field.dims):
-            raise NothingToFit(
+            unfit = NothingToFit(
                 f"{field.what} has the dimensions {field.dims}, so it cannot be fitted along "
                 f"{along}"
             )
+            unfit.has_y = True
+            raise unfit
     notes = unit_notes(x_field, ys, others, axis)
+    notes.order = order.words
     if numbering is not None and not clock.timed:
         notes.x_index = "rows" if _counts_rows(numbering, ticks) else "labels"
     if refs["x"] is Unnamed.INDEX and x_field.label is not None:
@@ -125,7 +135,7 @@ def gather(
     if along != (Dim.ROW,):
         refs["dim"] = [Name(dim) for dim in along] if len(along) > 1 else Name(along[0])
     record = Record(verb, options, axis, refs, notes)
-    return Inputs(record, x_field, ys, others, along, groups, time, seasons)
+    return Inputs(record, x_field, ys, others, along, groups, time, seasons, order.rows_may_tell)
 
 
 def _counts_rows(numbering: Numbering, index: np.ndarray) -> bool:
@@ -171,7 +181,7 @@ def unit_notes(x: Field, ys: list[Field], others: Fields, axis: Axis) -> Notes:
     """The units of x and y. Errors that state other units than those get a warning."""
     x_units = None if axis.clock.timed else x.attrs.get("units")
     y_units = ys[0].attrs.get("units") if len(ys) == 1 else None
-    for role, own in (("x_sd", x_units or axis.x_unit), ("y_sd", y_units)):
+    for role, own in (("x_sd", axis.x_unit or x_units), ("y_sd", y_units)):
         theirs = others[role].attrs.get("units") if role in others else None
         if own and theirs and not same_scale(own, theirs):
             warn(

@@ -35,6 +35,7 @@ class Notes:
     x_values: str | None = None  # JSON: the x that `across` had for each column
     rows: str | None = None  # JSON: the names of the index of `across`; [] for row numbers
     keys: str | None = None  # JSON: the names of the groups' levels
+    order: str | None = None  # what gave the points their order in time, where that mattered
     window: str | None = None
     center: int | None = None
 
@@ -105,6 +106,7 @@ class Record:
             "calendar": axis.clock.calendar,
             "per": axis.per,
             "x_unit": axis.clock.unit,
+            "x_spelling": axis.clock.spelling,
             "origin": axis.origin_text(),
             "se": None if options.se == "classic" and not options.mergeable else options.se,
             "lags": options.lags and int(options.lags),
@@ -177,5 +179,6 @@ def _axis(attrs: Attrs) -> Axis:
         clock = Clock(
             kind, calendar, "UTC" if kind == "zoned date" else None, calendar != GREGORIAN
         )
+    clock = clock._replace(spelling=attrs.get("x_spelling"))
     per = attrs["per"] if clock.timed else attrs.get("per")
     return Axis(clock, per, read_origin(attrs["origin"], clock, per))

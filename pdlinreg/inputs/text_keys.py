@@ -11,6 +11,7 @@ from ..engine.problem import compact
 from ..kernels import threads
 from ..vocabulary.aliases import Values
 
+NARROW_BYTES = 2**31 - 1  # of text that one array with 32-bit offsets can hold
 MANY = 2**19  # strings that pay for the kernel
 
 
@@ -32,6 +33,8 @@ def distinct_text(values: Values) -> tuple[np.ndarray, Values]:
     from ..kernels.strings import number_strings, renumber
 
     whole = pyarrow.array(values)
+    if whole.nbytes > NARROW_BYTES:  # only the offsets are copied
+        whole = whole.cast(pyarrow.large_string())
     step = -(-len(whole) // min(threads.thread_count(), 8))
     chunks = getattr(whole, "chunks", [whole])
     if len(chunks) > 2 and len(whole) < len(chunks) * MANY:  # each piece has a table to fill

@@ -2,35 +2,29 @@
 
 from __future__ import annotations
 
-import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
-from ..engine.deferred import unmarked
 from ..values.axis import smallest
 from ..values.numbers import computed, is_lazy
-from ..values.time_units import are_years, names_a_time
-from ..values.times import DURATION, NUMBER, Clock, restore, to_x
-from ..vocabulary.aliases import Argument, Array, Dims
+from ..values.time_units import are_years
+from ..values.times import NUMBER, restore, to_x
+from ..vocabulary.aliases import Argument, Dims
 from ..vocabulary.options import Options
-from ..vocabulary.wording import listing, suggest, warn
-from .fields import Field, Fields, Groups
-from .grouping import factorize, is_sorted
+from ..vocabulary.wording import listing, suggest
+from .fields import Field, Fields
+from .grouping import factorize
+from .order import Order, Time
 from .refs import Name
 from .source import Source
-from .x_axis import counting, warn_of_packed_dates
+from .stamps import check_stamps
+from .x_axis import check_packed_units, counting, warn_of_packed_dates
 
 NAMED_SEASONS = ("month", "quarter", "season", "dayofweek", "hour")
-
-
-class Time(NamedTuple):
-    """`field` holds ticks or numbers."""
-
-    field: Field
-    clock: Clock
+_PER_CYCLE = {"month": 12, "quarter": 4, "season": 4, "hour": 24}
 
 
 class Seasons(NamedTuple):
@@ -50,19 +44,23 @@ def find_time(source: Source, arg: Argument, x: Time, along: Dims) -> Time | Non
             )
         ticks, clock = to_x(field.data, field.what)
         if not clock.timed:
+            check_packed_units(field)
             warn_of_packed_dates(ticks, field.what)
         return Time(field.holding(ticks), clock)
-    if x.clock.timed or x.clock.unit:
+    if x.clock.timed:
         return x
     found = [time for field in source.indexes(along) if (time := _as_time(field))]
-    if len(found) != 1:
-        return None
-    return x if _refines(x.field, found[0]) else found[0]
+    index = found[0] if len(found) == 1 else None
+    if index is not None and index.clock.timed:  # a dtype outranks what x is called
+        return index
+    if x.clock.unit or (index is not None and _refines(x.field, index)):
+        return x
+    return index
 
 
 def _refines(x: Field, time: Time) -> bool:
     """Whether x runs steadily on within years that repeat, and so tells the time better."""
-    if time.clock.timed or x.dims != time.field.dims or is_lazy(x.data):
+    if x.dims != time.field.dims or is_lazy(x.data):
         return False
     steps = np.diff(np.asarray(x.data)[np.argsort(time.field.data, kind="stable")])
     return bool((steps > 0).all()) and not pd.Index(time.field.data).is_unique
@@ -83,54 +81,20 @@ def _as_time(index: Field) -> Time | None:
     return Time(index.holding(ticks), clock) if is_time else None
 
 
-def checked_for_order(x: Field, along: Dims, groups: Groups | None, se: str | None) -> Field:
-    """With no time known, lags follow x: plainly right only if x is sorted, or like a time.
-
-    Otherwise this warns, or a lazy x will when it is computed.
-    """
-    if names_a_time(x.name):
-        return x
-    lead = tuple(dim for dim in along if dim in x.dims)
-    dims = (*lead, *(dim for dim in x.dims if dim not in lead))
-    codes = groups.codes if groups and lead == (groups.dim,) else None
-    message = (
-        f"se={se!r} took the points in order of {x.what}, as no time is known. Pass time=: when "
-        "they were taken, np.arange(n) if the rows are in order, or x itself to confirm"
-    )
-    check = partial(_check_order, axes=len(lead), codes=codes, message=message)
-    if not is_lazy(x.data):
-        check(x.arrange(dims))
-        return x
-    from ..engine.dask_arrays import on_whole_series
-
-    return x.holding(
-        Field(on_whole_series(check, x.arrange(dims), len(lead)), dims).arrange(x.dims)
-    )
-
-
-def _check_order(x: Array, axes: int, codes: np.ndarray | None, message: str) -> Array:
-    """Judge x by its first few series, and hand it on."""
-    some = x[(slice(None),) * axes + (slice(4),) * (x.ndim - axes)]
-    columns = unmarked(some).reshape(math.prod(some.shape[:axes]), -1).T if some.size else some[:0]
-    if not all(_could_be_time(series, codes) for series in columns):
-        warn(message)
-    return x
-
-
-def _could_be_time(series: np.ndarray, codes: np.ndarray | None) -> bool:
-    if is_sorted(series, codes) or is_sorted(series, codes, falling=True):
-        return True
-    valid = series[np.isfinite(series)]
-    steps = np.diff(np.unique(valid))
-    # Shuffled steps of a clock are mostly even, and few of a fit's points share one.
-    is_even = steps.size > 1 and np.median(steps) < 1.2 * steps.min()
-    shared = valid.size / (steps.size + 1) / (1 if codes is None else max(codes.max() + 1, 1))
-    return are_years(valid) or bool(is_even and shared < 1.1)
-
-
-def find_seasons(source: Source, arg: Argument, time: Time | None, along: Dims) -> Seasons:
-    if is_named_season(source, arg):
-        return named_seasons(str(arg), time)
+def find_seasons(source: Source, arg: Argument, x: Time, time: Time | None, along: Dims) -> Seasons:
+    # A column of that name wins, unless it is x, which would not vary within any season.
+    if (
+        isinstance(arg, str)
+        and arg in NAMED_SEASONS
+        and (not source.has(arg) or x.field.ref == arg)
+    ):
+        has_dates = time is not None and time.clock.timed
+        if source.has(arg) and not has_dates and arg in _PER_CYCLE:
+            return _counted_seasons(arg, x.field)
+        seasons = named_seasons(arg, time)
+        if time is not None and isinstance(source.obj, xr.Dataset):
+            check_stamps(source.obj, time.field.name, arg, as_labels=False)
+        return seasons
     if isinstance(arg, str) and not source.has(arg):
         raise KeyError(
             f"season={arg!r} is no {source.noun}, nor one of {listing(NAMED_SEASONS)}."
@@ -140,8 +104,11 @@ def find_seasons(source: Source, arg: Argument, time: Time | None, along: Dims) 
     return Seasons(Field(groups.codes, (groups.dim,), "season", ref=groups.ref), groups.keys)
 
 
-def is_named_season(source: Source, arg: Argument) -> bool:
-    return isinstance(arg, str) and arg in NAMED_SEASONS and not source.has(arg)
+def _counted_seasons(name: str, x: Field) -> Seasons:
+    """The seasons of an x that counts them on through the years, or the days."""
+    places = np.floor(np.asarray(computed(x.data))) % _PER_CYCLE[name]
+    codes, keys = factorize(places.reshape(-1))
+    return Seasons(Field(codes.reshape(places.shape), x.dims, "season", ref=Name(name)), keys)
 
 
 def named_seasons(name: str, time: Time | None) -> Seasons:
@@ -171,20 +138,24 @@ def named_seasons(name: str, time: Time | None) -> Seasons:
     return Seasons(Field(codes, time.field.dims, "season", ref=Name(name)), keys)
 
 
-def timing_fields(time: Time | None, x: Field, seasons: Seasons | None, options: Options) -> Fields:
+def timing_fields(
+    time: Time | None, order: Order, seasons: Seasons | None, options: Options
+) -> Fields:
     """The operands that a fit needs of these. A point with no time is dropped."""
     found = {"season": seasons.field} if seasons else {}
-    if time is not None and time.field is not x:
+    if order.time is not None:
+        found["time"] = order.time
+    elif time is not None and "time" in options.given:
         ticks = time.field.data
-        has_gaps = "time" in options.given and (is_lazy(ticks) or pd.isna(np.asarray(ticks)).any())
-        found |= {"time": time.field} if options.serial or has_gaps else {}
+        if is_lazy(ticks) or pd.isna(np.asarray(ticks)).any():
+            found["time"] = time.field
     return found
 
 
 def period_of(time: Time, where: Field | None) -> str | None:
     """The first and last time in words, if those are dates or years that are at hand."""
     values, clock = time.field.data, time.clock
-    if not isinstance(values, np.ndarray) or values.ndim != 1 or clock == DURATION:
+    if not isinstance(values, np.ndarray) or values.ndim != 1 or clock.is_duration:
         return None
     if where is not None and time.field.dims[0] in where.dims:
         if where.dims != time.field.dims or is_lazy(where.data):
@@ -195,7 +166,9 @@ def period_of(time: Time, where: Field | None) -> str | None:
         return None
     ends = np.array([values.min(), values.max()])
     if not clock.timed:
-        counts_years = clock.unit == "year" and "since" not in str(time.field.attrs.get("units"))
+        counts_years = (
+            clock.unit == "year" and "since" not in str(time.field.attrs.get("units")).lower()
+        )
         return (
             "{:.0f}\N{EN DASH}{:.0f}".format(*ends // 1)
             if counts_years and are_years(ends // 1)

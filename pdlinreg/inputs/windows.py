@@ -14,7 +14,7 @@ from ..vocabulary.validation import check_count, check_flag, is_number
 from ..vocabulary.wording import brief, warn
 from .gathering import Inputs
 from .grouping import is_sorted
-from .timing import Time
+from .order import Time
 
 
 def read_window(window: object, center: bool, inputs: Inputs) -> Window:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ..values import doubts
 from ..values.axis import Axis, make_axis
+from ..values.numbers import is_lazy
 from ..values.time_units import are_years, names_a_time, unit_in_attribute, unit_in_name
 from ..values.times import Clock
 from ..vocabulary.aliases import Array
@@ -13,20 +16,17 @@ from ..vocabulary.options import Options
 from ..vocabulary.wording import warn
 from .fields import Field
 from .refs import Unnamed
+from .source import Source
 
 
 def axis_of(x: Field, clock: Clock, options: Options, is_index: bool = False) -> Axis:
     """The axis of an x that has been read, with whatever says what its numbers count."""
     if not clock.timed:
         clock = counting(x, clock, is_index)
-        stated = unit_in_attribute(x.attrs.get("units"))
-        if options.x_unit is not None and stated not in (None, options.x_unit):
-            raise ValueError(
-                f"x_unit={options.x_unit!r}, but {x.what} has the units {x.attrs['units']!r}: "
-                f"for a slope in another unit, pass per={options.x_unit!r} instead"
-            )
-        if options.x_unit is None and x.ref is not Unnamed.LABELS:
-            warn_of_packed_dates(x.data, x.what)
+        if options.x_unit is None:
+            check_packed_units(x)
+            if x.ref is not Unnamed.LABELS:
+                warn_of_packed_dates(x.data, x.what)
     return make_axis(x.data, clock, options, x.what)
 
 
@@ -44,6 +44,43 @@ def counting(x: Field, clock: Clock, is_index: bool) -> Clock:
     if unit is None and may_be_years and isinstance(x.data, np.ndarray) and are_years(x.data):
         unit = "year"
     return Clock(unit=unit) if unit else clock
+
+
+def warn_of_stale_units(x: Field, source: Source) -> None:
+    """xarray keeps attrs through arithmetic, so `time / 365.25` still says that it counts days."""
+    stated = unit_in_attribute(x.attrs["units"]) if "units" in x.attrs else None
+    if stated is None or x.name is None or x.data.dtype.kind not in "iuf":
+        return
+    if x.ref is Unnamed.ARRAY and source.has(x.name):
+        original = source.named(x.name, x.what)
+        if original.attrs.get("units") != x.attrs["units"] or original.dims != x.dims:
+            return
+        if is_lazy(x.data) or is_lazy(original.data) or original.data.dtype.kind not in "iuf":
+            return
+        ours, theirs = [np.diff(np.asarray(own.data, float).flat[:1000]) for own in (x, original)]
+        if np.allclose(ours, theirs, rtol=1e-3, atol=0, equal_nan=True):
+            return
+        sign = f"it was computed from {x.name!r} and has other steps"
+    elif (named := unit_in_name(str(x.name))) not in (None, stated):
+        sign = f"its name says {named}s"
+    else:
+        return
+    warn(
+        f"{x.what} is taken to count {stated}s, as its attrs say, but {sign}. xarray keeps attrs "
+        "through arithmetic: say what x counts in x_unit="
+    )
+
+
+def check_packed_units(x: Field) -> None:
+    """CDO can write dates as their digits, with units such as "day as %Y%m%d.%f"."""
+    form = re.search(r" as (%Y%m(?:%d)?)", str(x.attrs.get("units", "")))
+    if form and np.unique(np.asarray(x.data, float) // 100).size > 1:
+        fraction = " + pd.to_timedelta(x.values % 1, 'D')" if form[1].endswith("d") else ""
+        raise ValueError(
+            f"{x.what} has the units {x.attrs['units']!r}, so its digits spell dates, and do not "
+            "count time. Convert it with `pd.to_datetime(x.values.astype(int).astype(str), "
+            f"format={form[1]!r}){fraction}`, or write the file with `cdo -r`"
+        )
 
 
 def warn_of_packed_dates(x: Array, what: str) -> None:

@@ -19,6 +19,7 @@ from .grouping import factorize
 from .pandas_source import is_expression
 from .refs import Name, Ref, Unnamed
 from .source import Numbering, Source, check_distinct, is_label
+from .stamps import check_stamps
 
 
 class XarraySource(Source):
@@ -76,7 +77,14 @@ class XarraySource(Source):
         if label in self.variables:
             return _field(self.variables[label], what, label, Name(label))
         array = self.obj[label]
+        self._check_stamps(label, what)
         return _field(array, what, array.name, Name(label))
+
+    def _check_stamps(self, label: Label, what: str) -> None:
+        """For a part of a date, such as "time.month"."""
+        name, dot, part = str(label).partition(".")
+        if dot and label not in self.frame.variables and label not in self.variables:
+            check_stamps(self.obj, name, part, as_labels=not what.startswith("season"))
 
     def indexes(self, along: Dims) -> list[Field]:
         return [
@@ -109,6 +117,7 @@ class XarraySource(Source):
         # np.log(ds.x) is still called "x", so a name alone does not make it that variable.
         for label in [name, *(f"{dim}.{name}" for dim in values.dims)] if name is not None else []:
             if self.has(label) and _same(self.obj[label], values):
+                self._check_stamps(label, what)
                 return _field(values, what, name, Name(label))
         return _field(values, what, name, ref)
 
@@ -241,7 +250,9 @@ def _field(array: xr.DataArray | xr.Variable, what: str, label: Label, ref: Ref)
     attrs = array.attrs | units
     if "grid_mapping" in array.encoding:
         attrs["grid_mapping"] = array.encoding["grid_mapping"]
-    return Field(with_gaps(plain(data), attrs, what), array.dims, what, label, ref, attrs)
+    return Field(
+        with_gaps(plain(data), attrs, what, array.encoding), array.dims, what, label, ref, attrs
+    )
 
 
 def _typed_index(array: xr.DataArray) -> object:

@@ -6,6 +6,7 @@ Every module but `threads` imports numba, so callers import them on first use.
 import numpy as np
 
 FIELDS = 10  # numbers in the summary of a least-squares fit; see `summary`
+MEANS = slice(3, 7)  # those of them that add up to the means of x and y
 POOLED = FIELDS + 4  # and in that of a fit with seasons
 
 

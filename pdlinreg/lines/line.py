@@ -14,6 +14,11 @@ from ..inputs.fields import Fields
 from ..inputs.record import Record
 from ..inputs.refs import Name
 from ..inputs.source import Source
+from ..values.axis import smallest
+from ..values.numbers import is_lazy
+from ..values.spellings import NO_PRECEDENT, Precedent
+from ..values.time_units import unit_ns
+from ..vocabulary.aliases import Array
 from .binding import Target
 
 
@@ -50,6 +55,28 @@ class Line(ABC):
 
     def check_origin(self) -> None:  # noqa: B027
         """Refuse a line whose fits count x from different origins, where that can happen."""
+
+    def precedent(self) -> Precedent:
+        """How this line's own x was read."""
+        axis, year = self.record.axis, np.nan
+        if axis.clock.kind == "date":
+            since_1970 = axis.origin + self.least_centre() * float(axis.x_unit_ns or 1)
+            year = 1970 + since_1970 / unit_ns("year", axis.clock.calendar)
+        elif axis.clock.unit == "year":
+            year = self.least_centre()
+        return Precedent(axis.clock.spelling, axis.clock.kind, year)
+
+    def precedent_for(self, x: Array) -> Precedent:
+        """The same, if this x may be text. Refuses full years for a line that counts short ones."""
+        if x.dtype.kind not in "biufmM":
+            return self.precedent()
+        is_short = self.record.axis.clock.spelling == "short year"
+        if is_short and x.dtype.kind in "iuf" and not is_lazy(x) and (smallest(x) or 0) >= 1000:
+            raise ValueError(
+                f"x holds {smallest(x):g}, but the line was fitted to years of two digits: give "
+                "x with two digits as well"
+            )
+        return NO_PRECEDENT
 
     def key_names(self) -> list[str | None]:
         if self.record.verb == "rolling_fit":

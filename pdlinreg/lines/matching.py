@@ -79,7 +79,7 @@ def _points(source: Source, line: Line, given: Keywords, needs: Needs) -> Points
     clock = axis.clock
     if needs.x:
         x = _x(source, line, given.get("x"))
-        ticks, clock = to_x(x.data, x.what)
+        ticks, clock = to_x(x.data, x.what, line.precedent_for(x.data))
         x, along = x.holding(ticks), x.dims
     find = _one_y if line.ys is None else _many_y
     targets = find(source, line, given.get("y"), needs.y, along)
@@ -189,7 +189,9 @@ def _groups(source: Source, line: Line, arg: Argument, along: Dims) -> Groups:
 def _one_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims) -> list[Target]:
     record, ref = line.record, line.record.refs["y"]
     y: Field | None = None
-    if source.single:
+    if need_y and source.is_amount(arg) and (not source.single or not along):
+        y = Field(np.asarray(arg), (), f"y={arg!r}")
+    elif source.single:
         if arg is not None:
             raise ValueError(f"y={brief(arg)} has no use, as this object is y: leave it out")
         y = source.itself()
@@ -197,8 +199,6 @@ def _one_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims)
             if need_y:
                 raise ValueError(f"{y.what} is the line's x: call this on y, or on the whole table")
             y = None
-    elif need_y and source.is_amount(arg):
-        y = Field(np.asarray(arg), (), f"y={arg!r}")
     elif arg is not None or need_y or source.holds(ref):
         y = source.field(recorded(record, "y") if arg is None else arg, "y", along)
     (table,) = line.parameters(source, None)
@@ -209,6 +209,12 @@ def _one_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims)
 
 def _many_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims) -> list[Target]:
     assert line.ys is not None
+    if need_y and not along and source.is_amount(arg) and Name(arg) not in line.ys:  # a threshold
+        y, tables = Field(np.asarray(arg), (), f"y={arg!r}"), line.parameters(source, line.ys)
+        names = [source.own_label(name) for name in line.ys]
+        if source.stacks_y:
+            return [Target(names, y, tables[0])]
+        return [Target(name, y, table) for name, table in zip(names, tables, strict=True)]
     if source.single and arg is None and need_y and len(line.ys) > 1:
         own = source.itself().name
         arg = [own] if own is not None else None  # one with no name meets every line

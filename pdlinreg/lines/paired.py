@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..inputs.across import PAIRS, by_column, check_pairs, per_pair, read_columns, read_pairs_x
 from ..inputs.fields import Field, stack
-from ..inputs.record import Record
 from ..inputs.refs import Name, Ref, Unnamed, each
 from ..inputs.source import Source, is_label
-from ..values.numbers import to_numbers
+from ..values.numbers import plain, to_numbers
 from ..values.times import Clock
 from ..vocabulary.aliases import Argument, Keywords, Label
 from .binding import Needs, Points, Target, recorded
@@ -25,16 +24,11 @@ def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> 
     record, new_y = line.record, "y" in given
     names: list = source.as_list(given["y"]) or [given["y"]] if new_y else each(record.refs["y"])
     y = None
-    if needs.y and source.single:
-        y = stack([source.itself().convert(to_numbers)], "y")
-    elif (
-        needs.y
-        and not needs.x
-        and new_y
-        and not source.has(names[0])
-        and source.is_amount(names[0])
-    ):
+    is_threshold = not needs.x and new_y and not source.has(names[0]) and source.is_amount(names[0])
+    if needs.y and is_threshold:
         y = Field(np.array(names, float), PAIRS, "y", names)
+    elif needs.y and source.single:
+        y = stack([source.itself().convert(to_numbers)], "y")
     elif needs.y:
         y = read_columns(source, names if new_y else recorded(record, "y"))
     labels = y.labels if y else [source.own_label(name) for name in names]
@@ -43,11 +37,15 @@ def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> 
         values = by_column(given["x"], labels, "x")
         items = source.as_list(values) or list(np.atleast_1d(cast(ArrayLike, values)))
         named = _are_columns(source, items, record.refs["x"])
-        x, clock = read_pairs_x(source, items if named else None, None if named else items, labels)
+        if named:
+            x, clock = read_pairs_x(source, items, None, labels, like=line.precedent())
+        else:
+            like = line.precedent_for(plain(items))
+            x, clock = read_pairs_x(source, None, items, labels, like=like)
         if not needs.y and not new_y and not (named and len(items) == len(labels)):
             labels = items
     elif needs.x:
-        x, clock = _recorded_x(source, record, labels, new_y)
+        x, clock = _recorded_x(source, line, labels, new_y)
     columns = Field(np.empty(len(labels)), PAIRS, "y", labels)
     check_pairs(columns, [x] if x else [])
 
@@ -68,20 +66,23 @@ def _are_columns(source: Source, items: list[Label], ref: Ref) -> bool:
 
 
 def _recorded_x(
-    source: Source, record: Record, labels: list[Label], new_y: bool
+    source: Source, line: Line, labels: list[Label], new_y: bool
 ) -> tuple[Field, Clock]:
+    record = line.record
     fitted = {
         ref: place for place, ref in enumerate(each(record.refs["y"])) if isinstance(ref, Name)
     }
     # Columns that the line knows keep their own x, in whatever order they now come.
     known = new_y and all(Name(label) in fitted for label in labels)
     if record.refs["x"] is Unnamed.LABELS and new_y and not known:
-        return read_pairs_x(source, None, None, labels)
+        return read_pairs_x(source, None, None, labels, like=line.precedent())
     places = (
         [fitted[Name(k)] for k in labels] if known else list(range(len(each(record.refs["y"]))))
     )
     if record.notes.x_values is None:
         columns = each(recorded(record, "x"))
-        return read_pairs_x(source, [columns[k] for k in places], None, labels)
+        return read_pairs_x(
+            source, [columns[k] for k in places], None, labels, like=line.precedent()
+        )
     saved = json.loads(record.notes.x_values)
     return Field(np.array(saved["values"], saved["dtype"])[places], PAIRS, "x"), record.axis.clock

@@ -43,7 +43,8 @@ def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, Array
         if has_errors or {"slope_low", "slope_high"} <= set(fits):
             names += ["slope_low", "slope_high", "growth_rate_low", "growth_rate_high"]
         found = {name: getattr(line, name) for name in applicable(names, options)}
-        if has_errors and {"n", *statistics_needed(options, fits, "confidence")} <= set(fits):
+        counts = ["n", "seasons"] if options.seasonal else ["n"]
+        if has_errors and {*counts, *statistics_needed(options, fits, "confidence")} <= set(fits):
             shape = geometry_of(fits, options, ruler, options.level)
             lever = (shape.x - ruler.origin[0]) + (shape.tail - ruler.origin[1])
             found["dof"] = np.maximum(fits["n"] - (1 + levels_of(fits, options)), 0)

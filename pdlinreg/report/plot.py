@@ -22,7 +22,6 @@ from ..methods.robust import LEAST_SQUARES
 from ..methods.ruler import Ruler
 from ..results.units import for_people, units_of
 from ..values.time_units import unit_ns
-from ..values.times import DURATION
 from ..verbs import fitting
 from ..verbs.containers import open_data, open_line
 from ..vocabulary.aliases import FittedLine, Keywords, Labelled
@@ -192,7 +191,7 @@ def _error_bars(
 def _on_axis(x: np.ndarray, bound: Binding) -> np.ndarray:
     """From the line's units to the axis's: dates, or years for a model calendar."""
     axis = bound.record.axis
-    if not axis.clock.timed or axis.clock == DURATION:
+    if not axis.clock.timed or axis.clock.is_duration:
         return x
     since_1970 = float(axis.origin) + x * float(axis.x_unit_ns or 1)
     if bound.clock.cftime:
@@ -208,7 +207,7 @@ def _annotate(ax: Axes, bound: Binding) -> None:
         ax.set_xlabel(axis_label(x_name, bound.x.attrs))
         if bound.x.data.dtype.kind in "iu":
             ax.locator_params("x", integer=True)
-    elif clock == DURATION or clock.cftime:
+    elif clock.is_duration or clock.cftime:
         units = f"year, {clock.calendar} calendar" if clock.cftime else record.axis.per
         ax.set_xlabel(with_units(x_name or "time", units))
     else:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from ..inputs.record import Record
 from ..methods.catalogue import METHODS
@@ -19,6 +20,7 @@ from ..vocabulary.aliases import Label, Labelled
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import CAUSES, Status
 from .assumptions import assumptions, inference_in_words
+from .reading import what_was_read
 from .sections import Section, as_html, as_text
 
 MAX_ROWS, MAX_COLUMNS = 12, 8
@@ -90,7 +92,7 @@ def summary(obj: Labelled) -> Summary:
     ]
     shared = set.intersection(*map(set, tables)) if tables else set()
     every_fit = {name: np.concatenate([table[name] for table in tables]) for name in shared}
-    notes = [*_notes(record), inference_in_words(record, every_fit)]
+    notes = [*_notes(record), *what_was_read(record), inference_in_words(record, every_fit)]
     for (name, frame), held in zip(frames, tables, strict=True):
         check_inference(held, record.options)
         further = implied(held, record.options, record.axis.ruler(np.dtype(float)))
@@ -114,6 +116,19 @@ def summary(obj: Labelled) -> Summary:
     # The class keeps MathJax from reading a name with dollar signs as a formula.
     body = "".join(map(as_html, sections)) + f"<p>{'<br>'.join(map(html.escape, remarks))}</p>"
     report.html = f'<div class="tex2jax_ignore mathjax_ignore">{heading}{body}</div>'
+    return report
+
+
+def of_tree(lines: Mapping[str, xr.Dataset]) -> Summary:
+    """The summary of each node's line, under the node's path."""
+    parts = {path: summary(line) for path, line in lines.items()}
+    if list(parts) == ["/"]:
+        return parts["/"]
+    report = Summary("\n\n".join(f"== {path} ==\n{part}" for path, part in parts.items()))
+    report.html = "".join(
+        f'<h4 class="tex2jax_ignore mathjax_ignore">{html.escape(path)}</h4>{part.html}'
+        for path, part in parts.items()
+    )
     return report
 
 

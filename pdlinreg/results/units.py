@@ -6,7 +6,7 @@ import re
 
 from ..inputs.record import Record
 from ..values.encodings import DIFFERENCE
-from ..values.time_units import unit_in_attribute
+from ..values.time_units import unit_in_attribute, without_epoch
 from ..vocabulary.aliases import Attrs
 from ..vocabulary.statistics import Statistic
 
@@ -20,7 +20,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def bare(units: object) -> str:
     """Units that no reader will mistake for a time to decode: "days since 1850" is "day"."""
-    word = str(units or "1").split(" since ")[0].strip()
+    word = without_epoch(units or "1")
     unit = None if word in _KNOWN_SHORT or len(word) < 2 else unit_in_attribute(word)
     return _IN_YEARS.get(unit or word, unit or word)
 

@@ -21,6 +21,8 @@ from ..lines.xarray_line import ORIGIN, XarrayLine, prefixed
 from ..methods.comparison import COMPARISON
 from ..values.axis import is_start
 from ..values.encodings import without_stale
+from ..values.numbers import is_lazy
+from ..values.time_units import unit_ns
 from ..values.times import Clock, restore, tick_ns
 from ..vocabulary.aliases import Array, Label
 from ..vocabulary.statistics import STATISTICS, Statistic
@@ -136,13 +138,19 @@ def _frame(source: XarraySource, gone: set[Hashable], ys: Sequence[Field | None]
 
 def label_values(bound: Binding, tables: Sequence[Fields]) -> XarrayData:
     """One output labelled like y, or several as a Dataset."""
-    for field in (field for table in tables for field in table.values()):
-        field.data = (
-            _as_times(field.data, bound.clock) if field.data.dtype.kind in "mM" else field.data
-        )
-    return _like_y(
-        bound, [_described(bound, *pair) for pair in zip(bound.targets, tables, strict=True)]
-    )
+    tables = [_described(bound, *pair) for pair in zip(bound.targets, tables, strict=True)]
+    times = [field for table in tables for field in table.values() if field.data.dtype.kind in "mM"]
+    # xarray has no missing date in a model calendar: it cannot save None, and reads NaN as 1970.
+    in_years = bound.clock.cftime and any(is_lazy(f.data) or np.isnat(f.data).any() for f in times)
+    for field in times:
+        if in_years:
+            year = np.timedelta64(unit_ns("year", bound.clock.calendar) // 1000, "us")
+            field.data = 1970 + field.data / year
+            name = f"{field.attrs['long_name']}, as a year of the {bound.clock.calendar} calendar"
+            field.attrs = {**field.attrs, "long_name": name}
+        else:
+            field.data = _as_times(field.data, bound.clock)
+    return _like_y(bound, tables)
 
 
 def _as_times(ticks: Array, clock: Clock) -> Array:

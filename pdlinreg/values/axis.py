@@ -21,8 +21,9 @@ from ..vocabulary.validation import is_number
 from ..vocabulary.wording import brief
 from . import text
 from .numbers import is_lazy, is_real
+from .spellings import Precedent
 from .time_units import DAY_NS, unit_ns
-from .times import DURATION, EPOCH, GREGORIAN, NUMBER, Clock, dates, is_cftime, tick_ns, to_x
+from .times import EPOCH, GREGORIAN, NUMBER, Clock, dates, is_cftime, tick_ns, to_x
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Axis:
         """The origin in a form that any file keeps, and that `read_origin` reads back exactly."""
         if not self.clock.timed:
             return float(self.origin) if float(self.origin) == self.origin else str(self.origin)
-        if self.clock == DURATION:
+        if self.clock.is_duration:
             return f"{self.origin} ns"
         seconds, rest = divmod(int(self.origin), 10**9)
         if self.clock.calendar == GREGORIAN:
@@ -137,7 +138,7 @@ def read_origin(origin: Any, clock: Clock, per: str | None) -> int | float:
                 return int(origin)
             if is_real(origin) and math.isfinite(origin):
                 return float(origin)
-        elif clock == DURATION:
+        elif clock.is_duration:
             if is_number(origin):
                 return round(Fraction(float(origin)) * unit_ns(per or "day", None))
             if isinstance(origin, str) and re.fullmatch(r"-?\d+ ns", origin):
@@ -218,11 +219,11 @@ def _date_ns(origin: Any, clock: Clock) -> int | None:
     return seconds * 10**9 + int((found["fraction"] or "").ljust(9, "0")[:9])
 
 
-def read_moments(given: Array, axis: Axis) -> tuple[Array, Clock]:
+def read_moments(given: Array, axis: Axis, like: Precedent) -> tuple[Array, Clock]:
     """The x of `at`. For a line over dates, text such as "2050" is a date in its calendar."""
     clock = axis.clock
     with contextlib.suppress(*((TypeError,) if clock.timed else ())):
-        ticks, own = to_x(given, "x")
+        ticks, own = to_x(given, "x", like)
         if not clock.timed or own.agrees_with(clock):
             return ticks, own
     moments = []
@@ -244,7 +245,7 @@ def read_moments(given: Array, axis: Axis) -> tuple[Array, Clock]:
 
 
 def _dtype_of(clock: Clock, tick: int) -> str:
-    kind = "m8" if clock.cftime or clock == DURATION else "M8"
+    kind = "m8" if clock.cftime or clock.is_duration else "M8"
     return f"{kind}[{'ns' if tick == 1 else 'us'}]"
 
 

@@ -39,7 +39,8 @@ def packed_dates(values: np.ndarray) -> str | None:
             steps = np.diff(stamps.to_numpy().astype(_STEPS[digits]).astype(np.int64))
             if (steps == np.diff(whole)).all():
                 return None
-            return f"pd.to_datetime(x.astype('Int64').astype(str), format={_PACKED[digits]!r})"
+            as_text = "pd.Series(x).astype('Int64').astype(str)"
+            return f"pd.to_datetime({as_text}, format={_PACKED[digits]!r}).to_numpy()"
     return _year_and_count(found, digits)
 
 
@@ -71,8 +72,13 @@ def wraps(values: np.ndarray, cycle: int | None = None) -> bool:
         onward = [
             back[0] + length for length in ([cycle] if cycle else CYCLES) if run.max() <= length
         ]
-        if any(0 < step < -back[0] and (cycle or step == 1 or step in steps) for step in onward):
-            return True
+        # After a start near the end of the cycle, an uneven step will do.
+        longest, late = steps.max(), run[0] > 0.75 * run.max()
+        for step in onward:
+            if 0 < step < -back[0] and (
+                cycle or step in steps or step <= (2 * longest if late else 1)
+            ):
+                return True
     return False
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import partial
 from typing import Any, cast
 
@@ -15,21 +15,50 @@ from ..vocabulary.wording import brief, warn
 from . import text
 from .numbers import is_lazy, is_real
 from .time_units import unit_in_attribute
+from .valid_ranges import checked_for_range
 
 FILL_VALUES = ("_FillValue", "missing_value", "nodata", "nodatavals")
 _PACKING = {"scale_factor": 1, "add_offset": 0}
 _RANGES = ("valid_range", "valid_min", "valid_max", "actual_range", "unpacked_valid_range")
 DIFFERENCE = "temperature: difference"  # CF's mark for units that take no offset
 _SMALL = 2**16  # values that are not worth deferring
-# pint's symbols that UDUNITS lacks, or takes for something else.
-_SYMBOLS = {"year": "year", "day": "day", "degree": "degree", "percent": "percent"}
-_SYMBOLS |= {"degree_Celsius": "degC", "degree_Fahrenheit": "degF", "liter": "L"}
+_PREFIXES = {"nano": "n", "micro": "u", "milli": "m", "centi": "c", "deci": "d", "": ""}
+_PREFIXES |= {"hecto": "h", "kilo": "k", "mega": "M", "giga": "G", "tera": "T", "peta": "P"}
+# pint's units that UDUNITS has too. Many of pint's own symbols mean other things there: its kt is
+# a knot, and not a kilotonne.
+_SYMBOLS = {"meter": "m", "gram": "g", "second": "s", "kelvin": "K", "mole": "mol", "ampere": "A"}
+_SYMBOLS |= {"pascal": "Pa", "watt": "W", "joule": "J", "newton": "N", "volt": "V", "hertz": "Hz"}
+_SYMBOLS |= {"liter": "L", "bar": "bar", "radian": "rad"}
+_NAMES = {name: name for name in "year month week day degree percent knot mile foot inch".split()}
+_NAMES |= {"degree_Celsius": "degC", "degree_Fahrenheit": "degF", "hour": "h", "minute": "min"}
+_NAMES |= {"kiloyear": "kiloyear", "metric_ton": "t"}
+_IN_UDUNITS = _NAMES | {
+    prefix + name: mark + symbol
+    for prefix, mark in _PREFIXES.items()
+    for name, symbol in _SYMBOLS.items()
+}
 
 
-def with_gaps(values: Array, attrs: Attrs, what: str) -> Array:
-    """The values, with NaN for those that attrs or a dask chunk's mask mark as missing."""
+def with_gaps(values: Array, attrs: Attrs, what: str, encoding: Attrs | None = None) -> Array:
+    """The values, with NaN for those that attrs or a dask chunk's mask mark as missing.
+
+    `encoding` says how xarray found them in their file.
+    """
     if values.dtype.kind not in "iuf" or not (attrs or is_lazy(values)):
         return values
+    values = _without_marks(_with_stated_sign(values, attrs), attrs, what)
+    return checked_for_range(values, attrs, encoding or {}, what)
+
+
+def _with_stated_sign(values: Array, attrs: Attrs) -> Array:
+    """Classic netCDF has only signed integers, and an attribute for those that are not."""
+    kind = {"true": "u", "false": "i"}.get(str(attrs.get("_Unsigned")).lower())
+    if kind is None or values.dtype.kind in ("f", kind) or not isinstance(values.dtype, np.dtype):
+        return values
+    return values.view(values.dtype.str.replace(values.dtype.kind, kind))
+
+
+def _without_marks(values: Array, attrs: Attrs, what: str) -> Array:
     if packing := [key for key, none in _PACKING.items() if np.any(attrs.get(key, none) != none)]:
         warn(
             f"{what} has {packing[0]}={brief(attrs[packing[0]])} in its attrs, so it seems to be "
@@ -84,13 +113,24 @@ def dequantified(data: Any) -> tuple[Any, dict[Hashable, object]]:
     """A pint quantity's magnitude, lazy or not, and its units as attributes."""
     if not hasattr(data, "unit_items"):
         return data, {}
-    terms, attrs = [], dict[Hashable, object]()
-    for name, power in sorted(data.unit_items(), key=lambda item: item[1] < 0):
+    powers, attrs = {}, dict[Hashable, object]()
+    for name, power in data.unit_items():
         if name.startswith("delta_"):
             name, attrs["units_metadata"] = name.removeprefix("delta_"), DIFFERENCE
-        symbol = _SYMBOLS.get(name) or format(type(data.units)(name), "~C")
+        powers[name] = power
+    if powers.keys() <= _IN_UDUNITS.keys():
+        return data.magnitude, attrs | {"units": _product(powers) or "1"}
+    base = (1.0 * data.units).to_base_units()  # any other unit, as a multiple of SI's
+    units = f"{base.magnitude:.15g} {_product(dict(base.unit_items()))}"
+    return data.magnitude, attrs | {"units": units.removeprefix("1 ").strip() or "1"}
+
+
+def _product(powers: Mapping[str, float]) -> str:
+    terms = []
+    for name, power in sorted(powers.items(), key=lambda item: item[1] < 0):
+        symbol = _IN_UDUNITS.get(name, name)
         terms.append(symbol if power == 1 else f"{symbol}{power:g}")
-    return data.magnitude, attrs | {"units": " ".join(terms) or "1"}
+    return " ".join(terms)
 
 
 def same_scale(one: object, other: object) -> bool:

@@ -15,18 +15,18 @@ from ..vocabulary.aliases import Label
 from ..vocabulary.wording import listing, warn
 from . import doubts, text
 from .numbers import is_real
-from .spellings import ANY_SPELLING, MONTH_NAME, AmbiguousTimes
+from .spellings import ANY_SPELLING, MONTH_NAME, NO_PRECEDENT, AmbiguousTimes, Precedent
 from .time_units import are_years
 from .times import Clock, is_cftime, to_x
 
-_PART = re.compile(
-    rf"(?P<time>(?<!\d)(?<!\d[.,:/]){ANY_SPELLING})"
-    r"|(?<=[a-z]{2})\d{1,2}(?=\.[12]\d{3}(?!\d))"  # co2.2000 holds no decimal
+_NUMBER = (
+    r"(?<=[a-z]{2})\d{1,2}(?=\.[12]\d{3}(?!\d))"  # co2.2000 holds no decimal
     r"|(?<=[a-z]\d\.)[12]\d{3}(?!\d)|(?<=[a-z]\d\d\.)[12]\d{3}(?!\d)"
     r"|\d+(?:\.\d+){2,}|\d+(?:\.\d+)?(?:[,:/]\d+(?:\.\d+)?)+"  # digits that make no one number
-    r"|(?:(?<![^\s_=(\[])-)?(?:\d+(?:\.\d+)?|(?<!\w)\.\d+)(?:e[+-]?\d+)?",
-    re.I,
+    r"|(?:(?<![^\s_=(\[])-)?(?:\d+(?:\.\d+)?|(?<!\w)\.\d+)(?:e[+-]?\d+)?"
 )
+_PART = re.compile(rf"(?P<time>(?<!\d)(?<!\d[.,:/]){ANY_SPELLING})|{_NUMBER}", re.I)
+_NUMBER_ONLY = re.compile(_NUMBER, re.I)
 _YEAR = re.compile(r"[12]\d{3}")
 _COUNTS_BACK = re.compile(
     r"(?<![a-z])(?:(?:sec(?:ond)?|min(?:ute)?|h(?:ou)?r|day|w(?:ee)?k|month|y(?:ea)?r|\d[hdwmy])s?"
@@ -62,9 +62,9 @@ def is_filler(label: Label) -> bool:
     return isinstance(label, str) and re.fullmatch(r"Unnamed: \d+(_level_\d+)?", label) is not None
 
 
-def parse_label(label: Label) -> Parsed:
+def parse_label(label: Label, part_pattern: re.Pattern[str] = _PART) -> Parsed:
     if isinstance(label, tuple):
-        levels = [parse_label(level) for level in label]
+        levels = [parse_label(level, part_pattern) for level in label]
         return Parsed("\0".join(p.pattern for p in levels), [q for p in levels for q in p.parts])
     if not isinstance(label, str):
         timed = isinstance(label, (dt.date, dt.timedelta, np.datetime64, np.timedelta64, pd.Period))
@@ -80,18 +80,18 @@ def parse_label(label: Label) -> Parsed:
     if re.search(r"\d", label) and text.PLAIN_NUMBER.fullmatch(label):
         return Parsed("#", [Part(label, "", False)])
     parts, pattern, end = [], "", 0
-    for found in _PART.finditer(label):
-        part = Part(found[0], label[end : found.start()], found["time"] is not None)
+    for found in part_pattern.finditer(label):
+        part = Part(found[0], label[end : found.start()], found.lastgroup == "time")
         parts.append(part)
         pattern, end = pattern + part.before + "#@"[part.is_time], found.end()
     return Parsed(re.sub(r"[\s_]", "", pattern + label[end:]).casefold(), parts)
 
 
 def x_from_labels(
-    labels: Sequence[Label], in_table_order: bool = False
+    labels: Sequence[Label], in_table_order: bool = False, like: Precedent = NO_PRECEDENT
 ) -> tuple[np.ndarray, Clock]:
     """The x of each label. Anything but one plain reading of the whole set is an error."""
-    x, clock = read_labels(labels)
+    x, clock = read_labels(labels, like)
     if (repeated := pd.Index(x).duplicated()).any():
         raise ValueError(
             f"the label {labels[repeated.argmax()]!r} gives the same x as an earlier one. {WAY_OUT}"
@@ -99,16 +99,18 @@ def x_from_labels(
     _check_direction(labels, x, clock, in_table_order)
     if clock.timed:
         return x, clock
-    _check_wording(labels)
+    _check_outcome(labels, x)
     _check_copies(labels, x)
     _check_run(labels, x, in_table_order)
     has_unit = re.search(r"\d ?[^\W\d_]{1,3}$", str(labels[0]))  # "2000 rpm"
-    return x, Clock(unit=clock.unit or ("year" if are_years(x) and not has_unit else None))
+    return x, clock._replace(unit=clock.unit or ("year" if are_years(x) and not has_unit else None))
 
 
-def read_labels(labels: Sequence[Label]) -> tuple[np.ndarray, Clock]:
+def read_labels(
+    labels: Sequence[Label], like: Precedent = NO_PRECEDENT
+) -> tuple[np.ndarray, Clock]:
     """The part that varies, with no judgement of the whole."""
-    parsed = [parse_label(label) for label in _without_shared_month(labels)]
+    parsed = _parse_all(labels if like.kind == "date" else _without_shared_month(labels))
     for label, own in zip(labels, parsed, strict=True):
         if not own.parts:
             raise unreadable(label)
@@ -119,13 +121,21 @@ def read_labels(labels: Sequence[Label]) -> tuple[np.ndarray, Clock]:
     places = list(zip(*(own.parts for own in parsed), strict=True))
     varying = [k for k, parts in enumerate(places) if len({part.value for part in parts}) > 1]
     chosen = varying or [k for k, parts in enumerate(places) if not parts[0].ends_a_name] or [0]
-    readings = [_read(places[k], labels) for k in chosen]
+    readings = [_read(places[k], labels, like) for k in chosen]
     x, clock = max(readings, key=lambda reading: reading[1].unit is not None)
     if not all(np.array_equal(x, other) for other, _ in readings):
         raise unreadable(labels[-1], "more than one part of it varies")
     for k in chosen:
         _check_neighbours(parsed[0].parts, k, labels[0])
     return x, clock
+
+
+def _parse_all(labels: Sequence[Label]) -> list[Parsed]:
+    """Where only some labels spell a time, as in "2019" and "FY2020", all are plain numbers."""
+    parsed = [parse_label(label) for label in labels]
+    if len({any(part.is_time for part in own.parts) for own in parsed}) > 1:
+        return [parse_label(label, _NUMBER_ONLY) for label in labels]
+    return parsed
 
 
 def unreadable(
@@ -151,11 +161,13 @@ def _the_number(parsed: Parsed, label: Label) -> list[Part]:
     return parts[:1]
 
 
-def _read(parts: Sequence[Part], labels: Sequence[Label]) -> tuple[np.ndarray, Clock]:
+def _read(
+    parts: Sequence[Part], labels: Sequence[Label], like: Precedent
+) -> tuple[np.ndarray, Clock]:
     values = np.empty(len(parts), object)
     values[:] = [part.value for part in parts]
     try:
-        return to_x(values, "the header")
+        return to_x(values, "the header", like)
     except AmbiguousTimes as error:
         raise AmbiguousTimes(f"{error}. Or: {WAY_OUT[0].lower()}{WAY_OUT[1:]}") from None
     except TypeError:
@@ -195,15 +207,28 @@ def _check_direction(
         )
 
 
-def _check_wording(labels: Sequence[Label]) -> None:
-    """Columns that were named may differ in their words, and so in what their numbers count."""
-    parsed = [parse_label(label) for label in labels]
-    endings = [re.split("[#@]", own.pattern)[-1] for own in parsed]
-    for label, own, ending in zip(labels, parsed, endings, strict=True):
-        other_unit = ending != endings[0] and ending.isalpha() and endings[0].isalpha()
-        starts = {own.pattern[:1], parsed[0].pattern[:1]}
-        if other_unit or len(starts) > 1 and starts <= set("dwmy"):
-            raise unreadable(label, f"its unit is not that of {labels[0]!r}")
+def _check_outcome(labels: Sequence[Label], x: np.ndarray) -> None:
+    """Text that differs among labels may change what their numbers mean: 1K, or minus2.
+
+    An x that was read rightly nearly always rises in the order given, and years speak for
+    themselves.
+    """
+    patterns = [re.split("[#@]", own.pattern) for own in _parse_all(labels)]
+    starts, endings = ({pattern[place] for pattern in patterns} for place in (0, -1))
+    if len(starts) == len(endings) == 1 or are_years(x):
+        return
+    steps = np.diff(x.astype(float))
+    runs_one_way = (steps > 0).all() or (len(starts) == 1 and (steps < 0).all())
+    hides_a_sign = len({start.endswith("-") for start in starts}) > 1
+    odd = next(label for label, own in zip(labels, patterns, strict=True) if own != patterns[0])
+    if hides_a_sign or not runs_one_way:
+        raise unreadable(odd, f"its unit is not that of {labels[0]!r}, or its sign is not")
+    is_even = len(steps) > 1 and np.ptp(steps) < 1e-9 * abs(steps[0])
+    if len(starts) > 1 or (not is_even and any(map(str.isalpha, endings))):
+        warn(
+            f"across read {listing(labels)} as {listing(x.tolist())}, though the text around their "
+            "numbers differs. To confirm or change that, give x_values=[...]"
+        )
 
 
 def _check_copies(labels: Sequence[Label], x: np.ndarray) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import numbers
+import re
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
@@ -13,7 +15,9 @@ import pandas as pd
 
 from ..engine.deferred import unmarked
 from ..vocabulary.aliases import Array, Values
+from ..vocabulary.wording import OddText
 from . import text
+from .spellings import is_spelled
 
 
 def is_lazy(values: object) -> bool:
@@ -99,14 +103,17 @@ def to_numbers(values: Any, what: str) -> Array:
 
 
 def _to_floats(values: np.ndarray, what: str) -> np.ndarray:
-    return to_numbers(values, what).astype(np.float64)
+    try:
+        return to_numbers(values, what).astype(np.float64)
+    except OddText as error:
+        raise TypeError(error.for_arrays) from None
 
 
 def from_items(items: Sequence[Any], what: str) -> np.ndarray:
     """Numbers from Python objects and text."""
     texts = [item for item in items if isinstance(item, str)]
     if odd := [item for item in texts if not text.PLAIN_NUMBER.fullmatch(text.tidy(item))]:
-        raise text.refusal(what, odd)
+        raise text.refusal(what, odd, others=len(items) - len(odd))
     for item in items:
         if not (isinstance(item, str) or is_real(item)):
             raise TypeError(
@@ -116,26 +123,34 @@ def from_items(items: Sequence[Any], what: str) -> np.ndarray:
 
 
 def holding_of(values: Values) -> text.Holding:
-    """Whether a column is one of numbers, be it only to report the text among them."""
+    """How much of a column is numbers."""
     if values.dtype.kind in "biuf":
         return "numbers"
-    if values.dtype.kind in "mM":
+    if values.dtype.kind == "M":
         return "no numbers"
-    if values.dtype.kind == "c" or is_lazy(values):  # what a lazy one holds is not known yet
+    if values.dtype.kind in "mc" or is_lazy(values):  # what a lazy one holds is not known yet
         return "some numbers"
     if isinstance(values.dtype, pd.CategoricalDtype):  # these usually name groups
         found = holding_of(plain(values.dtype.categories))
         return "no numbers" if found == "no numbers" else "some numbers"
     try:
-        items = pd.unique(values.reshape(-1) if isinstance(values, np.ndarray) else values)[
-            :10_000
-        ].tolist()
-    except (TypeError, NotImplementedError):  # cells that hold lists
+        items = distinct(values, "")[1]
+    except TypeError:  # cells that hold lists
         return "no numbers"
-    texts = [str(i) for i in items if isinstance(i, str) or is_real(i) and not pd.isna(i)]
-    if texts and not any(isinstance(item, str) for item in items):
+    if any(isinstance(item, (dt.timedelta, np.timedelta64)) for item in items[:100]):
+        return "some numbers"
+    if items and all(map(_is_plain_number, items)):
         return "numbers"
+    texts = [str(item) for item in items[:10_000]]
+    if texts and all(map(is_spelled, texts)) and re.search(r"\d{4}", texts[0]):  # dates
+        return "no numbers"
     return text.holding(texts)
+
+
+def _is_plain_number(item: object) -> bool:
+    if isinstance(item, str):
+        return text.PLAIN_NUMBER.fullmatch(text.tidy(item)) is not None
+    return is_real(item)
 
 
 def to_mask(values: Any, what: str) -> Array:

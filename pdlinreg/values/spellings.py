@@ -93,18 +93,42 @@ class Reading(NamedTuple):
 
     values: np.ndarray
     unit: str | None = None
+    spelling: str | None = None  # a key of IN_WORDS
+
+
+class Precedent(NamedTuple):
+    """How a line's own x was read, which settles how its queries are."""
+
+    spelling: str | None = None
+    kind: str | None = None  # of its clock
+    year: float = np.nan  # one of its x, if those are dates or count years
+
+
+NO_PRECEDENT = Precedent()
+# The spellings, by the names under which lines save them.
+IN_WORDS = {
+    "fiscal year": "spans of years, each as its first year",
+    "date": "dates, each period as its first day",
+    "short month": "months with two-digit years, each as its first day",
+    "week": "ISO weeks, each as its Monday",
+    "fiscal quarter": "fiscal quarters, as years with a fraction",
+    "year": "fiscal years",
+    "short year": "fiscal years, as their two digits",
+    "month name": "months, with January as 1",
+    "amount": "amounts of time",
+}
 
 
 class AmbiguousTimes(TypeError, ValueError):
     """Text that has two readings, with nothing to decide between them."""
 
 
-def read_times(texts: Sequence[str], what: str) -> Reading | None:
+def read_times(texts: Sequence[str], what: str, like: Precedent = NO_PRECEDENT) -> Reading | None:
     """Distinct texts in the order met, or None unless they share a kind of spelling."""
     for kinds, read in _READERS:
         found = list(itertools.takewhile(bool, (_parts(item, kinds) for item in texts)))
         try:
-            if len(found) == len(texts) and (reading := read(found)) is not None:
+            if len(found) == len(texts) and (reading := read(found, like)) is not None:
                 return reading
         except _Doubt as doubt:
             raise AmbiguousTimes(f"{what} holds {listing(texts)}, {doubt}") from None
@@ -133,9 +157,12 @@ def _parts(item: str, kinds: Iterable[str]) -> Parts:
     return {}
 
 
-def _years(found: Sequence[Parts]) -> np.ndarray:
-    """Two digits get the century that keeps the set together, or else that of 1969 to 2068."""
+def _years(found: Sequence[Parts], like: Precedent) -> np.ndarray:
+    """Two digits get a century: the line's, one that keeps the set together, or 1969 to 2068."""
     years = np.array([int(parts["year"]) for parts in found])
+    if like.year >= 1000:
+        nearest = years + 100 * np.rint((like.year - years) / 100).astype(np.int64)
+        return np.where(years < 100, nearest, years)
     short = years[years < 100]
     together = short.size and np.ptp(short) <= 50
     late = years >= 50 if not together else np.full(years.shape, short.max() >= 69)
@@ -150,67 +177,80 @@ def _month(parts: Parts) -> int:
     return (int(parts[key]) - 1) * {"month": 1, "quarter": 3, "half": 6}[key]
 
 
-def _fiscal_years(found: Sequence[Parts]) -> Reading | None:
+def _fiscal_years(found: Sequence[Parts], like: Precedent) -> Reading | None:
     if any((int(p["next"]) - int(p["year"]) - 1) % 10 ** len(p["next"]) for p in found):
         return None
-    # Alone, "2011-12" is ISO's December.
-    if len(found) == 1 and _parts(found[0]["text"], ["month"]):
+    # "2011-12" is also ISO's December: alone, or for a line over dates.
+    could_be_months = all(_parts(parts["text"], ["month"]) for parts in found)
+    is_alone = len(found) == 1 and like.spelling != "fiscal year"
+    if could_be_months and (is_alone or like.kind == "date"):
         return None
-    return Reading(_years(found), "year")
+    return Reading(_years(found, like), "year", "fiscal year")
 
 
-def _dates(found: Sequence[Parts]) -> Reading | None:
-    months = ((_years(found) - 1970) * 12 + [_month(parts) for parts in found]).astype("M8[M]")
+def _dates(found: Sequence[Parts], like: Precedent) -> Reading | None:
+    months = ((_years(found, like) - 1970) * 12 + [_month(parts) for parts in found]).astype(
+        "M8[M]"
+    )
     days = months.astype("M8[D]") + np.array([int(parts.get("day", 1)) - 1 for parts in found])
     if (days.astype("M8[M]") != months).any():
         return None
     if len({frozenset(parts) & {"quarter", "half"} for parts in found}) > 1:
         return None
-    return Reading(days.astype("M8[s]"))
+    return Reading(days.astype("M8[s]"), spelling="date")
 
 
-def _short_months(found: Sequence[Parts]) -> Reading | None:
+def _short_months(found: Sequence[Parts], like: Precedent) -> Reading | None:
     """The number in "Jan-20" is a year if no day could be it, or if the months then run evenly."""
-    reading = _dates(found)
+    reading = _dates(found, like)
     assert reading is not None
     steps = set(np.diff(np.sort(reading.values).astype("M8[M]").astype(np.int64)).tolist())
     no_day = any(not 1 <= int(parts["year"]) <= 31 or "'" in parts["text"] for parts in found)
-    if no_day or steps in ({1}, {2}, {3}, {4}, {6}):
-        return reading
+    if no_day or steps in ({1}, {2}, {3}, {4}, {6}) or like.spelling == "short month":
+        return reading._replace(spelling="short month")
     raise _Doubt("whose numbers could be days or years. Write each year in full")
 
 
-def _weeks(found: Sequence[Parts]) -> Reading | None:
+def _weeks(found: Sequence[Parts], like: Precedent) -> Reading | None:
     try:
         mondays = [dt.date.fromisocalendar(int(p["year"]), int(p["week"]), 1) for p in found]
     except ValueError:
         return None
-    return Reading(np.array(mondays, "M8[s]"))
+    return Reading(np.array(mondays, "M8[s]"), spelling="week")
 
 
-def _fiscal_quarters(found: Sequence[Parts]) -> Reading:
-    return Reading(_years(found) + np.array([_month(parts) for parts in found]) / 12, "year")
+def _fiscal_quarters(found: Sequence[Parts], like: Precedent) -> Reading:
+    fractions = np.array([_month(parts) for parts in found]) / 12
+    return Reading(_years(found, like) + fractions, "year", "fiscal quarter")
 
 
-def _plain_years(found: Sequence[Parts]) -> Reading:
+def _plain_years(found: Sequence[Parts], like: Precedent) -> Reading:
     years = np.array([int(parts["year"]) for parts in found])
+    if like.year >= 1000 or like.spelling in ("year", "fiscal year"):
+        return Reading(_years(found, like), "year", "year")
     if years.min() < 100 and np.ptp(years) > 50:
         raise _Doubt("which seem to cross a century. Write each year in full")
-    return Reading(years, "year")
+    if years.max() >= 100 and (like.year < 100 or like.spelling == "short year"):
+        raise _Doubt("but the line's years have two digits. Write these with two as well")
+    return Reading(years, "year", "year" if years.max() >= 100 else "short year")
 
 
-def _month_names(found: Sequence[Parts]) -> Reading:
+def _month_names(found: Sequence[Parts], like: Precedent) -> Reading:
     months = np.array([_month(parts) + 1 for parts in found])
     if doubts.wraps(months, 12):
         raise _Doubt("which seem to run into a new year. Add the year to each")
-    return Reading(months, "month")
+    return Reading(months, "month", "month name")
 
 
-def _elapsed(found: Sequence[Parts]) -> Reading | None:
+def _elapsed(found: Sequence[Parts], like: Precedent) -> Reading | None:
     """Amounts of one unit stay numbers. Several units make durations."""
     units = {UNIT_WORDS.get(parts.get("unit", "")) for parts in found}
-    if len(units) == 1 and None not in units:
-        return Reading(text.numbers_from([parts["amount"] for parts in found]), units.pop())
+    if len(units) == 1 and None not in units and like.kind != "duration":
+        amounts = text.numbers_from([parts["amount"] for parts in found])
+        # "Week 50" names a place in a count that may start again. "50 weeks" is a length.
+        if found[0]["text"][0].isalpha() and like.kind is None and doubts.wraps(amounts):
+            raise _Doubt("whose count seems to start again. Count on past the turn, or use dates")
+        return Reading(amounts, units.pop(), "amount")
     # "Day 1" may be the first day or the one after it, and a month has no fixed length.
     if any(parts["text"][0].isalpha() for parts in found) or units - {None, *FIXED_NS}:
         raise _Doubt("in units that do not convert exactly. Write them all in one unit")
@@ -220,7 +260,7 @@ def _elapsed(found: Sequence[Parts]) -> Reading | None:
     ticks = np.array(lengths, np.int64)
     if "hours" in found[0] and doubts.wraps(ticks, DAY_NS):
         raise _Doubt("which seem to run past midnight. Add the date, or count hours on past 24")
-    return Reading(ticks.view("m8[ns]"))
+    return Reading(ticks.view("m8[ns]"), spelling="amount")
 
 
 def _length_ns(parts: Parts) -> int | None:
@@ -234,7 +274,7 @@ def _length_ns(parts: Parts) -> int | None:
     return round(sum(Fraction(n) * unit for (n, _), unit in zip(terms, units, strict=True)))
 
 
-_READERS: list[tuple[list[str], Callable[[Sequence[Parts]], Reading | None]]] = [
+_READERS: list[tuple[list[str], Callable[[Sequence[Parts], Precedent], Reading | None]]] = [
     (["fiscal year"], _fiscal_years),
     (["day", "month"], _dates),
     (["short month"], _short_months),

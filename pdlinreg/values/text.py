@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..vocabulary.wording import listing
+from ..vocabulary.wording import OddText, listing
 
 PLAIN_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
 _TIME_OF_DAY = (
@@ -24,18 +24,18 @@ _OTHER_DATE = re.compile(
     re.I,
 )
 _SEPARATORS = {
-    r"\d{1,3}(,\d{2,3})+(\.\d*)?": 'thousands=","',
+    r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?": 'thousands=","',
     r"\d*,\d+([eE][+-]?\d+)?": 'decimal=","',
     r"\d{1,3}(\.\d{3})+(,\d*)?": 'thousands=".", decimal=","',
 }
 # A number however it is written, with a sign such as "<" before it, or a flag or unit after it.
 _WRITTEN = re.compile(
-    r"[<>~≤≥(]?\s*[+-]?[$£€¥]?\s*(?P<digits>[.,]?\d[\d.,\s'\u2019]*?([eE][+-]?\d+)?)"
-    r"(?P<flag>\s*[^\w\s.,/:-]*|\s+\(?[^\d\s]{1,5}|(?P<glued>[^\W\d_]{1,3}))"
+    r"[<>~≤≥(]?\s*[+-]?[$£€¥]?\s*[.,]?\d[\d.,\s'\u2019]*([eE][+-]?\d+)?\(?[^\d\s/:-]{0,5}"
 )
 _MISSING_WORDS = {"", "na", "nd", "nan", "null", "none", "missing", "x"}
 
-Holding = Literal["numbers", "some numbers", "no numbers"]
+# How much of a column is numbers. In "mostly numbers" they may be written oddly, as 1,5 or 3% is.
+Holding = Literal["numbers", "mostly numbers", "some numbers", "no numbers"]
 
 
 def tidy(text: str | bytes) -> str:
@@ -56,78 +56,68 @@ def numbers_from(items: Sequence[str | float]) -> np.ndarray:
     return floats
 
 
-def refusal(what: str, odd: Sequence[str]) -> TypeError:
-    """The error for these texts, as they were read, which are neither numbers nor dates.
+def refusal(what: str, odd: Sequence[str], others: int) -> OddText:
+    """The error for texts that are neither numbers nor dates, beside some `others` that are.
 
-    One mark for a missing value keeps a whole column as text, so marks are named first.
+    Its advice never changes a value: it drops only marks for what is missing, and removes only
+    text that is the same in every cell.
     """
-    marks = [item for item in odd if not re.search(r"\d", item)]
-    flagged = [item for item in odd if (found := _WRITTEN.fullmatch(tidy(item))) and _extra(found)]
-    if marks:
-        culprit = marks[0]
-        remedy = (
-            f"If it marks a missing value, give read_csv na_values={marks[:8]}; if it belongs to "
-            "a heading or footnote, use skiprows=, skipfooter= or comment=."
-        )
-    elif flagged:
-        culprit, remedy = flagged[0], _strip(flagged, odd)
+    marks = [item for item in odd if _is_missing_mark(item)]
+    rest = [item for item in odd if item not in marks]
+    if marks:  # one of these keeps a whole column as text, so they are named first
+        opening = "If it marks a missing value,"
+        for_tables = f"{opening} give read_csv na_values={marks[:8]}."
+        for_arrays = f"{opening} mask it with `.where(lambda cells: ~cells.isin({marks[:8]}))`."
+    elif shared := None if others else _shared_text(rest):
+        calls = "".join(f".str.replace({text!r}, '', regex=False)" for text in shared)
+        for_tables = for_arrays = f"If its unit changes no value, remove that with `{calls}`."
     else:
-        culprit, remedy = odd[0], _reread(odd)
-    return TypeError(
-        f"{what} holds the text {culprit!r}, which is not plainly a number or date. {remedy}"
-    )
+        for_tables, for_arrays = _reread(rest)
+    problem = f"{what} holds the text {(marks or rest)[0]!r}, which is not plainly a number or date"
+    return OddText(f"{problem}. {for_tables}", f"{problem}. {for_arrays}")
 
 
-def _extra(written: re.Match[str]) -> str:
-    """What stands around a number, other than its sign."""
-    return written[0].replace(written["digits"], "", 1).strip("+- ")
+def _is_missing_mark(item: str) -> bool:
+    return re.sub(r"[\W_]", "", item).lower() in _MISSING_WORDS
 
 
-def _strip(flagged: Sequence[str], odd: Sequence[str]) -> str:
-    around = sorted({mark for item in flagged for mark in item} - set("0123456789.,+-") | {" "})
-    call = f".astype(str).str.strip({''.join(around)!r})"
-    commas = ""
-    if any("," in item for item in odd):
-        commas = " Then add `.str.replace(',', '')` for thousands, or `(',', '.')` for decimals."
-    return f"If its units or flags change no value, strip them with `{call}`.{commas}"
+def _shared_text(items: Sequence[str]) -> list[str]:
+    """What stands before and after one plain number, if that is the same in every cell."""
+    found = [re.fullmatch(r"([^\d(-]*)-?\d+(?:\.\d+)?([^\d-]*)", item.strip()) for item in items]
+    around = {match and match.groups() for match in found}
+    texts = around.pop() if len(around) == 1 else None
+    return [text for text in texts or () if text and "." not in text]
 
 
-def _reread(odd: Sequence[str]) -> str:
+def _reread(odd: Sequence[str]) -> tuple[str, str]:
+    """Advice for a table, and for an array."""
     digits = [tidy(item).lstrip("+-") for item in odd]
+    by_hand = f"Replace {listing(odd, 3)} by the numbers that are meant."
     if all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", item) for item in digits):
-        return 'Give read_csv thousands="," or decimal=",", whichever the comma is.'
+        return 'Give read_csv thousands="," or decimal=",", whichever the comma is.', by_hand
     both = "|".join(list(_SEPARATORS)[1:])
     for pattern, option in [*_SEPARATORS.items(), (both, list(_SEPARATORS.values())[-1])]:
         if all(re.fullmatch(pattern, item) for item in digits):
-            return f"Give read_csv {option}."
+            return f"Give read_csv {option}.", by_hand
     for item in digits:
         if spaced := re.fullmatch(r"\d{1,3}(([\s'\u2019])\d{3})+([.,]\d*)?", item):
             decimal = ', decimal=","' if any("," in other for other in digits) else ""
             engine = "" if spaced[2].isascii() else ', engine="python"'
-            return f"Give read_csv thousands={spaced[2]!r}{decimal}{engine}."
+            return f"Give read_csv thousands={spaced[2]!r}{decimal}{engine}.", by_hand
     if _OTHER_DATE.fullmatch(digits[0]) or ISO_DATE.fullmatch(digits[0]):
         return (
             "If these are dates, give read_csv parse_dates=[the column] and say their order, "
-            'with dayfirst=True or date_format="%d/%m/%Y" or the like.'
+            'with dayfirst=True or date_format="%d/%m/%Y" or the like.',
+            'If these are dates, convert them with `pd.to_datetime(x.values, format="%d/%m/%Y")`, '
+            "in their own format.",
         )
-    strays = [item for item in odd if not _WRITTEN.fullmatch(tidy(item))] or list(odd)
-    return (
-        f"Correct {listing(strays, 3)} with `.replace`, or, for a missing value, give read_csv "
-        f"na_values={strays[:8]}."
-    )
+    return f"{by_hand} For a heading or footnote, use skiprows=, skipfooter= or comment=.", by_hand
 
 
 def holding(texts: Sequence[str]) -> Holding:
-    """Whether distinct texts are mostly numbers, however written. Missing marks do not count."""
-    sure = doubtful = rest = 0
-    for item in map(tidy, texts):
-        found = _WRITTEN.fullmatch(item)
-        if found is None or _OTHER_DATE.fullmatch(item) and not PLAIN_NUMBER.fullmatch(item):
-            rest += re.sub(r"[\W_]", "", item).lower() not in _MISSING_WORDS
-        elif found["glued"] and found["digits"].isdigit():  # "12p", but also the plot "12b"
-            doubtful += 1
-        else:
-            sure += 1
-    if sure and sure + doubtful >= rest:
-        return "numbers"
-    return "some numbers" if sure or doubtful > rest else "no numbers"
+    """How much is numbers, of distinct texts that are not all plainly so. Gaps do not count."""
+    cells = [cell for cell in map(tidy, texts) if not _is_missing_mark(cell)]
+    written = sum(_WRITTEN.fullmatch(cell) is not None for cell in cells)
+    if 2 * written > len(cells):
+        return "mostly numbers"
+    return "some numbers" if written and 3 * written >= len(cells) else "no numbers"

@@ -47,8 +47,13 @@ def unit_ns(unit: str, calendar: str | None = None) -> int:
 
 def unit_in_attribute(units: object) -> str | None:
     """The time unit of a `units` attribute such as "s" or "months since 1960-01-01"."""
-    word = str(units).split(" since ")[0].strip()
+    word = without_epoch(units)
     return UNIT_WORDS.get(word.lower() if len(word) > 2 else word)  # "S" is siemens
+
+
+def without_epoch(units: object) -> str:
+    """The unit alone: "days since 1850-01-01" is "days". CDO's "year as %Y.%f" counts years too."""
+    return re.split(r"(?i)\s+since\s+|\s+as %Y\.%f", str(units))[0].strip()
 
 
 def words_in(name: object) -> list[str]:

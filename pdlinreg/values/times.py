@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import re
 import sys
 from collections.abc import Sequence
 from fractions import Fraction
@@ -15,10 +16,11 @@ from ..vocabulary.aliases import Array
 from ..vocabulary.wording import listing
 from . import text
 from .numbers import computed, distinct, from_items, is_lazy, is_real, spread, to_numbers
-from .spellings import is_spelled, read_times
+from .spellings import NO_PRECEDENT, Precedent, is_spelled, read_times
 from .time_units import DAY_NS
 
 GREGORIAN = "proleptic_gregorian"
+_WRF_TIME = re.compile(r"^(\d{4}-\d\d-\d\d)_(?=\d\d:\d\d)")  # ISO, but for its underscore
 EPOCH = "microseconds since 1970-01-01"
 _TICK_NS: dict[str, Fraction | int] = {
     "as": Fraction(1, 10**9), "fs": Fraction(1, 10**6), "ps": Fraction(1, 10**3), "ns": 1,
@@ -36,7 +38,8 @@ def tick_ns(dtype: np.dtype) -> Fraction:
 class Clock(NamedTuple):
     """What kind of thing x is: a number, a duration, a date or a zoned date.
 
-    `unit` is the time that a number counts, where that is known.
+    `unit` is the time that a number counts, where that is known. `spelling` says how x was read,
+    if it was text.
     """
 
     kind: str = "number"
@@ -44,6 +47,11 @@ class Clock(NamedTuple):
     zone: dt.tzinfo | str | None = None
     cftime: bool = False
     unit: str | None = None
+    spelling: str | None = None
+
+    @property
+    def is_duration(self) -> bool:
+        return self.kind == "duration"
 
     @property
     def timed(self) -> bool:
@@ -70,7 +78,7 @@ def dates(zone: dt.tzinfo | str | None = None) -> Clock:
     return Clock("date" if zone is None else "zoned date", GREGORIAN, zone)
 
 
-def to_x(values: Any, what: str) -> tuple[Array, Clock]:
+def to_x(values: Any, what: str, like: Precedent = NO_PRECEDENT) -> tuple[Array, Clock]:
     """Real numbers, or datetime64 or timedelta64 ticks since 1970 in UTC, with their clock."""
     dtype = values.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "mM":
@@ -95,7 +103,7 @@ def to_x(values: Any, what: str) -> tuple[Array, Clock]:
         return to_numbers(values, what), NUMBER
     # Only the values of an object array can tell its clock, so a lazy one is read now.
     codes, items = distinct(computed(values), what)
-    ticks, clock = _from_items(items, what)
+    ticks, clock = _from_items(items, what, like)
     return _keep_digits(codes, ticks), clock
 
 
@@ -129,9 +137,9 @@ def is_cftime(item: object) -> bool:
     return isinstance(item, getattr(sys.modules.get("cftime"), "datetime", ()))
 
 
-def _from_items(raw: list[Any], what: str) -> tuple[np.ndarray, Clock]:
-    items = [text.tidy(item) if isinstance(item, str) else item for item in raw]
-    if spelled := _spelled(items, what):
+def _from_items(raw: list[Any], what: str, like: Precedent) -> tuple[np.ndarray, Clock]:
+    items = [_WRF_TIME.sub(r"\1T", text.tidy(i)) if isinstance(i, str) else i for i in raw]
+    if spelled := _spelled(items, what, like):
         return spelled
     families = [_family(item) for item in items]
     odd = [
@@ -140,7 +148,8 @@ def _from_items(raw: list[Any], what: str) -> tuple[np.ndarray, Clock]:
         if isinstance(item, str) and family == "numbers" and not text.PLAIN_NUMBER.fullmatch(item)
     ]
     if odd:
-        raise text.refusal(what, [item for item in odd if not is_spelled(item.strip())] or odd)
+        odd = [item for item in odd if not is_spelled(item.strip())] or odd
+        raise text.refusal(what, odd, others=len(items) - len(odd))
     family = families[0] if items else "numbers"
     for item, own in zip(items, families, strict=True):
         if own != family:
@@ -169,15 +178,15 @@ def _from_items(raw: list[Any], what: str) -> tuple[np.ndarray, Clock]:
     return ticks.view("timedelta64[us]"), Clock("date", family[1] or "standard", cftime=True)
 
 
-def _spelled(items: list[Any], what: str) -> tuple[np.ndarray, Clock] | None:
+def _spelled(items: list[Any], what: str, like: Precedent) -> tuple[np.ndarray, Clock] | None:
     if not items or not all(isinstance(item, str) for item in items):
         return None
     codes, texts = pd.factorize(np.array(items, object))  # padding may have told some apart
-    reading = read_times(texts.tolist(), what)
+    reading = read_times(texts.tolist(), what, like)
     if reading is None:
         return None
     clock = {"M": dates(), "m": DURATION}.get(reading.values.dtype.kind, Clock(unit=reading.unit))
-    return reading.values[codes], clock
+    return reading.values[codes], clock._replace(spelling=reading.spelling)
 
 
 def _common_offset(items: list[Any]) -> dt.tzinfo | None:
@@ -202,8 +211,8 @@ def _wide_date(item: Any, zoned: bool, what: str) -> np.datetime64:
         return np.datetime64(moment.replace(tzinfo=None) - moment.utcoffset(), "us")
     except ValueError as error:
         raise TypeError(
-            f"{what} holds {item!r}, which is no Gregorian date. Correct it, give read_csv "
-            f"na_values={[item]}, or use cftime dates for a model calendar"
+            f"{what} holds {item!r}, which is no Gregorian date. Correct it, or use cftime dates "
+            "for a model calendar"
         ) from error
 
 

@@ -57,7 +57,8 @@ def at(
     given = plain(x)
     if given.ndim > 1:
         raise ValueError(f"x={brief(x)} must be one value or a list: for a field of x, use predict")
-    ticks, clock = read_moments(given.reshape(-1) if given.ndim == 0 else given, record.axis)
+    listed = given.reshape(-1) if given.ndim == 0 else given
+    ticks, clock = read_moments(listed, record.axis, line.precedent_for(listed))
     places, clock = on_clock(Field(ticks, (Dim.AT,), "x"), clock, record.axis.clock)
     others = {} if weights is None else {"weights": Field(np.asarray(weights, float), ())}
     bound = Binding(source, record, places, clock, line.own(), others, None)

@@ -18,6 +18,7 @@ from ..results import pandas_results, xarray_results
 from ..results.protocol import Results
 from ..vocabulary.aliases import Labelled
 from ..vocabulary.wording import brief
+from .trees import is_tree, only_node
 
 
 def open_data(obj: Labelled) -> tuple[Source, Results]:
@@ -28,8 +29,8 @@ def open_data(obj: Labelled) -> tuple[Source, Results]:
 
 def open_line(obj: object, data: object = None) -> Line:
     """`data` is what the verb was called on, if that is not the line."""
-    if type(obj).__name__ == "DataTree":  # one node of a tree of lines
-        obj = cast("xr.DataTree", obj).to_dataset()
+    if is_tree(obj):
+        obj = only_node(cast("xr.DataTree", obj), "this verb")
     if is_line(data) and not is_line(obj):
         raise TypeError(
             "this verb is called on the data, and takes the line: write "

@@ -32,7 +32,6 @@ from ..methods.robust import LEAST_SQUARES
 from ..results import pandas_results
 from ..results.pandas_results import PandasData
 from ..values.axis import Axis, is_start, smallest
-from ..values.numbers import plain, to_numbers
 from ..vocabulary.aliases import Argument, FittedLine, Keywords, Label
 from ..vocabulary.options import DATA, Options
 from . import fitting
@@ -122,11 +121,9 @@ def _text_columns(empty: pd.DataFrame, used: Collection[str]) -> list[Label]:
 
 
 def _check_unread(piece: pd.DataFrame, unread: Sequence[Label], role: str) -> None:
-    held = {label: PandasSource(piece).holding(label) for label in unread}
-    for label in unread:
-        if held[label] == "numbers":
-            to_numbers(plain(piece[label]), f"the column {label!r}")  # names what is not a number
-    warn_of_left_out([label for label in unread if held[label] != "no numbers"], role)
+    source = PandasSource(piece)
+    idle = ("no numbers",) if role == "y" else ("no numbers", "some numbers")
+    warn_of_left_out([label for label in unread if source.holding(label) not in idle], role)
 
 
 def _box(value: object) -> pd.Series:
@@ -145,6 +142,7 @@ def _reduce(
     """Read each partition into one value, and join those in a tree."""
     meta = pd.Series(dtype=object)
     values = frame.map_partitions(partial(_boxed, read), *more, meta=meta, enforce_metadata=False)
+    values = values.clear_divisions()  # the input's say nothing of what is made from it
     while values.npartitions > 1:
         values = values.repartition(npartitions=-(-values.npartitions // FAN_IN))
         values = values.map_partitions(partial(_boxed, join), meta=meta, enforce_metadata=False)

@@ -1,30 +1,133 @@
-"""Run a verb that fits on each node of a DataTree that has the data."""
+"""Run a verb on each node of a DataTree that has the data, or that holds a line."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import cast
+from collections.abc import Callable, Mapping
+from functools import reduce
+from pathlib import PurePosixPath
 
+import pandas as pd
 import xarray as xr
 
-from ..vocabulary.wording import NoSuchData
+from ..inputs.record import is_line
+from ..lines.xarray_line import XarrayLine
+from ..vocabulary.status import Status
+from ..vocabulary.wording import NoSuchData, listing, warn
+
+Nodes = dict[str, xr.Dataset | None]  # by their paths from the tree's own top
+
+
+def is_tree(obj: object) -> bool:
+    return isinstance(obj, getattr(xr, "DataTree", ()))
 
 
 def on_each_node(tree: xr.DataTree, verb: Callable[..., object], *args: object) -> xr.DataTree:
-    """A node that lacks x or y stays empty. Any other trouble is an error that names the node."""
-    found, absences = {}, []
-    for node in tree.subtree:
-        path, result = node.relative_to(tree), None
+    """A node that lacks x or y stays empty. Any other trouble is an error that names the node.
+
+    An argument that is a tree of lines gives each node the line at the same path.
+    """
+    found: Nodes = {}
+    absences, without_x = [], []
+    for path, node in _nodes(tree).items():
+        found[path] = None
+        own = [_partner(arg, path) if is_tree(arg) else arg for arg in args]
+        has_partners = all(a is not None for a, arg in zip(own, args, strict=True) if is_tree(arg))
+        if not node.data_vars or not has_partners:
+            continue
         try:
-            result = verb(node.to_dataset(), *args) if node.data_vars else None
+            found[path] = _as_dataset(verb(node, *own))
         except NoSuchData as error:
             absences.append(error)
+            if error.has_y or any(map(is_tree, args)):
+                without_x.append(path)
         except Exception as error:
-            error.add_note(f"In the node {node.path!r}.")
+            error.add_note(f"In the node {path!r}.")
             raise
-        if isinstance(result, xr.DataArray):
-            result = result.to_dataset()
-        found["/" if path == "." else path] = cast(xr.Dataset | None, result)
     if all(result is None for result in found.values()):
-        raise absences[0] if absences else ValueError("the tree holds no data: pass one that does")
-    return xr.DataTree.from_dict(found, name=tree.name)
+        raise absences[0] if absences else ValueError(_nothing_to_do(args))
+    if without_x:
+        warn(
+            f"the nodes {listing(without_x)} have y but not x, and were left empty. Take them on "
+            "their own, with the x that they have"
+        )
+    return xr.DataTree.from_dict(_with_shared_keys(found), name=tree.name)
+
+
+def on_each_line(tree: xr.DataTree, verb: Callable[..., object], *args: object) -> xr.DataTree:
+    """As `on_each_node`, for a verb that is called on a line."""
+    return on_each_node(xr.DataTree.from_dict(lines_in(tree), name=tree.name), verb, *args)
+
+
+def lines_in(tree: xr.DataTree) -> dict[str, xr.Dataset]:
+    lines = {path: node for path, node in _nodes(tree).items() if is_line(node)}
+    if not lines:
+        raise ValueError("no node of the tree holds a line: call this on the result of a fit")
+    return lines
+
+
+def only_node(tree: xr.DataTree, verb: str) -> xr.Dataset:
+    """For a verb that takes one Dataset: the tree's own, or that of its only node with data."""
+    filled = {path: node for path, node in _nodes(tree).items() if node.data_vars}
+    if "/" in filled or len(filled) == 1:
+        return next(iter(filled.values()))
+    raise ValueError(
+        f"{verb} takes one node, as in `tree[path]`: choose from {listing(list(filled))}"
+    )
+
+
+def _nodes(tree: xr.DataTree) -> dict[str, xr.Dataset]:
+    paths = {node.relative_to(tree): node for node in tree.subtree}
+    return {"/" if path == "." else path: node.to_dataset() for path, node in paths.items()}
+
+
+def _partner(lines: object, path: str) -> xr.Dataset | None:
+    assert isinstance(lines, xr.DataTree)
+    return lines_in(lines).get(path)
+
+
+def _nothing_to_do(args: tuple[object, ...]) -> str:
+    if any(map(is_tree, args)):
+        return "the two trees have no node with data at the same path: select matching nodes"
+    return "the tree holds no data: pass one that does"
+
+
+def _as_dataset(result: object) -> xr.Dataset:
+    if isinstance(result, xr.DataArray):
+        return result.to_dataset(name=result.name or "y")
+    assert isinstance(result, xr.Dataset)
+    return result
+
+
+def _with_shared_keys(nodes: Nodes) -> Nodes:
+    """A tree insists that a node has its ancestors' labels, so each gains the others' groups."""
+    dims = {
+        path: XarrayLine(node).group_dim
+        for path, node in nodes.items()
+        if node is not None and is_line(node)
+    }
+    shared = dict(nodes)
+    for top, dim in dims.items():  # ancestors come first, and settle their whole branch
+        branch = {
+            path: node
+            for path, node in shared.items()
+            if node is not None and dim in node.indexes and _lies_under(path, top)
+        }
+        indexes = [node.indexes[dim] for node in branch.values()]
+        if not all(index.equals(indexes[0]) for index in indexes):
+            keys = reduce(pd.Index.union, indexes)
+            for path, node in branch.items():
+                shared[path] = node.reindex({dim: keys}, fill_value=_blanks(node))
+    return shared
+
+
+def _lies_under(path: str, top: str) -> bool:
+    return top == "/" or PurePosixPath(path).is_relative_to(top)
+
+
+def _blanks(line: xr.Dataset) -> Mapping[str, int]:
+    """What the integers of a fit with no points are."""
+    return {
+        str(name): Status.no_data.value if "flag_meanings" in variable.attrs else 0
+        for name, variable in line.items()
+        if variable.dtype.kind == "i"
+    }

@@ -24,6 +24,8 @@ class InputWarning(UserWarning):
 class NoSuchData(Exception):
     """The data hold no x, y or dimension to fit, which in a tree is true of most nodes."""
 
+    has_y = False  # then it is only x that is missing, and a tree's user should hear of it
+
 
 class NoSuchName(NoSuchData, KeyError):
     pass
@@ -31,6 +33,14 @@ class NoSuchName(NoSuchData, KeyError):
 
 class NothingToFit(NoSuchData, ValueError):
     pass
+
+
+class OddText(TypeError):
+    """Text that is neither numbers nor dates. Its message is for a table, and names `read_csv`."""
+
+    def __init__(self, for_tables: str, for_arrays: str = "") -> None:
+        super().__init__(for_tables)
+        self.for_arrays = for_arrays or for_tables
 
 
 def warn(message: str, category: type[Warning] = InputWarning) -> None:

@@ -278,3 +278,20 @@ def test_a_cluster_that_loses_a_worker():
         assert_allclose(detrended, grid.linreg.detrend("time"), atol=1e-12)
         line = dd.from_pandas(ROWS, 5).linreg.fit("x", "y", by="site").compute()
         assert_allclose(line.slope, ROWS.linreg.fit("x", "y", by="site").slope)
+
+
+@pytest.mark.filterwarnings(
+    "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+)
+def test_detrending_twice_after_a_shuffle_on_a_cluster():
+    distributed = pytest.importorskip("distributed")
+    values = np.random.default_rng(2).normal(size=(120, 6))
+    settings = {"n_workers": 1, "processes": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(host="127.0.0.1", protocol="tcp://", **settings) as cluster,
+        distributed.Client(cluster),
+    ):
+        shuffled = dask.array.from_array(values, (120, 1)).rechunk((6, 6), method="p2p")
+        grid = xr.DataArray(shuffled, dims=["time", "cell"])
+        found = grid.linreg.detrend("time").linreg.detrend("time").compute()
+    assert_allclose(found, scipy_signal.detrend(values, 0), atol=1e-12)

@@ -148,14 +148,6 @@ def test_the_mark_is_named_before_the_separator_that_it_hides():
     check(rows.linreg.fit("x", "y"), slope=1)
 
 
-@pytest.mark.parametrize("y", [["1.0 p", "2.0", "3.0 e"], ["$1", "$2", "$3"], ["1%", "2%", "3 %"]])
-def test_the_advice_on_flags_and_units_works(y):
-    rows = pd.DataFrame({"y": y})
-    with pytest.raises(TypeError, match="strip them with") as caught:
-        rows.linreg.fit(y="y")
-    check(eval("rows.y" + str(caught.value).split("`")[1]).linreg.fit(), slope=1)
-
-
 @pytest.mark.parametrize("kind", ["string", "large_string"])
 @pytest.mark.parametrize("chunks", [1, 2, 7])
 def test_many_text_keys(kind, chunks, rng, monkeypatch):

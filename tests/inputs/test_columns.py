@@ -35,7 +35,7 @@ def test_a_first_visit_is_not_skipped(wrap, first):
         ["2000", "2001", "2002", "2003 (est.)"],
         ["2000", "2001", "2002", "2003-05"],
         ["2000", "2001", "2002", "Latest"],
-        ["pop_2000", "pop_2001", "pop_2002", "pop_total"],
+        ["pop_2000", "pop_2001", "pop_2002", "pop_latest"],
     ],
     ids=str,
 )
@@ -45,7 +45,7 @@ def test_a_column_that_belongs_is_an_error(labels):
 
 
 @containers
-@pytest.mark.parametrize("other", ["id", "lat", "area_km2", "Unnamed: 0", "birth_rate"])
+@pytest.mark.parametrize("other", ["id", "lat", "area_km2", "Unnamed: 0", "birth_rate", "end"])
 def test_other_numbers_get_a_warning(wrap, other):
     table = wrap(YEARS.assign(**{other: [7, 8]}))
     with pytest.warns(InputWarning, match=f"left out '{other}'.*y_cols"):
@@ -71,18 +71,20 @@ def test_columns_with_no_numbers_or_another_job_get_none():
     ],
     ids=str,
 )
-def test_numbers_among_text_are_an_error(wrap, column):
+def test_numbers_among_text_are_left_out_unless_the_call_needs_them(wrap, column):
     rows = wrap(pd.DataFrame({"x": [1, 2, 3, 4], "a": [1, 3, 2, 5], "b": column}))
     for verb in (rows.linreg.fit, rows.linreg.theil_sen, rows.linreg.detrend):
-        with pytest.raises(TypeError, match="'b' holds the text"):
+        with pytest.warns(InputWarning, match="left out 'b'.*'b' holds the text"):
             verb("x")
+    with pytest.warns(InputWarning, match="left out 'b'"):
+        assert_allclose(rows.linreg.across(x_values=[0, 2])["slope"], [0, 0.5, -0.5, 0.5])
     with pytest.raises(TypeError, match="'b' holds the text"):
         rows.linreg.across(x_values=[1, 2, 3])
 
 
 def test_a_column_that_starts_with_many_gaps_is_seen():
     rows = pd.DataFrame({"a": np.arange(20_001.0), "b": [".."] * 20_000 + ["1"]})
-    with pytest.raises(TypeError, match="na_values"):
+    with pytest.warns(InputWarning, match="na_values"):
         rows.linreg.fit()
 
 
@@ -129,3 +131,42 @@ def test_across_says_how_to_read_the_file(text, fix, options):
     assert f"give read_csv {fix}." in caught.value.args[0]
     table = pd.read_csv(io.StringIO(text), **eval(f"dict({fix})"))
     assert_allclose(table.linreg.across(**options).slope, 2)
+
+
+@containers
+@pytest.mark.filterwarnings("ignore:y=None left out 'other'")
+@pytest.mark.parametrize(
+    "other",
+    [["control", "5 mg"] * 2, ["<40", ">=40"] * 2, ["2002 Jan", "2002 Feb"] * 2]
+    + [["1. White", "2. Black"] * 2, ["171a", "170"] * 2, ["0", "1-19"] * 2],
+    ids=str,
+)
+def test_an_unrelated_text_column_never_stops_a_fit(wrap, other):
+    rows = wrap(pd.DataFrame({"x": [0, 1, 2, 3], "y": [1, 3, 2, 5], "other": other}))
+    assert list(rows.linreg.detrend("x")) == ["y"]
+    assert_allclose(rows.linreg.detrend("x")["y"], [-0.1, 0.8, -1.3, 0.6])
+
+
+@containers
+@pytest.mark.parametrize("dtype", ["m8[s]", object])
+def test_durations_are_not_left_out_in_silence(wrap, dtype):
+    rows = pd.DataFrame({"y": [1, 3, 2], "wait": pd.to_timedelta([1, 2, 4], "h").astype(dtype)})
+    with pytest.warns(InputWarning, match="left out 'wait'"):
+        wrap(rows).linreg.fit()
+
+
+@containers
+@pytest.mark.parametrize(
+    "beside",
+    [{"Total": [11, 11]}, {"All": [3, 4]}, {"mean": [3.7, 3.7]}, {"film": ["1999", "Heat"]}],
+    ids=str,
+)
+def test_totals_and_names_beside_a_series_need_no_warning(wrap, beside):
+    assert_allclose(wrap(YEARS.assign(**beside)).linreg.across()["slope"], [2, -1])
+
+
+def test_columns_that_share_the_stem_of_a_series_are_no_error():
+    table = YEARS.add_prefix("pop_")
+    assert_allclose(table.assign(pop_total=11).linreg.across().slope, [2, -1])
+    with pytest.warns(InputWarning, match="left out 'pop_density'"):
+        assert_allclose(table.assign(pop_density=11).linreg.across().slope, [2, -1])

@@ -182,3 +182,12 @@ def test_an_integer_that_could_be_a_column_or_an_error_is_refused():
     with pytest.raises(ValueError, match="write 0.0 for the number"):
         rows.linreg.errors_in_both(0, 1, x_sd=0, y_sd=1.0)
     check(rows.linreg.errors_in_both(0, 1, x_sd=0.0, y_sd=1.0), slope=1.1)
+
+
+def test_more_text_in_small_chunks_than_one_arrow_array_can_hold():
+    pyarrow = pytest.importorskip("pyarrow")
+    chunk = pyarrow.array(["a" * 2100, "b" * 2100] * 512, pyarrow.string())
+    keys = pd.arrays.ArrowExtensionArray(pyarrow.chunked_array([chunk] * 1024))
+    x = np.arange(len(keys))
+    rows = pd.DataFrame({"x": x, "y": x * (1 + x % 2), "g": keys})
+    assert rows.linreg.fit("x", "y", by="g").slope.tolist() == pytest.approx([1, 2])

@@ -137,3 +137,67 @@ def test_errors_in_other_units_get_a_warning():
     y = xr.DataArray([1.0, 3, 5], dims="t", attrs={"units": "m"})
     with pytest.warns(InputWarning, match="'cm', but is taken to be in 'm'"):
         y.linreg.errors_in_both(x_sd=0, y_sd=y.assign_attrs(units="cm"))
+
+
+FLAGGED = np.array([10, 20, 250, 40, 50, 60])
+
+
+@pytest.mark.parametrize("attrs", [{"valid_range": [0, 100]}, {"valid_max": 100}], ids=str)
+@pytest.mark.parametrize("kind", ["small", "large", "dask", "unpacked"])
+def test_values_out_of_range_get_a_warning(attrs, kind):
+    data = raster(200_000 if kind == "large" else 1, attrs | {"_FillValue": -1}, FLAGGED)
+    if kind == "unpacked":
+        data = xr.decode_cf(data.assign_attrs(scale_factor=0.01).to_dataset(name="y")).y
+    data = lazily(data) if kind == "dask" else data
+    with pytest.warns(InputWarning, match="outside the valid range") as caught:
+        data.linreg.fit("band").compute()
+    mended = eval("data" + str(caught[0].message).split("`")[1])
+    assert_allclose(mended.linreg.fit("band").slope, 0.1 if kind == "unpacked" else 10)
+
+
+def test_a_range_that_most_values_miss_is_stale():
+    assert_allclose(
+        raster(1, {"valid_range": [0, 15]}, 10 + 10 * np.arange(6)).linreg.fit("band").slope, 10
+    )
+
+
+@pytest.mark.parametrize("cells", [1, 100_000])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+@pytest.mark.parametrize(
+    ("verb", "options"),
+    [*VERBS.items(), ("fit", {"log_y": True}), ("fit", {"se": "hc3"}), ("detrend", {})]
+    + [("rolling_fit", {"window": 3})],
+)
+def test_the_default_fill_of_netcdf(verb, options, dtype, cells):
+    data = raster(cells, {}, np.arange(1, 7, dtype=dtype))
+    data[2, -1] = 9.969209968386869e36
+    with pytest.warns(InputWarning, match="9.97e.36"):
+        getattr(data.linreg, verb)("band", **options)
+    getattr(data.linreg, verb)("band", where=data < 1e36, **options)
+
+
+def test_the_default_fill_in_one_series_and_on_dask():
+    y = xr.DataArray([1, 2, 9.969209968386869e36, 4], dims="band")
+    for data in (y, lazily(y)):
+        with pytest.warns(InputWarning, match="9.97e.36"):
+            data.linreg.fit().compute()
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_unsigned_bytes(lazy):
+    stored = np.array([120, 125, 130, 135, 255], "u1").view("i1")
+    data = raster(1, {"_Unsigned": "true", "_FillValue": -1}, stored)
+    check(cell((lazily(data) if lazy else data).linreg.fit("band").isel(x=0)), slope=5, n=4)
+
+
+@pytest.mark.parametrize(
+    ("unit", "si"),
+    [("mph", "m/s"), ("knot", "m/s"), ("kiloyear", "s"), ("ft", "m"), ("hPa", "Pa"), ("psi", "Pa")]
+    + [("micromole/liter", "mol/m^3"), ("tonne/hectare", "kg/m^2"), ("nautical_mile", "m")],
+)
+def test_pint_and_udunits_mean_the_same(unit, si):
+    registry, udunits = pytest.importorskip("pint").UnitRegistry(), pytest.importorskip("cf_units")
+    y = xr.DataArray(registry.Quantity(np.array([1.0, 2, 4]), unit), dims="t")
+    written = udunits.Unit(y.linreg.fit().intercept.units)
+    # The years of the two differ in the fifth digit.
+    assert_allclose(written.convert(1, udunits.Unit(si)), registry(unit).to(si).magnitude, 3e-5)

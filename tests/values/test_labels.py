@@ -236,3 +236,91 @@ def test_labels_that_may_count_backwards(wrap, stem):
 @pytest.mark.parametrize("stem", ["week-{}", "Week {} BP", "{} income before tax", "t_{}"])
 def test_labels_that_count_forwards(stem):
     assert_allclose(slope(wide([stem.format(k) for k in (1, 3, 7)], [0, 4, 12])), 2)
+
+
+@containers
+@pytest.mark.parametrize(
+    ("labels", "x"),
+    [
+        (["2023A", "2024A", "2025F"], [2023, 2024, 2025]),
+        (["2025F", "2020A", "2024E"], [2025, 2020, 2024]),
+        (["2019", "FY2020", "2023"], [2019, 2020, 2023]),
+        (["1st", "2nd", "3rd"], [1, 2, 3]),
+        (["Week 0", "Week 4", "Week 12 (final)"], [0, 4, 12]),
+    ],
+    ids=str,
+)
+def test_odd_endings_do_not_matter_where_the_outcome_is_plain(wrap, labels, x):
+    assert_allclose(slope(wrap(wide(labels, x)), y_cols=labels), 1)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [["10", "100", "1K"], ["T-2", "T-1", "T0"], ["T-1", "T2", "T3"], ["m10", "m5", "0"]]
+    + [["minus2", "minus1", "plus3"]],
+    ids=str,
+)
+def test_text_that_changes_what_a_number_means(labels):
+    with pytest.raises(ValueError, match="x_values"):
+        wide(labels, [1, 2, 3]).linreg.across(y_cols=labels)
+
+
+@pytest.mark.parametrize("labels", [["1", "10", "100K"], ["D1", "D3", "W4"]], ids=str)
+def test_text_that_may_do_so(labels):
+    with pytest.warns(InputWarning, match="text around their numbers differs"):
+        wide(labels, [1, 2, 3]).linreg.across(y_cols=labels)
+
+
+@containers
+@pytest.mark.parametrize(
+    "x", ["Wk 50|Wk 52|Wk 2", "Month 11|Month 12|Month 1", "Hour 22|Hour 23|Hour 1"]
+)
+def test_a_count_in_a_column_that_starts_again(wrap, x):
+    with pytest.raises(ValueError, match="start again"):
+        wrap(pd.DataFrame({"x": x.split("|"), "y": [0, 2, 4]})).linreg.fit("x", "y")
+
+
+@containers
+@pytest.mark.parametrize(
+    ("own", "query"),
+    [
+        ("FY2010|FY2011|FY2012", "FY13"),
+        ("FY10|FY11|FY12", "FY13"),
+        ("2008-09|2009-10|2010-11", "2011-12"),
+        ("1966/67|1967/68|1968/69", "FY69/70"),
+        ("FY66 Q3|FY67 Q3|FY68 Q3", "FY69 Q3"),
+        ("Jul-20|Aug-20|Sep-20", "Oct-20"),
+        ("60 min|2 h|3 h", "4 h"),
+    ],
+)
+def test_a_line_reads_a_query_as_it_read_its_own_x(wrap, own, query):
+    labels, rows = own.split("|"), pd.DataFrame({"x": own.split("|"), "y": [1, 2, 3]})
+    line = wrap(rows).linreg.fit("x", "y")
+    assert_allclose(line.linreg.at(query), 4, rtol=0.01)
+    assert_allclose(wrap(pd.DataFrame({"x": [query]})).linreg.predict(line), 4, rtol=0.01)
+    line = wrap(wide(labels, [1, 2, 3])).linreg.across()
+    assert_allclose(line.linreg.at(query), 4, rtol=0.01)
+    later = wrap(wide([query], [9])).linreg.residuals(line, y=[query])
+    assert_allclose(later[query], 5, rtol=0.01)
+
+
+@pytest.mark.parametrize("query", ["FY2013", 2013])
+def test_full_years_do_not_suit_a_line_on_short_ones(query):
+    line = pd.Series([1, 2, 3], ["FY10", "FY11", "FY12"]).linreg.fit()
+    with pytest.raises(ValueError, match="two digits"):
+        line.linreg.at(query)
+
+
+def test_months_that_look_like_fiscal_years_stay_months_for_a_line_over_dates():
+    line = pd.Series([0, 31, 62], ["2008-12", "2009-01", "2009-02"]).linreg.fit()
+    assert line.linreg.at(["2008-09", "2009-10"]).index.month.tolist() == [9, 10]
+
+
+@containers
+def test_the_summary_shows_what_was_read(wrap):
+    report = wrap(wide(["pop_2000", "pop_2010", "pop_2020"], [1, 2, 4])).linreg.across()
+    assert "in years: pop_2000 → 2000, pop_2010 → 2010" in report.linreg.summary()
+    report = wrap(wide(["Q3 2019", "Q4 2019"], [1, 2])).linreg.across().linreg.summary()
+    assert "as dates: Q3 2019 → 2019-07-01, Q4 2019 → 2019-10-01" in report
+    rows = pd.DataFrame({"x": ["2008-09", "2009-10", "2010-11"], "y": [1, 2, 4]})
+    assert "each as its first year" in wrap(rows).linreg.fit("x", "y").linreg.summary()

@@ -1,13 +1,16 @@
 """Real tables and spreadsheet exports, read as a newcomer would: the message gives the fix."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from ..layouts import check
+from pdlinreg import InputWarning
+
+from ..layouts import check, containers
 
 
 def slope_of(x, y):
@@ -19,9 +22,10 @@ def test_gistemp(public):
     path = public / "gistemp_global.csv"
     with pytest.raises(KeyError, match="give read_csv header=1"):
         pd.read_csv(path).linreg.fit("Year", "J-D")
-    for y in ("DJF", None):
-        with pytest.raises(TypeError, match=r"na_values=\['\*\*\*'\]"):
-            pd.read_csv(path, header=1).linreg.fit("Year", y)
+    with pytest.raises(TypeError, match=r"na_values=\['\*\*\*'\]"):
+        pd.read_csv(path, header=1).linreg.fit("Year", "DJF")
+    with pytest.warns(InputWarning, match=r"left out 'Nov'.*na_values=\['\*\*\*'\]"):
+        pd.read_csv(path, header=1).linreg.fit("Year")
     table = pd.read_csv(path, header=1, na_values=["***"])
     lines = table.linreg.fit("Year")
     assert len(lines) == 18
@@ -127,3 +131,41 @@ def test_text_in_a_wide_table_is_never_skipped():
     table = pd.read_csv(io.StringIO("name,2000,2001,2002\na,1,..,3\nb,2,..,4\n"))
     with pytest.raises(TypeError, match=r"'2001' holds the text '\.\.'"):
         table.linreg.across()
+
+
+@containers
+@pytest.mark.parametrize(
+    "cells",
+    [["(2)", "1", "4"], ["800k", "1.2M", "2M"], ["10%", "0.2", "0.3"], ["(2)", "(3)", "(5)"]]
+    + [["Baseline", "Week 4", "Week 8"], ["Baseline", "4", "8"], ["1.0 p", "2.0", "3.0 e"]],
+    ids=str,
+)
+def test_advice_never_changes_or_drops_a_value(wrap, cells):
+    rows = wrap(pd.DataFrame({"a": cells, "b": [1, 2, 4]}))
+    for x, y in ("ab", "ba"):
+        with pytest.raises(TypeError, match="not plainly a number") as caught:
+            rows.linreg.fit(x, y)
+        assert not re.search(r"strip|str\.replace|na_values|isin", str(caught.value))
+
+
+@containers
+@pytest.mark.parametrize("form", ["${}", "{}%", "{} kg", "£{}k"])
+def test_text_that_every_cell_shares_may_go(wrap, form):
+    rows = wrap(pd.DataFrame({"x": [0, 1, 3], "y": [form.format(k) for k in (1, 2.5, 5.5)]}))
+    with pytest.raises(TypeError) as caught:
+        rows.linreg.fit("x", "y")
+    mended = eval("rows.y" + str(caught.value).split("`")[1])
+    assert rows.assign(y=mended).linreg.fit("x", "y")["slope"] == pytest.approx(1.5)
+
+
+def test_advice_on_an_array_runs_on_it():
+    y = pd.Series(["1", "..", "3", "4"]).to_xarray()
+    with pytest.raises(TypeError) as caught:
+        y.linreg.fit()
+    assert "read_csv" not in str(caught.value)
+    assert eval("y" + str(caught.value).split("`")[1]).linreg.fit().slope == pytest.approx(1)
+
+
+def test_decimal_commas_are_not_taken_for_thousands():
+    with pytest.raises(TypeError, match='Give read_csv decimal=","'):
+        pd.Series(["1,50", "2,25", "0,125"]).linreg.fit()

@@ -7,6 +7,8 @@ import xarray as xr
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from pdlinreg import InputWarning
+
 from ..layouts import VERBS, check, containers, every_layout, every_verb, run
 
 YEARS, Y = np.arange(2019, 2024), np.array([1.0, 2, 4, 4, 5])
@@ -85,8 +87,45 @@ def test_the_units_attribute_tells(verb, attrs, in_a_year):
 def test_x_unit_must_not_contradict_x():
     with pytest.raises(ValueError, match="x_unit='year' says what numbers count"):
         pd.Series(Y, pd.date_range("2020", periods=5)).linreg.fit(x_unit="year")
-    with pytest.raises(ValueError, match="has the units 's'"):
-        xr.DataArray(Y, {"t": ("t", YEARS, {"units": "s"})}).linreg.fit(x_unit="year")
     weeks = pd.DataFrame({"t": ["Week 1", "Week 2", "Week 3"], "y": [1, 2, 4]})
     with pytest.raises(ValueError, match="counts days, but the line's x counts weeks"):
         weeks.assign(t="Day 7").linreg.predict(weeks.linreg.fit("t", "y"))
+
+
+def undecoded(units="days since 2000-01-01", values=(0, 365.25, 730.5, 1095.75)):
+    return xr.DataArray(np.arange(4.0), {"time": ("time", list(values), {"units": units})})
+
+
+@every_verb
+def test_units_that_outlived_arithmetic(verb):
+    data = undecoded().assign_attrs(units="K")
+    fit = getattr(data.linreg, verb)
+    years = (data.time / 365.25).assign_attrs(data.time.attrs)
+    with pytest.warns(InputWarning, match="taken to count days.*x_unit="):
+        fit(years, per="decade", **VERBS[verb])
+    line = fit(years, per="decade", x_unit="year", **VERBS[verb])
+    assert_allclose(line.slope, 10)
+    assert line.slope.units == "K (10 year)-1"
+    shifted = (data.time - 100).assign_attrs(data.time.attrs)
+    assert_allclose(fit(shifted, per="decade", **VERBS[verb]).slope, 10)
+    with pytest.warns(InputWarning, match="its name says years"):
+        data.assign_coords(years=years).linreg.fit("years", per="decade")
+
+
+@pytest.mark.parametrize("units", ["Days Since 2000-01-01", "DAYS  SINCE 2000-1-1 00:00"])
+def test_the_case_of_units_does_not_matter(units):
+    assert_allclose(undecoded(units).linreg.fit(per="year").slope, 1)
+
+
+def test_dates_that_cdo_wrote_as_digits():
+    data = undecoded("day as %Y%m%d.%f", [20000130.5, 20000131.5, 20000201.5, 20000202.5])
+    with pytest.raises(ValueError, match="its digits spell dates") as caught:
+        data.linreg.fit()
+    dates = eval(str(caught.value).split("`")[1], {"pd": pd, "x": data.time})
+    assert_allclose(data.linreg.fit(dates).slope, 1)
+
+
+def test_the_times_of_wrf():
+    times = np.array([f"2000-01-{day}_12:00:00" for day in (24, 25, 27)], "S19")
+    data = xr.Dataset({"Times": ("Time", times), "T2": ("Time", [1.0, 2, 4])})
+    assert_allclose(data.linreg.fit("Times", "T2").slope, 1)

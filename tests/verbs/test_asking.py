@@ -360,3 +360,22 @@ def test_a_difference_follows_a_key_that_was_moved_to_a_column(name):
     ]
     found = lines[0].linreg.slope_difference(lines[1]).slope
     assert found.to_dict() == pytest.approx({"a": -29, "b": -18, "c": -7})
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_crossings_in_a_model_calendar_can_be_saved_with_land(lazy, tmp_path):
+    for module in ("cftime", "netCDF4", "dask"):
+        pytest.importorskip(module)
+    time = xr.date_range("2000", periods=5, freq="YS", calendar="360_day")
+    grid = xr.DataArray(np.arange(5.0)[:, None] * [np.nan, 1], {"time": time}, ["time", "cell"])
+    grid = grid.chunk(cell=1) if lazy else grid
+    grid.linreg.predict_x(grid.linreg.fit("time"), y=20.5).to_netcdf(tmp_path / "a.nc")
+    assert_allclose(xr.load_dataarray(tmp_path / "a.nc"), [np.nan, 2020.5])
+
+
+@containers
+def test_a_threshold_for_one_y_or_several(wrap):
+    rows = wrap(pd.DataFrame({"a": [0, 1, 2.0], "b": [0, 2, 4.0]}))
+    assert_allclose(rows["b"].linreg.predict_x(rows["b"].linreg.fit(), y=8.0), 4)
+    both = rows.linreg.predict_x(rows.linreg.fit(), y=8.0)
+    assert_allclose([np.mean(both["a"]), np.mean(both["b"])], [8, 4])

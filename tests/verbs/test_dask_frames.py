@@ -80,9 +80,9 @@ def test_what_only_the_whole_column_shows():
         packed.linreg.fit("t", "y").compute()
 
 
-def test_numbers_among_text_are_an_error():
+def test_numbers_among_text_get_a_warning():
     lazy = dd.from_pandas(rows_at(range(4)).assign(z=["1", "..", "3", ".."], note="text"), 2)
-    with pytest.raises(TypeError, match="'z' holds the text '..'"):
+    with pytest.warns(InputWarning, match="left out 'z'"):
         lazy.linreg.fit("t").compute()
 
 
@@ -138,3 +138,11 @@ def test_questions_of_a_lazy_line(fit, rng):
         assert_allclose(*(pd.DataFrame(t).select_dtypes("number") for t in (found, expected)))
     with pytest.raises(ValueError, match="no attrs"):
         dd.from_pandas(rows, 3).linreg.at(1)
+
+
+def test_a_lazy_table_of_lines_keeps_every_group():
+    rows = pd.DataFrame({"x": np.arange(12.0), "y": np.arange(12.0) ** 2, "g": [5, 50, 500] * 4})
+    for partitions in (1, 3):
+        lines = dd.from_pandas(rows, partitions).linreg.fit("x", "y", by="g")
+        assert lines.repartition(npartitions=2).compute().index.tolist() == [5, 50, 500]
+        assert lines.loc[500].compute().slope.tolist() == pytest.approx([13])

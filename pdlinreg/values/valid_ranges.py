@@ -1,0 +1,80 @@
+"""Values outside the `valid_range` in their attrs, which are often flags and not measurements."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ..engine.problem import boxes
+from ..vocabulary.aliases import Array, Attrs
+from ..vocabulary.wording import warn
+from .numbers import is_lazy, is_real
+
+AT_ONCE = 2**20  # values, so that the check makes no large temporaries
+Range = tuple[float, float]
+
+
+def checked_for_range(values: Array, attrs: Attrs, encoding: Attrs, what: str) -> Array:
+    """The values. Warns if a few are out of range, or lazy ones will when they are computed."""
+    ranges = _readings(attrs, encoding)
+    if not ranges:
+        return values
+    check = partial(_check, ranges=ranges, what=what)
+    if not is_lazy(values):
+        return check(values)
+    from dask.array import map_blocks
+
+    return map_blocks(
+        check, values, dtype=values.dtype, meta=np.empty((0,) * values.ndim, values.dtype)
+    )
+
+
+def _readings(attrs: Attrs, encoding: Attrs) -> list[Range]:
+    """What the range may mean, the likeliest first. xarray unpacks values, but not their range."""
+    if not attrs.keys() & {"valid_range", "valid_min", "valid_max"}:
+        return []
+    ends = [attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf)]
+    ends = list(np.ravel(attrs["valid_range"])) if "valid_range" in attrs else ends
+    ends = [end[0] for end in map(np.ravel, ends) if end.size == 1 and is_real(end[0])]
+    if len(ends) != 2:
+        return []
+    are_integers = all(end.dtype.kind in "iu" for end in ends if np.isfinite(end))
+    if str({**encoding, **attrs}.get("_Unsigned")).lower() == "true" and are_integers:
+        ends = [end.astype(f"u{end.itemsize}") if np.isfinite(end) else end for end in ends]
+    low, high = map(float, ends)
+    slack = 1e-6 * max([abs(end) for end in (low, high) if np.isfinite(end)], default=0)
+    as_written = low - slack, high + slack  # float32 holds a limit inexactly
+    if not encoding.keys() & {"scale_factor", "add_offset"}:
+        return [as_written]
+    scale, offset = float(encoding.get("scale_factor", 1)), float(encoding.get("add_offset", 0))
+    first, last = (end * scale + offset for end in (low - 0.5, high + 0.5))
+    unpacked = min(first, last), max(first, last)
+    return [unpacked, as_written] if are_integers else [as_written, unpacked]
+
+
+def _check(values: Array, ranges: list[Range], what: str) -> Array:
+    for low, high in ranges:
+        inside = outside = 0
+        for box in boxes(values.shape, AT_ONCE):
+            some = np.asarray(values[box.slices])
+            inside += int(np.count_nonzero((some >= low) & (some <= high)))
+            outside += int(np.count_nonzero((some < low) | (some > high)))
+        if outside > inside:  # a range that most values miss has outlived a change of units
+            continue
+        if outside:
+            warn(
+                f"{what} has values outside the valid range in its attrs, which were used like any "
+                "others. If they are flags, mask them with `.where(lambda v: "
+                f"{_condition(low, high)})`; if not, delete valid_range, valid_min and valid_max "
+                "from its attrs"
+            )
+        break
+    return values
+
+
+def _condition(low: float, high: float) -> str:
+    sides = [
+        f"(v {sign} {end:.6g})" for sign, end in ((">=", low), ("<=", high)) if np.isfinite(end)
+    ]
+    return " & ".join(sides)
