@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-import pandas as pd
-
 from ..vocabulary.wording import OddText
 
 Container = TypeVar("Container")
@@ -24,9 +22,8 @@ class Accessor(Generic[Container, OneLine, Many, Column]):
         try:
             return self._call(verb, *args)
         except OddText as error:
-            if isinstance(self._obj, (pd.Series, pd.DataFrame)):
-                raise
-            raise TypeError(error.for_arrays) from None
+            is_array = type(self._obj).__module__.startswith("xarray")
+            raise TypeError(error.for_arrays if is_array else str(error)) from None
 
     def _call(self, verb: Callable[..., object], *args: object) -> object:
         return verb(self._obj, *args)
