@@ -76,7 +76,7 @@ class Sample:
         if isinstance(x.data, np.ndarray) and x.data.dtype.kind in "iuf":
             return cls(doubts.sample_of(x.data), x.what)
         texts = x.data.dtype.kind in "OU" and [i for i in pd.unique(x.data) if isinstance(i, str)]
-        return cls(np.array(sorted(texts or [])[: doubts.SAMPLE], object), x.what)
+        return cls(np.array((texts or [])[: doubts.SAMPLE], object), x.what)
 
     @classmethod
     def join(cls, parts: Sequence[Sample]) -> Sample:
@@ -85,7 +85,7 @@ class Sample:
         )
         is_text = values.dtype == object
         return cls(
-            np.unique(values)[: doubts.SAMPLE] if is_text else doubts.sample_of(values),
+            pd.unique(values)[: doubts.SAMPLE] if is_text else doubts.sample_of(values),
             parts[0].what,
         )
 
@@ -100,11 +100,11 @@ class Sample:
         ticks, clock = to_x(self.values, self.what)
         if not clock.agrees_with(record.axis.clock):
             raise TypeError(
-                f"{self.what} holds {clock}, which one partition alone does not show: convert it "
-                "to numbers or dates first"
+                f"{self.what} holds text whose meaning one partition alone does not show: "
+                "convert it to numbers or dates first"
             )
         if all(map(_CFTIME_TEXT.fullmatch, self.values)):
-            self._check_calendar(ticks)
+            self._check_calendar(np.sort(ticks))
 
     def _check_calendar(self, ticks: np.ndarray) -> None:
         """dask turns cftime dates into text, which no longer tells its calendar."""

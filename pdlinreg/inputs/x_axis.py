@@ -49,19 +49,14 @@ def counting(x: Field, clock: Clock, is_index: bool) -> Clock:
 def warn_of_stale_units(x: Field, source: Source) -> None:
     """xarray keeps attrs through arithmetic, so `time / 365.25` still says that it counts days."""
     stated = unit_in_attribute(x.attrs["units"]) if "units" in x.attrs else None
-    if stated is None or x.name is None or x.data.dtype.kind not in "iuf":
+    if stated is None or x.data.dtype.kind not in "iuf":
         return
-    if x.ref is Unnamed.ARRAY and source.has(x.name):
-        original = source.named(x.name, x.what)
-        if original.attrs.get("units") != x.attrs["units"] or original.dims != x.dims:
-            return
-        if is_lazy(x.data) or is_lazy(original.data) or original.data.dtype.kind not in "iuf":
-            return
-        ours, theirs = [np.diff(np.asarray(own.data, float).flat[:1000]) for own in (x, original)]
-        if np.allclose(ours, theirs, rtol=1e-3, atol=0, equal_nan=True):
-            return
-        sign = f"it was computed from {x.name!r} and has other steps"
-    elif (named := unit_in_name(str(x.name))) not in (None, stated):
+    named = unit_in_name(str(x.name)) if x.ref is not Unnamed.ARRAY else None
+    origins = [name for name in (x.name, *x.dims) if name is not None and source.has(name)]
+    scaled = [name for name in origins if _is_multiple(x, source.named(name, x.what))]
+    if scaled:
+        sign = f"its steps are a multiple of those of {scaled[0]!r}, which has the same units"
+    elif named not in (None, stated):
         sign = f"its name says {named}s"
     else:
         return
@@ -69,6 +64,18 @@ def warn_of_stale_units(x: Field, source: Source) -> None:
         f"{x.what} is taken to count {stated}s, as its attrs say, but {sign}. xarray keeps attrs "
         "through arithmetic: say what x counts in x_unit="
     )
+
+
+def _is_multiple(x: Field, other: Field) -> bool:
+    """Whether x claims another's units, while its steps are those of the other times a factor."""
+    if other.attrs.get("units") != x.attrs["units"] or other.dims != x.dims:
+        return False
+    if is_lazy(x.data) or is_lazy(other.data) or other.data.dtype.kind not in "iuf":
+        return False
+    ours, theirs = (np.diff(np.asarray(own.data).flat[:1000].astype(float)) for own in (x, other))
+    known = np.isfinite(ours + theirs) & (theirs != 0)
+    ratios = abs(ours[known] / theirs[known])
+    return bool(ratios.size and np.ptp(ratios) < 0.01 * ratios[0] and abs(ratios[0] - 1) > 0.01)
 
 
 def check_packed_units(x: Field) -> None:

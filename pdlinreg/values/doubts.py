@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -59,8 +61,8 @@ def _year_and_count(found: np.ndarray, digits: int) -> str | None:
     return None
 
 
-def wraps(values: np.ndarray, cycle: int | None = None) -> bool:
-    """Whether values run one way, jump back by about a cycle, and run on.
+def wraps(values: np.ndarray, cycles: Sequence[int] = ()) -> bool:
+    """Whether values run one way, jump back by about one of these cycles, and run on.
 
     Where the cycle is not known, the jump must make a step like the others in a common one.
     """
@@ -69,16 +71,9 @@ def wraps(values: np.ndarray, cycle: int | None = None) -> bool:
         back = steps[steps <= 0]
         if back.size != 1 or steps.size < 2 or run[-1] >= run[0] or run.min() < 0:
             continue
-        onward = [
-            back[0] + length for length in ([cycle] if cycle else CYCLES) if run.max() <= length
-        ]
-        # After a start near the end of the cycle, an uneven step will do.
-        longest, late = steps.max(), run[0] > 0.75 * run.max()
-        for step in onward:
-            if 0 < step < -back[0] and (
-                cycle or step in steps or step <= (2 * longest if late else 1)
-            ):
-                return True
+        onward = [back[0] + length for length in cycles or CYCLES if run.max() <= length]
+        if any(0 < step < -back[0] and (cycles or step == 1 or step in steps) for step in onward):
+            return True
     return False
 
 

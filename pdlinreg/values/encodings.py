@@ -46,13 +46,19 @@ def with_gaps(values: Array, attrs: Attrs, what: str, encoding: Attrs | None = N
     """
     if values.dtype.kind not in "iuf" or not (attrs or is_lazy(values)):
         return values
-    values = _without_marks(_with_stated_sign(values, attrs), attrs, what)
+    values = _without_marks(_with_stated_sign(values, attrs, what), attrs, what)
     return checked_for_range(values, attrs, encoding or {}, what)
 
 
-def _with_stated_sign(values: Array, attrs: Attrs) -> Array:
+def _with_stated_sign(values: Array, attrs: Attrs, what: str) -> Array:
     """Classic netCDF has only signed integers, and an attribute for those that are not."""
     kind = {"true": "u", "false": "i"}.get(str(attrs.get("_Unsigned")).lower())
+    if kind == "u" and values.dtype.kind == "f":
+        warn(
+            f"{what} has _Unsigned in its attrs, but holds floats, so its large values may have "
+            "turned negative. Open it with mask_and_scale=True, or delete attrs['_Unsigned'] if "
+            "the values are right"
+        )
     if kind is None or values.dtype.kind in ("f", kind) or not isinstance(values.dtype, np.dtype):
         return values
     return values.view(values.dtype.str.replace(values.dtype.kind, kind))

@@ -16,7 +16,7 @@ from ..vocabulary.wording import listing, warn
 from . import doubts, text
 from .numbers import is_real
 from .spellings import ANY_SPELLING, MONTH_NAME, NO_PRECEDENT, AmbiguousTimes, Precedent
-from .time_units import are_years
+from .time_units import UNIT_WORDS, are_years
 from .times import Clock, is_cftime, to_x
 
 _NUMBER = (
@@ -218,13 +218,14 @@ def _check_outcome(labels: Sequence[Label], x: np.ndarray) -> None:
     if len(starts) == len(endings) == 1 or are_years(x):
         return
     steps = np.diff(x.astype(float))
-    runs_one_way = (steps > 0).all() or (len(starts) == 1 and (steps < 0).all())
+    words = {ending for ending in endings if ending.isalpha()}
+    runs_one_way = (steps > 0).all() or (len(starts) == 1 and not words and (steps < 0).all())
     hides_a_sign = len({start.endswith("-") for start in starts}) > 1
     odd = next(label for label, own in zip(labels, patterns, strict=True) if own != patterns[0])
     if hides_a_sign or not runs_one_way:
         raise unreadable(odd, f"its unit is not that of {labels[0]!r}, or its sign is not")
     is_even = len(steps) > 1 and np.ptp(steps) < 1e-9 * abs(steps[0])
-    if len(starts) > 1 or (not is_even and any(map(str.isalpha, endings))):
+    if len(starts) > 1 or (words and not is_even) or words & {*UNIT_WORDS, *"kmg"}:
         warn(
             f"across read {listing(labels)} as {listing(x.tolist())}, though the text around their "
             "numbers differs. To confirm or change that, give x_values=[...]"
@@ -269,7 +270,8 @@ def _check_run(labels: Sequence[Label], x: np.ndarray, in_table_order: bool) -> 
     two_digit_years = padded and x.max() < 100 and np.diff(np.sort(x)).max(initial=0) > 70
     as_text = [str(label) for label in labels]
     sorted_as_text = as_text == sorted(as_text)
-    if two_digit_years or (doubts.wraps(x) and not sorted_as_text):
+    quarters = [4] if {parse_label(label).pattern for label in labels} == {"q#"} else []
+    if two_digit_years or (doubts.wraps(x, quarters) and not sorted_as_text):
         raise ValueError(
             f"across cannot read x from {listing(labels)}: the count seems to start again, as "
             f"months or two-digit years do. {WAY_OUT}"

@@ -237,7 +237,7 @@ def _plain_years(found: Sequence[Parts], like: Precedent) -> Reading:
 
 def _month_names(found: Sequence[Parts], like: Precedent) -> Reading:
     months = np.array([_month(parts) + 1 for parts in found])
-    if doubts.wraps(months, 12):
+    if doubts.wraps(months, [12]):
         raise _Doubt("which seem to run into a new year. Add the year to each")
     return Reading(months, "month", "month name")
 
@@ -247,10 +247,13 @@ def _elapsed(found: Sequence[Parts], like: Precedent) -> Reading | None:
     units = {UNIT_WORDS.get(parts.get("unit", "")) for parts in found}
     if len(units) == 1 and None not in units and like.kind != "duration":
         amounts = text.numbers_from([parts["amount"] for parts in found])
-        # "Week 50" names a place in a count that may start again. "50 weeks" is a length.
-        if found[0]["text"][0].isalpha() and like.kind is None and doubts.wraps(amounts):
-            raise _Doubt("whose count seems to start again. Count on past the turn, or use dates")
-        return Reading(amounts, units.pop(), "amount")
+        unit = units.pop()
+        if like.kind is None and _starts_again([parts["text"] for parts in found], amounts, unit):
+            raise _Doubt(
+                "whose count seems to start again. Count on past the turn, or use dates; if they "
+                "are only out of order, sort them"
+            )
+        return Reading(amounts, unit, "amount")
     # "Day 1" may be the first day or the one after it, and a month has no fixed length.
     if any(parts["text"][0].isalpha() for parts in found) or units - {None, *FIXED_NS}:
         raise _Doubt("in units that do not convert exactly. Write them all in one unit")
@@ -258,9 +261,20 @@ def _elapsed(found: Sequence[Parts], like: Precedent) -> Reading | None:
     if None in lengths:
         return None
     ticks = np.array(lengths, np.int64)
-    if "hours" in found[0] and doubts.wraps(ticks, DAY_NS):
+    if "hours" in found[0] and doubts.wraps(ticks, [DAY_NS]):
         raise _Doubt("which seem to run past midnight. Add the date, or count hours on past 24")
     return Reading(ticks.view("m8[ns]"), spelling="amount")
+
+
+def _starts_again(texts: list[str], amounts: np.ndarray, unit: str | None) -> bool:
+    """Whether a count comes round, as "Week 50" may. An amount such as "50 weeks" is a length."""
+    cycles = {"minute": [60], "hour": [24], "day": [365, 366], "week": [52, 53], "month": [12]}
+    if unit not in cycles or not texts[0][0].isalpha() or not doubts.wraps(amounts, cycles[unit]):
+        return False
+    # They gather about the turn, as "Week 24", "Week 48", "Week 4" do not.
+    steps = np.sort(abs(np.diff(amounts)))
+    cycle = cycles[unit][0]
+    return bool(cycle - steps[-1] <= cycle / 7 and steps[-2] <= cycle / 7)
 
 
 def _length_ns(parts: Parts) -> int | None:

@@ -64,8 +64,8 @@ def _check(values: Array, ranges: list[Range], what: str) -> Array:
             continue
         if outside:
             warn(
-                f"{what} has values outside the valid range in its attrs, which were used like any "
-                "others. If they are flags, mask them with `.where(lambda v: "
+                f"{what} has values outside the valid range in its attrs, which are not taken as "
+                "missing. If they are flags, mask them with `.where(lambda v: "
                 f"{_condition(low, high)})`; if not, delete valid_range, valid_min and valid_max "
                 "from its attrs"
             )

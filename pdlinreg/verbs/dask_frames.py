@@ -262,8 +262,8 @@ def _merge(boxed: Iterable[Part]) -> Part:
     for own in (part.record.axis.clock for part in parts if part.has_x):
         if not own.agrees_with(clock) or len({own.unit, clock.unit} - {None}) > 1:
             raise TypeError(
-                f"x holds {clock} in one partition and {own} in another, or counts another unit: "
-                "convert it to one kind"
+                "x holds different kinds of value, or counts different units, in different "
+                "partitions: convert it to numbers of one unit, or to dates"
             )
     lead = lead._replace(sample=Sample.join([part.sample for part in parts]))
     keys, key_places = _united([part.keys for part in parts])

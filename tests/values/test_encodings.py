@@ -201,3 +201,8 @@ def test_pint_and_udunits_mean_the_same(unit, si):
     written = udunits.Unit(y.linreg.fit().intercept.units)
     # The years of the two differ in the fifth digit.
     assert_allclose(written.convert(1, udunits.Unit(si)), registry(unit).to(si).magnitude, 3e-5)
+
+
+def test_unsigned_bytes_that_became_floats():
+    with pytest.warns(InputWarning, match="_Unsigned.*mask_and_scale"):
+        raster(1, {"_Unsigned": "true"}, np.array([120.0, 125, -126])).linreg.fit("band")

@@ -257,7 +257,7 @@ def test_odd_endings_do_not_matter_where_the_outcome_is_plain(wrap, labels, x):
 @pytest.mark.parametrize(
     "labels",
     [["10", "100", "1K"], ["T-2", "T-1", "T0"], ["T-1", "T2", "T3"], ["m10", "m5", "0"]]
-    + [["minus2", "minus1", "plus3"]],
+    + [["minus2", "minus1", "plus3"], ["500mg", "20mg", "1g"], ["Q3", "Q4", "Q1"]],
     ids=str,
 )
 def test_text_that_changes_what_a_number_means(labels):
@@ -265,7 +265,9 @@ def test_text_that_changes_what_a_number_means(labels):
         wide(labels, [1, 2, 3]).linreg.across(y_cols=labels)
 
 
-@pytest.mark.parametrize("labels", [["1", "10", "100K"], ["D1", "D3", "W4"]], ids=str)
+@pytest.mark.parametrize(
+    "labels", [["1", "10", "100K"], ["D1", "D3", "W4"], ["1d", "2w", "3m"]], ids=str
+)
 def test_text_that_may_do_so(labels):
     with pytest.warns(InputWarning, match="text around their numbers differs"):
         wide(labels, [1, 2, 3]).linreg.across(y_cols=labels)
@@ -324,3 +326,10 @@ def test_the_summary_shows_what_was_read(wrap):
     assert "as dates: Q3 2019 → 2019-07-01, Q4 2019 → 2019-10-01" in report
     rows = pd.DataFrame({"x": ["2008-09", "2009-10", "2010-11"], "y": [1, 2, 4]})
     assert "each as its first year" in wrap(rows).linreg.fit("x", "y").linreg.summary()
+
+
+@pytest.mark.parametrize("weeks", [[12, 24, 4, 8], [24, 48, 4], [12, 24, 36, 4, 48, 8]], ids=str)
+def test_weeks_in_the_order_of_their_text_do_not_start_again(weeks):
+    labels = [f"Week {week}" for week in weeks]
+    assert_allclose(slope(wide(labels, weeks)), 1)
+    assert_allclose(pd.Series(weeks, labels).linreg.fit().slope, 1)

@@ -108,8 +108,10 @@ def test_units_that_outlived_arithmetic(verb):
     assert line.slope.units == "K (10 year)-1"
     shifted = (data.time - 100).assign_attrs(data.time.attrs)
     assert_allclose(fit(shifted, per="decade", **VERBS[verb]).slope, 10)
+    with pytest.warns(InputWarning, match="a multiple of those of 'time'"):
+        data.assign_coords(elapsed=years).linreg.fit("elapsed", per="decade")
     with pytest.warns(InputWarning, match="its name says years"):
-        data.assign_coords(years=years).linreg.fit("years", per="decade")
+        data.assign_coords(years=years).drop_vars("time").linreg.fit("years", per="decade")
 
 
 @pytest.mark.parametrize("units", ["Days Since 2000-01-01", "DAYS  SINCE 2000-1-1 00:00"])

@@ -146,3 +146,9 @@ def test_a_lazy_table_of_lines_keeps_every_group():
         lines = dd.from_pandas(rows, partitions).linreg.fit("x", "y", by="g")
         assert lines.repartition(npartitions=2).compute().index.tolist() == [5, 50, 500]
         assert lines.loc[500].compute().slope.tolist() == pytest.approx([13])
+
+
+def test_a_count_that_starts_again_between_partitions():
+    lazy = dd.from_pandas(rows_at(["Wk 51", "Wk 52", "Wk 1", "Wk 2"]), 2)
+    with pytest.raises(ValueError, match="start again"):
+        lazy.linreg.fit("t", "y").compute()
