@@ -37,13 +37,14 @@ def lambs(folder):
     save(table.linreg.plot(growth), folder / "lambs.png")
 
 
-def sea_surface(folder):
-    """Monthly sea surface temperature near the equator. Data: Met Office OSTIA."""
-    ostia = xr.load_dataset(Path(iris_sample_data.path) / "ostia_monthly.nc")
-    trend = ostia.linreg.fit("time", "surface_temperature", per="year", season="month", se="trend")
-    print("\nTrend of sea surface temperature, 2006 to 2010. Land has no data.\n")
+def warming(folder):
+    """Yearly air temperature over North America. Data: a Met Office model, under scenario A1B."""
+    model = xr.load_dataset(Path(iris_sample_data.path) / "A1B_north_america.nc")
+    years = model.sel(time=slice("1970", "2019"))
+    trend = years.linreg.fit("time", "air_temperature", per="decade", se="trend")
+    print("\nTrend of air temperature in a climate model, 1970 to 2019\n")
     print(trend.linreg.summary())
-    save(trend.linreg.plot_map(), folder / "trend_map.png")
+    save(trend.linreg.plot_map(fdr=True), folder / "trend_map.png")
 
 
 def save(ax, path):
@@ -55,4 +56,4 @@ if __name__ == "__main__":
     figures = Path(sys.argv[1] if len(sys.argv) > 1 else "build/demo")
     figures.mkdir(parents=True, exist_ok=True)
     lambs(figures)
-    sea_surface(figures)
+    warming(figures)

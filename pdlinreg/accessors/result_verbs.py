@@ -146,12 +146,15 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
         col_wrap: int | None = None,
         transform: CRS | None = None,
         projection: Projection | None = None,
+        levels: int | Sequence[float] | None = None,
+        figsize: tuple[float, float] | None = None,
         **style: object,
     ) -> Axes | np.ndarray:
         """Map this line's slopes on a diverging scale, and stipple the significant cells.
 
-        It draws grids, sections and stations. Cells with no fit are grey. On a fine grid the
-        stipples sample every few cells.
+        It draws grids, sections and stations. Cells with no fit are grey, and cells that have a
+        slope but no p-value get a cross. On a fine grid, the marks sample every few of the cells
+        that are in view. A line with `log_y` is drawn as growth in per cent.
 
         Parameters
         ----------
@@ -164,7 +167,8 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
         y : name, optional
             Which variable to map, if the line holds several.
         vmax : float, optional
-            The end of the scale. By default the 99th percentile of the absolute slope.
+            The end of the scale. By default the 99th percentile of the absolute slope. With
+            `vmin` as well, the scale may be lopsided, and zero still has the middle colour.
         cmap : str or Colormap, default "RdBu_r"
         col, row : name, optional
             Dimensions to lay out as panels, which share one scale.
@@ -174,6 +178,10 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
             What the coordinates are. By default the grid mapping, or longitudes and latitudes.
         projection : cartopy Projection, optional
             That of the new figure. By default, plain axes in the grid's own coordinates.
+        levels : int or list of numbers, optional
+            Colour in steps: about this many edges, or these edges.
+        figsize : (float, float), optional
+            The width and height of the new figure, in inches.
         **style
             For matplotlib's `pcolormesh`, or for `scatter` with stations.
 
@@ -189,7 +197,6 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
         'lon'
         """
         maps = report.maps
-        panels = maps.Panels(col, row, col_wrap, ax, projection)
-        return self._run(
-            maps.plot_map, y, alpha, fdr, panels, transform, {"vmax": vmax, "cmap": cmap, **style}
-        )
+        panels = maps.Panels(col, row, col_wrap, ax, projection, figsize)
+        scale = {"vmax": vmax, "cmap": cmap, "levels": levels}
+        return self._run(maps.plot_map, y, alpha, fdr, panels, transform, scale | style)

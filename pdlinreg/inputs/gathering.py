@@ -27,7 +27,6 @@ from .timing import (
     Seasons,
     find_seasons,
     find_time,
-    period_of,
     timing_fields,
 )
 from .x_axis import axis_of, warn_of_stale_units
@@ -46,12 +45,6 @@ class Inputs:
     time: Time | None = None
     seasons: Seasons | None = None
     rows_may_tell: bool = False  # see `Order`
-
-    @property
-    def period(self) -> str | None:
-        return period_of(
-            self.time or Time(self.x, self.record.axis.clock), self.others.get("where")
-        )
 
     def layout(self, y: Field) -> Dims:
         """All dimensions of one y's fits, in the order that results keep."""

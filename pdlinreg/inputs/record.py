@@ -36,6 +36,7 @@ class Notes:
     rows: str | None = None  # JSON: the names of the index of `across`; [] for row numbers
     keys: str | None = None  # JSON: the names of the groups' levels
     order: str | None = None  # what gave the points their order in time, where that mattered
+    subtracted: str | None = None  # for a difference: which line was taken from which
     window: str | None = None
     center: int | None = None
 

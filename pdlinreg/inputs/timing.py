@@ -10,7 +10,6 @@ import xarray as xr
 
 from ..values.axis import smallest
 from ..values.numbers import computed, is_lazy
-from ..values.time_units import are_years
 from ..values.times import NUMBER, restore, to_x
 from ..vocabulary.aliases import Argument, Dims
 from ..vocabulary.options import Options
@@ -150,32 +149,3 @@ def timing_fields(
         if is_lazy(ticks) or pd.isna(np.asarray(ticks)).any():
             found["time"] = time.field
     return found
-
-
-def period_of(time: Time, where: Field | None) -> str | None:
-    """The first and last time in words, if those are dates or years that are at hand."""
-    values, clock = time.field.data, time.clock
-    if not isinstance(values, np.ndarray) or values.ndim != 1 or clock.is_duration:
-        return None
-    if where is not None and time.field.dims[0] in where.dims:
-        if where.dims != time.field.dims or is_lazy(where.data):
-            return None
-        values = values[where.data]
-    values = values[values == values]
-    if not values.size:
-        return None
-    ends = np.array([values.min(), values.max()])
-    if not clock.timed:
-        counts_years = (
-            clock.unit == "year" and "since" not in str(time.field.attrs.get("units")).lower()
-        )
-        return (
-            "{:.0f}\N{EN DASH}{:.0f}".format(*ends // 1)
-            if counts_years and are_years(ends // 1)
-            else None
-        )
-    first, last = (str(end).replace("T", " ") for end in restore(ends, clock._replace(zone=None)))
-    years = [end[: end.index("-", 1)] for end in (first, last)]
-    if int(years[1]) - int(years[0]) >= 3:
-        return "\N{EN DASH}".join(years)
-    return " to ".join(end.partition(" ")[0] for end in (first, last))

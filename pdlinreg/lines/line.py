@@ -56,6 +56,10 @@ class Line(ABC):
     def check_origin(self) -> None:  # noqa: B027
         """Refuse a line whose fits count x from different origins, where that can happen."""
 
+    def names(self) -> list[str]:
+        """What may tell this line from another: its y, and which part of the data it is for."""
+        return [self.record.describe("y")]
+
     def precedent(self) -> Precedent:
         """How this line's own x was read."""
         axis, year = self.record.axis, np.nan

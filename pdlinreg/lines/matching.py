@@ -62,7 +62,7 @@ def check_is_one_line(record: Record) -> None:
 
 def check_given(given: Keywords, line: Line, used: Sequence[str]) -> None:
     method = METHODS[line.record.options.method]
-    known = ("x", "y", "by", *PER_POINT)
+    known = ("x", "y", "by", *PER_POINT, *set(used) - set(PER_POINT))
     for role, value in given.items():
         if role not in known:
             raise TypeError(f"there is no option {role!r}.{suggest(role, known)}")

@@ -31,6 +31,8 @@ class PandasLine(Line):
         status = obj.attrs.get("status")
         if isinstance(obj, pd.DataFrame) and status and obj.shape[1] == 1:
             obj = obj if obj.columns[0] in STATISTICS else obj.iloc[:, 0]  # saved with to_frame()
+        is_row = isinstance(obj, pd.Series) and status is None and obj.name is not None
+        self.row_label = str(native(obj.name)) if is_row else None  # of a larger result
         self.single = isinstance(obj, pd.Series) or (status is not None and len(obj) == 1)
         if isinstance(obj, pd.Series):
             if not set(obj.index) <= {*STATISTICS, "status"}:
@@ -144,6 +146,9 @@ class PandasLine(Line):
             self.frame.reindex(index),
             other.frame.set_axis(theirs).reindex(index),
         )
+
+    def names(self) -> list[str]:
+        return [*super().names(), *filter(None, [self.row_label])]
 
     def least_centre(self) -> float:
         return least_of(self.frame.get(centre_of(self.record.options)[0], np.nan))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -25,6 +27,7 @@ from ..vocabulary.wording import brief
 from .binding import Target
 from .keys import places_of
 from .line import Line, least_of, no_shared_fits, wrong_container
+from .naming import selected_names, selection, true_period
 
 # A scalar coordinate of lines that have an origin of their own. Joining lines keeps only the first
 # one's attrs, but each one's coordinates.
@@ -72,6 +75,11 @@ class XarrayLine(Line):
         """One y's statistics, under their plain names."""
         return {name: self.dataset.variables[key] for name, key in self._keys[y].items()}
 
+    def compute(self, y: Name | None, names: Sequence[str]) -> None:
+        """Bring these statistics into memory, as far as the line has them, in one pass."""
+        keys = [key for name, key in self._keys[y].items() if name in names]
+        self.dataset = self.dataset.assign(self.dataset[keys].compute().data_vars)
+
     def statistics(self, y: Name | None) -> xr.Dataset:
         variables = self.variables(y)
         return xr.Dataset(variables, self._coords.coords)[list(variables)]
@@ -80,6 +88,24 @@ class XarrayLine(Line):
     def _coords(self) -> xr.Dataset:
         """Listing a Dataset's coordinates walks over all its variables, so it is done once."""
         return self.dataset.coords.to_dataset()
+
+    def names(self) -> list[str]:
+        cells, period = self.cells(), self.period(self.each_y[0])
+        return [*super().names(), *selection(cells, selected_names(cells)), *filter(None, [period])]
+
+    def period(self, y: Name | None, panel_dims: Sequence[Label] = ()) -> str | None:
+        """When the data were taken, if that holds for each panel and group. Computes nothing."""
+        found = self.variables(y)
+        needed = [found.get(name) for name in ("n", centre_of(self.record.options)[0])]
+        if "status" not in found or any(own is None or own.chunks for own in needed):
+            return None
+        dims = [dim for dim in found["n"].dims if dim in (*panel_dims, self.group_dim)]
+        panels = math.prod(found["n"].sizes[dim] for dim in dims)
+        counts, centers = (
+            cast(xr.Variable, own).transpose(*dims, ...).values.reshape(panels, -1)
+            for own in needed
+        )
+        return true_period(found["status"].attrs, zip(counts, centers, strict=True))
 
     def check_origin(self) -> None:
         origins = self.dataset.variables.get(ORIGIN)

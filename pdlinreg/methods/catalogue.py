@@ -133,4 +133,5 @@ def inference_of(options: Options) -> Inference:
 
 def errors_in_words(options: Options) -> str:
     """The method and its errors, as a caption names them."""
-    return f"{METHODS[options.method].title} with {inference_of(options).title}"
+    words = f"{METHODS[options.method].title} with {inference_of(options).title}"
+    return f"{words} and seasons" if options.seasonal else words

@@ -5,13 +5,13 @@ from __future__ import annotations
 import calendar
 from collections.abc import Iterable
 from types import ModuleType
-
-import numpy as np
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from ..results.units import for_people
 from ..vocabulary.aliases import Attrs
-from ..vocabulary.validation import is_number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _CALENDAR = [
     ["djf", "mam", "jja", "son"],
@@ -50,14 +50,29 @@ def calendar_order(labels: Iterable[object]) -> list[int]:
     return places if known is None else sorted(places, key=lambda k: known.index(words[k]))
 
 
-def value_in_words(name: object, value: object, units: object = None, named: bool = True) -> str:
-    """One value of a coordinate or key, with its name unless it speaks for itself."""
-    if str(name).lower() == "month" and is_number(value) and value in range(1, 13):
-        return calendar.month_name[int(value)]
-    if isinstance(value, np.datetime64):
-        value = pd.Timestamp(value)
-    words = f"{value:g}" if isinstance(value, (float, np.floating)) else str(value)
-    words = words.removesuffix(" 00:00:00") + (
-        "" if units in (None, "", "1") else f" {for_people(units)}"
+def set_title(ax: Axes, text: str, is_ours: bool) -> None:
+    """On the user's own axes it wraps to their width, lest it run into what stands beside them."""
+    title = ax.set_title(literal(text), loc="left", fontsize="medium", wrap=is_ours)
+    if is_ours:
+        return
+    from matplotlib.textpath import text_to_path
+
+    ax.apply_aspect()
+    # A layout that is still to come may take some more of the width.
+    room = (
+        ax.bbox.width
+        * 72
+        / ax.figure.dpi
+        * (0.85 if getattr(ax.figure, "figure", ax.figure).get_layout_engine() else 1)
     )
-    return f"{name} {words}" if named and not isinstance(value, str) else words
+    font, rows = title.get_fontproperties(), []
+    for paragraph in text.split("\n"):
+        first, *words = paragraph.split(" ")
+        rows.append(first)
+        for word in words:
+            longer = f"{rows[-1]} {word}"
+            if text_to_path.get_text_width_height_descent(longer, font, ismath=False)[0] <= room:
+                rows[-1] = longer
+            else:
+                rows.append(word)
+    title.set_text(literal("\n".join(rows)))

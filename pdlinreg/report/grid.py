@@ -8,22 +8,28 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..lines.naming import value_in_words
 from .axes_of import role_of
-from .canvas import calendar_order, value_in_words
+from .canvas import calendar_order
+from .placement import unit_vectors
 
 
 class Cells:
     """`xs` and `ys` are centres, and `values` lays a field out like them.
 
-    A gap in a grid becomes a row or column with no values. Stations have no corners.
+    A gap in a grid becomes a row or column with no values. `corners` is shaped (coordinate, row,
+    column). Its coordinates are x and y, or for a curved grid of longitudes and latitudes, a point
+    of the globe in three dimensions. Stations have no corners.
     """
 
-    corners: tuple[np.ndarray, np.ndarray] | None = None
+    corners: np.ndarray | None = None
+    edges: tuple[np.ndarray, np.ndarray] | None = None  # of a grid whose axes are straight
     torn: np.ndarray | bool = False  # cells whose corners cannot be told
 
     def __init__(self, field: xr.DataArray, east: xr.DataArray, north: xr.DataArray) -> None:
         self.wraps = east.dtype.kind in "iuf" and (
             role_of(east) == "lon"
+            or east.name == "rlon"
             or "grid_longitude" in (east.name, east.attrs.get("standard_name"))
         )
         self.ticks: dict[str, np.ndarray] = {}
@@ -34,10 +40,12 @@ class Cells:
             rows, ys, y_edges = self._lay_axis("y", north)
             self.order = np.ix_(rows, columns)
             self.xs, self.ys = np.meshgrid(xs, ys)
-            self.corners = x_edges, y_edges.clip(-90, 90) if _is_latitude(north) else y_edges
+            self.edges = x_edges, y_edges.clip(-90, 90) if _is_latitude(north) else y_edges
+            if x_edges.dtype.kind == y_edges.dtype.kind == "f":
+                self.corners = np.array(np.meshgrid(*self.edges))
             return
         self.xs, self.ys = (
-            c.broadcast_like(field).transpose(*self.dims).values.astype(float)
+            c.variable.set_dims(dict(field.sizes)).transpose(*self.dims).values.astype(float)
             for c in (east, north)
         )
         if self.wraps:
@@ -84,31 +92,22 @@ class Cells:
 
     def _lay_curved(self) -> None:
         """Corners lie amid the centres. On the globe that is worked out in three dimensions."""
-        space = np.array([self.xs, self.ys])
-        if self.wraps:
-            lon, lat = np.radians(space)
-            space = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-        around = four_around(np.pad(space, ((0, 0), (1, 1), (1, 1)), "reflect", reflect_type="odd"))
-        spread = np.linalg.norm(np.ptp(around, axis=0), axis=0)
-        # Centres that lie far apart, or are missing, are no neighbours.
-        is_torn = ~(spread <= 8 * np.nanquantile(spread, 0.9))
+        space = unit_vectors(self.xs, self.ys) if self.wraps else np.array([self.xs, self.ys])
+        padded = np.pad(space, ((0, 0), (1, 1), (1, 1)), "reflect", reflect_type="odd")
+        rows, columns = (_leaps(padded, axis) for axis in (0, 1))
+        is_torn = rows[:, :-1] | rows[:, 1:] | columns[:-1] | columns[1:]
         self.torn = np.asarray(four_around(is_torn).any(0))
-        middle = around.mean(0)
-        if self.wraps:
-            lon = np.degrees(np.arctan2(middle[1], middle[0]))
-            nearest = np.pad(self.xs, (0, 1), "edge")
-            lat = np.degrees(np.arctan2(middle[2], np.hypot(middle[0], middle[1])))
-            middle = np.array([nearest + (lon - nearest + 180) % 360 - 180, lat])
-        xs, ys = (np.where(is_torn, np.nanmedian(own), own) for own in middle)
-        self.corners = xs, ys
+        self.corners = np.where(is_torn, np.nan, four_around(padded).mean(0))
 
-    def across_the_seam(self) -> tuple[np.ndarray, np.ndarray]:
-        """Which cells of a curved grid straddle the edge of the map, and their outlines."""
-        assert self.corners is not None
-        xs, ys = (four_around(own)[[0, 1, 3, 2]] for own in self.corners)
-        near = self.xs + (xs - self.xs + 180) % 360 - 180
-        straddles = (abs(near - xs) > 1).any(0)
-        return straddles, np.stack([near[:, straddles].T, ys[:, straddles].T], -1)
+
+def _leaps(space: np.ndarray, axis: int) -> np.ndarray:
+    """Which steps along an axis join centres that are no neighbours, or are missing."""
+    from scipy.ndimage import median_filter
+
+    steps = np.linalg.norm(np.diff(space, axis=axis + 1), axis=0)
+    window = (7, 1) if axis == 0 else (1, 7)
+    usual = median_filter(np.nan_to_num(steps, nan=np.inf), window, mode="mirror")
+    return ~(steps <= 3 * usual + 1e-6 * np.nanmax(steps, initial=0))
 
 
 def four_around(array: np.ndarray) -> np.ndarray:
@@ -118,7 +117,9 @@ def four_around(array: np.ndarray) -> np.ndarray:
 
 
 def _is_latitude(coordinate: xr.DataArray) -> bool:
-    return role_of(coordinate) == "lat" and bool(abs(coordinate).max() <= 90)
+    is_rotated = "grid_latitude" in (coordinate.name, coordinate.attrs.get("standard_name"))
+    is_rotated = is_rotated or coordinate.name == "rlat"
+    return (role_of(coordinate) == "lat" or is_rotated) and bool(abs(coordinate).max() <= 90)
 
 
 def _joined(lon: np.ndarray) -> np.ndarray:

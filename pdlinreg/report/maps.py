@@ -4,31 +4,32 @@ from __future__ import annotations
 
 import itertools
 import math
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 import xarray as xr
 
+from ..inputs.record import Record
 from ..inputs.refs import Name
-from ..inputs.timing import NAMED_SEASONS
-from ..lines.xarray_line import ORIGIN, XarrayLine
-from ..methods.catalogue import centre_of, errors_in_words
+from ..lines.naming import selected_names, selection
+from ..lines.xarray_line import XarrayLine
+from ..methods.catalogue import METHODS, centre_of, errors_in_words
 from ..methods.integrity import WITNESSES, check_inference
-from ..values.time_units import unit_ns
+from ..verbs.fdr import fdr as adjust
 from ..vocabulary.aliases import Keywords, Label
 from ..vocabulary.validation import check_count, check_flag, check_fraction, is_number
 from ..vocabulary.wording import brief, suggest
-from .canvas import calendar_order, literal, pyplot, value_in_words, with_units
-from .painter import Painter
+from .canvas import calendar_order, literal, pyplot, set_title, with_units
 from .placement import on_map_axes, on_plain_axes
 
 if TYPE_CHECKING:
     from cartopy.crs import CRS, Projection
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from .painter import Painter
 
 
 class Panels(NamedTuple):
@@ -37,6 +38,7 @@ class Panels(NamedTuple):
     col_wrap: int | None
     ax: Axes | Sequence[Axes] | np.ndarray | None
     projection: Projection | None
+    figsize: tuple[float, float] | None
 
     @property
     def dims(self) -> list[Label]:
@@ -57,16 +59,21 @@ def plot_map(
         check_fraction("alpha", alpha)
     elif fdr:
         raise ValueError("fdr=True needs a significance level, but alpha=None: pass alpha=0.05")
+    pyplot()  # says how to install what the next two need
+    from .colours import scale
+    from .painter import Painter
+
     line = XarrayLine(obj)
     name = _choose(line, y)
+    line.compute(name, ["slope", "p_value", *WITNESSES, centre_of(line.record.options)[0]])
     fits = _fields(line, name, alpha is not None, panels)
     places = list(itertools.product(*(calendar_order(fits[dim].values) for dim in panels.dims)))
     parts = [fits.isel(dict(zip(panels.dims, place, strict=True))) for place in places]
     given = None if panels.ax is None else np.ravel(np.array(panels.ax, object))
-    if given is not None and (len(given) != len(parts) or panels.projection is not None):
+    if given is not None and (len(given) != len(parts) or panels.projection or panels.figsize):
         raise ValueError(
-            f"ax holds {len(given)} Axes for {len(parts)} panels: pass one for each and no "
-            "projection, or leave ax out"
+            f"ax holds {len(given)} Axes for {len(parts)} panels: pass one for each, and no "
+            "projection or figsize; or leave ax out"
         )
     projection = panels.projection or transform
     on_map = projection is not None if given is None else hasattr(given[0], "projection")
@@ -76,30 +83,29 @@ def plot_map(
         )
     slope = parts[0]["slope"]
     place = on_map_axes(slope, transform) if on_map else on_plain_axes(slope)
-    painter = Painter(slope, place, _scale(fits["slope"].values, style), alpha, fdr)
+    fitted = slope.copy(data=np.any([part["slope"].notnull() for part in parts], axis=0))
+    painter = Painter(fitted, place, scale(fits["slope"].values, style))
     shape = tuple(fits.sizes[dim] for dim in panels.dims)
     axes = given if given is not None else _new_axes(shape, panels, projection, painter)
     for ax, part in zip(axes, parts, strict=True):
-        colours = painter.paint(ax, part, is_ours=given is None)
+        colours = painter.paint(ax, part["slope"], is_ours=given is None)
+        if alpha is not None:
+            p = adjust(part["p_value"]) if fdr else part["p_value"]
+            painter.mark(ax, colours, part["slope"], p, alpha)
         if panels.dims:
-            ax.set_title(literal(", ".join(_selection(part, panels.dims))), fontsize="medium")
+            ax.set_title(literal(", ".join(selection(part, panels.dims))), fontsize="medium")
     figure = cast("Figure", axes[0].figure)
-    sizes = fits["slope"].values[np.isfinite(fits["slope"].values)]
-    beyond = (sizes < colours.norm.vmin).any() or (sizes > colours.norm.vmax).any()
-    what = "difference of slopes" if line.record.verb == "slope_difference" else "slope"
-    bar = figure.colorbar(
-        colours, ax=list(axes), extend="both" if beyond else "neither", pad=0.02, aspect=25
-    )
-    bar.set_label(
-        with_units(
-            f"{what} of ln(y)" if line.record.options.log_y else what, slope.attrs.get("units")
-        )
-    )
-    title = _title(line, name, fits, alpha, fdr)
+    values = fits["slope"].values
+    under, over = (values < colours.norm.vmin).any(), (values > colours.norm.vmax).any()
+    ends = {(True, True): "both", (True, False): "min", (False, True): "max"}
+    extend = ends.get((bool(under), bool(over)), "neither")
+    bar = figure.colorbar(colours, ax=list(axes), extend=extend, pad=0.02, aspect=25)
+    bar.set_label(_bar_label(line.record, slope))
+    title = f"{_subject(line, name, fits, panels)}\n{_method(line.record, fits, alpha, fdr)}"
     if not panels.dims:
-        axes[0].set_title(title, loc="left", fontsize="medium", wrap=True)
+        set_title(axes[0], title, is_ours=given is None)
         return axes[0]
-    figure.suptitle(title, x=0.01, ha="left", fontsize="medium", wrap=True)
+    figure.suptitle(literal(title), x=0.01, ha="left", fontsize="medium", wrap=True)
     if given is None:
         _thin_labels(axes)
     return axes.reshape(shape)
@@ -149,28 +155,19 @@ def _fields(line: XarrayLine, y: Name | None, tested: bool, panels: Panels) -> x
     fits = fits.compute()
     if tested:
         check_inference({str(name): own.values for name, own in fits.items()}, line.record.options)
+    if line.record.options.log_y:
+        fits["slope"] = fits["slope"].copy(data=100 * np.expm1(fits["slope"].values))
     return fits
-
-
-def _scale(slopes: np.ndarray, given: Keywords) -> Keywords:
-    """The keywords for matplotlib, with one `norm` for all panels."""
-    pyplot()
-    from matplotlib.colors import Normalize
-
-    style = dict(given)
-    vmax, vmin = style.pop("vmax"), style.pop("vmin", None)
-    if vmax is not None and not (is_number(vmax) and (vmax > 0 or vmin is not None)):
-        raise ValueError(f"vmax={brief(vmax)} must be a positive number, in the slope's units")
-    if vmax is None:
-        sizes = np.abs(slopes[np.isfinite(slopes)])
-        vmax = float(np.quantile(sizes, 0.99) or sizes.max() or 1.0) if sizes.size else 1.0
-    return {"norm": Normalize(-vmax if vmin is None else vmin, vmax)} | style
 
 
 def _new_axes(
     shape: tuple[int, ...], panels: Panels, projection: Projection | None, painter: Painter
 ) -> np.ndarray:
     count = math.prod(shape)
+    if panels.figsize is not None and not (
+        np.shape(panels.figsize) == (2,) and all(is_number(n) and n > 0 for n in panels.figsize)
+    ):
+        raise ValueError(f"figsize={brief(panels.figsize)} must be a width and a height in inches")
     columns = 1 if panels.col is None else min(panels.col_wrap or shape[-1], shape[-1])
     rows = -(-count // columns)
     aspect = float(np.clip(painter.aspect(projection), 0.05 if projection else 0.22, 1.6))
@@ -180,7 +177,7 @@ def _new_axes(
     )
     size = max(columns * width + 1.7, 6.0), rows * (width * aspect + 0.3 * (count > 1)) + 1.2
     keywords = {"subplot_kw": {"projection": projection}, "squeeze": False, "layout": "compressed"}
-    axes = pyplot().subplots(rows, columns, figsize=size, **keywords)[1].ravel()
+    axes = pyplot().subplots(rows, columns, figsize=panels.figsize or size, **keywords)[1].ravel()
     for spare in axes[count:]:
         spare.remove()
     return axes[:count]
@@ -197,59 +194,37 @@ def _thin_labels(axes: np.ndarray) -> None:
         ax.set(ylabel=ax.get_ylabel() * left, xlabel=ax.get_xlabel() * bottom)
 
 
-def _selection(fits: xr.Dataset, names: Iterable[Label]) -> list[str]:
-    return [
-        value_in_words(n, _item(fits[n]), fits[n].attrs.get("units"))
-        for n in names
-        if n in fits.coords
-    ]
+def _bar_label(record: Record, slope: xr.DataArray) -> str:
+    is_difference = record.verb == "slope_difference"
+    if not record.options.log_y:
+        what = "difference of slopes" if is_difference else "slope"
+        return with_units(what, slope.attrs.get("units"))
+    unit = record.axis.per or record.notes.x_units or "unit of x"
+    return literal(f"{'difference in growth' if is_difference else 'growth'} (% per {unit})")
 
 
-def _item(coordinate: xr.DataArray) -> object:
-    return coordinate.values[()] if coordinate.dtype.kind == "M" else coordinate.item()
-
-
-def _title(
-    line: XarrayLine, y: Name | None, fits: xr.Dataset, alpha: float | None, fdr: bool
-) -> str:
-    """What was fitted, which part of it this is, and when; then the method, and the dots."""
+def _subject(line: XarrayLine, y: Name | None, fits: xr.Dataset, panels: Panels) -> str:
+    """What was fitted, which part of it this is, and when."""
     record = line.record
-    selected = [
-        name
-        for name, own in fits.coords.items()
-        if not own.ndim and name != ORIGIN and not str(name).startswith("forecast")
-        if not own.attrs.keys() & {"grid_mapping_name", "crs_wkt", "spatial_ref"}
-    ]
-    subject = (replace(record, refs=record.refs | {"y": y}) if y else record).title
-    period = _period(line, y)
-    first = ", ".join([subject, *_selection(fits, selected), *[period or ""] * bool(period)])
-    second = errors_in_words(record.options) + " and seasons" * record.options.seasonal
-    if record.options.null_slope:
-        second += f", against a slope of {record.options.null_slope:g}"
-    if alpha is not None:
-        second += f"; dots: {'FDR-adjusted ' * fdr}p < {alpha:g}"
-    return literal(f"{first}\n{second}")
+    parts = [(replace(record, refs=record.refs | {"y": y}) if y else record).title]
+    parts += selection(fits, selected_names(fits))
+    if period := line.period(y, panels.dims):
+        parts.append(period)
+    words = ", ".join(parts)
+    return f"{words}: {record.notes.subtracted}" if record.notes.subtracted else words
 
 
-def _period(line: XarrayLine, y: Name | None) -> str | None:
-    """None where it may not hold: joined lines keep the first one's, and groups have their own."""
-    variables, axis = line.variables(y), line.record.axis
-    period = variables["status"].attrs.get("period") if "status" in variables else None
-    if period is None or line.group_dim not in (None, *NAMED_SEASONS):
-        return None
-    centre = variables.get(centre_of(line.record.options)[0])
-    if (
-        centre is None
-        or centre.chunks
-        or centre.isnull().all()
-        or not axis.x_unit_ns
-        or "time" in line.record.refs
-    ):
-        return period
-    middle = np.nanmedian(centre.values)
-    if axis.clock.timed:
-        middle = 1970 + (axis.origin + middle * float(axis.x_unit_ns)) / unit_ns(
-            "year", axis.clock.calendar
-        )
-    years = [int(year) for year in re.findall(r"(?<![\d-])-?\d{4,}", period)]
-    return period if years[0] - 1 <= middle <= years[-1] + 2 else None
+def _method(record: Record, fits: xr.Dataset, alpha: float | None, fdr: bool) -> str:
+    """How it was fitted and tested, and what the marks mean."""
+    options = record.options
+    if alpha is None:
+        return METHODS[options.method].title + (" with seasons" if options.seasonal else "")
+    words = "Welch's test" if record.verb == "slope_difference" else errors_in_words(options)
+    if options.null_slope:
+        words += f", against a slope of {options.null_slope:g}"
+    if options.alternative != "two-sided":
+        words += f", one-sided ({options.alternative})"
+    words += f"; dots: {'FDR-adjusted ' if fdr else ''}p < {alpha:g}"
+    if (fits["slope"].notnull() & fits["p_value"].isnull()).any():
+        words += "; crosses: not tested"
+    return words

@@ -1,131 +1,213 @@
-"""Paint one panel of slopes, and stipple what is significant."""
+"""Paint one panel of slopes, and mark what is significant and what was not tested."""
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection, PolyCollection
 
-from ..verbs.fdr import fdr as adjust
 from ..vocabulary.aliases import Keywords
 from .axes_of import role_of
 from .canvas import axis_label, literal
-from .grid import Cells
-from .placement import Placement
+from .colours import brightness
+from .grid import Cells, four_around
+from .patches import project
+from .placement import Placement, lon_and_lat
+from .stipples import Stipples
 
 if TYPE_CHECKING:
     from cartopy.crs import Projection
     from cartopy.mpl.geoaxes import GeoAxes
-    from matplotlib.axes import Axes
-    from matplotlib.collections import Collection
 
-MAX_DOTS = 70  # along the wider side; any denser, and stipples hide the colours
+NO_FIT = "0.8"  # grey
+MANY_STATIONS = 1500  # so many are the cells of a mesh, which rims would hide
+UNEVEN = 10  # a section's layers are stretched if one is this many times as thick as another
 
 
 class Painter:
-    def __init__(
-        self, like: xr.DataArray, place: Placement, style: Keywords, alpha: float | None, fdr: bool
-    ) -> None:
-        self.place, self.style, self.alpha, self.fdr = place, style, alpha, fdr
-        self.cells = Cells(like, place.east, place.north)
-        self.where: Keywords = {} if place.crs is None else {"transform": place.crs}
+    """`fitted` says which cells have a slope in any panel. The frame is drawn around those."""
+
+    def __init__(self, fitted: xr.DataArray, place: Placement, style: Keywords) -> None:
+        self.place, self.style = place, style
+        self.cells = Cells(fitted, place.east, place.north)
+        self.framed = self.cells.values(fitted) == 1
+        if not self.framed.any():
+            self.framed = ~np.isnan(self.cells.values(fitted))
         # Plain indices named x and y may be anything, so they claim no shape.
         self.is_square = all(
-            role_of(own) in ("X", "Y") and own.name in like.coords for own in place[:2]
+            role_of(own) in ("X", "Y") and own.name in fitted.coords for own in place[:2]
         )
+        self.west = self._western_edge() if self.cells.wraps else 0.0
+
+    def _western_edge(self) -> float:
+        """Where plain axes cut the globe: as far from the cells as can be, or where the data do."""
+        lon = self.cells.xs[np.isfinite(self.cells.xs)]
+        if not lon.size or np.ptp(lon) > 300:
+            return -180.0 if not lon.size or lon.min() < -90 else 0.0
+        return float((lon.min() + lon.max()) / 2 - 180)
+
+    def to_map(self, points: np.ndarray, projection: Projection | None) -> np.ndarray:
+        """The cells' centres or corners on the axes."""
+        x, y = lon_and_lat(points) if len(points) == 3 else points
+        if projection is None:
+            return np.array([(x - self.west) % 360 + self.west if self.cells.wraps else x, y])
+        assert self.place.to_globe is not None
+        lon, lat = self.place.to_globe(x, y)
+        placed = projection.transform_points(projection.as_geodetic(), lon.ravel(), lat.ravel())
+        placed = placed[:, :2].T.reshape(2, *x.shape)
+        return np.where(np.isfinite(placed), placed, np.nan)
+
+    def centres(self, projection: Projection | None) -> np.ndarray:
+        return self.to_map(np.array([self.cells.xs, self.cells.ys]), projection)
 
     def aspect(self, projection: Projection | None) -> float:
         """The height of the data over their width."""
-        xs, ys, roles = self.cells.xs, self.cells.ys, {role_of(own) for own in self.place[:2]}
-        if projection is not None:
-            xs, ys, _ = projection.transform_points(self.place.crs, xs.ravel(), ys.ravel()).T
-        elif not (self.is_square or roles == {"lon", "lat"}) or self.cells.ticks:
+        roles = {role_of(own) for own in self.place[:2]}
+        is_lon_lat = projection is None and roles == {"lon", "lat"}
+        if self.cells.ticks or not (projection is not None or self.is_square or is_lon_lat):
             return 0.55
-        seen = np.isfinite(xs + ys)
-        width, height = (np.ptp(own[seen]) if seen.any() else 0 for own in (xs, ys))
-        if projection is None and roles == {"lon", "lat"} and width < 180:
-            width *= np.cos(np.radians(np.clip(np.nanmean(ys), -70, 70)))
+        points = _within(self.centres(projection)[:, self.framed], _bounds(projection))
+        if not points.size:
+            return 0.55
+        width, height = np.ptp(points, axis=1)
+        if is_lon_lat and width < 180:
+            width *= np.cos(np.radians(np.clip(points[1].mean(), -70, 70)))
         return height / width if width and height else 0.55
 
-    def paint(self, ax: Axes, fits: xr.Dataset, is_ours: bool) -> Collection:
+    def paint(self, ax: Axes, slope: xr.DataArray, is_ours: bool) -> Collection:
         """Returns what holds the colours."""
-        slopes = self.cells.values(fits["slope"])
-        may_zoom = ax.get_autoscale_on()  # the user has set no extent
-        ax.set_facecolor("0.8")
-        colours = (
-            self._stations(ax, slopes) if self.cells.corners is None else self._mesh(ax, slopes)
-        )
-        if self.alpha is not None:
-            p = fits["p_value"]
-            self._stipple(
-                ax, self.cells.values(adjust(p) if self.fdr else p) < self.alpha, slopes, colours
-            )
-        if self.place.crs is None:
-            self._label(ax)
+        values, projection = self.cells.values(slope), getattr(ax, "projection", None)
+        may_frame = ax.get_autoscalex_on() and ax.get_autoscaley_on()  # the user set no extent
+        bad = self.style["cmap"].get_bad()
+        ax.set_facecolor(bad if bad[3] else NO_FIT)
+        if self.cells.edges is not None and projection is None:
+            colours = self._straight_mesh(ax, values, may_frame)
+        elif self.cells.corners is None:
+            colours = self._stations(ax, values, may_frame)
         else:
-            self._frame(cast("GeoAxes", ax), may_zoom, is_ours)
+            colours = self._projected_mesh(ax, values, may_frame)
+        if projection is None:
+            self._label(ax)
+        elif is_ours:
+            style = {"linewidth": 0.3, "color": "0.35", "alpha": 0.6, "rotate_labels": False}
+            sides = {"bottom": "x", "left": "y"}
+            cast("GeoAxes", ax).gridlines(
+                draw_labels=sides, x_inline=False, y_inline=False, **style
+            )
         return colours
 
-    def _mesh(self, ax: Axes, slopes: np.ndarray) -> Collection:
-        from matplotlib.collections import PolyCollection
-
-        cells, style = self.cells, {"rasterized": True, **self.style}
-        assert cells.corners is not None
-        if cells.order or not cells.wraps or self.place.crs is not None:
-            return ax.pcolormesh(*cells.corners, slopes, **style, **self.where)
-        straddles, outlines = cells.across_the_seam()
-        mesh = ax.pcolormesh(*cells.corners, np.where(straddles, np.nan, slopes), **style)
-        if straddles.any():
-            shifted = np.concatenate([outlines + (turn, 0) for turn in (-360, 0, 360)])
-            colours = np.tile(mesh.to_rgba(slopes[straddles]), (3, 1))
-            patches = PolyCollection(
-                list(shifted), facecolors=colours, antialiased=False, linewidths=0
+    def mark(
+        self, ax: Axes, colours: Collection, slope: xr.DataArray, p: xr.DataArray, alpha: float
+    ) -> None:
+        """A dot on each significant cell, and a cross on each that has a slope but no test."""
+        values, p_values = self.cells.values(slope), self.cells.values(p)
+        projection = getattr(ax, "projection", None)
+        if self.cells.edges is not None and projection is None:
+            centres = np.array(
+                [ax.convert_xunits(self.cells.xs), ax.convert_yunits(self.cells.ys)], float
             )
-            ax.add_collection(patches, autolim=False)
+        else:
+            centres = self.centres(projection)
+        size = 2 if values.ndim == 2 or values.size > MANY_STATIONS else 5
+        for symbol, marked, area in (
+            ("o", p_values < alpha, size),
+            ("x", np.isnan(p_values), 4 * size),
+        ):
+            marked = marked & ~np.isnan(values)
+            if symbol == "o" or marked.any():
+                is_dark = brightness(colours.to_rgba(values[marked]).reshape(-1, 4)) < 0.4
+                Stipples(ax, centres, marked, np.where(is_dark, "white", "black"), symbol, area)
+
+    def _straight_mesh(self, ax: Axes, values: np.ndarray, may_frame: bool) -> Collection:
+        assert self.cells.edges is not None
+        mesh = ax.pcolormesh(*self.cells.edges, values, **{"rasterized": True, **self.style})
+        if may_frame:
+            columns, rows = (np.flatnonzero(self.framed.any(axis)) for axis in (0, 1))
+            x, y = self.cells.edges
+            ax.set(xlim=(x[columns[0]], x[columns[-1] + 1]), ylim=(y[rows[0]], y[rows[-1] + 1]))
         return mesh
 
-    def _stations(self, ax: Axes, slopes: np.ndarray) -> Collection:
-        many = slopes.size > 1500  # cells of a mesh, which rims would hide
+    def _projected_mesh(self, ax: Axes, values: np.ndarray, may_frame: bool) -> Collection:
+        assert self.cells.corners is not None
+        projection = getattr(ax, "projection", None)
+        bounds, to_map = _bounds(projection), partial(self.to_map, projection=projection)
+        centres = _within(self.centres(projection)[:, self.framed], bounds)
+        view = np.ptp(centres, axis=1).max() if centres.size else 0
+        if not (may_frame and view):
+            view = max(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim()))
+        cells = project(self.cells.corners, self.framed, to_map, bounds, view)
+
+        # Whatever is masked must draw nothing, as its corners may lie on both sides of the map.
+        style = {"rasterized": True, **self.style, "transform": ax.transData}
+        style["cmap"] = style["cmap"].with_extremes(bad=(0, 0, 0, 0))
+        limits = ax.get_xlim(), ax.get_ylim()
+        x, y = np.clip(np.nan_to_num(cells.corners), -1e9, 1e9)
+        # cartopy's own method would try to find the cells at the edge a second time.
+        mesh = Axes.pcolormesh(ax, x, y, np.where(cells.is_whole, values, np.nan), **style)
+        has_colour = ~np.isnan(values.flat[cells.owners])
+        if has_colour.any():
+            faces = mesh.to_rgba(values.flat[cells.owners[has_colour]], style.get("alpha"))
+            # A hair of an outline closes the cracks between pieces of different sizes.
+            pieces = PolyCollection(
+                cells.pieces[has_colour],
+                facecolors=faces,
+                edgecolors=faces,
+                linewidths=0.25,
+                antialiased=False,
+                rasterized=style["rasterized"],
+                zorder=mesh.get_zorder() - 0.01,
+                transform=ax.transData,
+            )
+            ax.add_collection(pieces, autolim=False)
+        ax.set(xlim=limits[0], ylim=limits[1])
+        if may_frame:
+            whole = four_around(cells.corners)[:, :, cells.is_whole].swapaxes(0, 1).reshape(2, -1)
+            _frame(ax, np.hstack([whole, cells.pieces.reshape(-1, 2).T]), bounds, margin=0)
+        return mesh
+
+    def _stations(self, ax: Axes, values: np.ndarray, may_frame: bool) -> Collection:
+        many, projection = values.size > MANY_STATIONS, getattr(ax, "projection", None)
         area = ax.bbox.width * ax.bbox.height * (72 / ax.figure.dpi) ** 2
-        size = float(np.clip((1.3 if many else 0.25) * area / max(slopes.size, 1), 1, 60))
         style = {
-            "s": size,
+            "s": float(np.clip((1.3 if many else 0.25) * area / max(values.size, 1), 1, 60)),
             "edgecolors": "0.25",
             "linewidths": 0 if many else 0.4,
             "rasterized": many,
+            **self.style,
         }
-        ax.set_facecolor("0.8" if many else "0.94")
-        return ax.scatter(
-            self.cells.xs, self.cells.ys, c=slopes, **{**style, **self.style}, **self.where
-        )
-
-    def _stipple(
-        self, ax: Axes, marked: np.ndarray, slopes: np.ndarray, colours: Collection
-    ) -> None:
-        marked, shown = marked & ~np.isnan(slopes), np.zeros(marked.shape, bool)
-        inches = (
-            np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / ax.figure.dpi
-        )
-        room = MAX_DOTS * inches / 4.5
-        room = room[::-1] if marked.ndim == 2 else [max(room.prod(), 1500)]
-        steps = [int(-(-n // max(most, 20))) for n, most in zip(marked.shape, room, strict=True)]
-        shown[tuple(slice(step // 2, None, step) for step in steps)] = True
-        marked &= shown
-        brightness = colours.to_rgba(slopes[marked])[:, :3] @ [0.3, 0.59, 0.11]
-        ink, limits = np.where(brightness < 0.4, "white", "black"), (ax.get_xlim(), ax.get_ylim())
-        size = 2 if marked.ndim == 2 or marked.size > 1500 else 5
-        ax.scatter(
-            self.cells.xs[marked], self.cells.ys[marked], s=size, c=ink, linewidths=0, **self.where
+        style["cmap"] = self.style["cmap"].with_extremes(bad=NO_FIT if many else "0.6")
+        ax.set_facecolor(NO_FIT if many else "0.94")
+        centres, limits = self.centres(projection), (ax.get_xlim(), ax.get_ylim())
+        dots = Axes.scatter(
+            ax,
+            centres[0],
+            centres[1],
+            c=values,
+            plotnonfinite=True,
+            transform=ax.transData,
+            **style,
         )
         ax.set(xlim=limits[0], ylim=limits[1])
+        if may_frame:
+            _frame(
+                ax, centres[:, self.framed] if many else centres, _bounds(projection), margin=0.05
+            )
+        return dots
 
     def _label(self, ax: Axes) -> None:
         east, north, _ = self.place
         ax.set(xlabel=axis_label(east.name, east.attrs), ylabel=axis_label(north.name, north.attrs))
         for name, labels in self.cells.ticks.items():
             places = np.arange(0, len(labels), -(-len(labels) // 12))
+            limits = ax.get_xlim(), ax.get_ylim()
             getattr(ax, f"set_{name}ticks")(places, [literal(label) for label in labels[places]])
+            ax.set(xlim=limits[0], ylim=limits[1])
+        if role_of(north) in ("up", "down") and self.cells.edges is not None:
+            _stretch_thin_layers(ax, self.cells.edges[1])
         if role_of(north) == "down" and not ax.yaxis_inverted():
             ax.invert_yaxis()
         if self.is_square:
@@ -133,27 +215,51 @@ class Painter:
             ax.ticklabel_format(useOffset=False, style="plain")
             ax.locator_params(nbins=5)
 
-    def _frame(self, ax: GeoAxes, may_zoom: bool, is_ours: bool) -> None:
-        """Show all the data: cartopy goes by a few corners, which cuts off what bulges."""
-        if may_zoom:
-            xs, ys = self.cells.corners or (self.cells.xs, self.cells.ys)
-            xs, ys = np.meshgrid(xs, ys) if self.cells.order else (xs, ys)
-            points = ax.projection.transform_points(self.place.crs, xs.ravel(), ys.ravel())
-            points = points[np.isfinite(points).all(1)]
-            whole = ax.projection.x_limits, ax.projection.y_limits
-            for own, limits, set_limits in zip(
-                points.T, whole, (ax.set_xlim, ax.set_ylim), strict=False
-            ):
-                if own.size and np.ptp(own):
-                    margin = np.ptp(own) * (0.05 if self.cells.corners is None else 0)
-                    is_whole = np.ptp(own) > 0.97 * np.ptp(limits)
-                    set_limits(
-                        limits
-                        if is_whole
-                        else np.clip([own.min() - margin, own.max() + margin], *limits)
-                    )
-        if is_ours:
-            style = {"linewidth": 0.3, "color": "0.35", "alpha": 0.6, "rotate_labels": False}
-            ax.gridlines(
-                draw_labels={"bottom": "x", "left": "y"}, x_inline=False, y_inline=False, **style
-            )
+
+def _bounds(projection: Projection | None) -> np.ndarray:
+    if projection is None:
+        return np.array([[-np.inf, np.inf]] * 2)
+    return np.array([projection.x_limits, projection.y_limits])
+
+
+def _within(points: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    return points[:, ((points >= bounds[:, :1]) & (points <= bounds[:, 1:])).all(0)]
+
+
+def _frame(ax: Axes, points: np.ndarray, bounds: np.ndarray, margin: float) -> None:
+    """Set the limits around these points, as far as they lie on the map."""
+    points = np.clip(points[:, np.isfinite(points).all(0)], bounds[:, :1], bounds[:, 1:])
+    for own, limits, name in zip(points, bounds, ("xlim", "ylim"), strict=True):
+        if not own.size:
+            continue
+        width = np.ptp(own)
+        room = margin * width if width else min(1.0, abs(own[0]) or 1.0)
+        if not width and np.isfinite(limits).all():
+            room = 0.01 * np.ptp(limits)
+        is_nearly_all = width > 0.97 * np.ptp(limits)
+        around = np.clip([own.min() - room, own.max() + room], *limits)
+        ax.set(**{name: limits if is_nearly_all else around})
+
+
+def _stretch_thin_layers(ax: Axes, edges: np.ndarray) -> None:
+    """On a square-root scale, so that the upper ocean is more than a strip."""
+    if edges.dtype.kind != "f" or ax.get_yscale() != "linear":
+        return
+    layers = np.diff(edges)
+    if edges[0] < 0 or layers[-1] < UNEVEN * layers[0]:
+        return
+    limits = ax.get_ylim()
+    ax.set_yscale("function", functions=(_signed_root, _signed_square))
+    rounds = np.outer(10.0 ** np.arange(-3, 7), [1, 2, 5]).ravel()
+    decade = 10 ** np.floor(np.log10(edges[-1]))
+    last = edges[-1] // decade * decade
+    ax.set_yticks([0, *rounds[(rounds > last / 100) & (rounds < 0.8 * last)], last])
+    ax.set_ylim(limits)
+
+
+def _signed_root(values: np.ndarray) -> np.ndarray:
+    return np.sign(values) * np.sqrt(abs(values))
+
+
+def _signed_square(values: np.ndarray) -> np.ndarray:
+    return values * abs(values)

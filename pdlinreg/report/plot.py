@@ -32,12 +32,15 @@ from .canvas import axis_label, literal, pyplot, with_units
 from .traces import Trace, traces_of
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.typing import ColorType
 
 FEW = 12  # lines that still get a colour and a legend entry each
 BANDED = 10  # and a band
-_DRAWN = ("x", "y", "by", *ERRORS)
+INSIDE = 2  # lines whose legend still finds room among the points
+_SELECTING = ("where", "weights")  # these may leave points out
+_DRAWN = ("x", "y", "by", *_SELECTING, *ERRORS)
 # Round the colour wheel as months go round the year, and alternately dark and light.
 _TWELVE = """#1f3f99 #4aa3df #00746b #6cc24a #5f7a00 #e6b800 #c25400 #ff7a6b #a3002b #e377c2 #6a1b9a
     #9b93d6""".split()
@@ -61,18 +64,21 @@ def plot(
         raise ValueError(
             f"{name}={brief(value)} has no use with a line that is fitted already: leave one out"
         )
-    bound = bind(source, open_line(fitted, obj), given, Needs(may=ERRORS))
+    bound = bind(source, open_line(fitted, obj), given, Needs(may=(*_SELECTING, *ERRORS)))
     traces = [trace for target in bound.targets for trace in traces_of(bound, target)]
     ax = (
         ax
         or pyplot().subplots(
-            figsize=(6.4 + 1.2 * (5 < len(traces) <= FEW), 4.2), layout="constrained"
+            figsize=(6.4 + 1.2 * (INSIDE < len(traces) <= FEW), 4.2), layout="constrained"
         )[1]
     )
     _draw(ax, traces, bound)
     _annotate(ax, bound)
     if len(traces) == 1:
-        ax.set_title(literal(_headline(traces[0], bound)), loc="left", fontsize="medium")
+        headline = _headline(traces[0], bound) + _other_points(traces)
+        ax.set_title(literal(headline), loc="left", fontsize="medium")
+    elif note := _other_points(traces):
+        ax.set_title(note.strip(), loc="left", fontsize="small")
     return ax
 
 
@@ -93,9 +99,9 @@ def _fit(
 
 
 def _draw(ax: Axes, traces: Sequence[Trace], bound: Binding) -> None:
-    count, handles, bands = len(traces), [], []
+    count, handles, bands, unused = len(traces), [], [], None
     crowded = sum(trace.points["x"].size for trace in traces) > 300
-    for k, (label, points, curve, _) in enumerate(traces):
+    for k, (label, points, left_out, curve, _) in enumerate(traces):
         style: Keywords = (
             {"linewidth": 1.6} if count <= FEW else {"linewidth": 0.8, "alpha": 0.6, "color": "C0"}
         )
@@ -105,7 +111,7 @@ def _draw(ax: Axes, traces: Sequence[Trace], bound: Binding) -> None:
         (drawn,) = ax.plot(across, curve["fitted"], zorder=3, label=literal(label), **style)
         colour = drawn.get_color()
         handles.append(drawn)
-        if count <= BANDED and "low" in curve:
+        if count <= BANDED and "low" in curve and np.isfinite(curve["low"]).any():
             shade = 0.2 if count < 4 else 0.09
             bands.append(
                 ax.fill_between(
@@ -123,20 +129,46 @@ def _draw(ax: Axes, traces: Sequence[Trace], bound: Binding) -> None:
             linewidths=0,
             rasterized=points["x"].size > 5000,
         )
+        if left_out["x"].size:
+            hollow: Keywords = {"facecolors": "none", "edgecolors": "0.55", "linewidths": 0.6}
+            unused = ax.scatter(
+                _on_axis(left_out["x"], bound), left_out["y"], s=7 if crowded else 20, **hollow
+            )
+    extras = {} if unused is None else {"left out of the fit": unused}
     band = f"{100 * bound.record.options.level:g}% confidence band"
     if count == 1:
-        ax.legend(
-            [*handles, *bands],
-            [errors_in_words(bound.record.options), band][: 1 + len(bands)],
-            frameon=False,
-        )
+        entries: dict[str, Artist] = {errors_in_words(bound.record.options): handles[0]}
+        entries |= ({band: bands[0]} if bands else {}) | extras
+        ax.legend(list(entries.values()), list(entries), frameon=False)
     elif 1 < count <= FEW:
         # A leading underscore would hide a label; a zero-width space before it does not show.
         labels = [re.sub("^_", "\u200b_", literal(trace.label)) for trace in traces]
-        outside: Keywords = {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if count > 5 else {}
-        ax.legend(handles, labels, title=_legend_title(bound), frameon=False, **outside)
+        outside: Keywords = (
+            {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if count > INSIDE else {}
+        )
+        ax.legend(
+            [*handles, *extras.values()],
+            [*labels, *extras],
+            title=_legend_title(bound),
+            frameon=False,
+            **outside,
+        )
         if bands:
             ax.set_title(f"shaded: {band}s", loc="right", fontsize="small")
+    elif extras:
+        ax.legend(list(extras.values()), list(extras), frameon=False)
+
+
+def _other_points(traces: Sequence[Trace]) -> str:
+    """A note for lines that were not fitted to the points that are drawn with them."""
+    if any("n" not in trace.statistics for trace in traces):
+        return ""
+    fitted = sum(np.nansum(trace.statistics["n"]) for trace in traces)
+    drawn = sum(trace.points["x"].size for trace in traces)
+    left_out = sum(trace.left_out["x"].size for trace in traces)
+    if drawn <= fitted <= drawn + left_out or not fitted:  # a point of weight 0 may count
+        return ""
+    return f"\nfitted to {fitted:,.0f} points, and not to the {drawn:,} shown"
 
 
 def _headline(trace: Trace, bound: Binding) -> str:
@@ -147,6 +179,8 @@ def _headline(trace: Trace, bound: Binding) -> str:
     value, *limits = (
         scale * known[key].item() for key in (name, f"{name}_low", f"{name}_high") if key in known
     )
+    if np.isnan(value):
+        return "no line could be fitted"
     reach = min((abs(limit - value) for limit in limits if np.isfinite(limit)), default=0)
     # Two digits of the uncertainty decide how many the numbers show.
     places = 1 - math.floor(math.log10(reach)) if reach > 1e-9 * abs(value) else None
@@ -172,7 +206,7 @@ def _headline(trace: Trace, bound: Binding) -> str:
 
 def _legend_title(bound: Binding) -> str:
     if bound.groups:
-        return literal(bound.record.describe("by"))
+        return literal(", ".join(str(name) for name in bound.groups.keys.names if name is not None))
     by_row = isinstance(bound.source, PandasSource) and bound.record.paired
     names = bound.source.obj.index.names if by_row else []
     return literal(", ".join(str(name) for name in names if name is not None))

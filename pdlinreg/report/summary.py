@@ -162,6 +162,8 @@ def _notes(record: Record) -> Iterator[str]:
         )
         if role in record.refs
     ]
+    if record.notes.subtracted:
+        yield f"Slope of {record.notes.subtracted}"
     if record.notes.window:
         parts.append(f"in a moving window of {record.notes.window}")
     if not options.intercept:

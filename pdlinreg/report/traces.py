@@ -12,12 +12,13 @@ import pandas as pd
 from ..engine import evaluation
 from ..inputs.fields import Dim, Field, all_dims
 from ..lines.binding import Binding, Target
+from ..lines.naming import value_in_words
 from ..methods.catalogue import METHODS
 from ..methods.geometry import statistics_needed
 from ..methods.ruler import Ruler
 from ..verbs.evaluating import needed_from, request_for
 from ..vocabulary.aliases import Label, Labelled
-from .canvas import calendar_order, value_in_words
+from .canvas import calendar_order
 
 MAX_LINES = 1000
 
@@ -27,6 +28,7 @@ class Trace(NamedTuple):
 
     label: str
     points: dict[str, np.ndarray]
+    left_out: dict[str, np.ndarray]  # by `where`, or for want of a weight or an error
     curve: dict[str, np.ndarray]
     statistics: dict[str, np.ndarray]
 
@@ -48,22 +50,32 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
             f"line holds {math.prod(shape):,} fits, too many to draw: select a few in both the "
             "line and the data, or use plot_map"
         )
-    shown = {*needed, "slope_low", "slope_high", "growth_rate"} & set(held)
+    shown = {*needed, "slope_low", "slope_high", "growth_rate", "n"} & set(held)
     fits = {name: np.asarray(held[name].arrange((Dim.GROUP, *fit_dims))) for name in shown}
     arrays = _by_cell(bound, target, request.ruler, dict(zip(fit_dims, shape[1:], strict=True)))
     for group in calendar_order(bound.groups.keys) if bound.groups else [0]:
         for cell in np.ndindex(shape[1:]):
             points = {role: array[cell].astype(float).ravel() for role, array in arrays.items()}
-            kept = (points.pop("group") == group) & np.isfinite(points["x"] + points["y"])
-            if kept.any():
-                points = {role: values[kept] for role, values in points.items()}
-                x = np.linspace(points["x"].min(), points["x"].max(), 100)
-                own = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
-                curve = evaluation.evaluate(
-                    {"x": x}, {name: own[name] for name in needed}, None, request
-                )
-                label = _label(bound, target, group, dict(zip(fit_dims, cell, strict=True)))
-                yield Trace(label, points, {"x": x, **curve}, own)
+            shown_here = (points.pop("group") == group) & np.isfinite(points["x"] + points["y"])
+            if not shown_here.any():
+                continue
+            is_used = _is_used(points)
+            used, left_out = (
+                {role: values[shown_here & chosen] for role, values in points.items()}
+                for chosen in (is_used, ~is_used)
+            )
+            x = np.linspace(used["x"].min(), used["x"].max(), 100) if used["x"].size else used["x"]
+            own = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
+            curve = evaluation.evaluate({"x": x}, {k: own[k] for k in needed}, None, request)
+            label = _label(bound, target, group, dict(zip(fit_dims, cell, strict=True)))
+            yield Trace(label, used, left_out, {"x": x, **curve}, own)
+
+
+def _is_used(points: Mapping[str, np.ndarray]) -> np.ndarray:
+    is_used = ~np.isnan(sum(points.values()))
+    for role in points.keys() & {"where", "weights"}:
+        is_used &= points[role] > 0
+    return is_used
 
 
 def _by_cell(

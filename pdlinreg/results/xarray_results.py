@@ -11,6 +11,7 @@ import xarray as xr
 
 from ..inputs.fields import Dim, Field, Fields
 from ..inputs.gathering import Inputs
+from ..inputs.period import period_attrs
 from ..inputs.record import Record
 from ..inputs.refs import Name
 from ..inputs.source import Source
@@ -60,11 +61,11 @@ def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> xr.D
                     f"two results would both be called {key!r}: rename {y.what}, or fit it on its "
                     "own"
                 )
-            variables[key] = xr.Variable(
-                dims, field.arrange(order), statistic_attrs(name, record, y)
-            )
-    if record.verb != "rolling_fit" and (period := inputs.period):
-        _note_period(variables, period)
+            attrs = statistic_attrs(name, record, y)
+            # Not in the line's own attrs: lines that differ in those lose them when joined.
+            if name == "status" and record.verb != "rolling_fit" and dims:
+                attrs |= period_attrs(inputs, y)
+            variables[key] = xr.Variable(dims, field.arrange(order), attrs)
     kept = {dim for variable in variables.values() for dim in variable.dims}
     frame = _frame(source, set() if record.verb == "rolling_fit" else set(inputs.along), inputs.ys)
     if grouped and groups:
@@ -82,13 +83,6 @@ def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> xr.D
                 f"in `.rename({{{name!r}: '{name}_'}})`, or leave that statistic out with stats="
             )
     return xr.Dataset(variables, frame.coords, record.to_attrs())
-
-
-def _note_period(variables: Mapping[Hashable, xr.Variable], period: str) -> None:
-    """On each status, since lines whose own attrs differ would lose them when they are joined."""
-    for variable in variables.values():
-        if "flag_meanings" in variable.attrs:
-            variable.attrs["period"] = period
 
 
 def statistic_attrs(
@@ -126,6 +120,7 @@ def _grid_mapping(y: Field | None) -> dict[str, str]:
 def _frame(source: XarraySource, gone: set[Hashable], ys: Sequence[Field | None]) -> xr.Dataset:
     """The coordinates that do not lie along a vanished dimension, and the grid mappings."""
     frame = source.frame.drop_dims(gone & set(source.frame.dims))
+    frame = frame.assign_coords(_repeated_places(source.frame, gone))
     # The attribute is a name, or "name: coordinates name: coordinates".
     words = {
         word.rstrip(":")
@@ -134,6 +129,21 @@ def _frame(source: XarraySource, gone: set[Hashable], ys: Sequence[Field | None]
     }
     mappings = {name: source.variables[name] for name in sorted(words) if name in source.variables}
     return frame.assign_coords({name: v for name, v in mappings.items() if not gone & set(v.dims)})
+
+
+def _repeated_places(frame: xr.Dataset, gone: set[Hashable]) -> dict[Hashable, xr.Variable]:
+    """Longitudes and latitudes that only repeat along vanished dimensions, as WRF's do."""
+    found = {}
+    for name, place in frame.variables.items():
+        along = gone & set(place.dims)
+        is_angle = str(place.attrs.get("units")).startswith("deg") or name in ("XLAT", "XLONG")
+        if is_angle and along and len(along) < place.ndim and place.size:
+            first, last = (place.isel(dict.fromkeys(along, end)) for end in (0, -1))
+            if place.chunks:  # a nest that moves is known only when it is computed
+                found[name] = first.copy(data=first.where(first == last).data)
+            elif place.broadcast_equals(first):
+                found[name] = first
+    return found
 
 
 def label_values(bound: Binding, tables: Sequence[Fields]) -> XarrayData:

@@ -114,6 +114,7 @@ def slope_difference(obj: Labelled, other: FittedLine) -> FittedLine:
                 "subtract with: use fit, or theil_sen on the difference of the two series"
             )
     factor = _conversion(lines[0].record, lines[1].record)
+    subtracted = _what_is_subtracted(lines[0].names(), lines[1].names())
     lines[0].align(lines[1])
     shown, tables = replace(options[0], null_slope=0), []
     for targets in zip(lines[0].own(), lines[1].own(), strict=True):
@@ -139,7 +140,15 @@ def slope_difference(obj: Labelled, other: FittedLine) -> FittedLine:
     first = lines[0].record
     refs = first.refs | ({"y": Name(first.describe("y"))} if first.paired else {})
     record = replace(first, verb="slope_difference", options=shown, refs=refs)
+    record.notes = replace(first.notes, subtracted=subtracted)
     return open_data(obj)[1].label_difference(lines, record, tables)
+
+
+def _what_is_subtracted(first: list[str], second: list[str]) -> str:
+    """Each line by what sets it apart from the other."""
+    one = ", ".join(name for name in first if name not in second) or "the first line"
+    two = ", ".join(name for name in second if name not in first) or "the second line"
+    return f"{one} minus {two}"
 
 
 def _compare(options: Options, ruler: Ruler, lines: Sequence[Statistics]) -> list[Array]:

@@ -193,3 +193,23 @@ def test_plot_tells_twelve_months_apart(plt, rng):
     assert [text.get_text() for text in ax.get_legend().get_texts()][:2] == ["January", "February"]
     legend = series.linreg.plot(by="time.season").get_legend()
     assert [text.get_text() for text in legend.get_texts()] == ["DJF", "MAM", "JJA", "SON"]
+
+
+@pytest.mark.parametrize("wrap", [lambda rows: rows, pd.DataFrame.to_xarray])
+def test_points_that_were_left_out_look_it(plt, wrap):
+    rows = wrap(
+        pd.DataFrame({"x": range(8), "y": [1, 3, 2, 5, 4, 20, 30, 40]}).eval("early = x < 5")
+    )
+    mask = rows["early"].to_numpy()
+    for ax in (
+        rows.linreg.plot(x="x", y="y", where=mask),
+        rows.linreg.plot(x="x", y="y", weights=mask * 1.0),
+        rows.linreg.plot(rows.linreg.fit("x", "y", where="early")),
+        rows.linreg.plot(rows.linreg.fit("x", "y", where=mask), where=mask),
+    ):
+        _, fitted, left_out = ax.collections
+        assert (len(fitted.get_offsets()), len(left_out.get_offsets())) == (5, 3)
+        assert not len(left_out.get_facecolors()) and ax.lines[0].get_xdata().max() == 4
+        assert ax.get_legend().get_texts()[-1].get_text() == "left out of the fit"
+    title = rows.linreg.plot(rows.linreg.fit("x", "y", where=mask)).get_title("left")
+    assert "fitted to 5 points, and not to the 8 shown" in title

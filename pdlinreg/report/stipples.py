@@ -1,0 +1,85 @@
+"""Marks on cells, thinned to suit whatever part of the map is in view."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import PathCollection
+from matplotlib.markers import MarkerStyle
+from matplotlib.transforms import IdentityTransform
+
+SPACING = 4.6  # points; any closer, and the marks hide the colours
+
+
+class Stipples(PathCollection):
+    """`centres` holds x and y on the axes. `inks` has a colour for each cell that is `marked`."""
+
+    def __init__(
+        self,
+        ax: Axes,
+        centres: np.ndarray,
+        marked: np.ndarray,
+        inks: np.ndarray,
+        symbol: str,
+        size: float,
+    ) -> None:
+        marker = MarkerStyle(symbol)
+        super().__init__(
+            [marker.get_path().transformed(marker.get_transform())],
+            [size],
+            offset_transform=ax.transData,
+            transform=IdentityTransform(),
+            linewidths=0 if marker.is_filled() else 0.5,
+            zorder=1.5,
+        )
+        self.centres, self.marked, self.inks = centres, marked, inks
+        self.spacing = max(SPACING, 2 * size**0.5)
+        ax.add_collection(self, autolim=False)
+        for event in ("xlim_changed", "ylim_changed"):
+            ax.callbacks.connect(event, self.choose)
+        self.choose(ax)
+
+    def draw(self, renderer: RendererBase) -> None:
+        assert isinstance(self.axes, Axes)
+        self.choose(self.axes)  # the layout may have changed the size of the axes
+        super().draw(renderer)
+
+    def choose(self, ax: Axes) -> None:
+        """Sample the cells in view, whether marked or not, and show the marked ones of those."""
+        flat = self.centres.reshape(2, -1).T
+        with np.errstate(invalid="ignore"):
+            shares = (ax.transScale + ax.transLimits).transform(np.nan_to_num(flat, nan=-1e30))
+        in_view = ((shares >= 0) & (shares <= 1)).all(1) & np.isfinite(flat).all(1)
+        places = shares * ax.bbox.size * 72 / ax.figure.dpi / self.spacing
+        shown = in_view
+        if self.marked.ndim == 2:
+            shown = in_view & _every_few(places, in_view, self.marked.shape).ravel()
+        if self.marked.ndim == 2 or len(flat) > 1500:  # where cells crowd, as at a pole
+            shown = _one_in_each_square(places * 1.5, shown)
+        self.set_offsets(flat[shown & self.marked.ravel()])
+        self.set_color(self.inks[shown[self.marked.ravel()]].tolist())
+
+
+def _every_few(places: np.ndarray, in_view: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Every few rows and columns, so that those of the usual size lie at least 1 apart."""
+    grid = np.where(in_view[:, None], places, np.nan).reshape(*shape, 2)
+    picks = []
+    for axis in (0, 1):
+        steps = np.linalg.norm(np.diff(grid, axis=axis), axis=-1)
+        steps = steps[steps > 0]
+        stride = int(np.ceil(0.9 / np.median(steps))) if steps.size else 1
+        stride = min(stride, shape[axis])
+        picks.append(slice(stride // 2, None, stride))
+    chosen = np.zeros(shape, bool)
+    chosen[tuple(picks)] = True
+    return chosen
+
+
+def _one_in_each_square(places: np.ndarray, among: np.ndarray) -> np.ndarray:
+    candidates = np.flatnonzero(among)
+    squares = np.floor(places[candidates]).astype(np.int64)
+    first = np.unique(squares[:, 0] * 2**20 + squares[:, 1], return_index=True)[1]
+    chosen = np.zeros(len(among), bool)
+    chosen[candidates[first]] = True
+    return chosen
