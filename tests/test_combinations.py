@@ -17,8 +17,8 @@ import pytest
 import xarray as xr
 
 import pdlinreg
-from pdlinreg.accessors.line_verbs import LineVerbs
-from pdlinreg.accessors.result_verbs import MapVerbs, ResultVerbs
+from pdlinreg.accessors.applying_verbs import ApplyingVerbs
+from pdlinreg.accessors.asking_verbs import AskingVerbs, MapVerbs
 from pdlinreg.methods.catalogue import METHODS
 from pdlinreg.vocabulary.aliases import Argument
 from pdlinreg.vocabulary.options import Interval, choices, default_of
@@ -131,7 +131,7 @@ def uses(data, line):
     """A call of each verb that takes a line, with each interval that it has."""
     x = "2004-05-06" if line.attrs["x_kind"] == "date" else 2004
     arguments = {"line": line, "other": line, "x": x}
-    for owner, subject in ((LineVerbs, data), (ResultVerbs, line), (MapVerbs, line)):
+    for owner, subject in ((ApplyingVerbs, data), (AskingVerbs, line), (MapVerbs, line)):
         for name in vars(owner):
             verb = getattr(subject.linreg, name, None)
             if name.startswith("_") or verb is None:

@@ -9,8 +9,8 @@ import xarray as xr
 
 from .. import report, verbs
 from . import dask_frame
-from .line_verbs import LineVerbs
-from .result_verbs import MapVerbs, ResultVerbs
+from .applying_verbs import ApplyingVerbs
+from .asking_verbs import AskingVerbs, MapVerbs
 from .single_verbs import SingleVerbs
 from .table_verbs import TableVerbs
 
@@ -18,8 +18,8 @@ from .table_verbs import TableVerbs
 @pd.api.extensions.register_dataframe_accessor("linreg")
 class DataFrameAccessor(
     TableVerbs[pd.DataFrame, pd.Series, pd.DataFrame, pd.Series],
-    LineVerbs[pd.DataFrame, pd.Series, pd.DataFrame, pd.Series],
-    ResultVerbs[pd.DataFrame, pd.Series, pd.DataFrame, pd.Series],
+    ApplyingVerbs[pd.DataFrame, pd.Series, pd.DataFrame, pd.Series],
+    AskingVerbs[pd.DataFrame, pd.Series, pd.DataFrame, pd.Series],
 ):
     """``DataFrame.linreg``: straight-line fits of columns, by group, by row or in windows."""
 
@@ -27,8 +27,8 @@ class DataFrameAccessor(
 @pd.api.extensions.register_series_accessor("linreg")
 class SeriesAccessor(
     SingleVerbs[pd.Series, pd.Series, pd.DataFrame, pd.Series],
-    LineVerbs[pd.Series, pd.Series, pd.DataFrame, pd.Series],
-    ResultVerbs[pd.Series, pd.Series, pd.DataFrame, pd.Series],
+    ApplyingVerbs[pd.Series, pd.Series, pd.DataFrame, pd.Series],
+    AskingVerbs[pd.Series, pd.Series, pd.DataFrame, pd.Series],
 ):
     """``Series.linreg``: straight-line fits of a Series, by default against its index."""
 
@@ -36,8 +36,8 @@ class SeriesAccessor(
 @xr.register_dataarray_accessor("linreg")
 class DataArrayAccessor(
     SingleVerbs[xr.DataArray, xr.Dataset, xr.Dataset, xr.DataArray],
-    LineVerbs[xr.DataArray, xr.Dataset, xr.Dataset, xr.DataArray],
-    ResultVerbs[xr.DataArray, xr.Dataset, xr.Dataset, xr.DataArray],
+    ApplyingVerbs[xr.DataArray, xr.Dataset, xr.Dataset, xr.DataArray],
+    AskingVerbs[xr.DataArray, xr.Dataset, xr.Dataset, xr.DataArray],
 ):
     """``DataArray.linreg``: a straight-line fit for each cell of an array."""
 
@@ -45,8 +45,8 @@ class DataArrayAccessor(
 @xr.register_dataset_accessor("linreg")
 class DatasetAccessor(
     TableVerbs[xr.Dataset, xr.Dataset, xr.Dataset, xr.DataArray],
-    LineVerbs[xr.Dataset, xr.Dataset, xr.Dataset, xr.DataArray],
-    ResultVerbs[xr.Dataset, xr.Dataset, xr.Dataset, xr.DataArray],
+    ApplyingVerbs[xr.Dataset, xr.Dataset, xr.Dataset, xr.DataArray],
+    AskingVerbs[xr.Dataset, xr.Dataset, xr.Dataset, xr.DataArray],
     MapVerbs[xr.Dataset, xr.Dataset, xr.Dataset, xr.DataArray],
 ):
     """``Dataset.linreg``: a straight-line fit for each cell of each variable."""
@@ -54,8 +54,8 @@ class DatasetAccessor(
 
 class DataTreeAccessor(
     TableVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
-    LineVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
-    ResultVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
+    ApplyingVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
+    AskingVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
     MapVerbs["xr.DataTree", "xr.DataTree", "xr.DataTree", "xr.DataTree"],
 ):
     """``DataTree.linreg``: a tree of results, with one for each node that has the data.

@@ -14,7 +14,7 @@ from dask.array.core import normalize_chunks
 
 from ..kernels import threads
 from ..methods.prediction import Request
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 from . import evaluation, partials, solver
 from .deferred import unmarked
 from .evaluation import Arrays
@@ -29,7 +29,9 @@ Chunks = tuple[tuple[int, ...], ...]
 Result = TypeVar("Result")
 
 
-def solve(problem: Problem, names: Sequence[str], window: Window | None = None) -> dict[str, Array]:
+def solve(
+    problem: Problem, names: Sequence[str], window: Window | None = None
+) -> dict[str, DuckArray]:
     """As `solver.solve`. Least squares merges the chunks of a series; the rest rejoin them."""
     k, options = problem.point_axes, problem.options
     if options.progress:
@@ -75,7 +77,7 @@ def solve(problem: Problem, names: Sequence[str], window: Window | None = None) 
 
 def evaluate(
     data: Arrays, line: Arrays, codes: np.ndarray | None, request: Request
-) -> dict[str, Array]:
+) -> dict[str, DuckArray]:
     """As `evaluation.evaluate`, chunk by chunk."""
     operands = {f"data {role}": array for role, array in data.items()}
     grouped = {}
@@ -116,8 +118,8 @@ def _read_again(arrays: dict[str, da.Array], data: Arrays) -> dict[str, da.Array
 
 
 def apply(
-    function: Callable[[Arrays], list[Array]], operands: Arrays, outputs: int, reduced: int
-) -> list[Array]:
+    function: Callable[[Arrays], list[DuckArray]], operands: Arrays, outputs: int, reduced: int
+) -> list[DuckArray]:
     """Run a function chunk by chunk. It gets the first `reduced` axes whole, and removes them."""
     arrays, chunks = _unify(operands, whole=reduced)
     task = partial(_apply_block, function, list(arrays))
@@ -126,18 +128,18 @@ def apply(
 
 
 def _apply_block(
-    function: Callable[[Arrays], list[Array]], roles: Sequence[str], *blocks: np.ndarray
+    function: Callable[[Arrays], list[DuckArray]], roles: Sequence[str], *blocks: np.ndarray
 ) -> np.ndarray:
     return np.array(function(_by_role(roles, blocks)), np.float64)
 
 
-def spread_like(array: Array, like: Array) -> Array:
+def broadcast_like(array: DuckArray, like: DuckArray) -> DuckArray:
     """An array broadcast to the shape and chunks of a lazy one."""
     arrays, chunks = _unify({"like": like, "own": array}, whole=0)
     return da.broadcast_to(arrays["own"], like.shape, chunks)
 
 
-def in_one_piece(function: Callable[[np.ndarray], np.ndarray], array: Array) -> Array:
+def in_one_piece(function: Callable[[np.ndarray], np.ndarray], array: DuckArray) -> DuckArray:
     """Run a function whose every value depends on all the others."""
     lazy = da.asarray(array)
     return (
@@ -145,20 +147,22 @@ def in_one_piece(function: Callable[[np.ndarray], np.ndarray], array: Array) -> 
     )
 
 
-def on_whole_series(function: Callable[[Array], Array], array: Array, axes: int) -> Array:
+def on_whole_series(
+    function: Callable[[DuckArray], DuckArray], array: DuckArray, axes: int
+) -> DuckArray:
     """Map a function that keeps shape and dtype over chunks that have the first axes whole."""
     lazy = _unify({"only": array}, whole=axes)[0]["only"]
     return da.map_blocks(function, lazy, meta=np.empty((0,) * lazy.ndim, lazy.dtype))
 
 
-def stacked(arrays: Sequence[Array]) -> Array:
+def stacked(arrays: Sequence[DuckArray]) -> DuckArray:
     """Arrays, some of them lazy, along a new first axis of one chunk."""
     return da.stack([a if isinstance(a, da.Array) else np.asarray(a) for a in arrays]).rechunk(
         {0: -1}
     )
 
 
-def of_each_chunk(function: Callable[[np.ndarray], Result], array: Array) -> list[Result]:
+def of_each_chunk(function: Callable[[np.ndarray], Result], array: DuckArray) -> list[Result]:
     """Compute one Python value from each chunk."""
     shape, meta = (1,) * array.ndim, np.empty((0,) * array.ndim, object)
     boxed = da.map_blocks(
@@ -183,7 +187,7 @@ def _unify(arrays: Arrays, whole: int, growth: int = 1) -> tuple[dict[str, da.Ar
     if any(len(sizes) > 1 for sizes in chunks[:whole]):
         chunks = _whole_series(shape, chunks, whole, growth)
 
-    def conform(array: Array | da.Array) -> da.Array:
+    def conform(array: DuckArray | da.Array) -> da.Array:
         wanted = tuple(
             c if n == size else (1,) for c, n, size in zip(chunks, array.shape, shape, strict=True)
         )

@@ -10,7 +10,7 @@ from typing import cast
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 
 Index = tuple[slice | np.ndarray, ...]
 
@@ -26,7 +26,7 @@ class Deferred(ABC):
     def __getitem__(self, index: Index) -> np.ndarray: ...
 
     @abstractmethod
-    def rearranged(self, order: Sequence[int], index: tuple[slice | None, ...]) -> Array:
+    def rearranged(self, order: Sequence[int], index: tuple[slice | None, ...]) -> DuckArray:
         """Transposed to this order, and with a new axis wherever `index` has None."""
 
     @property
@@ -37,14 +37,16 @@ class Deferred(ABC):
     def size(self) -> int:
         return math.prod(self.shape)
 
-    def transpose(self, order: Sequence[int]) -> Array:
+    def transpose(self, order: Sequence[int]) -> DuckArray:
         return self.rearranged(order, (slice(None),) * self.ndim)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return self[(slice(None),) * self.ndim].astype(dtype or self.dtype, copy=False)
 
 
-def rearranged(array: Array, order: Sequence[int], index: tuple[slice | None, ...]) -> Array:
+def rearranged(
+    array: DuckArray, order: Sequence[int], index: tuple[slice | None, ...]
+) -> DuckArray:
     if isinstance(array, Deferred):
         return array.rearranged(order, index)
     return array.transpose(order)[index]
@@ -53,17 +55,19 @@ def rearranged(array: Array, order: Sequence[int], index: tuple[slice | None, ..
 class Columns(Deferred):
     """Arrays of one shape that act as if stacked along a first axis, which stays first."""
 
-    def __init__(self, arrays: Sequence[Array]) -> None:
+    def __init__(self, arrays: Sequence[DuckArray]) -> None:
         self.arrays = arrays
         self.dtype = np.result_type(*{array.dtype for array in arrays})
         self.shape = (len(arrays), *arrays[0].shape)
         self.strides = (np.iinfo(np.int64).max, *arrays[0].strides)
 
-    def rearranged(self, order: Sequence[int], index: tuple[slice | None, ...]) -> Array:
+    def rearranged(self, order: Sequence[int], index: tuple[slice | None, ...]) -> DuckArray:
         if order[0] != 0 or index[0] is None:
             return np.asarray(self).transpose(order)[index]
         rest = [axis - 1 for axis in order[1:]]
-        return cast(Array, Columns([rearranged(array, rest, index[1:]) for array in self.arrays]))
+        return cast(
+            DuckArray, Columns([rearranged(array, rest, index[1:]) for array in self.arrays])
+        )
 
     def __getitem__(self, index: Index) -> np.ndarray:
         rows = index[0]
@@ -79,8 +83,8 @@ class Marked(Deferred):
         self.dtype = unmarked_dtype(array.dtype)
         self.shape, self.strides = array.shape, array.strides
 
-    def rearranged(self, order: Sequence[int], index: tuple[slice | None, ...]) -> Array:
-        return cast(Array, Marked(self.array.transpose(order)[index], self.marks))
+    def rearranged(self, order: Sequence[int], index: tuple[slice | None, ...]) -> DuckArray:
+        return cast(DuckArray, Marked(self.array.transpose(order)[index], self.marks))
 
     def __getitem__(self, index: Index) -> np.ndarray:
         return unmarked(self.array[index], self.marks)
@@ -101,7 +105,7 @@ def unmarked(array: np.ndarray, marks: Iterable[float] = ()) -> np.ndarray:
     return out
 
 
-def side_by_side(arrays: Sequence[Array]) -> Array:
+def side_by_side(arrays: Sequence[DuckArray]) -> DuckArray:
     """Columns of one block of memory, evenly spaced, are a view of it. Others stay apart."""
     first = arrays[0]
     alike = all(
@@ -115,4 +119,4 @@ def side_by_side(arrays: Sequence[Array]) -> Array:
         if len(steps) == 1:
             shape, strides = (len(arrays), *first.shape), (steps.pop(), *first.strides)
             return np.lib.stride_tricks.as_strided(first, shape, strides, writeable=False)
-    return cast(Array, Columns(arrays))
+    return cast(DuckArray, Columns(arrays))

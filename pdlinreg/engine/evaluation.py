@@ -9,19 +9,19 @@ import numpy as np
 
 from ..kernels import threads
 from ..methods.geometry import geometry_of
-from ..methods.prediction import Request, at_points, from_centre, residual
-from ..vocabulary.aliases import Array
+from ..methods.prediction import Request, at_points, from_center, residual
+from ..vocabulary.aliases import DuckArray
 from .checks import check_points
 from .problem import Box, boxes, compact, cut, memory_order
 
 SLAB = 2**16
 LARGE = 2**23  # residuals that pay for a compiled formula, which makes no temporaries
-Arrays = Mapping[str, Array]
+Arrays = Mapping[str, DuckArray]
 
 
 def evaluate(
     data: Arrays, line: Arrays, codes: np.ndarray | None, request: Request
-) -> dict[str, Array]:
+) -> dict[str, DuckArray]:
     """The outputs at each point. All arrays have one rank, and broadcast together.
 
     With `codes`, the line's first axis runs over groups, and the data's over their points.
@@ -64,7 +64,7 @@ def evaluate(
         with np.errstate(all="ignore"):
             points, own = _as_floats(points, request), geometry.map(lambda a: cut(a, rows))
             if fused is not None:
-                dx = from_centre(points, own)
+                dx = from_center(points, own)
                 fused(points["y"], own.y, own.slope, dx, out=out["residual"][index])
                 return
             values = at_points(points, own, request)

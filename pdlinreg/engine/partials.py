@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..kernels import FIELDS
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 from . import summaries
 from .problem import Problem, Reader, compact
 from .solver import Collector
@@ -53,7 +53,7 @@ def merge(parts: Sequence[Partial]) -> Partial:
     return Partial(groups, whole)
 
 
-def finish(part: Partial, problem: Problem, names: Sequence[str]) -> dict[str, Array]:
+def finish(part: Partial, problem: Problem, names: Sequence[str]) -> dict[str, DuckArray]:
     """What `solver.solve` would give. The problem lends its options, and needs no operands."""
     table, shape = part.table, (problem.groups, *part.table.shape[2:])
     if len(part.groups) < problem.groups:

@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..kernels import MEANS, Operand
 from ..methods.ruler import Ruler
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
 from .checks import DEFAULT_FILL, check_points, holds_default_fill, warn_of_default_fill
 
@@ -32,7 +32,7 @@ class Problem:
     "season" counts up to `seasons` in the same way.
     """
 
-    operands: dict[str, Array]
+    operands: dict[str, DuckArray]
     point_axes: int
     options: Options
     ruler: Ruler
@@ -117,14 +117,14 @@ def boxes(shape: tuple[int, ...], limit: int) -> list[Box]:
     return found
 
 
-def cut(array: Array, index: tuple[slice | np.ndarray, ...]) -> np.ndarray:
+def cut(array: DuckArray, index: tuple[slice | np.ndarray, ...]) -> np.ndarray:
     """Index an operand, leaving alone the axes along which it broadcasts."""
     return array[
         tuple([i if n > 1 else slice(None) for i, n in zip(index, array.shape, strict=True)])
     ]
 
 
-def memory_order(array: Array, axes: Sequence[int]) -> list[int]:
+def memory_order(array: DuckArray, axes: Sequence[int]) -> list[int]:
     """These axes, from the slowest in memory to the fastest."""
     return sorted(
         axes, key=lambda axis: -abs(array.strides[axis]) if array.shape[axis] > 1 else -math.inf
@@ -238,7 +238,7 @@ class Reader:
         if self.found_fill:
             warn_of_default_fill()
 
-    def _flatten(self, array: Array, points: Box | np.ndarray, fits: Box) -> np.ndarray:
+    def _flatten(self, array: DuckArray, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes
         if array.ndim == 1 and isinstance(points, Box) and isinstance(array, np.ndarray):
             return (array[points.flat] if len(array) > 1 else array)[:, None]

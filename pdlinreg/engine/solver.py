@@ -13,9 +13,9 @@ from ..kernels import threads
 from ..methods.batch import Batch
 from ..methods.catalogue import inference_of
 from ..methods.estimate import Estimate
-from ..methods.least_squares import LeastSquares
+from ..methods.from_summaries import LeastSquares
 from ..methods.ruler import Ruler
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import LINE_ONLY, STATISTICS
 from . import rolling, series, summaries
@@ -92,7 +92,9 @@ class Collector:
                     array[places] = estimate.get(name)
 
 
-def solve(problem: Problem, names: Sequence[str], window: Window | None = None) -> dict[str, Array]:
+def solve(
+    problem: Problem, names: Sequence[str], window: Window | None = None
+) -> dict[str, DuckArray]:
     """The named statistics and the status, each shaped (groups, *fits), or (points, *fits)."""
     merging, options = problem.mergeable and window is None, problem.options
     reader = Reader(problem.by_season() if merging else problem, seeks_fill=not merging)
@@ -117,7 +119,7 @@ def solve(problem: Problem, names: Sequence[str], window: Window | None = None) 
     return {name: reader.restore(array) for name, array in results.arrays.items()}
 
 
-def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, Array]:
+def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, DuckArray]:
     """The statistics of a lone series, as scalars, which cost a tenth of what tiny arrays do."""
     summary = (
         summaries.of_short_series(problem)

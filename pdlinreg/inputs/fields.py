@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..engine.deferred import rearranged, side_by_side
 from ..values.numbers import is_lazy
-from ..vocabulary.aliases import Array, Attrs, Dims, Label
+from ..vocabulary.aliases import Attrs, Dims, DuckArray, Label
 from ..vocabulary.wording import listing, warn
 from .refs import Ref, Unnamed
 
@@ -35,7 +35,7 @@ class Field:
     A field of several columns has a list of labels, and of refs.
     """
 
-    data: Array
+    data: DuckArray
     dims: Dims
     what: str = ""
     label: Label | list[Label] = None
@@ -50,13 +50,13 @@ class Field:
     def name(self) -> Label:
         return None if isinstance(self.label, list) else self.label
 
-    def holding(self, data: Array) -> Field:
+    def holding(self, data: DuckArray) -> Field:
         return Field(data, self.dims, self.what, self.label, self.ref, self.attrs)
 
-    def convert(self, function: Callable[[Array, str], Array]) -> Field:
+    def convert(self, function: Callable[[DuckArray, str], DuckArray]) -> Field:
         return self.holding(function(self.data, self.what))
 
-    def arrange(self, dims: Sequence[Hashable]) -> Array:
+    def arrange(self, dims: Sequence[Hashable]) -> DuckArray:
         """The data with these dimensions in this order, and length 1 along those it lacks."""
         if self.dims == dims:
             return self.data

@@ -12,7 +12,7 @@ from ..engine.deferred import unmarked
 from ..values.numbers import is_lazy
 from ..values.time_units import are_years, names_a_time, unit_in_attribute
 from ..values.times import Clock
-from ..vocabulary.aliases import Array, Dims
+from ..vocabulary.aliases import Dims, DuckArray
 from ..vocabulary.options import Options
 from ..vocabulary.wording import warn
 from .fields import Field, Groups
@@ -95,7 +95,7 @@ def _checked(x: Field, along: Dims, groups: Groups | None, se: str | None) -> Fi
     return x.holding(Field(checked, dims).arrange(x.dims))
 
 
-def _check_order(x: Array, axes: int, codes: np.ndarray | None, message: str) -> Array:
+def _check_order(x: DuckArray, axes: int, codes: np.ndarray | None, message: str) -> DuckArray:
     """Judge x by its first few series, and hand it on."""
     some = x[(slice(None),) * axes + (slice(4),) * (x.ndim - axes)]
     columns = unmarked(some).reshape(math.prod(some.shape[:axes]), -1).T if some.size else some[:0]

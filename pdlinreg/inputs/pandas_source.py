@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..values.encodings import with_gaps
 from ..values.numbers import plain, to_numbers
-from ..vocabulary.aliases import Argument, Array, Dims, Label
+from ..vocabulary.aliases import Argument, Dims, DuckArray, Label
 from ..vocabulary.wording import brief, native
 from .bins import Bins
 from .fields import Dim, Field, Groups
@@ -255,7 +255,7 @@ def align(labelled: pd.Series, index: pd.Index, what: str) -> pd.Series:
     return labelled.reindex(index)
 
 
-def _same(one: Array, two: Array) -> bool:
+def _same(one: DuckArray, two: DuckArray) -> bool:
     if isinstance(one, np.ndarray) and isinstance(two, np.ndarray) and one.dtype != object:
         return one.dtype == two.dtype and (
             one.__array_interface__ == two.__array_interface__

@@ -11,7 +11,7 @@ from ..values.axis import Axis, make_axis
 from ..values.numbers import is_lazy
 from ..values.time_units import are_years, names_a_time, unit_in_attribute, unit_in_name
 from ..values.times import Clock
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
 from ..vocabulary.wording import warn
 from .fields import Field
@@ -90,7 +90,7 @@ def check_packed_units(x: Field) -> None:
         )
 
 
-def warn_of_packed_dates(x: Array, what: str) -> None:
+def warn_of_packed_dates(x: DuckArray, what: str) -> None:
     if isinstance(x, np.ndarray) and (conversion := doubts.packed_dates(x)):
         warn(
             f"{what} is taken as plain numbers, but they look like dates, such as "

@@ -15,7 +15,7 @@ from .whole import locate, row
 
 OUTPUTS = (
     "n", "invalid", "seasons", "pairs", "all_pairs", "flat_y", "s", "s_var", "slope", "low", "high",
-    "x_centre", "y_centre",
+    "x_center", "y_center",
 )  # fmt: skip
 
 
@@ -155,9 +155,9 @@ def fit(
         ranks = _ranks(pairs, z[s] * np.sqrt(sen_var))
         under = upto = stored = 0
         if n <= SHORT:
-            centre, error = guess(xs, ys, edges)
+            center, error = guess(xs, ys, edges)
             reach = error * (1.5 + (abs(z[s]) if z[s] == z[s] else 0.0))
-            low, high = centre - reach, centre + reach
+            low, high = center - reach, center + reach
             for _ in range(2):  # all the slopes, if the guess missed
                 under, stored = list_between(xs, ys, edges, low, high, listed)
                 if under <= min(ranks[0], ranks[1]) and max(ranks[2], ranks[3]) < under + stored:
@@ -186,5 +186,5 @@ def fit(
         # A float near the middle x, and the line's height there, anchor it without loss.
         for k in range(n):
             listed[k] = xs[k]
-        out[11, s] = centre = x_ref + select(listed, 0, n, n // 2)
-        out[12, s] = _level(xs, ys, edges, out[8, s], (centre - x_ref) - tail_ref, listed)
+        out[11, s] = center = x_ref + select(listed, 0, n, n // 2)
+        out[12, s] = _level(xs, ys, edges, out[8, s], (center - x_ref) - tail_ref, listed)

@@ -24,7 +24,7 @@ from .kalman import (
 )
 from .machine import stack_space
 from .ranks import median
-from .whole import DX, LEVEL, NOISE, TIME, E, Points, W, centre, deviate, sharing_a_time
+from .whole import DX, LEVEL, NOISE, TIME, E, Points, W, center, deviate, sharing_a_time
 
 OUTPUT = record_of(*NOISE, "sharing", "rho", "white_share")
 
@@ -258,7 +258,7 @@ def fit(
     for s in range(out.size):
         found = out[s]
         n = deviate(points, bounds, s, lines, False, t)
-        levels = centre(t, n, seasons) if intercept else 0
+        levels = center(t, n, seasons) if intercept else 0
         found["sharing"] = sharing_a_time(t, n)
         dof = n - levels - 1
         if dof < 1 or stop[0]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from . import record_of
 from .compiler import kernel, routine, summing
-from .whole import DX, JOINED, LEVEL, E, Points, W, centre, deviate, sharing_a_time
+from .whole import DX, JOINED, LEVEL, E, Points, W, center, deviate, sharing_a_time
 
 # "sharing" counts the points that have the time of another. The center is at the mean of x.
 SANDWICH = record_of("sharing", "slope_var", "center_var", "center_cov")
@@ -95,7 +95,7 @@ def sandwich(
     for s in range(out.size):
         n = deviate(points, bounds, s, lines, count_zeros, t)
         if seasons is not None:
-            centre(t, n, seasons)
+            center(t, n, seasons)
         found = out[s]
         found["sharing"] = 0 if leverage else sharing_a_time(t, n)
         _score(t, n, lines, s, seasons is not None, leverage)
@@ -117,6 +117,6 @@ def lag_one(
     for s in range(out.size):
         n = deviate(points, bounds, s, lines, False, t)
         if seasons is not None:
-            centre(t, n, seasons)
+            center(t, n, seasons)
         out[s]["sharing"] = sharing_a_time(t, n)
         out[s]["lag1"] = _lag_one(t, n, weighted)

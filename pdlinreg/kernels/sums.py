@@ -89,7 +89,7 @@ def through(x: float, tail: float | None, y: float) -> Trial:
 
 @fused
 def deviations(trial: Trial, x: float, tail: float | None, y: float) -> tuple[float, float]:
-    # Apart from `add`, whose licence to reorder could undo the centring.
+    # Apart from `add`, whose licence to reorder could undo the centering.
     dx = x - trial[0]
     if tail is not None:
         dx += tail - trial[1]
@@ -167,6 +167,6 @@ def fitted(summary: Summary, tail: Any) -> Trial:
     _, _, weight, x_ref, x_off, y_ref, y_off, sxx, b, _ = summary
     x = x_ref + x_off
     rest = (x_ref - x) + x_off
-    if tail is not None and rest * rest * weight > 1e-4 * sxx:  # one float cannot centre x
+    if tail is not None and rest * rest * weight > 1e-4 * sxx:  # one float cannot center x
         return x, rest, y_ref + y_off, b
     return x, 0.0, y_ref + (y_off - b * rest), b

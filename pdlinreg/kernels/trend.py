@@ -12,7 +12,7 @@ import numpy as np
 
 from . import record_of
 from .compiler import helper, kernel, routine, summing
-from .whole import DX, LEVEL, NOISE, SEASON, TIME, E, Points, W, centre, deviate
+from .whole import DX, LEVEL, NOISE, SEASON, TIME, E, Points, W, center, deviate
 
 OUTPUT = record_of(*NOISE, "slow_share", "times", "x_turns")  # x_turns is 1 if x turns back in time
 
@@ -313,7 +313,7 @@ def fit(
 
         levels, dof = 1, blocks.size - 2.0
         if by_season:
-            levels = centre(t, n, seasons)
+            levels = center(t, n, seasons)
             dof -= _used_by_seasons(t, edges, blocks, seasons[:, 0], levels)
         sxx, sxe, squares = _products(t, n)
         slope = sxe / sxx

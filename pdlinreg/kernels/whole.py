@@ -95,7 +95,7 @@ def deviate(
 
 
 @routine
-def centre(t: np.ndarray, n: int, seasons: np.ndarray) -> int:
+def center(t: np.ndarray, n: int, seasons: np.ndarray) -> int:
     """Take each season's own means from its points, and number the seasons from 0. Counts them."""
     for i in range(n):
         k = int(t[SEASON, i])

@@ -16,7 +16,7 @@ from .whole import locate, row
 X, Y, U, V, C, W, ROWS = range(7)  # rows of the scratch space; C is the errors' covariance
 OUTPUTS = (
     "n", "weightless", "invalid", "flat_x", "flat_y", "converged", "iterations", "slope",
-    "x_ref", "x_off", "y_mean", "chi2", "slope_var", "centre_var", "centre_cov", "x_rmse", "y_rmse",
+    "x_ref", "x_off", "y_mean", "chi2", "slope_var", "center_var", "center_cov", "x_rmse", "y_rmse",
 )  # fmt: skip
 WILLIAMSON, YORK, YORK_1966 = range(3)
 
@@ -44,7 +44,7 @@ def _means(t: np.ndarray, n: int, b: float, x: int, y: int) -> tuple[float, floa
 def _point(
     t: np.ndarray, k: int, b: float, x: int, y: int, mx: float, my: float
 ) -> tuple[float, float, float, float, float]:
-    """A point's weight, centred x and y, residual, and centred adjusted x."""
+    """A point's weight, centered x and y, residual, and centered adjusted x."""
     i = np.uint64(k)
     w, dx, dy, c = t[W, i], t[x, i] - mx, t[y, i] - my, t[C, i]
     return w, dx, dy, dy - b * dx, w * (dx * (t[y + 2, i] - b * c) + dy * (b * t[x + 2, i] - c))
@@ -236,14 +236,14 @@ def _errors(
     if convention == WILLIAMSON:
         slope_var = noise / curvature / curvature
         cross = -z_mean * (1.0 / curvature + 2.0 * slope_var)
-        centre_var = 1.0 / total + 4.0 * z_mean * z_mean * (1.0 / curvature + slope_var)
+        center_var = 1.0 / total + 4.0 * z_mean * z_mean * (1.0 / curvature + slope_var)
     elif convention == YORK:
         slope_var = 1.0 / szz
-        cross, centre_var = -z_mean * slope_var, 1.0 / total + z_mean * z_mean * slope_var
+        cross, center_var = -z_mean * slope_var, 1.0 / total + z_mean * z_mean * slope_var
     else:
-        slope_var, cross, centre_var = 1.0 / sxx, 0.0, 1.0 / total
+        slope_var, cross, center_var = 1.0 / sxx, 0.0, 1.0 / total
     x_rmse, y_rmse = math.sqrt(x_shifts / n), math.sqrt(y_shifts / n)
-    return mx, my, chi2, slope_var, centre_var, cross, x_rmse, y_rmse
+    return mx, my, chi2, slope_var, center_var, cross, x_rmse, y_rmse
 
 
 @helper
@@ -316,10 +316,10 @@ def fit(
             b, iterations, converged = _search(t, n, scan, slope, max_iter, tol, stop)
         vertical = math.isinf(b)
         b = 0.0 if vertical else b
-        mx, my, chi2, slope_var, centre_var, cross, x_rmse, y_rmse = _errors(t, n, b, convention)
+        mx, my, chi2, slope_var, center_var, cross, x_rmse, y_rmse = _errors(t, n, b, convention)
         ratio = sy / sx
         out[3, s], out[4, s] = flat_x or vertical, flat_y
         out[5, s], out[6, s], out[7, s] = converged, iterations, b * ratio
         out[8, s], out[9, s], out[10, s] = x[ref], tail[ref] + mx * sx, y[ref] + my * sy
-        out[11, s], out[12, s], out[13, s] = chi2, slope_var * ratio * ratio, centre_var * sy * sy
+        out[11, s], out[12, s], out[13, s] = chi2, slope_var * ratio * ratio, center_var * sy * sy
         out[14, s], out[15, s], out[16, s] = cross * sy * ratio, x_rmse * sx, y_rmse * sy

@@ -164,11 +164,11 @@ def check_numbering(line: Line, x: Field, numbering: Numbering) -> None:
         return
     if fitted_on == "rows":
         return
-    centre, last = line.least_centre(), values.max()
+    center, last = line.least_center(), values.max()
     named = isinstance(line.record.refs["x"], Name)
     problem = f"the line was fitted to labels, but {x.what} seems to hold row numbers"
-    far_from_years = centre >= 1000 and last < centre / 2
-    if far_from_years or (fitted_on and numbering == "default" and (named or last < centre)):
+    far_from_years = center >= 1000 and last < center / 2
+    if far_from_years or (fitted_on and numbering == "default" and (named or last < center)):
         raise ValueError(f"{problem}. {way_out}")
     if fitted_on and (numbering == "default" or (named and last < 1000)):
         warn(f"{problem}, which were taken as x. {way_out}")

@@ -18,7 +18,7 @@ from ..values.axis import smallest
 from ..values.numbers import is_lazy
 from ..values.spellings import NO_PRECEDENT, Precedent
 from ..values.time_units import unit_ns
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 from .binding import Target
 
 
@@ -50,7 +50,7 @@ class Line(ABC):
         """The fits as named tables, with a column for each statistic and the status."""
 
     @abstractmethod
-    def least_centre(self) -> float:
+    def least_center(self) -> float:
         """The least mean of x among the fits, or NaN if the line does not tell."""
 
     def check_origin(self) -> None:  # noqa: B027
@@ -64,13 +64,13 @@ class Line(ABC):
         """How this line's own x was read."""
         axis, year = self.record.axis, np.nan
         if axis.clock.kind == "date":
-            since_1970 = axis.origin + self.least_centre() * float(axis.x_unit_ns or 1)
+            since_1970 = axis.origin + self.least_center() * float(axis.x_unit_ns or 1)
             year = 1970 + since_1970 / unit_ns("year", axis.clock.calendar)
         elif axis.clock.unit == "year":
-            year = self.least_centre()
+            year = self.least_center()
         return Precedent(axis.clock.spelling, axis.clock.kind, year)
 
-    def precedent_for(self, x: Array) -> Precedent:
+    def precedent_for(self, x: DuckArray) -> Precedent:
         """The same, if this x may be text. Refuses full years for a line that counts short ones."""
         if x.dtype.kind not in "biufmM":
             return self.precedent()

@@ -13,7 +13,7 @@ from ..inputs.pandas_source import PandasSource
 from ..inputs.record import from_attrs
 from ..inputs.refs import Name, plain_name
 from ..inputs.source import Source
-from ..methods.catalogue import centre_of
+from ..methods.catalogue import center_of
 from ..vocabulary.aliases import Dims
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import STATUS
@@ -150,8 +150,8 @@ class PandasLine(Line):
     def names(self) -> list[str]:
         return [*super().names(), *filter(None, [self.row_label])]
 
-    def least_centre(self) -> float:
-        return least_of(self.frame.get(centre_of(self.record.options)[0], np.nan))
+    def least_center(self) -> float:
+        return least_of(self.frame.get(center_of(self.record.options)[0], np.nan))
 
     def frames(self) -> list[tuple[str, pd.DataFrame]]:
         if self.frame.columns.nlevels > 1:

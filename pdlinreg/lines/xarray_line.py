@@ -17,7 +17,7 @@ from ..inputs.record import from_attrs
 from ..inputs.refs import Name
 from ..inputs.source import Source
 from ..inputs.xarray_source import XarraySource
-from ..methods.catalogue import centre_of
+from ..methods.catalogue import center_of
 from ..values.encodings import dequantified
 from ..values.numbers import plain
 from ..vocabulary.aliases import Label
@@ -96,7 +96,7 @@ class XarrayLine(Line):
     def period(self, y: Name | None, panel_dims: Sequence[Label] = ()) -> str | None:
         """When the data were taken, if that holds for each panel and group. Computes nothing."""
         found = self.variables(y)
-        needed = [found.get(name) for name in ("n", centre_of(self.record.options)[0])]
+        needed = [found.get(name) for name in ("n", center_of(self.record.options)[0])]
         if "status" not in found or any(own is None or own.chunks for own in needed):
             return None
         dims = [dim for dim in found["n"].dims if dim in (*panel_dims, self.group_dim)]
@@ -183,10 +183,10 @@ class XarrayLine(Line):
         self.dataset, other.dataset = xr.align(ours, theirs, join="outer")
         self.one_group = other.one_group = False
 
-    def least_centre(self) -> float:
-        name = centre_of(self.record.options)[0]
-        centres = [self.variables(y).get(name) for y in self._keys]
-        return least_of([least_of(c.values) for c in centres if c is not None and not c.chunks])
+    def least_center(self) -> float:
+        name = center_of(self.record.options)[0]
+        centers = [self.variables(y).get(name) for y in self._keys]
+        return least_of([least_of(c.values) for c in centers if c is not None and not c.chunks])
 
     def frames(self) -> list[tuple[str, pd.DataFrame]]:
         self.check_origin()

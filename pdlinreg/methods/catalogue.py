@@ -21,8 +21,8 @@ from ..vocabulary.statistics import STATISTICS, applicable
 from ..vocabulary.validation import choose
 from ..vocabulary.wording import brief, listing, suggest
 from .errors_in_both import ERRORS_IN_BOTH
+from .least_squares import LEAST_SQUARES
 from .method import Inference
-from .robust import LEAST_SQUARES
 from .theil_sen import THEIL_SEN
 
 METHODS = {method.name: method for method in (LEAST_SQUARES, ERRORS_IN_BOTH, THEIL_SEN)}
@@ -122,9 +122,9 @@ def select(options: Options) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
-def centre_of(options: Options) -> tuple[str, str]:
+def center_of(options: Options) -> tuple[str, str]:
     """The statistics that give a point on a line."""
-    return METHODS[options.method].centre(options)
+    return METHODS[options.method].center(options)
 
 
 def inference_of(options: Options) -> Inference:

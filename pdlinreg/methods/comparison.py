@@ -6,7 +6,6 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import Statistic
 from ..vocabulary.status import Status
@@ -37,7 +36,7 @@ def needed_to_compare(options: Options, held: Collection[str]) -> list[str]:
     return list(dict.fromkeys([*needed, *(name for name in WITNESSES if name in held)]))
 
 
-def compare(fits: Statistics, options: Options, ruler: Ruler) -> list[Array]:
+def compare(fits: Statistics, options: Options, ruler: Ruler) -> list[np.ndarray]:
     """The statistics in `COMPARISON`, over the first axis. It assumes equal scatter."""
     check_inference(fits, options)
     with np.errstate(all="ignore"):
@@ -62,7 +61,7 @@ def compare(fits: Statistics, options: Options, ruler: Ruler) -> list[Array]:
         return [f_value, f_p_value(f_value, apart, dof), apart, dof, common, error, count]
 
 
-def _spread(fits: Statistics, options: Options, ruler: Ruler) -> Array:
+def _spread(fits: Statistics, options: Options, ruler: Ruler) -> np.ndarray:
     """Sxx, with x in the slope's own unit."""
     from_errors = (fits["resid_sd"] / fits["slope_se"]) ** 2
     if "x_var" not in fits:
@@ -83,7 +82,7 @@ def needed_to_subtract(options: Options, held: Collection[str]) -> list[str]:
 
 def subtract(
     lines: Sequence[Statistics], options: Sequence[Options], factor: float, shown: Options
-) -> list[Array]:
+) -> list[np.ndarray]:
     """`DIFFERENCE_STATISTICS` of the first line less `factor` times the second, by Welch's test."""
     one, two = lines
     for k in (0, 1):

@@ -9,20 +9,18 @@ import functools
 
 import numpy as np
 
-from ..vocabulary.aliases import Array
-
 MANY = 1000  # fits at once that pay for tables of Student's t
 COMMON = 20  # fits with one number of degrees of freedom that pay for its table
 
 
-def p_value(t: Array, dof: Array | float, alternative: str) -> Array:
+def p_value(t: np.ndarray, dof: np.ndarray | float, alternative: str) -> np.ndarray:
     area = _area_beyond(t, dof)
     if alternative == "two-sided":
         return 2 * area
     return np.where(t < 0 if alternative == "less" else t > 0, area, 1 - area)
 
 
-def _area_beyond(t: Array, dof: Array | float) -> Array:
+def _area_beyond(t: np.ndarray, dof: np.ndarray | float) -> np.ndarray:
     if _is_normal(dof):
         from scipy import special
 
@@ -40,7 +38,7 @@ def _area_beyond(t: Array, dof: Array | float) -> Array:
     return area
 
 
-def _exact_area(t: Array, dof: Array | float) -> Array:
+def _exact_area(t: np.ndarray, dof: np.ndarray | float) -> np.ndarray:
     from scipy import special
 
     area, cauchy = special.stdtr(dof, -abs(t)), dof == 1
@@ -81,7 +79,9 @@ def _table(nu: int) -> np.ndarray:
     return np.linalg.solve(np.vander(nodes, increasing=True), smooth).T.copy()
 
 
-def critical_value(dof: Array | float, level: float, alternative: str = "two-sided") -> Array:
+def critical_value(
+    dof: np.ndarray | float, level: float, alternative: str = "two-sided"
+) -> np.ndarray:
     """How many standard errors a confidence limit lies from the estimate."""
     from scipy import special
 
@@ -103,17 +103,17 @@ def _quantile(dof: np.ndarray, tail: float) -> np.ndarray:
     return np.where(np.isfinite(step), t + np.sign(t) * step, t)
 
 
-def chi2_p_value(chi2: Array, dof: Array) -> Array:
+def chi2_p_value(chi2: np.ndarray, dof: np.ndarray) -> np.ndarray:
     from scipy import special
 
     return special.chdtrc(dof, chi2)
 
 
-def f_p_value(f: Array, above: Array, below: Array) -> Array:
+def f_p_value(f: np.ndarray, above: np.ndarray, below: np.ndarray) -> np.ndarray:
     from scipy import special
 
     return special.fdtrc(above, below, f)
 
 
-def _is_normal(dof: Array | float) -> bool:
+def _is_normal(dof: np.ndarray | float) -> bool:
     return isinstance(dof, float) and dof == np.inf

@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..kernels import threads
-from ..vocabulary.aliases import Array
 from ..vocabulary.options import ErrorsInBothOptions, Options, choices
 from ..vocabulary.status import Status, classify
 from . import distributions
@@ -17,7 +16,7 @@ from .method import Doubt, Inference, Method
 from .ruler import Ruler
 
 
-def variances(arrays: Mapping[str, Array]) -> list[Array]:
+def variances(arrays: Mapping[str, np.ndarray]) -> list[np.ndarray]:
     """The variances of x and y, from whichever form they were given in."""
     return [
         arrays[f"{axis}_var"] if f"{axis}_var" in arrays else arrays[f"{axis}_sd"] ** 2
@@ -70,27 +69,27 @@ class ErrorsInBoth(Parametric, WholeSeries):
             self.mswd if options.scaled else np.ones_like(self.n), Status.constant_x
         )
         self.slope_var, self.center_var, self.center_cov = (
-            raw[name] * factor for name in ("slope_var", "centre_var", "centre_cov")
+            raw[name] * factor for name in ("slope_var", "center_var", "center_cov")
         )
 
     @lazy
-    def test_dof(self) -> Array | float:
+    def test_dof(self) -> np.ndarray | float:
         return self.dof if self.options.scaled else np.inf
 
     @lazy
-    def slope_se_scaled(self) -> Array:
+    def slope_se_scaled(self) -> np.ndarray:
         return self.slope_se if self.options.scaled else self.slope_se * np.sqrt(self.mswd)
 
     @lazy
-    def intercept_se_scaled(self) -> Array:
+    def intercept_se_scaled(self) -> np.ndarray:
         return self.intercept_se if self.options.scaled else self.intercept_se * np.sqrt(self.mswd)
 
     @lazy
-    def chi2_p_value(self) -> Array:
+    def chi2_p_value(self) -> np.ndarray:
         return distributions.chi2_p_value(self.chi2, self.dof)
 
 
-def _scatters_too_much(fits: Mapping[str, Array], options: Options) -> Array:
+def _scatters_too_much(fits: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
     dof = fits["n"] - 2
     return distributions.chi2_p_value(fits["mswd"] * dof, dof) < 0.01
 
@@ -112,7 +111,7 @@ ERRORS_IN_BOTH = Method(
     further="""slope_low slope_high intercept_low intercept_high slope_se_scaled
         intercept_se_scaled slope_intercept_cov chi2 chi2_p_value dof x_rmse y_rmse
         iterations""".split(),
-    centre=lambda options: ("x_mean", "y_mean"),
+    center=lambda options: ("x_mean", "y_mean"),
     intervals=("confidence",),
     inferences={
         se: Inference(

@@ -8,7 +8,6 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import Status, is_blank
@@ -36,16 +35,16 @@ class Estimate:
 
     options: Options
     ruler: Ruler
-    n: Array
-    status: Array
-    slope: Array
-    slope_low: Array
-    slope_high: Array
-    x_head: Array  # x_head + x_rest is the x of the line's centre
-    x_rest: Array
-    center: Array  # the line's height there
+    n: np.ndarray
+    status: np.ndarray
+    slope: np.ndarray
+    slope_low: np.ndarray
+    slope_high: np.ndarray
+    x_head: np.ndarray  # x_head + x_rest is the x of the line's center
+    x_rest: np.ndarray
+    center: np.ndarray  # the line's height there
 
-    def get(self, name: str) -> Array:
+    def get(self, name: str) -> np.ndarray:
         """A statistic as users see it: blank where the fit failed."""
         value = getattr(self, name)
         if self.ruler.stretch != 1 and name != "status" and STATISTICS[name].stretches:
@@ -59,10 +58,12 @@ class Estimate:
         return bool(self.status.any() if self.status.ndim else self.status)
 
     @lazy
-    def blank(self) -> Array:
+    def blank(self) -> np.ndarray:
         return is_blank(self.status)
 
-    def unless(self, value: Array, *statuses: Status, fill: Array | float = np.nan) -> Array:
+    def unless(
+        self, value: np.ndarray, *statuses: Status, fill: np.ndarray | float = np.nan
+    ) -> np.ndarray:
         """The value, with `fill` for the fits that ended in one of these ways."""
         if not self.troubled:
             return value
@@ -70,39 +71,39 @@ class Estimate:
         return np.where(hit, fill, value)
 
     @lazy
-    def x_mean(self) -> Array:
+    def x_mean(self) -> np.ndarray:
         return self.x_head + self.x_rest
 
     @lazy
-    def lever(self) -> Array:
-        """From the origin to the line's centre."""
+    def lever(self) -> np.ndarray:
+        """From the origin to the line's center."""
         head, tail = self.ruler.origin
         return self.x_mean if head == 0 else (self.x_head - head) + (self.x_rest - tail)
 
     @lazy
-    def intercept(self) -> Array:
+    def intercept(self) -> np.ndarray:
         if not self.options.intercept:
             return np.where(np.isnan(self.slope), np.nan, 0.0)
         value = self.center - self.slope * self.lever
         return self.unless(value, Status.one_point, Status.constant_x, fill=self.center)
 
     @lazy
-    def growth_rate(self) -> Array:
+    def growth_rate(self) -> np.ndarray:
         return np.expm1(self.slope * self.ruler.stretch)
 
     @lazy
-    def growth_rate_low(self) -> Array:
+    def growth_rate_low(self) -> np.ndarray:
         return np.expm1(self.slope_low * self.ruler.stretch)
 
     @lazy
-    def growth_rate_high(self) -> Array:
+    def growth_rate_high(self) -> np.ndarray:
         return np.expm1(self.slope_high * self.ruler.stretch)
 
     @lazy
-    def doubling_time(self) -> Array:
+    def doubling_time(self) -> np.ndarray:
         return np.log(2) / (self.slope * self.ruler.stretch)
 
-    def one_sided(self, limit: Array, side: int) -> Array:
+    def one_sided(self, limit: np.ndarray, side: int) -> np.ndarray:
         """Open the interval on the side that a one-sided alternative leaves unbounded."""
         if self.options.alternative == ("less" if side < 0 else "greater"):
             return np.where(np.isnan(limit), np.nan, side * np.inf)
@@ -112,90 +113,90 @@ class Estimate:
 class Parametric(Estimate):
     """A line with a covariance: of its slope, and of its height at the mean of x."""
 
-    slope_var: Array
-    center_var: Array
-    center_cov: Array | float
-    test_dof: Array | float
+    slope_var: np.ndarray
+    center_var: np.ndarray
+    center_cov: np.ndarray | float
+    test_dof: np.ndarray | float
 
     @lazy
-    def x_mean_tail(self) -> Array:
+    def x_mean_tail(self) -> np.ndarray:
         return (self.x_head - self.x_mean) + self.x_rest
 
     @lazy
-    def dof(self) -> Array:
+    def dof(self) -> np.ndarray:
         return np.maximum(self.n - (1 + self.levels), 0)
 
     @lazy
-    def levels(self) -> Array | float:
+    def levels(self) -> np.ndarray | float:
         """How many heights the model fits: one, or none, or one for each season."""
         return float(self.options.intercept)
 
     @lazy
-    def slope_se(self) -> Array:
+    def slope_se(self) -> np.ndarray:
         return np.sqrt(self.slope_var)
 
     @lazy
-    def center_se(self) -> Array:
+    def center_se(self) -> np.ndarray:
         return np.sqrt(self.center_var)
 
     @lazy
-    def intercept_se(self) -> Array:
+    def intercept_se(self) -> np.ndarray:
         if not self.options.intercept:
             return self.slope_se * 0.0
         variance = self.center_var - self.lever * (self.center_cov + self.slope_intercept_cov)
         return np.sqrt(np.maximum(variance, 0.0))
 
     @lazy
-    def slope_intercept_cov(self) -> Array:
+    def slope_intercept_cov(self) -> np.ndarray:
         if not self.options.intercept:
             return self.intercept_se
         return self.center_cov - self.lever * self.slope_var
 
     @lazy
-    def slope_t(self) -> Array:
+    def slope_t(self) -> np.ndarray:
         null = self.options.null_slope / self.ruler.stretch
         return (self.slope - null if null else self.slope) / self.slope_se
 
     @lazy
-    def intercept_t(self) -> Array:
+    def intercept_t(self) -> np.ndarray:
         if not self.options.intercept:
             return self.intercept_se
         return self.unless(self.intercept / self.intercept_se, Status.constant_y)
 
     @lazy
-    def p_value(self) -> Array:
+    def p_value(self) -> np.ndarray:
         p = distributions.p_value(self.slope_t, self.test_dof, self.options.alternative)
         is_undefined = self.options.intercept and not self.options.null_slope
         return self.unless(p, Status.constant_y) if is_undefined else p
 
     @lazy
-    def intercept_p_value(self) -> Array:
+    def intercept_p_value(self) -> np.ndarray:
         t = self.intercept_t if self.options.intercept else self.slope * np.nan
         return distributions.p_value(t, self.test_dof, self.options.alternative)
 
     @lazy
-    def critical(self) -> Array:
+    def critical(self) -> np.ndarray:
         return distributions.critical_value(
             self.test_dof, self.options.level, self.options.alternative
         )
 
     @lazy
-    def slope_low(self) -> Array:
+    def slope_low(self) -> np.ndarray:
         return self.one_sided(self.slope - self.critical * self.slope_se, -1)
 
     @lazy
-    def slope_high(self) -> Array:
+    def slope_high(self) -> np.ndarray:
         return self.one_sided(self.slope + self.critical * self.slope_se, 1)
 
     @lazy
-    def intercept_low(self) -> Array:
+    def intercept_low(self) -> np.ndarray:
         return self._intercept_limit(-1)
 
     @lazy
-    def intercept_high(self) -> Array:
+    def intercept_high(self) -> np.ndarray:
         return self._intercept_limit(1)
 
-    def _intercept_limit(self, side: int) -> Array:
+    def _intercept_limit(self, side: int) -> np.ndarray:
         limit = self.intercept + side * self.critical * self.intercept_se
         return self.one_sided(limit, side) if self.options.intercept else limit
 

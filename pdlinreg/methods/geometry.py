@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
-from .catalogue import centre_of
+from .catalogue import center_of
 from .distributions import critical_value
 from .integrity import WITNESSES, check_inference
 from .ruler import Ruler
@@ -21,22 +20,22 @@ Statistics = Mapping[str, np.ndarray]
 class Geometry:
     """The line passes through (x + tail, y). Its slope is per unit of x, and not per `per`."""
 
-    slope: Array
-    x: Array
-    tail: Array
-    y: Array
-    level: Array  # what `keep_mean` adds back
+    slope: np.ndarray
+    x: np.ndarray
+    tail: np.ndarray
+    y: np.ndarray
+    level: np.ndarray  # what `keep_mean` adds back
     # For bands: the variances of the slope, of the line at x, and of a point of weight 1.
-    slope_var: Array
-    center_var: Array
-    center_cov: Array
-    noise: Array
-    critical: Array
+    slope_var: np.ndarray
+    center_var: np.ndarray
+    center_cov: np.ndarray
+    noise: np.ndarray
+    critical: np.ndarray
 
-    def map(self, function: Callable[[Array], Array]) -> Geometry:
+    def map(self, function: Callable[[np.ndarray], np.ndarray]) -> Geometry:
         return Geometry(*(function(a) if a.ndim else a for a in vars(self).values()))
 
-    def variance_at(self, dx: Array) -> Array:
+    def variance_at(self, dx: np.ndarray) -> np.ndarray:
         return self.center_var + dx * (2 * self.center_cov + dx * self.slope_var)
 
 
@@ -47,7 +46,7 @@ def dof_statistics(options: Options) -> list[str]:
     return ["n_eff" if options.se == "ar1" else "n", *["seasons"] * options.seasonal]
 
 
-def test_dof(line: Statistics, options: Options) -> Array | float:
+def test_dof(line: Statistics, options: Options) -> np.ndarray | float:
     """The degrees of freedom of a line's tests: infinite, if its errors are known in size."""
     if options.errors_known:
         return np.inf
@@ -55,7 +54,7 @@ def test_dof(line: Statistics, options: Options) -> Array | float:
     return count if options.has_dof_eff else count - (1.0 + levels_of(line, options))
 
 
-def levels_of(line: Statistics, options: Options) -> Array | bool:
+def levels_of(line: Statistics, options: Options) -> np.ndarray | bool:
     return line["seasons"] if options.seasonal else options.intercept
 
 
@@ -63,9 +62,9 @@ def statistics_needed(
     options: Options, held: Collection[str], interval: str | None, keep_mean: bool = False
 ) -> list[str]:
     """What `geometry_of` reads from a line that holds these."""
-    needed, centre = ["slope"], list(centre_of(options))
-    if keep_mean or (options.intercept and (interval or set(centre) <= set(held))):
-        needed += [*centre, *(name for name in ("x_mean_tail", "intercept") if name in held)]
+    needed, center = ["slope"], list(center_of(options))
+    if keep_mean or (options.intercept and (interval or set(center) <= set(held))):
+        needed += [*center, *(name for name in ("x_mean_tail", "intercept") if name in held)]
     elif options.intercept:
         needed.append("intercept")
     if interval:
@@ -83,11 +82,11 @@ def geometry_of(line: Statistics, options: Options, ruler: Ruler, level: float |
     zero, (head, tail) = np.zeros(()), map(np.asarray, ruler.origin)
     slope = line["slope"] / ruler.stretch
     shape = Geometry(slope, head, tail, line.get("intercept", zero), *[zero] * 6)
-    x_name, y_name = centre_of(options)
+    x_name, y_name = center_of(options)
     if options.intercept and x_name in line:
         shape.x, shape.tail, shape.y = line[x_name], line.get("x_mean_tail", zero), line[y_name]
     if options.intercept and "intercept" in line:
-        # The centre keeps more digits, but where the user has rounded or edited the line, the
+        # The center keeps more digits, but where the user has rounded or edited the line, the
         # line is what its slope and intercept say.
         rise = slope * ((shape.x - head) + (shape.tail - tail))
         edited = abs(line["intercept"] + rise - shape.y) > 1e-14 * (abs(rise) + abs(shape.y))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import applicable
 from .estimate import Parametric
@@ -22,12 +21,14 @@ from .ruler import Ruler
 class Slope(Parametric):
     """A slope with an error, from which its test, its limits and its growth follow."""
 
-    def __init__(self, slope: Array, error: Array, dof: Array | float, options: Options) -> None:
+    def __init__(
+        self, slope: np.ndarray, error: np.ndarray, dof: np.ndarray | float, options: Options
+    ) -> None:
         self.options, self.ruler, self.status = options, Ruler(), np.zeros((), np.int8)
         self.slope, self.slope_var, self.test_dof = slope, error**2, dof
 
 
-def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, Array]:
+def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, np.ndarray]:
     """The limits of the slope and the growth, `dof` and the covariance, as far as they follow."""
     if "slope" not in fits:
         return {}

@@ -1,256 +1,102 @@
-"""Every least-squares statistic, from the summary that all layouts produce."""
+"""Least squares, as a method: its options, its statistics and its kinds of standard error."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..kernels import FIELDS
-from ..vocabulary.aliases import Array
-from ..vocabulary.options import Options
-from ..vocabulary.status import Status, classify
-from .estimate import Parametric, lazy
-from .ruler import Ruler
+from ..vocabulary.options import FitOptions
+from .method import Doubt, Inference, Method
+from .noise import FEW_TIMES
+from .robust import Autoregressive, FromBatch, RedNoise, Sandwich, Trend
 
-SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
+_INFERENCES = {
+    "classic": Inference(
+        "classic errors",
+        "the points are independent, and scatter equally unless weights say otherwise",
+        FromBatch,
+        needs_independence=True,
+    ),
+    "hc3": Inference(
+        "HC3 errors",
+        "the points are independent, but their scatter may differ",
+        Sandwich,
+        needs_independence=True,
+    ),
+    "newey_west": Inference(
+        "Newey-West errors",
+        "the steps are even, and the noise is correlated over no more than `lags` of them",
+        Sandwich,
+        [
+            Doubt(
+                ("n",),
+                lambda fits, options: fits["n"] < 100,
+                "with under 100 points these errors are too small, even for independent noise. "
+                'Fit with se="trend", or with se="red_noise" if x is not a time',
+            )
+        ],
+    ),
+    "ar1": Inference(
+        "AR1 errors",
+        "the steps are even, and the noise's correlation fades by the same factor at each",
+        Autoregressive,
+        [
+            Doubt(
+                ("n_eff", "n"),
+                lambda fits, options: fits["n_eff"] < np.minimum(fits["n"], 15),
+                "the series is worth under 15 independent points, too few to measure its "
+                'correlation well, so p is likely too small. Fit with se="trend", or with '
+                'se="red_noise" if x is not a time',
+            )
+        ],
+    ),
+    "red_noise": Inference(
+        "red-noise errors",
+        "the line is straight, and the noise's correlation fades steadily with time, with white "
+        "noise on top",
+        RedNoise,
+        [
+            Doubt(
+                ("rho", "dof_eff"),
+                lambda fits, options: (fits["rho"] > 0.95) & (fits["dof_eff"] < 3),
+                "the noise was taken for a random walk, or nearly, which leaves little power to "
+                "find a trend. A curved trend looks the same. If x is the time, and the data "
+                'cannot wander without bound as prices do, fit with se="trend" and an intercept',
+            )
+        ],
+    ),
+    "trend": Inference(
+        "trend errors",
+        "the noise may be correlated from one time to the next, but whatever is slower than about "
+        "a quarter of the record counts as trend",
+        Trend,
+        [
+            Doubt(
+                ("slow_share",),
+                lambda fits, options: fits["slow_share"] > 0.5,
+                "the residuals curve or wander over much of the record. Any change this slow "
+                "counts as a trend that need not be straight, and the slope is its average rate. "
+                "If the data may be a random walk, as prices are, p is too small: fit with "
+                'se="red_noise"',
+            ),
+            FEW_TIMES,
+        ],
+    ),
+}
 
-
-def _least(values: Array) -> Array:
-    return values.min() if values.ndim else values  # a scalar's own `min` is slow
-
-
-def _in_range(squares: Array) -> bool:
-    return bool(
-        _least(squares) > SMALLEST and (squares.max() if squares.ndim else squares) < np.inf
-    )
-
-
-class LeastSquares(Parametric):
-    """Fits from a table of summaries. `sxx`, `syy` and `b` are centred, within any seasons."""
-
-    def __init__(self, table: Array, options: Options, ruler: Ruler) -> None:
-        self.options, self.ruler = options, ruler
-        n, self.zeros, self.weight_sum, *means, self.sxx, self.b, self.e = table[:FIELDS]
-        self.x_head, self.x_rest, self.y_head, self.y_rest = means
-        self.weighted_n, self.n = n, n + self.zeros if options.zero_weights == "count" else n
-        if options.seasonal:
-            # The variance of the mean level for unit noise, and the plain means less the weighted.
-            self.seasons, self.level_var, self.x_apart, self.y_apart = table[FIELDS:]
-            self.levels = self.seasons
-
-    def all_are_sound(self) -> bool:
-        """A quick test that every fit is plainly ok, as in most blocks."""
-        fewest = _least(self.n)
-        spare = _least(self.n - self.levels) if self.options.seasonal else fewest - 1
-        enough = bool(fewest >= (self.options.min_points or 0) and spare >= 2)
-        return enough and _in_range(self.sxx) and _in_range(self.e)
-
-    def doubtful(self) -> np.ndarray:
-        """The places of the fits that fail that test."""
-        sound = self.n >= np.maximum(self.options.min_points or 0, np.maximum(self.levels, 1) + 2)
-        for squares in (self.sxx, self.e):
-            sound &= (squares > SMALLEST) & (squares < np.inf)
-        return np.flatnonzero(~sound)
-
-    @lazy
-    def status(self) -> Array:
-        options, n, sxx, e = self.options, self.n, self.sxx, self.e
-        least = options.min_points or 0
-        if options.mergeable and self.all_are_sound():
-            return np.zeros(n.shape, np.int8)[()]
-        flat_y = (self.b == 0) & (e == 0)
-        underflow = ((sxx > 0) & (sxx < SMALLEST)) | (~flat_y & (self.syy < SMALLEST))
-        determined = (n == 1) & (self.lever != 0)  # through the origin, by its one point
-        return classify(
-            {
-                Status.no_data: self.weighted_n + self.zeros == 0,
-                Status.zero_weight: self.weighted_n == 0,
-                Status.too_few_points: n < least,
-                Status.invalid_value: ~(np.isfinite(sxx) & np.isfinite(e)) | underflow,
-                Status.one_point: (n == 1) & options.intercept,
-                Status.constant_x: (sxx == 0) & ~determined,
-                Status.no_dof: (self.dof == 0) | (~(self.test_dof > 0) & ~self.repeated),
-                Status.constant_y: flat_y,
-                Status.repeated_time: self.repeated,
-            }
-        )
-
-    @lazy
-    def test_dof(self) -> Array:
-        return self.dof
-
-    @lazy
-    def repeated(self) -> Array:
-        """Whether points share a time, where the errors cannot allow for that."""
-        return np.zeros(self.n.shape, bool)
-
-    @lazy
-    def center(self) -> Array:
-        if not self.options.seasonal:
-            return self.y_mean
-        return self.y_head + (self.y_rest + (self.y_apart - self.b * self.x_apart))
-
-    @lazy
-    def y_mean(self) -> Array:
-        return self.y_head + self.y_rest
-
-    @lazy
-    def sxy(self) -> Array:
-        return self.b * self.sxx
-
-    @lazy
-    def syy(self) -> Array:
-        return self.e + self.b * self.sxy
-
-    @lazy
-    def spread(self) -> Array:
-        """The sum of squares of x that the model sees; NaN where it fixes no slope."""
-        total = self.sxx if self.options.intercept else self.sxx + self.weight_sum * self.lever**2
-        return total if _least(total) > 0 else np.where(total == 0, np.nan, total)
-
-    @lazy
-    def slope(self) -> Array:
-        if self.options.intercept:
-            return self.unless(self.b, Status.one_point, Status.constant_x)
-        return (self.sxy + self.weight_sum * self.lever * self.y_mean) / self.spread
-
-    @lazy
-    def ss_residual(self) -> Array:
-        if self.options.intercept:
-            return self.unless(self.e, Status.one_point, Status.constant_x)
-        head, tail = self.ruler.origin
-        height = (self.y_head - self.b * (self.x_head - head)) + (
-            self.y_rest - self.b * (self.x_rest - tail)
-        )
-        return self.e + height**2 * self.weight_sum * (self.sxx / self.spread)
-
-    @lazy
-    def ss_regression(self) -> Array:
-        return self.slope * self.spread * self.slope
-
-    @lazy
-    def ss_total(self) -> Array:
-        return self.syy if self.options.intercept else self.syy + self.weight_sum * self.y_mean**2
-
-    @lazy
-    def dof_regression(self) -> Array:
-        return np.ones_like(self.n)
-
-    @lazy
-    def dof_total(self) -> Array:
-        return self.n - self.levels
-
-    @lazy
-    def ms_regression(self) -> Array:
-        return self.ss_regression
-
-    @lazy
-    def ms_residual(self) -> Array:
-        value = self.ss_residual / self.dof
-        return np.where(self.dof > 0, value, np.nan) if self.troubled else value
-
-    @lazy
-    def f_value(self) -> Array:
-        return self.ms_regression / self.ms_residual
-
-    @lazy
-    def resid_sd(self) -> Array:
-        return np.sqrt(self.ms_residual)
-
-    @lazy
-    def noise(self) -> Array:
-        """The variance of a point of weight 1, from which the errors follow."""
-        return self.ms_residual
-
-    @lazy
-    def slope_var(self) -> Array:
-        return self.noise / self.spread
-
-    @lazy
-    def center_var(self) -> Array:
-        if self.options.seasonal:
-            return self.noise * self.level_var - self.x_apart * self.center_cov
-        return self.noise / self.weight_sum
-
-    @lazy
-    def center_cov(self) -> Array | float:
-        return -self.x_apart * self.slope_var if self.options.seasonal else 0.0
-
-    @lazy
-    def r(self) -> Array:
-        value = np.copysign(np.sqrt(self.b * self.sxy / self.syy), self.b)
-        return self.unless(value, Status.constant_x)
-
-    @lazy
-    def r2(self) -> Array:
-        return self.ss_regression / (self.ss_regression + self.ss_residual)
-
-    @lazy
-    def adj_r2(self) -> Array:
-        return 1 - self.ms_residual / (self.ss_total / self.dof_total)
-
-    @lazy
-    def moment(self) -> Array:
-        """Turns a centred sum into a sample variance."""
-        return self.n / ((self.n - np.maximum(self.levels, 1)) * self.weight_sum)
-
-    @lazy
-    def x_var(self) -> Array:
-        return self.sxx * self.moment
-
-    @lazy
-    def y_var(self) -> Array:
-        return self.syy * self.moment
-
-    @lazy
-    def xy_cov(self) -> Array:
-        return self.sxy * self.moment
-
-    @lazy
-    def x_sd(self) -> Array:
-        return np.sqrt(self.x_var)
-
-    @lazy
-    def y_sd(self) -> Array:
-        return np.sqrt(self.y_var)
-
-    @lazy
-    def ratio(self) -> Array:
-        """Exchanging x and y multiplies the slope and the residual sum of squares by this."""
-        return np.where(self.ss_total > 0, self.spread / self.ss_total, np.nan)
-
-    @lazy
-    def reverse_slope(self) -> Array:
-        return self.slope * self.ratio
-
-    @lazy
-    def reverse_intercept(self) -> Array:
-        if not self.options.intercept:
-            return self.ruler.origin[0] + 0.0 * self.reverse_slope
-        return self.x_mean - self.reverse_slope * self.y_mean
-
-    @lazy
-    def reverse_resid_sd(self) -> Array:
-        return np.sqrt(self.ms_residual * self.ratio)
-
-    @lazy
-    def reverse_slope_se(self) -> Array:
-        return self.reverse_resid_sd / np.sqrt(self.ss_total)
-
-    @lazy
-    def reverse_intercept_se(self) -> Array:
-        reach = np.sqrt(self.syy / self.weight_sum + self.y_mean**2)
-        return self.reverse_slope_se * reach * self.options.intercept
-
-    @lazy
-    def reverse_cov(self) -> Array:
-        return 0.0 - self.y_mean * self.reverse_slope_se**2 * self.options.intercept
-
-    @lazy
-    def gm_slope(self) -> Array:
-        return np.sign(self.slope) * np.sqrt(self.ss_total / self.spread)
-
-    @lazy
-    def gm_intercept(self) -> Array:
-        if not self.options.intercept:
-            return 0.0 * abs(self.gm_slope)
-        return self.y_mean - self.gm_slope * self.lever
+LEAST_SQUARES = Method(
+    name="least_squares",
+    title="Least squares",
+    keywords=FitOptions,
+    default="""slope intercept growth_rate slope_se intercept_se r r2 p_value resid_sd n x_mean
+        y_mean x_mean_tail weight_sum n_eff lag1 rho white_share dof_eff slow_share seasons center
+        center_se center_cov""".split(),
+    further="""slope_low slope_high intercept_low intercept_high slope_t intercept_t
+        intercept_p_value slope_intercept_cov dof adj_r2 x_sd y_sd x_var y_var xy_cov
+        ss_regression ss_residual ss_total dof_regression dof_total ms_regression ms_residual
+        f_value reverse_slope reverse_intercept reverse_slope_se reverse_intercept_se reverse_cov
+        reverse_resid_sd gm_slope gm_intercept growth_rate_low growth_rate_high
+        doubling_time""".split(),
+    center=lambda options: ("x_mean", "center" if options.seasonal else "y_mean"),
+    intervals=("confidence", "prediction"),
+    inferences=_INFERENCES,
+)

@@ -38,6 +38,6 @@ class Method:
     keywords: type  # the TypedDict of its options
     default: Sequence[str]  # statistics, in an order that never changes
     further: Sequence[str]  # what stats="all" adds; new ones go at the end
-    centre: Callable[[Options], tuple[str, str]]  # the statistics that give a point on the line
+    center: Callable[[Options], tuple[str, str]]  # the statistics that give a point on the line
     intervals: tuple[str, ...]  # those that its lines' values can have
     inferences: Mapping[str, Inference]  # by the value of `se`

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options
 from .errors_in_both import variances
 from .geometry import Geometry
@@ -30,24 +29,26 @@ class Request:
     dtype: type = np.float64
 
 
-def from_centre(data: Mapping[str, Array], line: Geometry) -> Array:
+def from_center(data: Mapping[str, np.ndarray], line: Geometry) -> np.ndarray:
     dx = data["x"] - line.x
     if "tail" in data or line.tail.ndim or line.tail:
         return dx - (line.tail - data["tail"] if "tail" in data else line.tail)
     return dx
 
 
-def residual(y: Array, centre: Array, slope: Array, dx: Array) -> Array:
-    return (y - centre) - slope * dx
+def residual(y: np.ndarray, center: np.ndarray, slope: np.ndarray, dx: np.ndarray) -> np.ndarray:
+    return (y - center) - slope * dx
 
 
-def at_points(data: Mapping[str, Array], line: Geometry, request: Request) -> dict[str, Array]:
+def at_points(
+    data: Mapping[str, np.ndarray], line: Geometry, request: Request
+) -> dict[str, np.ndarray]:
     """The outputs, from arrays of floats that broadcast together."""
     if "x" not in data:
         return _inverse(data, line, request)
     log_y = request.options.log_y
     undo = np.exp if log_y else np.positive
-    dx, out = from_centre(data, line), {}
+    dx, out = from_center(data, line), {}
     if request.outputs != ("residual",) or log_y:
         rise = line.slope * dx
         out["fitted"] = undo(line.y + rise)
@@ -68,14 +69,16 @@ def at_points(data: Mapping[str, Array], line: Geometry, request: Request) -> di
     return out
 
 
-def _noise(data: Mapping[str, Array], line: Geometry, request: Request) -> Array | float:
+def _noise(data: Mapping[str, np.ndarray], line: Geometry, request: Request) -> np.ndarray | float:
     """The variance of a new y."""
     if request.interval != "prediction":
         return 0.0
     return line.noise / (data.get("weights", 1.0) * request.readings)
 
 
-def _inverse(data: Mapping[str, Array], line: Geometry, request: Request) -> dict[str, Array]:
+def _inverse(
+    data: Mapping[str, np.ndarray], line: Geometry, request: Request
+) -> dict[str, np.ndarray]:
     """The x at which the line has each y. Its limits are the x whose band holds y (Fieller)."""
     b, dy = line.slope, (np.log(data["y"]) if request.options.log_y else data["y"]) - line.y
     dx = np.where(np.isfinite(dy / b), dy / b, np.nan)
@@ -95,7 +98,9 @@ def _inverse(data: Mapping[str, Array], line: Geometry, request: Request) -> dic
     return out
 
 
-def _adjusted(data: Mapping[str, Array], b: Array, residual: Array) -> dict[str, Array]:
+def _adjusted(
+    data: Mapping[str, np.ndarray], b: np.ndarray, residual: np.ndarray
+) -> dict[str, np.ndarray]:
     u, v = variances(data)
     c = data.get("corr", 0.0) * np.sqrt(u * v)
     pull = residual / (v + b * (b * u - 2 * c))

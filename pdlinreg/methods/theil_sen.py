@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..kernels import threads
-from ..vocabulary.aliases import Array
 from ..vocabulary.options import Options, TheilSenOptions
 from ..vocabulary.status import Status, classify
 from . import distributions
@@ -50,7 +49,7 @@ class TheilSen(WholeSeries):
         )
         raw = self.raw = dict(zip(pairwise.OUTPUTS, out, strict=True))
         self.n = raw["n"]
-        self.x_head, self.x_rest, self.center = raw["x_centre"], np.zeros(()), raw["y_centre"]
+        self.x_head, self.x_rest, self.center = raw["x_center"], np.zeros(()), raw["y_center"]
         self.status = classify(
             {
                 Status.no_data: self.n == 0,
@@ -63,38 +62,38 @@ class TheilSen(WholeSeries):
             }
         )
         self.slope, self.s, self.x_center, self.y_center = (
-            self.unless(raw[name], *_NO_SLOPE) for name in ("slope", "s", "x_centre", "y_centre")
+            self.unless(raw[name], *_NO_SLOPE) for name in ("slope", "s", "x_center", "y_center")
         )
 
     @lazy
-    def slope_low(self) -> Array:
+    def slope_low(self) -> np.ndarray:
         return self._limit(self.widened(self.raw["low"]), -1)
 
     @lazy
-    def slope_high(self) -> Array:
+    def slope_high(self) -> np.ndarray:
         return self._limit(self.widened(self.raw["high"]), 1)
 
-    def widened(self, limit: Array) -> Array:
+    def widened(self, limit: np.ndarray) -> np.ndarray:
         """One of Sen's limits, with whatever allowance the noise needs."""
         return limit
 
-    def _limit(self, value: Array, side: int) -> Array:
+    def _limit(self, value: np.ndarray, side: int) -> np.ndarray:
         value = self.unless(value, Status.constant_y, fill=0.0)
         return self.one_sided(
             self.unless(value, *_NO_SLOPE, Status.no_dof, Status.repeated_time), side
         )
 
     @lazy
-    def tau(self) -> Array:
+    def tau(self) -> np.ndarray:
         return self.s / self.raw["all_pairs"]
 
     @lazy
-    def z(self) -> Array:
+    def z(self) -> np.ndarray:
         value = (self.s - np.sign(self.s)) / np.sqrt(self.raw["s_var"])
         return self.unless(value, Status.no_dof, Status.constant_y, Status.repeated_time)
 
     @lazy
-    def p_value(self) -> Array:
+    def p_value(self) -> np.ndarray:
         return distributions.p_value(self.z, np.inf, self.options.alternative)
 
 
@@ -115,7 +114,7 @@ class SerialTheilSen(TheilSen):
         self.troubled = bool(self.status.any())
 
     @lazy
-    def p_value(self) -> Array:
+    def p_value(self) -> np.ndarray:
         alternative = self.options.alternative
         kendall = distributions.p_value(self.z, np.inf, alternative)
         if self.options.se == "trend":
@@ -128,11 +127,11 @@ class SerialTheilSen(TheilSen):
         of_ranks = distributions.p_value(t, self.noise["dof"], alternative)
         return np.where(of_ranks > kendall, of_ranks, kendall)
 
-    def widened(self, limit: Array) -> Array:
+    def widened(self, limit: np.ndarray) -> np.ndarray:
         return np.where(self.widening > 1, self.slope + self.widening * (limit - self.slope), limit)
 
     @lazy
-    def widening(self) -> Array:
+    def widening(self) -> np.ndarray:
         """A strong trend hides the noise in the ranks of y, so this goes by those of y − bx."""
         level, alternative = self.options.level, self.options.alternative
         noise = self._noise_in_ranks(np.nan_to_num(self.slope, posinf=0, neginf=0))
@@ -141,7 +140,7 @@ class SerialTheilSen(TheilSen):
         t = critical_value(np.where(unknown, 1.0, noise["dof"]), level, alternative)
         return ratio * t / critical_value(np.inf, level, alternative)
 
-    def _noise_in_ranks(self, slope: Array) -> Array:
+    def _noise_in_ranks(self, slope: np.ndarray) -> np.ndarray:
         """Fit the model of the noise to the ranks of y − bx, taken within seasons."""
         from ..kernels.ranks import rank
         from ..kernels.whole import LINE
@@ -158,7 +157,7 @@ class SerialTheilSen(TheilSen):
         return fit_red_noise(batch, lines, intercept=True)
 
 
-def _limits_belie_the_test(fits: Mapping[str, Array], options: Options) -> Array:
+def _limits_belie_the_test(fits: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
     holds_zero = (fits["slope_low"] < 0) & (fits["slope_high"] > 0)
     is_significant = fits["p_value"] < 1 - options.level
     ends = fits["slope_low"] * fits["slope_high"]
@@ -179,7 +178,7 @@ THEIL_SEN = Method(
     default="""slope intercept growth_rate slope_low slope_high p_value tau n x_center
         y_center""".split(),
     further="s z growth_rate_low growth_rate_high doubling_time".split(),
-    centre=lambda options: ("x_center", "y_center"),
+    center=lambda options: ("x_center", "y_center"),
     intervals=(),
     inferences={
         "classic": Inference(

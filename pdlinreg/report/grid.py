@@ -1,4 +1,4 @@
-"""The cells of a field: their centres and corners, and no ground that they do not cover."""
+"""The cells of a field: their centers and corners, and no ground that they do not cover."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from .placement import unit_vectors
 
 
 class Cells:
-    """`xs` and `ys` are centres, and `values` lays a field out like them.
+    """`xs` and `ys` are centers, and `values` lays a field out like them.
 
     A gap in a grid becomes a row or column with no values. `corners` is shaped (coordinate, row,
     column). Its coordinates are x and y, or for a curved grid of longitudes and latitudes, a point
@@ -62,7 +62,7 @@ class Cells:
     def _lay_axis(
         self, name: str, coordinate: xr.DataArray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The places of the values in order along an axis, their centres, and the edges."""
+        """The places of the values in order along an axis, their centers, and the edges."""
         labels = coordinate.values
         if labels.dtype.kind not in "iufM":  # names, or times that matplotlib cannot place
             order = np.array(calendar_order(labels))
@@ -70,28 +70,28 @@ class Cells:
                 [value_in_words("", own, named=False) for own in labels[order]]
             )
             return order, np.arange(len(order)), np.arange(len(order) + 1) - 0.5
-        centres = labels if labels.dtype.kind == "M" else labels.astype(float)
-        centres = _joined(centres) if self.wraps and name == "x" else centres
-        order = np.argsort(centres, kind="stable")
-        centres = centres[order]
-        if len(centres) == 1:
-            return order, centres, np.concatenate([centres - 1, centres + 1])
-        steps = np.diff(centres)
+        centers = labels if labels.dtype.kind == "M" else labels.astype(float)
+        centers = _joined(centers) if self.wraps and name == "x" else centers
+        order = np.argsort(centers, kind="stable")
+        centers = centers[order]
+        if len(centers) == 1:
+            return order, centers, np.concatenate([centers - 1, centers + 1])
+        steps = np.diff(centers)
         is_gap, before, after = np.zeros(len(steps), bool), steps, steps
         if role_of(coordinate) in ("lon", "lat", "X", "Y"):
             usual = pd.Series(steps).rolling(7, 1, center=True).quantile(0.5, "lower").to_numpy()
             is_gap = steps > 1.75 * np.where(usual > 0, usual, np.inf)
             before = after = np.where(is_gap, usual, steps)
-        lower = centres - np.concatenate([before[:1], before]) / 2
-        upper = centres + np.concatenate([after, after[-1:]]) / 2
+        lower = centers - np.concatenate([before[:1], before]) / 2
+        upper = centers + np.concatenate([after, after[-1:]]) / 2
         gaps = np.flatnonzero(is_gap) + 1
         edges = np.insert(np.append(lower, upper[-1]), gaps, upper[gaps - 1])
-        if role_of(coordinate) == "down" and centres[0] >= 0:
+        if role_of(coordinate) == "down" and centers[0] >= 0:
             edges = np.maximum(edges, 0)
-        return np.insert(order, gaps, -1), np.insert(centres, gaps, upper[gaps - 1]), edges
+        return np.insert(order, gaps, -1), np.insert(centers, gaps, upper[gaps - 1]), edges
 
     def _lay_curved(self) -> None:
-        """Corners lie amid the centres. On the globe that is worked out in three dimensions."""
+        """Corners lie amid the centers. On the globe that is worked out in three dimensions."""
         space = unit_vectors(self.xs, self.ys) if self.wraps else np.array([self.xs, self.ys])
         padded = np.pad(space, ((0, 0), (1, 1), (1, 1)), "reflect", reflect_type="odd")
         rows, columns = (_leaps(padded, axis) for axis in (0, 1))
@@ -101,7 +101,7 @@ class Cells:
 
 
 def _leaps(space: np.ndarray, axis: int) -> np.ndarray:
-    """Which steps along an axis join centres that are no neighbours, or are missing."""
+    """Which steps along an axis join centers that are no neighbours, or are missing."""
     from scipy.ndimage import median_filter
 
     steps = np.linalg.norm(np.diff(space, axis=axis + 1), axis=0)

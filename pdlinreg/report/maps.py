@@ -15,7 +15,7 @@ from ..inputs.record import Record
 from ..inputs.refs import Name
 from ..lines.naming import selected_names, selection
 from ..lines.xarray_line import XarrayLine
-from ..methods.catalogue import METHODS, centre_of, errors_in_words
+from ..methods.catalogue import METHODS, center_of, errors_in_words
 from ..methods.integrity import WITNESSES, check_inference
 from ..verbs.fdr import fdr as adjust
 from ..vocabulary.aliases import Keywords, Label
@@ -65,7 +65,7 @@ def plot_map(
 
     line = XarrayLine(obj)
     name = _choose(line, y)
-    line.compute(name, ["slope", "p_value", *WITNESSES, centre_of(line.record.options)[0]])
+    line.compute(name, ["slope", "p_value", *WITNESSES, center_of(line.record.options)[0]])
     fits = _fields(line, name, alpha is not None, panels)
     places = list(itertools.product(*(calendar_order(fits[dim].values) for dim in panels.dims)))
     parts = [fits.isel(dict(zip(panels.dims, place, strict=True))) for place in places]

@@ -51,7 +51,7 @@ class Painter:
         return float((lon.min() + lon.max()) / 2 - 180)
 
     def to_map(self, points: np.ndarray, projection: Projection | None) -> np.ndarray:
-        """The cells' centres or corners on the axes."""
+        """The cells' centers or corners on the axes."""
         x, y = lon_and_lat(points) if len(points) == 3 else points
         if projection is None:
             return np.array([(x - self.west) % 360 + self.west if self.cells.wraps else x, y])
@@ -61,7 +61,7 @@ class Painter:
         placed = placed[:, :2].T.reshape(2, *x.shape)
         return np.where(np.isfinite(placed), placed, np.nan)
 
-    def centres(self, projection: Projection | None) -> np.ndarray:
+    def centers(self, projection: Projection | None) -> np.ndarray:
         return self.to_map(np.array([self.cells.xs, self.cells.ys]), projection)
 
     def aspect(self, projection: Projection | None) -> float:
@@ -70,7 +70,7 @@ class Painter:
         is_lon_lat = projection is None and roles == {"lon", "lat"}
         if self.cells.ticks or not (projection is not None or self.is_square or is_lon_lat):
             return 0.55
-        points = _within(self.centres(projection)[:, self.framed], _bounds(projection))
+        points = _within(self.centers(projection)[:, self.framed], _bounds(projection))
         if not points.size:
             return 0.55
         width, height = np.ptp(points, axis=1)
@@ -107,11 +107,11 @@ class Painter:
         values, p_values = self.cells.values(slope), self.cells.values(p)
         projection = getattr(ax, "projection", None)
         if self.cells.edges is not None and projection is None:
-            centres = np.array(
+            centers = np.array(
                 [ax.convert_xunits(self.cells.xs), ax.convert_yunits(self.cells.ys)], float
             )
         else:
-            centres = self.centres(projection)
+            centers = self.centers(projection)
         size = 2 if values.ndim == 2 or values.size > MANY_STATIONS else 5
         for symbol, marked, area in (
             ("o", p_values < alpha, size),
@@ -120,7 +120,7 @@ class Painter:
             marked = marked & ~np.isnan(values)
             if symbol == "o" or marked.any():
                 is_dark = brightness(colours.to_rgba(values[marked]).reshape(-1, 4)) < 0.4
-                Stipples(ax, centres, marked, np.where(is_dark, "white", "black"), symbol, area)
+                Stipples(ax, centers, marked, np.where(is_dark, "white", "black"), symbol, area)
 
     def _straight_mesh(self, ax: Axes, values: np.ndarray, may_frame: bool) -> Collection:
         assert self.cells.edges is not None
@@ -135,8 +135,8 @@ class Painter:
         assert self.cells.corners is not None
         projection = getattr(ax, "projection", None)
         bounds, to_map = _bounds(projection), partial(self.to_map, projection=projection)
-        centres = _within(self.centres(projection)[:, self.framed], bounds)
-        view = np.ptp(centres, axis=1).max() if centres.size else 0
+        centers = _within(self.centers(projection)[:, self.framed], bounds)
+        view = np.ptp(centers, axis=1).max() if centers.size else 0
         if not (may_frame and view):
             view = max(np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim()))
         cells = project(self.cells.corners, self.framed, to_map, bounds, view)
@@ -181,11 +181,11 @@ class Painter:
         }
         style["cmap"] = self.style["cmap"].with_extremes(bad=NO_FIT if many else "0.6")
         ax.set_facecolor(NO_FIT if many else "0.94")
-        centres, limits = self.centres(projection), (ax.get_xlim(), ax.get_ylim())
+        centers, limits = self.centers(projection), (ax.get_xlim(), ax.get_ylim())
         dots = Axes.scatter(
             ax,
-            centres[0],
-            centres[1],
+            centers[0],
+            centers[1],
             c=values,
             plotnonfinite=True,
             transform=ax.transData,
@@ -194,7 +194,7 @@ class Painter:
         ax.set(xlim=limits[0], ylim=limits[1])
         if may_frame:
             _frame(
-                ax, centres[:, self.framed] if many else centres, _bounds(projection), margin=0.05
+                ax, centers[:, self.framed] if many else centers, _bounds(projection), margin=0.05
             )
         return dots
 

@@ -18,7 +18,7 @@ from ..lines.matching import bind
 from ..methods.catalogue import errors_in_words
 from ..methods.errors_in_both import ERRORS_IN_BOTH, variances
 from ..methods.implied import implied
-from ..methods.robust import LEAST_SQUARES
+from ..methods.least_squares import LEAST_SQUARES
 from ..methods.ruler import Ruler
 from ..results.units import for_people, units_of
 from ..values.time_units import unit_ns

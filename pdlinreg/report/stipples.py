@@ -13,12 +13,12 @@ SPACING = 4.6  # points; any closer, and the marks hide the colours
 
 
 class Stipples(PathCollection):
-    """`centres` holds x and y on the axes. `inks` has a colour for each cell that is `marked`."""
+    """`centers` holds x and y on the axes. `inks` has a colour for each cell that is `marked`."""
 
     def __init__(
         self,
         ax: Axes,
-        centres: np.ndarray,
+        centers: np.ndarray,
         marked: np.ndarray,
         inks: np.ndarray,
         symbol: str,
@@ -33,7 +33,7 @@ class Stipples(PathCollection):
             linewidths=0 if marker.is_filled() else 0.5,
             zorder=1.5,
         )
-        self.centres, self.marked, self.inks = centres, marked, inks
+        self.centers, self.marked, self.inks = centers, marked, inks
         self.spacing = max(SPACING, 2 * size**0.5)
         ax.add_collection(self, autolim=False)
         for event in ("xlim_changed", "ylim_changed"):
@@ -47,7 +47,7 @@ class Stipples(PathCollection):
 
     def choose(self, ax: Axes) -> None:
         """Sample the cells in view, whether marked or not, and show the marked ones of those."""
-        flat = self.centres.reshape(2, -1).T
+        flat = self.centers.reshape(2, -1).T
         with np.errstate(invalid="ignore"):
             shares = (ax.transScale + ax.transLimits).transform(np.nan_to_num(flat, nan=-1e30))
         in_view = ((shares >= 0) & (shares <= 1)).all(1) & np.isfinite(flat).all(1)

@@ -25,7 +25,7 @@ from ..values.encodings import without_stale
 from ..values.numbers import is_lazy
 from ..values.time_units import unit_ns
 from ..values.times import Clock, restore, tick_ns
-from ..vocabulary.aliases import Array, Label
+from ..vocabulary.aliases import DuckArray, Label
 from ..vocabulary.statistics import STATISTICS, Statistic
 from ..vocabulary.status import NAMES
 from .units import bare, in_words, unit_attrs, units_of, x_units_of
@@ -163,7 +163,7 @@ def label_values(bound: Binding, tables: Sequence[Fields]) -> XarrayData:
     return _like_y(bound, tables)
 
 
-def _as_times(ticks: Array, clock: Clock) -> Array:
+def _as_times(ticks: DuckArray, clock: Clock) -> DuckArray:
     """Ticks as xarray holds times: with no zone, and before 2025 in nanoseconds only."""
     if _ONLY_NANOSECONDS and not clock.cftime:
         held = abs(ticks.astype(np.int64) * float(tick_ns(ticks.dtype))) < 9.2e18

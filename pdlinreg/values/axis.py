@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..engine.deferred import Columns, unmarked
 from ..methods.ruler import Ruler, split
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
 from ..vocabulary.validation import is_number
 from ..vocabulary.wording import brief
@@ -82,7 +82,7 @@ def is_start(origin: object) -> bool:
     return isinstance(origin, str) and origin == "start"
 
 
-def make_axis(x: Array, clock: Clock, options: Options, what: str) -> Axis:
+def make_axis(x: DuckArray, clock: Clock, options: Options, what: str) -> Axis:
     """Check `per`, `x_unit` and `origin` against x. An `Axis` as the origin is already settled."""
     per, origin = options.per, options.origin
     if isinstance(origin, Axis):
@@ -112,7 +112,7 @@ def make_axis(x: Array, clock: Clock, options: Options, what: str) -> Axis:
     return Axis(clock, per, 0 if origin is None else read_origin(origin, clock, per))
 
 
-def smallest(x: Array) -> int | float | None:
+def smallest(x: DuckArray) -> int | float | None:
     """The least finite x, in ticks if it is a time."""
     if is_lazy(x):
         from ..engine.dask_arrays import of_each_chunk
@@ -219,7 +219,7 @@ def _date_ns(origin: Any, clock: Clock) -> int | None:
     return seconds * 10**9 + int((found["fraction"] or "").ljust(9, "0")[:9])
 
 
-def read_moments(given: Array, axis: Axis, like: Precedent) -> tuple[Array, Clock]:
+def read_moments(given: DuckArray, axis: Axis, like: Precedent) -> tuple[DuckArray, Clock]:
     """The x of `at`. For a line over dates, text such as "2050" is a date in its calendar."""
     clock = axis.clock
     with contextlib.suppress(*((TypeError,) if clock.timed else ())):
@@ -249,7 +249,7 @@ def _dtype_of(clock: Clock, tick: int) -> str:
     return f"{kind}[{'ns' if tick == 1 else 'us'}]"
 
 
-def as_ticks(x: Array, axis: Axis) -> Array:
+def as_ticks(x: DuckArray, axis: Axis) -> DuckArray:
     """Undo the ruler of a time axis. What no tick can hold, such as inf, becomes NaT."""
     tick = 1 if axis.per == "ns" else 1000
     first, rest = divmod(int(axis.origin), tick)

@@ -10,7 +10,7 @@ from typing import Any, cast
 import numpy as np
 
 from ..engine.deferred import Marked, unmarked, unmarked_dtype
-from ..vocabulary.aliases import Array, Attrs
+from ..vocabulary.aliases import Attrs, DuckArray
 from ..vocabulary.wording import brief, warn
 from . import text
 from .numbers import is_lazy, is_real
@@ -39,7 +39,9 @@ _IN_UDUNITS = _NAMES | {
 }
 
 
-def with_gaps(values: Array, attrs: Attrs, what: str, encoding: Attrs | None = None) -> Array:
+def with_gaps(
+    values: DuckArray, attrs: Attrs, what: str, encoding: Attrs | None = None
+) -> DuckArray:
     """The values, with NaN for those that attrs or a dask chunk's mask mark as missing.
 
     `encoding` says how xarray found them in their file.
@@ -50,7 +52,7 @@ def with_gaps(values: Array, attrs: Attrs, what: str, encoding: Attrs | None = N
     return checked_for_range(values, attrs, encoding or {}, what)
 
 
-def _with_stated_sign(values: Array, attrs: Attrs, what: str) -> Array:
+def _with_stated_sign(values: DuckArray, attrs: Attrs, what: str) -> DuckArray:
     """Classic netCDF has only signed integers, and an attribute for those that are not."""
     kind = {"true": "u", "false": "i"}.get(str(attrs.get("_Unsigned")).lower())
     if kind == "u" and values.dtype.kind == "f":
@@ -64,7 +66,7 @@ def _with_stated_sign(values: Array, attrs: Attrs, what: str) -> Array:
     return values.view(values.dtype.str.replace(values.dtype.kind, kind))
 
 
-def _without_marks(values: Array, attrs: Attrs, what: str) -> Array:
+def _without_marks(values: DuckArray, attrs: Attrs, what: str) -> DuckArray:
     if packing := [key for key, none in _PACKING.items() if np.any(attrs.get(key, none) != none)]:
         warn(
             f"{what} has {packing[0]}={brief(attrs[packing[0]])} in its attrs, so it seems to be "
@@ -83,7 +85,9 @@ def _without_marks(values: Array, attrs: Attrs, what: str) -> Array:
     if not marks.size:
         return values
     values = np.asarray(values, None if isinstance(values.dtype, np.dtype) else float)
-    return unmarked(values, marks) if values.size <= _SMALL else cast(Array, Marked(values, marks))
+    return (
+        unmarked(values, marks) if values.size <= _SMALL else cast(DuckArray, Marked(values, marks))
+    )
 
 
 def _marks(attrs: Attrs, dtype: np.dtype) -> np.ndarray:

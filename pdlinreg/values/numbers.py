@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.deferred import unmarked
-from ..vocabulary.aliases import Array, Values
+from ..vocabulary.aliases import DuckArray, Values
 from ..vocabulary.wording import OddText
 from . import text
 from .spellings import is_spelled
@@ -25,7 +25,7 @@ def is_lazy(values: object) -> bool:
     return isinstance(values, getattr(sys.modules.get("dask.array"), "Array", ()))
 
 
-def plain(values: Any) -> Array:
+def plain(values: Any) -> DuckArray:
     """A numpy array, pandas extension array or dask array of a user's values."""
     if isinstance(values, (pd.Series, pd.Index)):
         values = values.values if isinstance(values.dtype, np.dtype) else values.array
@@ -42,7 +42,7 @@ def plain(values: Any) -> Array:
     return np.asarray(values, dtype=object) if has_text else array
 
 
-def computed(values: Any) -> Array:
+def computed(values: Any) -> DuckArray:
     """Values in memory, for the few things that decide the shape of a result."""
     return plain(values.compute()) if is_lazy(values) else values
 
@@ -64,7 +64,7 @@ def distinct(values: Values, what: str) -> tuple[np.ndarray, list[Any]]:
     return codes.reshape(values.shape), items
 
 
-def spread(items: np.ndarray, codes: np.ndarray) -> np.ndarray:
+def undo_distinct(items: np.ndarray, codes: np.ndarray) -> np.ndarray:
     """Undo `distinct`, with NaN or NaT for what is missing."""
     if (codes < 0).any():
         timed = items.dtype.kind in "mM"
@@ -78,7 +78,7 @@ def is_real(item: object) -> bool:
     )
 
 
-def to_numbers(values: Any, what: str) -> Array:
+def to_numbers(values: Any, what: str) -> DuckArray:
     """A real array with NaN for what is missing. Real numpy and dask arrays pass untouched."""
     dtype = values.dtype
     if dtype.kind in "mMc":
@@ -99,7 +99,7 @@ def to_numbers(values: Any, what: str) -> Array:
     if is_lazy(values):
         return values.map_blocks(_to_floats, what, meta=np.empty((0,) * values.ndim))
     codes, items = distinct(values, what)
-    return spread(from_items(items, what), codes)
+    return undo_distinct(from_items(items, what), codes)
 
 
 def _to_floats(values: np.ndarray, what: str) -> np.ndarray:
@@ -153,7 +153,7 @@ def _is_plain_number(item: object) -> bool:
     return is_real(item)
 
 
-def to_mask(values: Any, what: str) -> Array:
+def to_mask(values: Any, what: str) -> DuckArray:
     """A boolean array, in which a missing value selects nothing."""
     if values.dtype == np.bool_:
         return values

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 from ..vocabulary.wording import listing
 from . import text
-from .numbers import computed, distinct, from_items, is_lazy, is_real, spread, to_numbers
+from .numbers import computed, distinct, from_items, is_lazy, is_real, to_numbers, undo_distinct
 from .spellings import NO_PRECEDENT, Precedent, is_spelled, read_times
 from .time_units import DAY_NS
 
@@ -78,7 +78,7 @@ def dates(zone: dt.tzinfo | str | None = None) -> Clock:
     return Clock("date" if zone is None else "zoned date", GREGORIAN, zone)
 
 
-def to_x(values: Any, what: str, like: Precedent = NO_PRECEDENT) -> tuple[Array, Clock]:
+def to_x(values: Any, what: str, like: Precedent = NO_PRECEDENT) -> tuple[DuckArray, Clock]:
     """Real numbers, or datetime64 or timedelta64 ticks since 1970 in UTC, with their clock."""
     dtype = values.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "mM":
@@ -108,7 +108,7 @@ def to_x(values: Any, what: str, like: Precedent = NO_PRECEDENT) -> tuple[Array,
 
 
 def _keep_digits(codes: np.ndarray, items: np.ndarray) -> np.ndarray:
-    """`spread`, except that integers too long for a float travel as ticks, with NaT for gaps."""
+    """`undo_distinct`, except that integers too long for a float travel as ticks, with NaT for gaps."""
     if (
         items.dtype.kind == "i"
         and items.size
@@ -116,7 +116,7 @@ def _keep_digits(codes: np.ndarray, items: np.ndarray) -> np.ndarray:
         and (codes < 0).any()
     ):
         items = items.astype(np.int64).view("timedelta64[ns]")
-    return spread(items, codes)
+    return undo_distinct(items, codes)
 
 
 def _family(item: Any) -> str | tuple[str, str]:
@@ -216,7 +216,7 @@ def _wide_date(item: Any, zoned: bool, what: str) -> np.datetime64:
         ) from error
 
 
-def to_error(values: Any, what: str, unit_ns: int | None, role: str) -> Array:
+def to_error(values: Any, what: str, unit_ns: int | None, role: str) -> DuckArray:
     """An error as numbers. One in a time x may be given as durations."""
     sample = None
     if values.dtype == object and not is_lazy(values):
@@ -230,8 +230,8 @@ def to_error(values: Any, what: str, unit_ns: int | None, role: str) -> Array:
 
 
 def unite(
-    columns: Sequence[tuple[Array, Clock]], names: Sequence[str]
-) -> tuple[list[Array], Clock]:
+    columns: Sequence[tuple[DuckArray, Clock]], names: Sequence[str]
+) -> tuple[list[DuckArray], Clock]:
     """Put the x columns of `across` on one clock, with one tick."""
     clock = next((clock for _, clock in columns if clock.timed), NUMBER)
     arrays = [array for array, _ in columns]
@@ -267,7 +267,7 @@ def unite(
     return arrays, clock
 
 
-def restore(ticks: Any, clock: Clock) -> Array:
+def restore(ticks: Any, clock: Clock) -> DuckArray:
     """Ticks as the times that users know. Only a flat numpy array can carry a zone."""
     if clock.cftime:
         if is_lazy(ticks):

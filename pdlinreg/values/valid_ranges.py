@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..engine.problem import boxes
-from ..vocabulary.aliases import Array, Attrs
+from ..vocabulary.aliases import Attrs, DuckArray
 from ..vocabulary.wording import warn
 from .numbers import is_lazy, is_real
 
@@ -15,7 +15,7 @@ AT_ONCE = 2**20  # values, so that the check makes no large temporaries
 Range = tuple[float, float]
 
 
-def checked_for_range(values: Array, attrs: Attrs, encoding: Attrs, what: str) -> Array:
+def checked_for_range(values: DuckArray, attrs: Attrs, encoding: Attrs, what: str) -> DuckArray:
     """The values. Warns if a few are out of range, or lazy ones will when they are computed."""
     ranges = _readings(attrs, encoding)
     if not ranges:
@@ -53,7 +53,7 @@ def _readings(attrs: Attrs, encoding: Attrs) -> list[Range]:
     return [unpacked, as_written] if are_integers else [as_written, unpacked]
 
 
-def _check(values: Array, ranges: list[Range], what: str) -> Array:
+def _check(values: DuckArray, ranges: list[Range], what: str) -> DuckArray:
     for low, high in ranges:
         inside = outside = 0
         for box in boxes(values.shape, AT_ONCE):

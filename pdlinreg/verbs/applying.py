@@ -12,9 +12,9 @@ from ..inputs.fields import Field
 from ..inputs.gathering import gather
 from ..lines.binding import Binding, Needs, Target
 from ..lines.matching import bind
-from ..methods.catalogue import centre_of, parse
+from ..methods.catalogue import center_of, parse
+from ..methods.least_squares import LEAST_SQUARES
 from ..methods.prediction import SHIFTS
-from ..methods.robust import LEAST_SQUARES
 from ..values.axis import as_ticks
 from ..values.numbers import is_lazy
 from ..values.times import tick_ns
@@ -78,7 +78,7 @@ def detrend(
     options, args = parse("detrend", LEAST_SQUARES.name, keywords)
     source, results = open_data(obj)
     inputs = gather(source, "detrend", x, y, options, args)
-    lines = fitting.solve(inputs, ("slope", *centre_of(options), "x_mean_tail"))
+    lines = fitting.solve(inputs, ("slope", *center_of(options), "x_mean_tail"))
     targets = [Target(y.label, y, line) for y, line in zip(inputs.ys, lines, strict=True)]
     clock = inputs.record.axis.clock
     bound = Binding(source, inputs.record, inputs.x, clock, targets, {}, inputs.groups)
@@ -111,9 +111,9 @@ def _in_full(field: Field, like: Field) -> Field:
     data = np.asarray(field.data) if isinstance(field.data, Deferred) else field.data.copy()
     data = field.holding(data).arrange(like.dims)
     if data.shape != like.data.shape and is_lazy(like.data):
-        from ..engine.dask_arrays import spread_like
+        from ..engine.dask_arrays import broadcast_like
 
-        data = spread_like(data, like.data)
+        data = broadcast_like(data, like.data)
     elif data.shape != like.data.shape:
         data = np.broadcast_to(data, like.data.shape)
     return Field(data, like.dims, attrs=field.attrs)

@@ -29,7 +29,7 @@ from ..values.axis import read_moments
 from ..values.encodings import same_scale
 from ..values.numbers import is_lazy, plain
 from ..values.time_units import unit_ns
-from ..vocabulary.aliases import Argument, Array, Dims, FittedLine, Labelled
+from ..vocabulary.aliases import Argument, Dims, DuckArray, FittedLine, Labelled
 from ..vocabulary.options import Options
 from ..vocabulary.validation import is_number
 from ..vocabulary.wording import brief
@@ -151,12 +151,12 @@ def _what_is_subtracted(first: list[str], second: list[str]) -> str:
     return f"{one} minus {two}"
 
 
-def _compare(options: Options, ruler: Ruler, lines: Sequence[Statistics]) -> list[Array]:
+def _compare(options: Options, ruler: Ruler, lines: Sequence[Statistics]) -> list[DuckArray]:
     return compare(lines[0], options, ruler)
 
 
 def _apply(
-    function: Callable[[Sequence[Statistics]], list[Array]],
+    function: Callable[[Sequence[Statistics]], list[DuckArray]],
     lines: Sequence[Fields],
     outputs: int,
     reduced: Dims = (),
@@ -167,7 +167,7 @@ def _apply(
     arrays = {
         f"{k} {name}": field.arrange((*reduced, *kept)) for (k, name), field in fields.items()
     }
-    task, found = partial(_by_line, function, len(lines)), list[Array]()
+    task, found = partial(_by_line, function, len(lines)), list[DuckArray]()
     if any(map(is_lazy, arrays.values())):
         from ..engine import dask_arrays
 
@@ -178,8 +178,8 @@ def _apply(
 
 
 def _by_line(
-    function: Callable[[Sequence[Statistics]], list[Array]], count: int, arrays: Arrays
-) -> list[Array]:
+    function: Callable[[Sequence[Statistics]], list[DuckArray]], count: int, arrays: Arrays
+) -> list[DuckArray]:
     lines = [{key[2:]: a for key, a in arrays.items() if key[0] == str(k)} for k in range(count)]
     return function(lines)
 

@@ -28,7 +28,7 @@ from ..inputs.refs import Name, names_in
 from ..inputs.x_axis import axis_of
 from ..kernels import threads
 from ..methods.catalogue import parse, select
-from ..methods.robust import LEAST_SQUARES
+from ..methods.least_squares import LEAST_SQUARES
 from ..results import pandas_results
 from ..results.pandas_results import PandasData
 from ..values.axis import Axis, is_start, smallest

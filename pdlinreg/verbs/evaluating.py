@@ -16,7 +16,7 @@ from ..methods.catalogue import METHODS
 from ..methods.geometry import statistics_needed
 from ..methods.prediction import Request
 from ..values.numbers import is_lazy
-from ..vocabulary.aliases import Array
+from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Interval
 from ..vocabulary.statistics import applicable
 from ..vocabulary.validation import check_fraction, choose
@@ -91,7 +91,7 @@ def evaluate(bound: Binding, target: Target, request: Request) -> Fields:
     return {name: Field(Field(array, work).arrange(dims), dims) for name, array in values.items()}
 
 
-def _stand_in(data: Array) -> Array:
+def _stand_in(data: DuckArray) -> DuckArray:
     """Something of y's shape and chunks that does not make a prediction wait for y."""
     if is_lazy(data):
         return np.empty_like(data, dtype=np.bool_)

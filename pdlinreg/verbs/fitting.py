@@ -13,7 +13,7 @@ from ..inputs.fields import Dim, Field, Fields
 from ..inputs.gathering import Inputs, gather
 from ..inputs.windows import read_window
 from ..methods.catalogue import parse, select
-from ..methods.robust import LEAST_SQUARES
+from ..methods.least_squares import LEAST_SQUARES
 from ..values.numbers import is_lazy
 from ..vocabulary.aliases import Argument, FittedLine, Keywords, Labelled
 from ..vocabulary.status import Status

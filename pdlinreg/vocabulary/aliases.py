@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-# A numpy array, or one that we use through numpy's interface: dask's, or a deferred one.
-Array: TypeAlias = np.ndarray
+# An array that may be numpy's, dask's or a `Deferred` one. All are used through numpy's interface,
+# which is why they pass for its type. Where only numpy's will do, the type is np.ndarray.
+DuckArray: TypeAlias = np.ndarray
 # What a column holds before it has become numbers.
 Values: TypeAlias = np.ndarray | pd.api.extensions.ExtensionArray
 

@@ -182,8 +182,8 @@ def test_tables_that_span_many_blocks(count, rng):
     size = 2_200_000 if count == 1 else 600_000
     rows = pd.DataFrame({"g": rng.integers(0, count, size), "x": rng.normal(size=size)})
     rows["y"] = rows.x * (1 + rows.g) + rng.normal(size=size)
-    centred = rows[["x", "y"]] - rows.groupby("g").transform("mean")
-    sums = centred.mul(centred.x, axis=0).groupby(rows.g).sum()
+    centered = rows[["x", "y"]] - rows.groupby("g").transform("mean")
+    sums = centered.mul(centered.x, axis=0).groupby(rows.g).sum()
     line = rows.linreg.fit("x", "y", by="g" if count > 1 else None)
     assert_allclose(line["slope"], sums.y / sums.x, rtol=1e-11)
 

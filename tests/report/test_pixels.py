@@ -16,7 +16,7 @@ PROJECTIONS = {
     "plate carrée": ccrs.PlateCarree(),
     "Pacific": ccrs.PlateCarree(central_longitude=180),
     "Robinson": ccrs.Robinson(),
-    "Mollweide, off centre": ccrs.Mollweide(central_longitude=33.3),
+    "Mollweide, off center": ccrs.Mollweide(central_longitude=33.3),
     "polar": ccrs.NorthPolarStereo(),
     "globe": ccrs.Orthographic(100, 40),
     "conic": ccrs.LambertConformal(-100, 40),

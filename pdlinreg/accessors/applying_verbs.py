@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class LineVerbs(Accessor[Container, OneLine, Many, Column]):
+class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
     @overload
     def predict(
         self,

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.colors import Colormap
 
 
-class ResultVerbs(Accessor[Container, OneLine, Many, Column]):
+class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
     @documented
     def at(
         self,
