@@ -13,6 +13,7 @@ from ..vocabulary.aliases import Attrs
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+NARROW = 250  # points; a title over axes of less width takes a small font
 _CALENDAR = [
     ["djf", "mam", "jja", "son"],
     ["winter", "spring", "summer", "autumn", "fall"],
@@ -65,6 +66,8 @@ def set_title(ax: Axes, text: str, is_ours: bool) -> None:
         / ax.figure.dpi
         * (0.85 if getattr(ax.figure, "figure", ax.figure).get_layout_engine() else 1)
     )
+    if room < NARROW:
+        title.set_fontsize("x-small")
     font, rows = title.get_fontproperties(), []
     for paragraph in text.split("\n"):
         first, *words = paragraph.split(" ")

@@ -12,7 +12,7 @@ from ..vocabulary.validation import check_count, is_number
 from ..vocabulary.wording import brief
 
 
-def scale(values: np.ndarray, given: Keywords) -> Keywords:
+def scale(values: np.ndarray, given: Keywords, least: float) -> Keywords:
     """The keywords for matplotlib, with one `norm` and one `cmap` for all panels."""
     style = dict(given)
     vmin, vmax, levels = (style.pop(name, None) for name in ("vmin", "vmax", "levels"))
@@ -22,6 +22,7 @@ def scale(values: np.ndarray, given: Keywords) -> Keywords:
             raise ValueError("norm sets the whole scale: leave out vmin, vmax and levels, or norm")
         return style | {"cmap": cmap}
     low, high = _ends(values, vmin, vmax)
+    low = max(low, least) if vmin is None else low
     if levels is not None:
         edges = _edges(levels, low, high, is_exact=vmin is not None and vmax is not None)
         return style | {"norm": BoundaryNorm(edges, len(edges) - 1), "cmap": _steps(cmap, edges)}

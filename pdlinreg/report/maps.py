@@ -20,7 +20,7 @@ from ..methods.integrity import WITNESSES, check_inference
 from ..verbs.fdr import fdr as adjust
 from ..vocabulary.aliases import Keywords, Label
 from ..vocabulary.validation import check_count, check_flag, check_fraction, is_number
-from ..vocabulary.wording import brief, suggest
+from ..vocabulary.wording import brief, suggest, warn
 from .canvas import calendar_order, literal, pyplot, set_title, with_units
 from .placement import on_map_axes, on_plain_axes
 
@@ -84,13 +84,14 @@ def plot_map(
     slope = parts[0]["slope"]
     place = on_map_axes(slope, transform) if on_map else on_plain_axes(slope)
     fitted = slope.copy(data=np.any([part["slope"].notnull() for part in parts], axis=0))
-    painter = Painter(fitted, place, scale(fits["slope"].values, style))
+    least = -100 if line.record.options.log_y else -np.inf  # nothing falls by more per cent
+    painter = Painter(fitted, place, scale(fits["slope"].values, style, least))
     shape = tuple(fits.sizes[dim] for dim in panels.dims)
     axes = given if given is not None else _new_axes(shape, panels, projection, painter)
     for ax, part in zip(axes, parts, strict=True):
         colours = painter.paint(ax, part["slope"], is_ours=given is None)
         if alpha is not None:
-            p = adjust(part["p_value"]) if fdr else part["p_value"]
+            p = _adjusted(part["p_value"], alpha) if fdr else part["p_value"]
             painter.mark(ax, colours, part["slope"], p, alpha)
         if panels.dims:
             ax.set_title(literal(", ".join(selection(part, panels.dims))), fontsize="medium")
@@ -109,6 +110,15 @@ def plot_map(
     if given is None:
         _thin_labels(axes)
     return axes.reshape(shape)
+
+
+def _adjusted(p: xr.DataArray, alpha: float) -> xr.DataArray:
+    if p.isnull().any() and p.count() >= 20 and 0.8 * alpha < p.max() <= alpha:
+        warn(
+            f"the line's p-values stop just short of {alpha:g}, so it seems to have been masked by "
+            "significance, and then fdr=True corrects nothing: pass the whole line"
+        )
+    return adjust(p)
 
 
 def _choose(line: XarrayLine, y: Label) -> Name | None:

@@ -59,7 +59,10 @@ class Painter:
         lon, lat = self.place.to_globe(x, y)
         placed = projection.transform_points(projection.as_geodetic(), lon.ravel(), lat.ravel())
         placed = placed[:, :2].T.reshape(2, *x.shape)
-        return np.where(np.isfinite(placed), placed, np.nan)
+        placed = np.where(np.isfinite(placed), placed, np.nan)
+        if projection.x_limits == (-180, 180):  # a map in degrees may let longitudes run past it
+            placed[0] = np.where(abs(placed[0]) > 180, (placed[0] + 180) % 360 - 180, placed[0])
+        return placed
 
     def centers(self, projection: Projection | None) -> np.ndarray:
         return self.to_map(np.array([self.cells.xs, self.cells.ys]), projection)

@@ -72,11 +72,14 @@ def plot(
             figsize=(6.4 + 1.2 * (INSIDE < len(traces) <= FEW), 4.2), layout="constrained"
         )[1]
     )
+    earlier = ax.get_title("left") if ax.lines else ""
     _draw(ax, traces, bound)
     _annotate(ax, bound)
     if len(traces) == 1:
-        headline = _headline(traces[0], bound) + _other_points(traces)
-        ax.set_title(literal(headline), loc="left", fontsize="medium")
+        headline = literal(_headline(traces[0], bound) + _other_points(traces))
+        if earlier:  # that of a line that is there already
+            headline = f"{earlier}\n{literal(bound.record.describe('y'))}: {headline}"
+        ax.set_title(headline, loc="left", fontsize="medium")
     elif note := _other_points(traces):
         ax.set_title(note.strip(), loc="left", fontsize="small")
     return ax
@@ -161,13 +164,18 @@ def _draw(ax: Axes, traces: Sequence[Trace], bound: Binding) -> None:
 
 def _other_points(traces: Sequence[Trace]) -> str:
     """A note for lines that were not fitted to the points that are drawn with them."""
-    if any("n" not in trace.statistics for trace in traces):
+    odd = [
+        trace
+        for trace in traces
+        if (n := trace.statistics.get("n", np.zeros(1)).item()) > 0
+        # A point of weight 0 may count, though it is drawn as left out.
+        and not 0 <= n - trace.points["x"].size <= trace.left_out["x"].size
+    ]
+    if not odd:
         return ""
-    fitted = sum(np.nansum(trace.statistics["n"]) for trace in traces)
-    drawn = sum(trace.points["x"].size for trace in traces)
-    left_out = sum(trace.left_out["x"].size for trace in traces)
-    if drawn <= fitted <= drawn + left_out or not fitted:  # a point of weight 0 may count
-        return ""
+    if len(traces) > 1:
+        return "\nfitted to other points than those shown"
+    fitted, drawn = odd[0].statistics["n"].item(), odd[0].points["x"].size
     return f"\nfitted to {fitted:,.0f} points, and not to the {drawn:,} shown"
 
 

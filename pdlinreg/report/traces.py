@@ -95,7 +95,10 @@ def _by_cell(
 
 
 def _label(bound: Binding, target: Target, group: int, cell: Mapping[Hashable, int]) -> str:
-    names = [_cell_name(bound.source.obj, target, dim, k) for dim, k in cell.items()]
+    names = [
+        _cell_name(getattr(bound.source, "frame", bound.source.obj), target, dim, k)
+        for dim, k in cell.items()
+    ]
     if len(bound.targets) > 1:
         names.append(target.labels[0])
     parts: list[tuple[Label, object]] = [

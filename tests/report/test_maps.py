@@ -10,6 +10,8 @@ import xarray as xr
 from numpy.testing import assert_allclose
 from statsmodels.stats.multitest import multipletests
 
+from pdlinreg import InputWarning
+
 YEARS = xr.DataArray(np.arange(2001, 2021), dims="year")
 
 
@@ -323,3 +325,9 @@ def test_a_section_gives_thin_layers_room(plt):
     top, lower, floor = ax.transData.transform([(0, 0), (0, 200), (0, 5000)])[:, 1]
     assert (top - lower) / (top - floor) > 0.15
     assert "9.83°S" in ax.get_title("left")
+
+
+def test_a_line_that_was_masked_by_significance_cannot_be_adjusted(plt):
+    line = noisy(np.arange(30.0), np.arange(30.0), slope=0).linreg.fit("year")
+    with pytest.warns(InputWarning, match="masked by significance"):
+        line.where(line.p_value < 0.05).linreg.plot_map(fdr=True)

@@ -109,6 +109,8 @@ def arctic_by_its_longitudes():
 def check_pixels(slopes, look_up, projection, least=100):
     line = (slopes * YEARS).assign_coords(year=YEARS).rename("v").linreg.fit("year")
     ax = line.linreg.plot_map(alpha=None, projection=projection, vmax=1, figsize=(10, 7))
+    if projection is not None and projection != PROJECTIONS["polar"]:
+        ax.set_global()  # a frame around what was painted would hide what was not
     for artist in list(ax.artists):  # the lines of latitude and longitude
         artist.remove()
     ax.figure.canvas.draw()
@@ -144,7 +146,7 @@ def check_pixels(slopes, look_up, projection, least=100):
 def test_each_cell_covers_its_own_ground(plt, grid, projection):
     if projection is None and grid in (rotated, arctic):
         pytest.skip("plain axes show such a grid in its own coordinates")
-    check_pixels(*grid(), projection, least=30)
+    check_pixels(*grid(), projection, least=15)
 
 
 STEREOGRAPHIC = {
