@@ -106,7 +106,7 @@ def arctic_by_its_longitudes():
     return xr.DataArray(slopes.values, coords, ("j", "i")), look_up
 
 
-def check_pixels(slopes, look_up, projection, least=100):
+def check_pixels(slopes, look_up, projection):
     line = (slopes * YEARS).assign_coords(year=YEARS).rename("v").linreg.fit("year")
     ax = line.linreg.plot_map(alpha=None, projection=projection, vmax=1, figsize=(10, 7))
     if projection is not None and projection != PROJECTIONS["polar"]:
@@ -137,7 +137,7 @@ def check_pixels(slopes, look_up, projection, least=100):
     values, (columns, rows) = found[0][usable], pixels[usable].astype(int).T
     expected = np.where(values[:, None] == 9, GREY, ax.collections[0].to_rgba(values)[:, :3])
     wrong = abs(image[rows, columns] - expected).max(1) > TOLERANCE
-    assert (values != 9).sum() > least
+    assert (values != 9).sum() > 15
     assert wrong.mean() < 0.002, np.c_[on_globe(pixels[usable][wrong])][:10]
 
 
@@ -146,7 +146,7 @@ def check_pixels(slopes, look_up, projection, least=100):
 def test_each_cell_covers_its_own_ground(plt, grid, projection):
     if projection is None and grid in (rotated, arctic):
         pytest.skip("plain axes show such a grid in its own coordinates")
-    check_pixels(*grid(), projection, least=15)
+    check_pixels(*grid(), projection)
 
 
 STEREOGRAPHIC = {
