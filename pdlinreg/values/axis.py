@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import datetime as dt
 import math
 import re
@@ -24,6 +23,9 @@ from .numbers import is_lazy, is_real
 from .spellings import Precedent
 from .time_units import DAY_NS, unit_ns
 from .times import EPOCH, GREGORIAN, NUMBER, Clock, dates, is_cftime, tick_ns, to_x
+
+_FLOAT_DIGITS = 15  # a float holds any integer of this many digits exactly
+_MOST_TICKS = 9e18  # just under what int64 holds, with room for rounding
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,8 @@ class Axis:
 
             stamp = cftime.num2date(seconds * 10**6, EPOCH, self.clock.calendar).isoformat()
         stamp = re.sub(r"^-(\d+)", lambda year: "-" + year[1].zfill(4), stamp)
-        stamp += f".{rest:09d}".rstrip("0") if rest else ""
+        if rest:
+            stamp += f".{rest:09d}".rstrip("0")
         return stamp + "Z" if self.clock.zone is not None else stamp.removesuffix("T00:00:00")
 
 
@@ -84,7 +87,8 @@ def is_start(origin: object) -> bool:
 
 def make_axis(x: DuckArray, clock: Clock, options: Options, what: str) -> Axis:
     """Check `per`, `x_unit` and `origin` against x. An `Axis` as the origin is already settled."""
-    per, origin = options.per, options.origin
+    per = options.per
+    origin = options.origin
     if isinstance(origin, Axis):
         return origin
     if options.x_unit is not None:
@@ -96,7 +100,8 @@ def make_axis(x: DuckArray, clock: Clock, options: Options, what: str) -> Axis:
         clock = clock._replace(unit=options.x_unit)
     from_start = is_start(origin)
     lacks_unit = per is not None and clock.unit is None
-    if not clock.timed and (lacks_unit or not (origin is None or from_start or is_real(origin))):
+    origin_suits_numbers = origin is None or from_start or is_real(origin)
+    if not clock.timed and (lacks_unit or not origin_suits_numbers):
         if not is_lazy(x) and smallest(x) is None:
             clock = dates()  # a column with no values has no kind
         elif lacks_unit:
@@ -133,7 +138,7 @@ def read_origin(origin: Any, clock: Clock, per: str | None) -> int | float:
     try:
         if not clock.timed:
             # `origin_text` writes an integer as text when it is too long for a float.
-            saved = isinstance(origin, str) and len(origin) > 15
+            saved = isinstance(origin, str) and len(origin) > _FLOAT_DIGITS
             if saved or (isinstance(origin, (int, np.integer)) and is_number(origin)):
                 return int(origin)
             if is_real(origin) and math.isfinite(origin):
@@ -202,15 +207,7 @@ def _date_ns(origin: Any, clock: Clock) -> int | None:
         local = np.datetime64(
             f"{year:04d}-{month:02d}-{day:02d}T{hour:02d}:{minute:02d}:{second:02d}"
         )
-        seconds = int(local.astype(np.int64))
-        if found["zone"]:
-            offset = dt.datetime.fromisoformat("2000-01-01T00:00" + found["zone"]).utcoffset()
-            seconds -= int((offset or dt.timedelta()).total_seconds())
-        elif clock.zone is not None:
-            zoned = pd.Timestamp(local).tz_localize(clock.zone, ambiguous="NaT", nonexistent="NaT")
-            seconds = round(
-                cast(pd.Timestamp, zoned).timestamp()
-            )  # NaT, for a muddled hour, raises
+        seconds = _utc_seconds(local, found["zone"], clock)
     else:
         import cftime
 
@@ -219,13 +216,30 @@ def _date_ns(origin: Any, clock: Clock) -> int | None:
     return seconds * 10**9 + int((found["fraction"] or "").ljust(9, "0")[:9])
 
 
+def _utc_seconds(local: np.datetime64, written_zone: str | None, clock: Clock) -> int:
+    """Seconds since 1970 of a local time, in the zone written after it or else in the clock's."""
+    seconds = int(local.astype(np.int64))
+    if written_zone:
+        offset = dt.datetime.fromisoformat("2000-01-01T00:00" + written_zone).utcoffset()
+        return seconds - int((offset or dt.timedelta()).total_seconds())
+    if clock.zone is None:
+        return seconds
+    # An hour that daylight saving skips or repeats becomes NaT, whose timestamp() raises.
+    zoned = pd.Timestamp(local).tz_localize(clock.zone, ambiguous="NaT", nonexistent="NaT")
+    return round(cast(pd.Timestamp, zoned).timestamp())
+
+
 def read_moments(given: DuckArray, axis: Axis, like: Precedent) -> tuple[DuckArray, Clock]:
     """The x of `at`. For a line over dates, text such as "2050" is a date in its calendar."""
     clock = axis.clock
-    with contextlib.suppress(*((TypeError,) if clock.timed else ())):
-        ticks, own = to_x(given, "x", like)
-        if not clock.timed or own.agrees_with(clock):
-            return ticks, own
+    try:
+        ticks, given_clock = to_x(given, "x", like)
+    except TypeError:
+        if not clock.timed:
+            raise
+    else:
+        if not clock.timed or given_clock.agrees_with(clock):
+            return ticks, given_clock
     moments = []
     for item in given.tolist() if given.dtype.kind in "OUiuf" else given:
         try:
@@ -233,13 +247,13 @@ def read_moments(given: DuckArray, axis: Axis, like: Precedent) -> tuple[DuckArr
                 raise ValueError("a number has no unit, and a date no zone")
             moments.append(read_origin(item, clock, axis.per))
         except ValueError:
-            example = {"duration": "'36h'", "date": "'2050-01-01'"}.get(
-                clock.kind, "'2050-01-01T00:00Z'"
-            )
+            examples = {"duration": "'36h'", "date": "'2050-01-01'"}
+            example = examples.get(clock.kind, "'2050-01-01T00:00Z'")
             raise ValueError(
                 f"x={brief(item)} does not suit a line that was fitted to {clock}: pass one such "
                 f"as {example}"
             ) from None
+    # Microseconds reach more years, so nanoseconds are used only where they are needed.
     tick = 1 if any(moment % 1000 for moment in moments) else 1000
     return np.array([m // tick for m in moments], np.int64).view(_dtype_of(clock, tick)), clock
 
@@ -254,7 +268,7 @@ def as_ticks(x: DuckArray, axis: Axis) -> DuckArray:
     tick = 1 if axis.per == "ns" else 1000
     first, rest = divmod(int(axis.origin), tick)
     offsets = np.rint((x * float(axis.x_unit_ns or 1) + rest) / tick)
-    held = (abs(offsets + first) < 9e18) & (abs(offsets) < 9e18)
+    held = (abs(offsets + first) < _MOST_TICKS) & (abs(offsets) < _MOST_TICKS)
     ticks = np.where(
         held, np.where(held, offsets, 0).astype(np.int64) + first, np.iinfo(np.int64).min
     )

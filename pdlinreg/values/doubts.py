@@ -12,8 +12,11 @@ _PACKED = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d
 _STEPS = {6: "M8[M]", 8: "M8[D]", 10: "M8[h]", 12: "M8[m]", 14: "M8[s]"}
 # Years followed by a count within them: its name, its digits, and its last values.
 _COUNTS = [("quarter", 1, (4,)), ("month", 2, (12,)), ("week", 2, (52, 53)), ("day", 3, (365, 366))]
-SAMPLE = 2000
-CYCLES = (12, 24, 52, 53, 60, 100, 365, 366)
+SAMPLE = 2000  # values to look at, so that the check costs little however long x is
+CYCLES = (12, 24, 52, 53, 60, 100, 365, 366)  # after which common counts of time start again
+# Only numbers that start with a year from 1800 to 2199 are suspected of being dates.
+_LEAST_PACKED = 1800
+_MOST_PACKED = 2.2e13  # the year 2200, followed by ten digits down to the second
 
 
 def sample_of(values: np.ndarray) -> np.ndarray:
@@ -28,10 +31,10 @@ def packed_dates(values: np.ndarray) -> str | None:
     if values.dtype.kind not in "iuf" or values.size < 2:
         return None
     first = values.item(0)
-    if first < 1800 or (first == first and not "18" <= str(first)[:2] <= "21"):
+    if first < _LEAST_PACKED or (first == first and not "18" <= str(first)[:2] <= "21"):
         return None
     found = sample_of(values)
-    if found.size < 2 or not (found[0] >= 1800 and found[-1] < 2.2e13):
+    if found.size < 2 or not (found[0] >= _LEAST_PACKED and found[-1] < _MOST_PACKED):
         return None
     digits = len(str(int(found[0])))
     if digits in _PACKED and (found % 1 == 0).all():

@@ -85,9 +85,9 @@ def _without_marks(values: DuckArray, attrs: Attrs, what: str) -> DuckArray:
     if not marks.size:
         return values
     values = np.asarray(values, None if isinstance(values.dtype, np.dtype) else float)
-    return (
-        unmarked(values, marks) if values.size <= _SMALL else cast(DuckArray, Marked(values, marks))
-    )
+    if values.size <= _SMALL:
+        return unmarked(values, marks)
+    return cast(DuckArray, Marked(values, marks))
 
 
 def _marks(attrs: Attrs, dtype: np.dtype) -> np.ndarray:
@@ -96,17 +96,18 @@ def _marks(attrs: Attrs, dtype: np.dtype) -> np.ndarray:
     marks = [
         float(mark) if isinstance(mark, str) else mark
         for mark in given
-        if is_real(mark) or isinstance(mark, str) and text.PLAIN_NUMBER.fullmatch(mark.strip())
+        if is_real(mark) or (isinstance(mark, str) and text.PLAIN_NUMBER.fullmatch(mark.strip()))
     ]
-    own = np.dtype(getattr(dtype, "numpy_dtype", dtype))
-    if own.kind == "f":
+    stored = np.dtype(getattr(dtype, "numpy_dtype", dtype))
+    if stored.kind == "f":
+        not_nan = [mark for mark in marks if mark == mark]
         with np.errstate(over="ignore"):
-            return np.unique(np.array([mark for mark in marks if mark == mark], float).astype(own))
-    limits = np.iinfo(own)
-    if str(attrs.get("_Unsigned")).lower() == "true" and own.kind == "u":
+            return np.unique(np.array(not_nan, float).astype(stored))
+    limits = np.iinfo(stored)
+    if str(attrs.get("_Unsigned")).lower() == "true" and stored.kind == "u":
         marks = [mark % (limits.max + 1) for mark in marks]
     fitting = [int(m) for m in marks if limits.min <= m <= limits.max and m == int(m)]
-    return np.unique(np.array(fitting, own))
+    return np.unique(np.array(fitting, stored))
 
 
 def without_stale(attrs: Attrs) -> dict[Hashable, object]:
@@ -123,10 +124,12 @@ def dequantified(data: Any) -> tuple[Any, dict[Hashable, object]]:
     """A pint quantity's magnitude, lazy or not, and its units as attributes."""
     if not hasattr(data, "unit_items"):
         return data, {}
-    powers, attrs = {}, dict[Hashable, object]()
+    powers = {}
+    attrs: dict[Hashable, object] = {}
     for name, power in data.unit_items():
         if name.startswith("delta_"):
-            name, attrs["units_metadata"] = name.removeprefix("delta_"), DIFFERENCE
+            name = name.removeprefix("delta_")
+            attrs["units_metadata"] = DIFFERENCE
         powers[name] = power
     if powers.keys() <= _IN_UDUNITS.keys():
         return data.magnitude, attrs | {"units": _product(powers) or "1"}
@@ -145,9 +148,11 @@ def _product(powers: Mapping[str, float]) -> str:
 
 def same_scale(one: object, other: object) -> bool:
     """Whether a difference of 1 is plainly the same in two units."""
-    first, second = (
-        unit_in_attribute(units)
-        or re.sub(r"(?i)^(°|deg(ree)?s?[_ ]?)?(c|celsius|k|kelvin)$", "K", str(units))
-        for units in (one, other)
-    )
-    return first == second
+    return _scale_name(one) == _scale_name(other)
+
+
+def _scale_name(units: object) -> str:
+    """One name for all spellings of a time unit, and one for kelvins and degrees Celsius."""
+    if time_unit := unit_in_attribute(units):
+        return time_unit
+    return re.sub(r"(?i)^(°|deg(ree)?s?[_ ]?)?(c|celsius|k|kelvin)$", "K", str(units))

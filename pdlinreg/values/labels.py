@@ -33,6 +33,8 @@ _COUNTS_BACK = re.compile(
     r"|ka|ma|kyr|cal)[\s_]+(?:ago|before|prior|earlier|BP)(?![a-z])|\d[\s_]*BCE?$",
     re.I,
 )
+_ROUNDING = 1e-9  # steps that differ by less than this are even
+_CENTURY_GAP = 70  # a larger gap among two-digit labels, as in 98, 99, 00, is a new century
 WAY_OUT = "Name the columns to fit in y_cols, and give their x in x_values=[...]"
 
 
@@ -51,7 +53,7 @@ class Part(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    """Labels of one series share a `pattern`: their text, with a mark for each part."""
+    """Labels of one series share a `pattern`: their text, with # for a number and @ for a time."""
 
     pattern: str
     parts: list[Part]
@@ -65,7 +67,8 @@ def is_filler(label: Label) -> bool:
 def parse_label(label: Label, part_pattern: re.Pattern[str] = _PART) -> Parsed:
     if isinstance(label, tuple):
         levels = [parse_label(level, part_pattern) for level in label]
-        return Parsed("\0".join(p.pattern for p in levels), [q for p in levels for q in p.parts])
+        pattern = "\0".join(level.pattern for level in levels)
+        return Parsed(pattern, [part for level in levels for part in level.parts])
     if not isinstance(label, str):
         timed = isinstance(label, (dt.date, dt.timedelta, np.datetime64, np.timedelta64, pd.Period))
         timed = timed or is_cftime(label)
@@ -79,11 +82,14 @@ def parse_label(label: Label, part_pattern: re.Pattern[str] = _PART) -> Parsed:
         return Parsed("@", [Part(label, "", True)])
     if re.search(r"\d", label) and text.PLAIN_NUMBER.fullmatch(label):
         return Parsed("#", [Part(label, "", False)])
-    parts, pattern, end = [], "", 0
+    parts = []
+    pattern = ""
+    end = 0
     for found in part_pattern.finditer(label):
         part = Part(found[0], label[end : found.start()], found.lastgroup == "time")
         parts.append(part)
-        pattern, end = pattern + part.before + "#@"[part.is_time], found.end()
+        pattern += part.before + ("@" if part.is_time else "#")
+        end = found.end()
     return Parsed(re.sub(r"[\s_]", "", pattern + label[end:]).casefold(), parts)
 
 
@@ -103,7 +109,9 @@ def x_from_labels(
     _check_copies(labels, x)
     _check_run(labels, x, in_table_order)
     has_unit = re.search(r"\d ?[^\W\d_]{1,3}$", str(labels[0]))  # "2000 rpm"
-    return x, clock._replace(unit=clock.unit or ("year" if are_years(x) and not has_unit else None))
+    if not clock.unit and are_years(x) and not has_unit:
+        clock = clock._replace(unit="year")
+    return x, clock
 
 
 def read_labels(
@@ -111,14 +119,15 @@ def read_labels(
 ) -> tuple[np.ndarray, Clock]:
     """The part that varies, with no judgement of the whole."""
     parsed = _parse_all(labels if like.kind == "date" else _without_shared_month(labels))
-    for label, own in zip(labels, parsed, strict=True):
-        if not own.parts:
+    parts_by_label = [one.parts for one in parsed]
+    for label, parts in zip(labels, parts_by_label, strict=True):
+        if not parts:
             raise unreadable(label)
-    if len({len(own.parts) for own in parsed}) > 1:  # "2019" beside "2020 [YR2020]"
-        parsed = [
-            own._replace(parts=_the_number(own, k)) for own, k in zip(parsed, labels, strict=True)
+    if len(set(map(len, parts_by_label))) > 1:  # "2019" beside "2020 [YR2020]"
+        parts_by_label = [
+            _the_number(one, label) for one, label in zip(parsed, labels, strict=True)
         ]
-    places = list(zip(*(own.parts for own in parsed), strict=True))
+    places = list(zip(*parts_by_label, strict=True))
     varying = [k for k, parts in enumerate(places) if len({part.value for part in parts}) > 1]
     chosen = varying or [k for k, parts in enumerate(places) if not parts[0].ends_a_name] or [0]
     readings = [_read(places[k], labels, like) for k in chosen]
@@ -126,14 +135,14 @@ def read_labels(
     if not all(np.array_equal(x, other) for other, _ in readings):
         raise unreadable(labels[-1], "more than one part of it varies")
     for k in chosen:
-        _check_neighbours(parsed[0].parts, k, labels[0])
+        _check_neighbours(parts_by_label[0], k, labels[0])
     return x, clock
 
 
 def _parse_all(labels: Sequence[Label]) -> list[Parsed]:
     """Where only some labels spell a time, as in "2019" and "FY2020", all are plain numbers."""
     parsed = [parse_label(label) for label in labels]
-    if len({any(part.is_time for part in own.parts) for own in parsed}) > 1:
+    if len({any(part.is_time for part in one.parts) for one in parsed}) > 1:
         return [parse_label(label, _NUMBER_ONLY) for label in labels]
     return parsed
 
@@ -197,9 +206,11 @@ def _check_direction(
     texts = [text.tidy(label) for label in labels if isinstance(label, str)]
     if len(texts) < max(len(labels), 2):
         return
-    dash = not clock.timed and not are_years(x)
-    stem = r"[^\W\d_]" if dash and in_table_order and (np.diff(x) < 0).all() else r"(?<![a-z])t"
-    minus = dash and all(re.search(rf"{stem}-\d[\d.]*$", own, re.I) for own in texts)
+    may_be_negative = not clock.timed and not are_years(x)
+    # Where the numbers fall from column to column, a dash after any letter may be a minus sign.
+    falls = may_be_negative and in_table_order and (np.diff(x) < 0).all()
+    stem = r"[^\W\d_]" if falls else r"(?<![a-z])t"
+    minus = may_be_negative and all(re.search(rf"{stem}-\d[\d.]*$", label, re.I) for label in texts)
     if minus or all(map(_COUNTS_BACK.search, texts)):
         warn(
             f"across read the numbers in {listing(labels)} as positive, but they may count "
@@ -213,18 +224,21 @@ def _check_outcome(labels: Sequence[Label], x: np.ndarray) -> None:
     An x that was read rightly nearly always rises in the order given, and years speak for
     themselves.
     """
-    patterns = [re.split("[#@]", own.pattern) for own in _parse_all(labels)]
-    starts, endings = ({pattern[place] for pattern in patterns} for place in (0, -1))
+    patterns = [re.split("[#@]", parsed.pattern) for parsed in _parse_all(labels)]
+    starts = {pattern[0] for pattern in patterns}
+    endings = {pattern[-1] for pattern in patterns}
     if len(starts) == len(endings) == 1 or are_years(x):
         return
     steps = np.diff(x.astype(float))
     words = {ending for ending in endings if ending.isalpha()}
     runs_one_way = (steps > 0).all() or (len(starts) == 1 and not words and (steps < 0).all())
     hides_a_sign = len({start.endswith("-") for start in starts}) > 1
-    odd = next(label for label, own in zip(labels, patterns, strict=True) if own != patterns[0])
+    odd = next(
+        label for label, pattern in zip(labels, patterns, strict=True) if pattern != patterns[0]
+    )
     if hides_a_sign or not runs_one_way:
         raise unreadable(odd, f"its unit is not that of {labels[0]!r}, or its sign is not")
-    is_even = len(steps) > 1 and np.ptp(steps) < 1e-9 * abs(steps[0])
+    is_even = len(steps) > 1 and np.ptp(steps) < _ROUNDING * abs(steps[0])
     if len(starts) > 1 or (words and not is_even) or words & {*UNIT_WORDS, *"kmg"}:
         warn(
             f"across read {listing(labels)} as {listing(x.tolist())}, though the text around their "
@@ -236,7 +250,7 @@ def _check_copies(labels: Sequence[Label], x: np.ndarray) -> None:
     """`read_csv` renames a header that repeats: the second "2" becomes "2.1"."""
     known = {label for label in labels if isinstance(label, str)}
     originals = [label for label in labels if label in known and f"{label}.1" in known]
-    if not originals or np.ptp(np.diff(np.sort(x))) < 1e-9 and len(x) > 2:
+    if not originals or _evenly_spaced(np.sort(x)):
         return
     copies = {
         copy
@@ -255,8 +269,12 @@ def _check_copies(labels: Sequence[Label], x: np.ndarray) -> None:
     if len(originals) > 1 or (whole and not from_zero):
         raise ValueError(f"across cannot read x: {message}. {WAY_OUT}")
     # Doses such as 0, 0.1, 1 and 10 are common, and are not evenly spaced without their 0.1.
-    if not from_zero or (len(rest) > 2 and np.ptp(np.diff(rest)) < 1e-9):
+    if not from_zero or _evenly_spaced(rest):
         warn(f"across read the labels as numbers, but {message}. Settle it with x_values=[...]")
+
+
+def _evenly_spaced(x: np.ndarray) -> bool:
+    return len(x) > 2 and bool(np.ptp(np.diff(x)) < _ROUNDING)
 
 
 def _check_run(labels: Sequence[Label], x: np.ndarray, in_table_order: bool) -> None:
@@ -267,7 +285,7 @@ def _check_run(labels: Sequence[Label], x: np.ndarray, in_table_order: bool) -> 
     if doubts.packed_dates(x) or (year_month and (fractions != 10).any()):
         raise unreadable(labels[0], "its digits seem to spell a date, such as '2019-11'")
     padded = any(re.search(r"(?<![\d.])0\d(?![\d.])", str(label)) for label in labels)
-    two_digit_years = padded and x.max() < 100 and np.diff(np.sort(x)).max(initial=0) > 70
+    two_digit_years = padded and x.max() < 100 and np.diff(np.sort(x)).max(initial=0) > _CENTURY_GAP
     as_text = [str(label) for label in labels]
     sorted_as_text = as_text == sorted(as_text)
     quarters = [4] if {parse_label(label).pattern for label in labels} == {"q#"} else []

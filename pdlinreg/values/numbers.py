@@ -19,6 +19,10 @@ from ..vocabulary.wording import OddText
 from . import text
 from .spellings import is_spelled
 
+# Only the first distinct values of a column are judged, as text is slow to look through.
+_SAMPLE_FOR_TYPES = 100
+_SAMPLE_FOR_TEXT = 10_000
+
 
 def is_lazy(values: object) -> bool:
     """Whether this is a dask array. There is none before dask.array is imported."""
@@ -35,8 +39,10 @@ def plain(values: Any) -> DuckArray:
         values = np.asarray(values)
     if isinstance(values, np.ma.MaskedArray):
         return unmarked(values)
-    if is_lazy(values) or not isinstance(getattr(values, "dtype", np.dtype(int)), np.dtype):
-        return values if is_lazy(values) or hasattr(values, "isna") else np.asarray(values)
+    if is_lazy(values):
+        return values
+    if not isinstance(getattr(values, "dtype", np.dtype(int)), np.dtype):
+        return values if hasattr(values, "isna") else np.asarray(values)
     array = np.asarray(values)
     has_text = array.dtype.kind == "T" or (array.dtype.kind in "US" and array is not values)
     return np.asarray(values, dtype=object) if has_text else array
@@ -137,11 +143,11 @@ def holding_of(values: Values) -> text.Holding:
         items = distinct(values, "")[1]
     except TypeError:  # cells that hold lists
         return "no numbers"
-    if any(isinstance(item, (dt.timedelta, np.timedelta64)) for item in items[:100]):
+    if any(isinstance(item, (dt.timedelta, np.timedelta64)) for item in items[:_SAMPLE_FOR_TYPES]):
         return "some numbers"
     if items and all(map(_is_plain_number, items)):
         return "numbers"
-    texts = [str(item) for item in items[:10_000]]
+    texts = [str(item) for item in items[:_SAMPLE_FOR_TEXT]]
     if texts and all(map(is_spelled, texts)) and re.search(r"\d{4}", texts[0]):  # dates
         return "no numbers"
     return text.holding(texts)

@@ -17,8 +17,10 @@ import numpy as np
 
 from ..vocabulary.wording import listing
 from . import doubts, text
-from .time_units import DAY_NS, FIXED_NS, UNIT_WORDS
+from .time_units import DAY_NS, FIRST_FULL_YEAR, FIXED_NS, UNIT_WORDS
 
+_HALF_CENTURY = 50  # two-digit years that lie further apart seem to cross a century
+_FIRST_OF_1900S = 69  # as strptime has it, 69 is 1969 and 68 is 2068
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 MONTH_NAME = (
     "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
@@ -160,13 +162,15 @@ def _parts(item: str, kinds: Iterable[str]) -> Parts:
 def _years(found: Sequence[Parts], like: Precedent) -> np.ndarray:
     """Two digits get a century: the line's, one that keeps the set together, or 1969 to 2068."""
     years = np.array([int(parts["year"]) for parts in found])
-    if like.year >= 1000:
+    if like.year >= FIRST_FULL_YEAR:
         nearest = years + 100 * np.rint((like.year - years) / 100).astype(np.int64)
         return np.where(years < 100, nearest, years)
     short = years[years < 100]
-    together = short.size and np.ptp(short) <= 50
-    late = years >= 50 if not together else np.full(years.shape, short.max() >= 69)
-    return np.where(years < 100, years + np.where(late, 1900, 2000), years)
+    if short.size and np.ptp(short) <= _HALF_CENTURY:
+        in_1900s = np.full(years.shape, short.max() >= _FIRST_OF_1900S)
+    else:
+        in_1900s = years >= _HALF_CENTURY
+    return np.where(years < 100, years + np.where(in_1900s, 1900, 2000), years)
 
 
 def _month(parts: Parts) -> int:
@@ -189,9 +193,8 @@ def _fiscal_years(found: Sequence[Parts], like: Precedent) -> Reading | None:
 
 
 def _dates(found: Sequence[Parts], like: Precedent) -> Reading | None:
-    months = ((_years(found, like) - 1970) * 12 + [_month(parts) for parts in found]).astype(
-        "M8[M]"
-    )
+    since_1970 = (_years(found, like) - 1970) * 12 + [_month(parts) for parts in found]
+    months = since_1970.astype("M8[M]")
     days = months.astype("M8[D]") + np.array([int(parts.get("day", 1)) - 1 for parts in found])
     if (days.astype("M8[M]") != months).any():
         return None
@@ -226,9 +229,9 @@ def _fiscal_quarters(found: Sequence[Parts], like: Precedent) -> Reading:
 
 def _plain_years(found: Sequence[Parts], like: Precedent) -> Reading:
     years = np.array([int(parts["year"]) for parts in found])
-    if like.year >= 1000 or like.spelling in ("year", "fiscal year"):
+    if like.year >= FIRST_FULL_YEAR or like.spelling in ("year", "fiscal year"):
         return Reading(_years(found, like), "year", "year")
-    if years.min() < 100 and np.ptp(years) > 50:
+    if years.min() < 100 and np.ptp(years) > _HALF_CENTURY:
         raise _Doubt("which seem to cross a century. Write each year in full")
     if years.max() >= 100 and (like.year < 100 or like.spelling == "short year"):
         raise _Doubt("but the line's years have two digits. Write these with two as well")
@@ -274,7 +277,8 @@ def _starts_again(texts: list[str], amounts: np.ndarray, unit: str | None) -> bo
     # They gather about the turn, as "Week 24", "Week 48", "Week 4" do not.
     steps = np.sort(abs(np.diff(amounts)))
     cycle = cycles[unit][0]
-    return bool(cycle - steps[-1] <= cycle / 7 and steps[-2] <= cycle / 7)
+    near = cycle / 7  # about seven weeks of a year, or three hours of a day
+    return bool(cycle - steps[-1] <= near and steps[-2] <= near)
 
 
 def _length_ns(parts: Parts) -> int | None:

@@ -33,6 +33,7 @@ _WRITTEN = re.compile(
     r"[<>~≤≥(]?\s*[+-]?[$£€¥]?\s*[.,]?\d[\d.,\s'\u2019]*([eE][+-]?\d+)?\(?[^\d\s/:-]{0,5}"
 )
 _MISSING_WORDS = {"", "na", "nd", "nan", "null", "none", "missing", "x"}
+_MARKS_SHOWN = 8  # of the marks for missing values, so that the advice stays short
 
 # How much of a column is numbers. In "mostly numbers" they may be written oddly, as 1,5 or 3% is.
 Holding = Literal["numbers", "mostly numbers", "some numbers", "no numbers"]
@@ -48,7 +49,7 @@ def numbers_from(items: Sequence[str | float]) -> np.ndarray:
     """Numbers, or plain text of them, as an array. Whole numbers keep all their digits."""
     floats = np.array([float(item) for item in items])
     whole = all(
-        isinstance(i, (int, np.integer)) or isinstance(i, str) and i.lstrip("+-").isdigit()
+        isinstance(i, (int, np.integer)) or (isinstance(i, str) and i.lstrip("+-").isdigit())
         for i in items
     )
     if items and whole and abs(floats).max() < 2.0**63:
@@ -66,9 +67,10 @@ def refusal(what: str, odd: Sequence[str], others: int) -> OddText:
     rest = [item for item in odd if item not in marks]
     if marks:  # one of these keeps a whole column as text, so they are named first
         opening = "If it marks a missing value,"
-        for_tables = f"{opening} give read_csv na_values={marks[:8]}."
-        for_arrays = f"{opening} mask it with `.where(lambda cells: ~cells.isin({marks[:8]}))`."
-    elif shared := None if others else _shared_text(rest):
+        shown = marks[:_MARKS_SHOWN]
+        for_tables = f"{opening} give read_csv na_values={shown}."
+        for_arrays = f"{opening} mask it with `.where(lambda cells: ~cells.isin({shown}))`."
+    elif not others and (shared := _shared_text(rest)):
         calls = "".join(f".str.replace({text!r}, '', regex=False)" for text in shared)
         for_tables = for_arrays = f"If its unit changes no value, remove that with `{calls}`."
     else:
@@ -84,9 +86,10 @@ def _is_missing_mark(item: str) -> bool:
 def _shared_text(items: Sequence[str]) -> list[str]:
     """What stands before and after one plain number, if that is the same in every cell."""
     found = [re.fullmatch(r"([^\d(-]*)-?\d+(?:\.\d+)?([^\d-]*)", item.strip()) for item in items]
-    around = {match and match.groups() for match in found}
-    texts = around.pop() if len(around) == 1 else None
-    return [text for text in texts or () if text and "." not in text]
+    around = {match.groups() if match else () for match in found}
+    if len(around) != 1:
+        return []
+    return [text for text in around.pop() if text and "." not in text]
 
 
 def _reread(odd: Sequence[str]) -> tuple[str, str]:
@@ -120,4 +123,6 @@ def holding(texts: Sequence[str]) -> Holding:
     written = sum(_WRITTEN.fullmatch(cell) is not None for cell in cells)
     if 2 * written > len(cells):
         return "mostly numbers"
-    return "some numbers" if written and 3 * written >= len(cells) else "no numbers"
+    if written and 3 * written >= len(cells):
+        return "some numbers"
+    return "no numbers"

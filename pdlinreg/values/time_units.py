@@ -14,6 +14,10 @@ FIXED_NS = {
     "hour": 3600 * 10**9, "day": DAY_NS, "week": 7 * DAY_NS,
 }  # fmt: skip
 _MONTHS_IN = {"month": 1, "year": 12, "decade": 120, "century": 1200}
+FIRST_FULL_YEAR = 1000  # the least that has four digits
+_END_OF_YEARS = 3000  # numbers from here on are not taken for years
+_RECENT_YEARS = (1750, 2300)  # from the first long records to the end of climate projections
+_CLOSE_YEARS = 10  # other years must come this close together, as doses such as 1000, 2000 do not
 _YEAR_DAYS = {"noleap": 365, "365_day": 365, "all_leap": 366, "366_day": 366, "360_day": 360}
 
 _SPELLINGS = {
@@ -66,11 +70,12 @@ def unit_in_name(name: str) -> str | None:
     """The time unit of a name such as "Year", "age_days", "Time (s)" or "weeks since dose"."""
     words = words_in(name)
     for k, word in enumerate(words):
-        before, after = words[:k], words[k + 1 :]
+        before = words[:k]
+        after = words[k + 1 :]
         if word not in UNIT_WORDS or not _QUALIFIERS.issuperset(before):
             continue
         # Alone, "y", "d", "h" and "min" are more often something else.
-        spelled_out = word.startswith(UNIT_WORDS[word]) and len(word) > 2 or word == "yr"
+        spelled_out = (word.startswith(UNIT_WORDS[word]) and len(word) > 2) or word == "yr"
         if (spelled_out or before) and after[:1] in ([], ["since"], ["after"], ["elapsed"]):
             return UNIT_WORDS[word]
     return None
@@ -84,9 +89,12 @@ def names_a_time(name: object) -> bool:
 
 def are_years(values: np.ndarray) -> bool:
     """Whether labels are four-digit years: whole, and either recent or close together."""
-    if values.dtype.kind not in "iuf" or not values.size or not 1000 <= values.flat[0] < 3000:
+    if values.dtype.kind not in "iuf" or not values.size:
+        return False
+    if not FIRST_FULL_YEAR <= values.flat[0] < _END_OF_YEARS:
         return False
     years = np.unique(values)
-    if not (years[0] >= 1000 and years[-1] < 3000 and (years % 1 == 0).all()):
+    if not (years[0] >= FIRST_FULL_YEAR and years[-1] < _END_OF_YEARS and (years % 1 == 0).all()):
         return False
-    return bool(years[0] >= 1750 and years[-1] <= 2300 or (np.diff(years) <= 10).any())
+    are_recent = years[0] >= _RECENT_YEARS[0] and years[-1] <= _RECENT_YEARS[1]
+    return bool(are_recent or (np.diff(years) <= _CLOSE_YEARS).any())

@@ -22,6 +22,7 @@ from .time_units import DAY_NS
 GREGORIAN = "proleptic_gregorian"
 _WRF_TIME = re.compile(r"^(\d{4}-\d\d-\d\d)_(?=\d\d:\d\d)")  # ISO, but for its underscore
 EPOCH = "microseconds since 1970-01-01"
+_EXACT_IN_FLOAT = 2**53  # float64 rounds larger integers
 _TICK_NS: dict[str, Fraction | int] = {
     "as": Fraction(1, 10**9), "fs": Fraction(1, 10**6), "ps": Fraction(1, 10**3), "ns": 1,
     "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9, "D": DAY_NS,
@@ -60,10 +61,8 @@ class Clock(NamedTuple):
 
     def agrees_with(self, other: Clock) -> bool:
         """Whether a tick of one is a tick of the other. These calendars meet in 1970."""
-        same = self.calendar == other.calendar or {self.calendar, other.calendar} == {
-            GREGORIAN,
-            "standard",
-        }
+        calendars = {self.calendar, other.calendar}
+        same = len(calendars) == 1 or calendars == {GREGORIAN, "standard"}
         return self.kind == other.kind and (same or not self.timed)
 
     def __str__(self) -> str:
@@ -108,11 +107,11 @@ def to_x(values: Any, what: str, like: Precedent = NO_PRECEDENT) -> tuple[DuckAr
 
 
 def _keep_digits(codes: np.ndarray, items: np.ndarray) -> np.ndarray:
-    """`undo_distinct`, except that integers too long for a float travel as ticks, with NaT for gaps."""
+    """As `undo_distinct`, but integers too long for a float become ticks, with NaT for gaps."""
     if (
         items.dtype.kind == "i"
         and items.size
-        and abs(items.astype(float)).max() > 2**53
+        and abs(items.astype(float)).max() > _EXACT_IN_FLOAT
         and (codes < 0).any()
     ):
         items = items.astype(np.int64).view("timedelta64[ns]")
@@ -123,7 +122,9 @@ def _family(item: Any) -> str | tuple[str, str]:
     """Values of one family convert together."""
     if isinstance(item, str):
         date = text.ISO_DATE.fullmatch(item)
-        return "numbers" if date is None else "zoned dates" if date["zone"] else "dates"
+        if date is None:
+            return "numbers"
+        return "zoned dates" if date["zone"] else "dates"
     if isinstance(item, (dt.date, np.datetime64)):
         return "dates" if getattr(item, "tzinfo", None) is None else "zoned dates"
     if isinstance(item, (dt.timedelta, np.timedelta64)):
@@ -151,8 +152,8 @@ def _from_items(raw: list[Any], what: str, like: Precedent) -> tuple[np.ndarray,
         odd = [item for item in odd if not is_spelled(item.strip())] or odd
         raise text.refusal(what, odd, others=len(items) - len(odd))
     family = families[0] if items else "numbers"
-    for item, own in zip(items, families, strict=True):
-        if own != family:
+    for item, item_family in zip(items, families, strict=True):
+        if item_family != family:
             raise TypeError(
                 f"{what} mixes {items[0]!r} with {item!r}. Convert it to one kind of time, "
                 "in one calendar, and either all with a zone or all without"
@@ -168,10 +169,11 @@ def _from_items(raw: list[Any], what: str, like: Precedent) -> tuple[np.ndarray,
     if family == "periods":
         starts = [item.asfreq("us", how="S").ordinal for item in raw]
         return np.array(starts, "datetime64[us]"), dates()
-    if family in ("dates", "zoned dates"):
-        zoned = family == "zoned dates"
-        zone = getattr(items[0], "tzinfo", None) or _common_offset(items) if zoned else None
-        return _parse_dates(items, zoned, what), dates(zone)
+    if family == "dates":
+        return _parse_dates(items, False, what), dates()
+    if family == "zoned dates":
+        zone = getattr(items[0], "tzinfo", None) or _common_offset(items)
+        return _parse_dates(items, True, what), dates(zone)
     import cftime
 
     ticks = np.asarray(cftime.date2num(items, EPOCH, family[1]), np.int64)
@@ -216,7 +218,7 @@ def _wide_date(item: Any, zoned: bool, what: str) -> np.datetime64:
         ) from error
 
 
-def to_error(values: Any, what: str, unit_ns: int | None, role: str) -> DuckArray:
+def to_error(values: DuckArray, what: str, unit_ns: int | None, role: str) -> DuckArray:
     """An error as numbers. One in a time x may be given as durations."""
     sample = None
     if values.dtype == object and not is_lazy(values):
@@ -236,16 +238,18 @@ def unite(
     clock = next((clock for _, clock in columns if clock.timed), NUMBER)
     arrays = [array for array, _ in columns]
     timed = [
-        array.dtype for array, own in columns if array.dtype.kind in "mM" and own.agrees_with(clock)
+        array.dtype
+        for array, column_clock in columns
+        if array.dtype.kind in "mM" and column_clock.agrees_with(clock)
     ]
     if not timed:
-        units = {own.unit for _, own in columns} - {None}
+        units = {column_clock.unit for _, column_clock in columns} - {None}
         if len(units) > 1:
             raise ValueError(f"x_cols count {listing(sorted(map(str, units)))}: use one unit")
         return arrays, Clock(unit=next(iter(units), None))
     dtype = np.result_type(*timed)
-    for k, (array, own) in enumerate(columns):
-        if own.agrees_with(clock):
+    for k, (array, column_clock) in enumerate(columns):
+        if column_clock.agrees_with(clock):
             arrays[k] = array.astype(dtype, copy=False)
             lost = (
                 array.dtype != dtype
@@ -261,8 +265,8 @@ def unite(
             arrays[k] = np.full(array.shape, "NaT", dtype)
         else:
             raise TypeError(
-                f"{names[k]} holds {own}, but other x columns hold {clock}: convert them to one "
-                "kind"
+                f"{names[k]} holds {column_clock}, but other x columns hold {clock}: convert them "
+                "to one kind"
             )
     return arrays, clock
 
@@ -274,7 +278,8 @@ def restore(ticks: Any, clock: Clock) -> DuckArray:
             return ticks.map_blocks(restore, clock, meta=np.empty((0,) * ticks.ndim, object))
         import cftime
 
-        missing, whole = np.isnat(ticks), ticks.astype("timedelta64[us]").view(np.int64)
+        missing = np.isnat(ticks)
+        whole = ticks.astype("timedelta64[us]").view(np.int64)
         stamps = cftime.num2date(np.where(missing, 0, whole), EPOCH, clock.calendar)
         return np.where(missing, np.array(None), stamps)
     if not clock.timed and ticks.dtype.kind == "m":

@@ -12,6 +12,7 @@ from ..vocabulary.wording import warn
 from .numbers import is_lazy, is_real
 
 AT_ONCE = 2**20  # values, so that the check makes no large temporaries
+_FLOAT32_SLACK = 1e-6  # relative, as float32 holds a limit inexactly
 Range = tuple[float, float]
 
 
@@ -34,8 +35,10 @@ def _readings(attrs: Attrs, encoding: Attrs) -> list[Range]:
     """What the range may mean, the likeliest first. xarray unpacks values, but not their range."""
     if not attrs.keys() & {"valid_range", "valid_min", "valid_max"}:
         return []
-    ends = [attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf)]
-    ends = list(np.ravel(attrs["valid_range"])) if "valid_range" in attrs else ends
+    if "valid_range" in attrs:
+        ends = list(np.ravel(attrs["valid_range"]))
+    else:
+        ends = [attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf)]
     ends = [end[0] for end in map(np.ravel, ends) if end.size == 1 and is_real(end[0])]
     if len(ends) != 2:
         return []
@@ -43,12 +46,15 @@ def _readings(attrs: Attrs, encoding: Attrs) -> list[Range]:
     if str({**encoding, **attrs}.get("_Unsigned")).lower() == "true" and are_integers:
         ends = [end.astype(f"u{end.itemsize}") if np.isfinite(end) else end for end in ends]
     low, high = map(float, ends)
-    slack = 1e-6 * max([abs(end) for end in (low, high) if np.isfinite(end)], default=0)
-    as_written = low - slack, high + slack  # float32 holds a limit inexactly
+    slack = _FLOAT32_SLACK * max([abs(end) for end in (low, high) if np.isfinite(end)], default=0)
+    as_written = low - slack, high + slack
     if not encoding.keys() & {"scale_factor", "add_offset"}:
         return [as_written]
-    scale, offset = float(encoding.get("scale_factor", 1)), float(encoding.get("add_offset", 0))
-    first, last = (end * scale + offset for end in (low - 0.5, high + 0.5))
+    scale = float(encoding.get("scale_factor", 1))
+    offset = float(encoding.get("add_offset", 0))
+    # Half a step either way allows for rounding in the unpacked values.
+    first = (low - 0.5) * scale + offset
+    last = (high + 0.5) * scale + offset
     unpacked = min(first, last), max(first, last)
     return [unpacked, as_written] if are_integers else [as_written, unpacked]
 
