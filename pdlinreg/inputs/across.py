@@ -51,9 +51,46 @@ def gather_across(
     """The inputs of `across`."""
     if x_cols is not None and x_values is not None:
         raise ValueError("across takes x_cols or x_values, not both")
-    x_cols, y_cols = source.resolve(x_cols, "x_cols"), source.resolve(y_cols, "y_cols")
+    x_cols = source.resolve(x_cols, "x_cols")
+    y_cols = source.resolve(y_cols, "y_cols")
     args = {role: source.resolve(arg, role) for role, arg in given.items()}
-    from_labels, chosen = x_cols is None and x_values is None, y_cols is None
+    x, clock, y = _read_x_and_y(source, x_cols, y_cols, x_values, args)
+    axis = axis_of(x, clock, options)
+    roles = [role for role in (*PER_POINT, "where") if role in args]
+    others = {role: per_pair(source, args[role], role, axis, (y, x)) for role in roles}
+    refs = {role: field.ref for role, field in {"x": x, "y": y, **others}.items()}
+    time = _time(source, args.get("time"), Time(x, axis.clock), y.labels)
+    order = find_order(Time(x, axis.clock), time, PAIRS, None, options)
+    x = order.x
+    if time is not None and "time" in args:
+        refs["time"] = time.field.ref
+    seasons = _seasons(source, args["season"], time, y.labels) if "season" in args else None
+    if seasons is not None:
+        refs["season"] = seasons.field.ref
+    others |= timing_fields(time, order, seasons, options)
+    paired = [x, *others.values()]
+    if time:
+        paired.append(time.field)
+    check_pairs(y, paired)
+    notes = unit_notes(x, [y], others, axis)
+    notes.order = order.words
+    if x_cols is None:
+        ticks = x.data.astype(np.int64) if x.data.dtype.kind in "mM" else x.data
+        notes.x_values = json.dumps({"dtype": x.data.dtype.name, "values": ticks.tolist()})
+    if isinstance(source, PandasSource):
+        index = source.obj.index
+        names = [None if name is None else str(Name(name)) for name in index.names]
+        notes.rows = json.dumps([] if names == [None] and index.dtype.kind in "iu" else names)
+    record = Record("across", options, axis, refs, notes)
+    return Inputs(record, x, [y], others, PAIRS, None, time, seasons, order.rows_may_tell)
+
+
+def _read_x_and_y(
+    source: Source, x_cols: Argument, y_cols: Argument, x_values: Argument, args: Keywords
+) -> tuple[Field, Clock, Field]:
+    """x, its clock, and y. If they cannot be read and the file seems misread, the error says so."""
+    from_labels = x_cols is None and x_values is None
+    chosen = y_cols is None
     try:
         if chosen:
             y_cols = _choose(source, x_cols, x_values, args)
@@ -69,31 +106,7 @@ def gather_across(
         if hint := source.hint():
             raise type(error)(f"across cannot read this table.{hint}") from error
         raise
-    axis = axis_of(x, clock, options)
-    roles = [role for role in (*PER_POINT, "where") if role in args]
-    others = {role: per_pair(source, args[role], role, axis, (y, x)) for role in roles}
-    refs = {role: field.ref for role, field in {"x": x, "y": y, **others}.items()}
-    time = _time(source, args.get("time"), Time(x, axis.clock), y.labels)
-    order = find_order(Time(x, axis.clock), time, PAIRS, None, options)
-    x = order.x
-    if time is not None and "time" in args:
-        refs["time"] = time.field.ref
-    seasons = _seasons(source, args["season"], time, y.labels) if "season" in args else None
-    if seasons is not None:
-        refs["season"] = seasons.field.ref
-    others |= timing_fields(time, order, seasons, options)
-    check_pairs(y, [x, *others.values(), *([time.field] if time else [])])
-    notes = unit_notes(x, [y], others, axis)
-    notes.order = order.words
-    if x_cols is None:
-        ticks = x.data.astype(np.int64) if x.data.dtype.kind in "mM" else x.data
-        notes.x_values = json.dumps({"dtype": x.data.dtype.name, "values": ticks.tolist()})
-    if isinstance(source, PandasSource):
-        index = source.obj.index
-        names = [None if name is None else str(Name(name)) for name in index.names]
-        notes.rows = json.dumps([] if names == [None] and index.dtype.kind in "iu" else names)
-    record = Record("across", options, axis, refs, notes)
-    return Inputs(record, x, [y], others, PAIRS, None, time, seasons, order.rows_may_tell)
+    return x, clock, y
 
 
 def _time(source: Source, arg: Argument, x: Time, y_labels: list[Label]) -> Time | None:
@@ -154,8 +167,8 @@ def _choose(source: Source, x_cols: Argument, x_values: Argument, args: Keywords
     given += _season_columns(source, args.get("season"))
     names = [item for item in given if is_label(item) and source.has(item)]
     # A column that is passed as itself has a job too.
-    own = [item for item in given if isinstance(item, (pd.Series, xr.DataArray))]
-    taken = [*map(Name, names), *(source.given(item, "y_cols", ()).ref for item in own)]
+    columns = [item for item in given if isinstance(item, (pd.Series, xr.DataArray))]
+    taken = [*map(Name, names), *(source.given(item, "y_cols", ()).ref for item in columns)]
     if x_cols is None and x_values is None:
         return series_in(source, unused(source, (), taken))
     listed = source.as_list(x_cols)
@@ -269,14 +282,14 @@ def per_pair(source: Source, arg: Argument, role: str, axis: Axis, like: Sequenc
     return stack([per_point(source, item, role, axis, ()) for item in items], role)
 
 
-def matched_columns(own: list[Label], like: Sequence[Field], role: str) -> list[Label]:
-    known = set(own)
+def matched_columns(labels: list[Label], like: Sequence[Field], role: str) -> list[Label]:
+    known = set(labels)
     for field in like:
         if known.issuperset(field.labels):
             return field.labels
     wanted = like[0].labels
-    if len(own) == len(wanted) and known.isdisjoint(wanted):
-        return own
+    if len(labels) == len(wanted) and known.isdisjoint(wanted):
+        return labels
     raise ValueError(
         f"{role} has no column {next(label for label in wanted if label not in known)!r}: give "
         "it the labels of y_cols, or pass `.to_numpy()` to go by position"

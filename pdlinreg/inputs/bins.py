@@ -87,7 +87,9 @@ class Bins:
         codes, stamps = distinct_stamps(values, what)
         if not len(stamps):
             return codes, stamps.rename(name)
-        ones, origin, offset, marks = pd.Series(1, stamps), self.origin, self.offset, self.span
+        ones = pd.Series(1, stamps)
+        origin, offset = self.origin, self.offset
+        marks = self.span
         if edge is None and isinstance(values.dtype, pd.PeriodDtype):
             edge = self._edge_before_periods(min([*marks, stamps[0]]))
         if edge is not None:
@@ -112,9 +114,9 @@ class Bins:
         if self.freq.n == 1 or self.closed != "right" or not isinstance(first, pd.Timestamp):
             return None
         one = self.freq.base
-        return (
-            None if isinstance(one, pd.offsets.Tick) else one.rollforward(first.normalize()) - one
-        )
+        if isinstance(one, pd.offsets.Tick):
+            return None
+        return one.rollforward(first.normalize()) - one
 
 
 def distinct_stamps(values: Values, what: str) -> Coded:

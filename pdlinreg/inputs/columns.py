@@ -53,7 +53,9 @@ def other_numbers(
 
 def _first_obstacle(source: Source, columns: Mapping[Label, Holding], role: str) -> str:
     """What keeps the first column that is mostly numbers from being read, and the remedy."""
-    for name in (name for name, held in columns.items() if held == "mostly numbers"):
+    for name, held in columns.items():
+        if held != "mostly numbers":
+            continue
         try:
             source.named(name, f"{role}={name!r}").convert(to_numbers)
         except OddText as error:
@@ -75,9 +77,9 @@ def series_in(source: Source, columns: Mapping[Label, Holding]) -> list[Label]:
     """The columns of one pattern whose labels hold an x, for `across`."""
     parsed = {label: parse_label(label) for label in columns}
     families: dict[str, list[Label]] = {}
-    for label, own in parsed.items():
-        if own.parts:
-            families.setdefault(own.pattern, []).append(label)
+    for label in columns:
+        if parsed[label].parts:
+            families.setdefault(parsed[label].pattern, []).append(label)
     if not families:
         raise NothingToFit(f"across found no column whose label holds a number or time. {WAY_OUT}")
 
@@ -85,7 +87,8 @@ def series_in(source: Source, columns: Mapping[Label, Holding]) -> list[Label]:
         return sum(columns[label] in _NUMERIC for label in family), len(family)
 
     chosen = max(families.values(), key=rank)
-    members, order = set(chosen), list(columns)
+    members = set(chosen)
+    order = list(columns)
     among = set(order[order.index(chosen[0]) : order.index(chosen[-1])])
     others = [
         label
@@ -93,19 +96,19 @@ def series_in(source: Source, columns: Mapping[Label, Holding]) -> list[Label]:
         if label not in members and held in _NUMERIC and _has_values(source, label)
     ]
     x, clock = read_labels(chosen)
-    stem = set.intersection(*({word for word in words_in(label) if word[1:]} for label in chosen))
+    stem = set.intersection(*map(_long_words, chosen))
     is_calendar = clock.timed or are_years(x)
     # What a label says beyond the stem that the series shares, such as "pop" in pop_2000.
-    says = {k: {w for w in words_in(k) if w[1:] and w not in stem} for k in others}
+    says = {label: _long_words(label) - stem for label in others}
     others = [label for label in others if not says[label] & _SUMMARIES]
     for label in others:
-        own = parsed[label]
+        pattern, parts = parsed[label]
         # Beside years, "area_km2" and "may_rain" are names. Beside weeks, "t0" is a visit.
-        only_a_name = is_calendar and len(families.get(own.pattern, ())) < 2
-        only_a_name &= all(part.ends_a_name or str(part.value).isalpha() for part in own.parts)
-        if own.parts and not only_a_name:
+        only_a_name = is_calendar and len(families.get(pattern, ())) < 2
+        only_a_name &= all(part.ends_a_name or str(part.value).isalpha() for part in parts)
+        if parts and not only_a_name:
             _refuse_rival(chosen[0], label)
-        names_a_moment = "baseline" in says[label] or says[label] and says[label] <= _MOMENTS
+        names_a_moment = "baseline" in says[label] or (says[label] and says[label] <= _MOMENTS)
         is_bare_stem = not is_calendar and stem and set(words_in(label)) == stem
         if label in among or names_a_moment or is_bare_stem:
             raise ValueError(
@@ -117,6 +120,10 @@ def series_in(source: Source, columns: Mapping[Label, Holding]) -> list[Label]:
     numbers = [k for k in others if source.named(k, "y").data.dtype.kind != "b"]
     warn_of_left_out(numbers + unread, "y_cols")
     return chosen
+
+
+def _long_words(label: Label) -> set[str]:
+    return {word for word in words_in(label) if len(word) > 1}
 
 
 def _has_values(source: Source, label: Label) -> bool:
@@ -138,7 +145,8 @@ def _refuse_rival(chosen: Label, other: Label) -> None:
 def partners_of(source: Source, x_cols: Sequence[Label], taken: Iterable[Ref]) -> list[Label]:
     """The y of `across`, where only `x_cols` is named: the other columns, if they pair up."""
     y_cols = other_numbers(source, (), taken, "y_cols", len(x_cols))
-    xs, ys = (_numbers_in(labels) for labels in (x_cols, y_cols))
+    xs = _numbers_in(x_cols)
+    ys = _numbers_in(y_cols)
     if xs is None or (ys is not None and np.array_equal(xs, ys)):
         return y_cols
     problem = f"across took {listing(x_cols, 3)} as x_cols, and the other columns, "

@@ -13,6 +13,7 @@ from ..vocabulary.aliases import Label, Values
 from .text_keys import distinct_text, is_long_text
 
 Coded = tuple[np.ndarray, pd.Index]
+_SLOTS_PER_VALUE = 4  # at most, so that a table of every integer in the range stays small
 
 
 def factorize(values: Values, name: Label = None, keep_missing: bool = False) -> Coded:
@@ -23,15 +24,13 @@ def factorize(values: Values, name: Label = None, keep_missing: bool = False) ->
         values = values.astype(np.float32 if half else values.dtype.newbyteorder("="), copy=False)
         if values.dtype.kind in "iu" and values.size and (dense := _dense(values)):
             return dense[0], dense[1].rename(name)
-    codes, uniques = (
-        distinct_text(values)
-        if is_long_text(values)
-        else pd.factorize(cast(np.ndarray, values), sort=True)
-    )
-    codes, keys = (
-        codes.astype(np.int64, copy=False),
-        pd.Index(uniques, name=name, tupleize_cols=False),
-    )
+    uniques: Values | pd.Index
+    if is_long_text(values):
+        codes, uniques = distinct_text(values)
+    else:
+        codes, uniques = pd.factorize(cast(np.ndarray, values), sort=True)
+    codes = codes.astype(np.int64, copy=False)
+    keys = pd.Index(uniques, name=name, tupleize_cols=False)
     if keep_missing and (missing := codes < 0).any():
         first = pd.Index(values[missing][:1], name=name, dtype=keys.dtype)
         return np.where(missing, len(keys), codes), keys.append(first)
@@ -41,15 +40,17 @@ def factorize(values: Values, name: Label = None, keep_missing: bool = False) ->
 def _dense(values: np.ndarray) -> Coded | None:
     """Integers that lie close together need no hashing, which costs as much as the fit."""
     low, high = int(values.min()), int(values.max())
-    if high - low > 4 * values.size or high >= 2**63:
+    if high - low > _SLOTS_PER_VALUE * values.size or high >= 2**63:
         return None
-    codes = (
-        values.astype(np.int64, copy=False) - low if low else values.astype(np.int64, copy=False)
-    )
+    codes = values.astype(np.int64, copy=False)
+    if low:
+        codes = codes - low
     seen = np.zeros(high - low + 1, bool)
     seen[codes] = True
     keys = pd.Index((np.flatnonzero(seen).astype(np.int64) + low).astype(values.dtype))
-    return (codes if seen.all() else (seen.cumsum(dtype=np.int64) - 1)[codes]), keys
+    if not seen.all():
+        codes = (seen.cumsum(dtype=np.int64) - 1)[codes]
+    return codes, keys
 
 
 def cross(keys: Sequence[Coded]) -> Coded:
@@ -57,10 +58,11 @@ def cross(keys: Sequence[Coded]) -> Coded:
     codes, first = keys[0]
     if len(keys) == 1:
         return codes, first
-    kept = np.logical_and.reduce([own >= 0 for own, _ in keys])
-    combined, columns = codes[kept], [np.arange(len(first), dtype=np.int64)]
-    for own, level in keys[1:]:
-        combined, pairs = factorize(combined * len(level) + own[kept])
+    kept = np.logical_and.reduce([level_codes >= 0 for level_codes, _ in keys])
+    combined = codes[kept]
+    columns = [np.arange(len(first), dtype=np.int64)]
+    for level_codes, level in keys[1:]:
+        combined, pairs = factorize(combined * len(level) + level_codes[kept])
         earlier, latest = np.divmod(pairs.to_numpy(), max(len(level), 1))
         columns = [*(column[earlier] for column in columns), latest]
     codes = np.full(len(kept), -1, np.int64)
@@ -76,7 +78,9 @@ def is_sorted(values: np.ndarray, codes: np.ndarray | None, falling: bool = Fals
     turns = np.greater if falling else np.less
     present = values == values
     if values.ndim == 1 and not present.all():
-        values, codes = values[present], None if codes is None else codes[present]
+        values = values[present]
+        if codes is not None:
+            codes = codes[present]
     if not turns(values[1:], values[:-1]).any():
         return True
     if codes is None:

@@ -8,6 +8,9 @@ from ..values import text
 from ..values.labels import is_filler
 from ..vocabulary.aliases import Label
 
+_SEPARATORS = ";\t|"
+_SEARCHED = 100  # rows and columns, as a misplaced header lies near the top
+
 
 def reading_hint(frame: pd.DataFrame, name: Label = None) -> str:
     """Why `read_csv` may have missed a column of this name or, with no name, all the columns."""
@@ -15,13 +18,14 @@ def reading_hint(frame: pd.DataFrame, name: Label = None) -> str:
     if not labels:
         return ""
     unlabelled = 2 * sum(map(is_filler, labels[1:])) >= len(labels) - 1
-    for mark in ";\t|":
+    for mark in _SEPARATORS:
         pieces = [text.tidy(piece) for piece in ",".join(labels).split(mark)]
-        if len(pieces) > 1 and (str(name) in pieces if name is not None else mark in labels[0]):
+        explains = mark in labels[0] if name is None else str(name) in pieces
+        if len(pieces) > 1 and explains:
             return f" The columns were not split: give read_csv sep={mark!r}."
     if labels[0].startswith("#"):
         return ' The header is a comment line: give read_csv comment="#".'
-    top = frame.iloc[:100, :100]
+    top = frame.iloc[:_SEARCHED, :_SEARCHED]
     # Under a title, read_csv takes all but the last field for an index.
     top = top if isinstance(top.index, pd.RangeIndex) else top.reset_index(allow_duplicates=True)
     rows = [
@@ -29,16 +33,19 @@ def reading_hint(frame: pd.DataFrame, name: Label = None) -> str:
     ]
     widest = max(map(len, rows), default=0)
     for number, cells in enumerate(rows):
-        split = next((m for m in ";\t|" if len(labels) == 1 and cells and m in cells[0]), None)
-        is_header = unlabelled and (split or len(cells) >= max(widest - 1, 2))
-        if split:
-            cells = [text.tidy(piece) for piece in cells[0].split(split)]
-        if (
-            is_header
-            if name is None
-            else str(name) in cells and (unlabelled or not str(name).isdigit())
-        ):
-            options = f"header={number + 1}" + (f", sep={split!r}" if split else "")
+        separator = None
+        if len(labels) == 1 and cells:
+            separator = next((mark for mark in _SEPARATORS if mark in cells[0]), None)
+        if separator:
+            cells = [text.tidy(piece) for piece in cells[0].split(separator)]
+        if name is None:
+            is_header = unlabelled and (separator is not None or len(cells) >= max(widest - 1, 2))
+        else:
+            is_header = str(name) in cells and (unlabelled or not str(name).isdigit())
+        if is_header:
+            options = f"header={number + 1}"
+            if separator:
+                options += f", sep={separator!r}"
             return f" The header is lower down, in row {number}: give read_csv {options}."
     return ""
 

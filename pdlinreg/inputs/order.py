@@ -19,6 +19,9 @@ from .fields import Field, Groups
 from .grouping import is_sorted
 from .refs import Unnamed
 
+_SERIES_JUDGED = 4  # along each other dimension, so that a large x costs little to check
+_EVEN_STEP = 1.2  # times the least step, which lets months of 28 to 31 days count as even
+
 
 class Time(NamedTuple):
     """`field` holds ticks or numbers."""
@@ -64,12 +67,15 @@ def _tells_as_much(x: Time, index: Field, groups: Groups | None) -> bool:
     """Whether x counts time, never runs back along the index, and parts at least as many points."""
     if not x.clock.unit or x.field.dims != index.dims or is_lazy(x.field.data):
         return False
-    values, times = np.asarray(x.field.data), np.asarray(index.data)
+    values = np.asarray(x.field.data)
+    times = np.asarray(index.data)
     codes = groups.codes if groups and (groups.dim,) == index.dims else np.zeros(len(times))
     order = np.lexsort((values, times, codes))
     order = order[(values == values)[order]]
-    values, times, together = values[order], times[order], np.diff(codes[order]) == 0
-    x_ties, time_ties = ((own[1:] == own[:-1])[together].sum() for own in (values, times))
+    values, times = values[order], times[order]
+    together = np.diff(codes[order]) == 0
+    x_ties = (values[1:] == values[:-1])[together].sum()
+    time_ties = (times[1:] == times[:-1])[together].sum()
     return bool(x_ties <= time_ties and not (values[1:] < values[:-1])[together].any())
 
 
@@ -97,7 +103,7 @@ def _checked(x: Field, along: Dims, groups: Groups | None, se: str | None) -> Fi
 
 def _check_order(x: DuckArray, axes: int, codes: np.ndarray | None, message: str) -> DuckArray:
     """Judge x by its first few series, and hand it on."""
-    some = x[(slice(None),) * axes + (slice(4),) * (x.ndim - axes)]
+    some = x[(slice(None),) * axes + (slice(_SERIES_JUDGED),) * (x.ndim - axes)]
     columns = unmarked(some).reshape(math.prod(some.shape[:axes]), -1).T if some.size else some[:0]
     if not all(_could_be_time(series, codes) for series in columns):
         warn(message)
@@ -110,6 +116,6 @@ def _could_be_time(series: np.ndarray, codes: np.ndarray | None) -> bool:
     distinct, counts = np.unique(series[np.isfinite(series)], return_counts=True)
     steps = np.diff(distinct)
     # A clock's ticks are nearly all even, and nearly all as common as each other.
-    is_even = steps.size > 3 and np.quantile(steps, 0.75) < 1.2 * steps.min()
+    is_even = steps.size > 3 and np.quantile(steps, 0.75) < _EVEN_STEP * steps.min()
     is_balanced = np.ptp(np.quantile(counts, [0.2, 0.8])) == 0
-    return are_years(distinct // 1) and np.ptp(distinct) >= 1 or bool(is_even and is_balanced)
+    return (are_years(distinct // 1) and np.ptp(distinct) >= 1) or bool(is_even and is_balanced)

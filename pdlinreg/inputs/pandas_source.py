@@ -29,7 +29,8 @@ class PandasSource(Source):
     obj: pd.DataFrame | pd.Series
 
     def __init__(self, obj: pd.DataFrame | pd.Series) -> None:
-        self.obj, self.single = obj, isinstance(obj, pd.Series)
+        self.obj = obj
+        self.single = isinstance(obj, pd.Series)
         self.noun = "index level" if self.single else "column or index level"
         self._places: dict[str, int | None] = {}
 
@@ -64,7 +65,7 @@ class PandasSource(Source):
             return None
         if isinstance(place, (int, np.integer)):
             return int(place)
-        places = [k for k, own in enumerate(columns) if own == label]
+        places = [k for k, column in enumerate(columns) if column == label]
         if len(places) > 1:
             raise ValueError(
                 f"{len(places)} columns are labelled {label!r}: rename or drop all but one"
@@ -80,7 +81,8 @@ class PandasSource(Source):
         return reading_hint(self.obj, label) if isinstance(self.obj, pd.DataFrame) else ""
 
     def named(self, label: Label, what: str) -> Field:
-        place, obj = self._position(label), cast(pd.DataFrame, self.obj)
+        place = self._position(label)
+        obj = cast(pd.DataFrame, self.obj)
         values: pd.Index | pd.Series | np.ndarray
         if place is None:
             values = obj.index.get_level_values(obj.index.names.index(label))
@@ -92,7 +94,8 @@ class PandasSource(Source):
         return Field(plain(values), ROWS, what, label, Name(label))
 
     def given(self, values: Argument, role: str, along: Dims) -> Field:
-        index, name = self.obj.index, getattr(values, "name", None)
+        index = self.obj.index
+        name = getattr(values, "name", None)
         attrs = values.attrs if isinstance(values, (pd.Series, xr.DataArray)) else {}
         if (
             isinstance(values, xr.DataArray)
@@ -117,14 +120,13 @@ class PandasSource(Source):
             ref = Name(name)
         what = role if name is None else f"{role} ({name!r})"
         # A column carries its table's attrs, which speak of no column in particular.
-        own = {} if isinstance(ref, Name) else attrs
-        return Field(with_gaps(data, own, what), ROWS, what, name, ref)
+        attrs = {} if isinstance(ref, Name) else attrs
+        return Field(with_gaps(data, attrs, what), ROWS, what, name, ref)
 
     def itself(self) -> Field:
         name = cast(pd.Series, self.obj).name
-        what, ref = (
-            ("the Series", Unnamed.ARRAY) if name is None else (f"the Series {name!r}", Name(name))
-        )
+        what = "the Series" if name is None else f"the Series {name!r}"
+        ref = Unnamed.ARRAY if name is None else Name(name)
         return Field(with_gaps(plain(self.obj), self.obj.attrs, what), ROWS, what, name, ref)
 
     def x_and_dims(self, x: Argument, dim: Argument) -> tuple[Field, Dims]:
@@ -142,9 +144,10 @@ class PandasSource(Source):
         return Field(plain(index), ROWS, "x (the index)", index.name, Unnamed.INDEX), ROWS
 
     def indexes(self, along: Dims) -> list[Field]:
-        index = self.obj.index
-        levels = [index.get_level_values(k) for k in range(index.nlevels)]
-        return [Field(plain(own), ROWS, "the index", own.name, Unnamed.INDEX) for own in levels]
+        levels = index_levels(self.obj.index)
+        return [
+            Field(plain(level), ROWS, "the index", level.name, Unnamed.INDEX) for level in levels
+        ]
 
     def numbering(self, x: Field) -> Numbering | None:
         return numbering_of(self.obj.index) if x.ref is Unnamed.INDEX else None
@@ -176,11 +179,13 @@ class PandasSource(Source):
         check_distinct(keys, role)
         # As in pandas, only a Grouper that stands alone keeps the missing key.
         keep_missing = isinstance(by, pd.Grouper) and not vars(by)["dropna"]
-        coded, refs = [], list[Ref]()
+        coded = []
+        refs: list[Ref] = []
         for level, key in enumerate(keys):
             bins, field = self.key(key, role)
-            matched = known is not None and len(known) and level < known.nlevels
-            theirs = known.get_level_values(level) if known is not None and matched else None
+            theirs = None
+            if known is not None and len(known) and level < known.nlevels:
+                theirs = known.get_level_values(level)
             if bins is None:
                 keep_missing |= theirs is not None and theirs.hasnans
                 coded.append(factorize(field.data, field.name, keep_missing))
@@ -194,10 +199,9 @@ class PandasSource(Source):
     def key(self, key: Argument, role: str = "by") -> tuple[Bins | None, Field]:
         """The values of one key, and its bins if it has them."""
         if isinstance(key, Bins):
-            is_index = key.name is None
-            return key, self.x_and_dims(None, None)[0] if is_index else self.field(
-                Name(key.name), "by"
-            )
+            if key.name is None:
+                return key, self.x_and_dims(None, None)[0]
+            return key, self.field(Name(key.name), "by")
         if isinstance(key, dict):
             raise TypeError(
                 f"{role}={brief(key)} is not supported: pass `df.index.map(...)`, a name, a "
@@ -228,28 +232,44 @@ def evaluated(expression: Any, frame: Any) -> object:
 def numbering_of(index: pd.Index) -> Numbering:
     if index.names != [None] or index.dtype.kind not in "iu":
         return "labels"
-    complete = not len(index) or index.min() == 0 and index.max() == len(index) - 1
+    complete = not len(index) or (index.min() == 0 and index.max() == len(index) - 1)
     return "default" if complete and index.is_unique else "integers"
+
+
+def index_levels(index: pd.Index) -> list[pd.Index]:
+    return [index.get_level_values(k) for k in range(index.nlevels)]
+
+
+def combined_index(levels: list[pd.Index]) -> pd.Index:
+    """A MultiIndex of these levels, or the only one as it is."""
+    return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
+
+
+def same_index(one: pd.Index, other: pd.Index) -> bool:
+    """Whether the labels are equal. Names matter only where they tell levels apart."""
+    return one.equals(other) and (one.nlevels == 1 or one.names == other.names)
 
 
 def align(labelled: pd.Series, index: pd.Index, what: str) -> pd.Series:
     """A Series with its rows in the order of this index, matched by label."""
-    own = labelled.index
-    if own is index or own.equals(index) and (own.nlevels == 1 or own.names == index.names):
+    labels = labelled.index
+    if labels is index or same_index(labels, index):
         return labelled
-    if not own.is_unique:
-        label = own[own.duplicated()][0]
+    if not labels.is_unique:
+        label = labels[labels.duplicated()][0]
         raise ValueError(
             f"{what} cannot be aligned to the data, as its index repeats {brief(label)}. "
             "Give it the data's own index, or pass `.to_numpy()` to match by position"
         )
-    if None not in own.names and own.names != index.names and set(own.names) <= set(index.names):
-        levels = [index.get_level_values(index.names.index(name)) for name in own.names]
-        index = levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
-    if own.nlevels != index.nlevels or len(own) and len(index) and not index.isin(own).any():
+    names = labels.names
+    if None not in names and names != index.names and set(names) <= set(index.names):
+        index = combined_index([index.get_level_values(index.names.index(name)) for name in names])
+    if labels.nlevels != index.nlevels or (
+        len(labels) and len(index) and not index.isin(labels).any()
+    ):
         raise ValueError(
-            f"{what} shares no index label with the data: its index starts {own[:1].tolist()}, the "
-            f"data's {index[:1].tolist()}. Give it the data's index, or pass `.to_numpy()` to "
+            f"{what} shares no index label with the data: its index starts {labels[:1].tolist()}, "
+            f"the data's {index[:1].tolist()}. Give it the data's index, or pass `.to_numpy()` to "
             "match by position"
         )
     return labelled.reindex(index)
@@ -273,7 +293,7 @@ def _as_slice(places: list[int]) -> slice | list[int]:
 def _column(frame: pd.DataFrame, place: int) -> pd.Series | np.ndarray:
     """Two Series cost a sixth of a small fit, so take pandas' private short cut while it lasts."""
     short_cut = getattr(pd.DataFrame, "_get_column_array", None)
-    array = short_cut and short_cut(frame, place)
+    array = None if short_cut is None else short_cut(frame, place)
     if type(array) is not np.ndarray:
         return frame.iloc[:, place]
     array = array.view()

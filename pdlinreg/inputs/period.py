@@ -15,12 +15,20 @@ from .gathering import Inputs
 from .order import Time
 from .timing import NAMED_SEASONS
 
+_AT_ONCE = 2**20  # values, so that the search for data makes no large temporaries
+_YEARS_SUFFICE = 3  # a period of this many years is named without its months and days
+
 
 def period_attrs(inputs: Inputs, y: Field) -> dict[str, str]:
     """Nothing, unless the times are dates or years that are at hand. See `naming.true_period`."""
-    time, x = inputs.time or Time(inputs.x, inputs.record.axis.clock), inputs.x
-    groups, where, weights = inputs.groups, inputs.others.get("where"), inputs.others.get("weights")
-    along_time = [time.field, x, *([where] if where else [])]
+    x = inputs.x
+    time = inputs.time or Time(x, inputs.record.axis.clock)
+    groups = inputs.groups
+    where = inputs.others.get("where")
+    weights = inputs.others.get("weights")
+    along_time = [time.field, x]
+    if where:
+        along_time.append(where)
     if any(f.dims != inputs.along or not isinstance(f.data, np.ndarray) for f in along_time):
         return {}
     if len(inputs.along) > 1 or (groups and groups.keys.name not in NAMED_SEASONS):
@@ -35,11 +43,13 @@ def period_attrs(inputs: Inputs, y: Field) -> dict[str, str]:
     pulls = np.ones(len(places))
     if weights and weights.dims == inputs.along and isinstance(weights.data, np.ndarray):
         pulls = np.nan_to_num(weights.data.astype(float))
-    codes, facts = groups.codes[used] if groups else np.zeros(used.size), []
-    for own in (used[codes == code] for code in np.unique(codes)):
-        if 0 < pulls[own].sum() < np.inf and np.isfinite(places[own]).all():
-            center = np.average(places[own], weights=pulls[own])
-            facts.append({"steps": len(own), "span": np.ptp(places[own]), "center": center})
+    codes = groups.codes[used] if groups else np.zeros(used.size)
+    facts = []
+    for code in np.unique(codes):
+        steps = used[codes == code]
+        if 0 < pulls[steps].sum() < np.inf and np.isfinite(places[steps]).all():
+            center = np.average(places[steps], weights=pulls[steps])
+            facts.append({"steps": len(steps), "span": np.ptp(places[steps]), "center": center})
     check = {"trimmed": not is_lazy(y.data), "groups": facts}
     return {"period": words, "period_check": json.dumps(check)}
 
@@ -48,7 +58,7 @@ def _with_data(steps: np.ndarray, y: Field, dim: object) -> np.ndarray:
     """These steps, without those at either end at which y has no value anywhere."""
     if is_lazy(y.data):
         return steps
-    values = y.arrange((dim, *(own for own in y.dims if own != dim)))
+    values = y.arrange((dim, *(other for other in y.dims if other != dim)))
     rest: list[slice | np.ndarray] = [slice(None)] * (values.ndim - 1)
 
     def first_with_data(order: np.ndarray) -> int:
@@ -58,7 +68,9 @@ def _with_data(steps: np.ndarray, y: Field, dim: object) -> np.ndarray:
             found = np.flatnonzero(~gaps.reshape(len(gaps), -1).all(1))
             if found.size:
                 return start + int(found[0])
-            start, size = start + size, min(2 * size, max(2**20 * size // max(gaps.size, 1), 1))
+            start += size
+            most_steps = max(_AT_ONCE * size // max(gaps.size, 1), 1)
+            size = min(2 * size, most_steps)
         return len(order)
 
     steps = steps[first_with_data(steps) :]
@@ -76,6 +88,6 @@ def _in_words(ends: np.ndarray, time: Time) -> str | None:
         return "{:.0f}\N{EN DASH}{:.0f}".format(*ends // 1)
     first, last = (str(end).replace("T", " ") for end in restore(ends, clock._replace(zone=None)))
     years = [end[: end.index("-", 1)] for end in (first, last)]
-    if int(years[1]) - int(years[0]) >= 3:
+    if int(years[1]) - int(years[0]) >= _YEARS_SUFFICE:
         return "\N{EN DASH}".join(years)
     return " to ".join(end.partition(" ")[0] for end in (first, last))

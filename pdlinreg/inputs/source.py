@@ -83,7 +83,7 @@ class Source(ABC):
     def holding(self, label: Label) -> Holding:
         return holding_of(self.named(label, f"y={label!r}").data)
 
-    def evaluate(self, function: Callable[..., object]) -> Any:
+    def evaluate(self, function: Callable[..., object]) -> object:
         return function(self.obj)
 
     def resolve(self, arg: Argument, role: str) -> Any:
@@ -161,7 +161,9 @@ class Source(ABC):
 
     def as_list(self, arg: Argument) -> list[Any] | None:
         """The items of an argument that lists columns, or None if it is one thing."""
-        if isinstance(arg, (list, pd.Index, range)) or isinstance(arg, tuple) and not self.has(arg):
+        if isinstance(arg, (list, pd.Index, range)) or (
+            isinstance(arg, tuple) and not self.has(arg)
+        ):
             return list(arg)
         if isinstance(arg, np.ndarray) and arg.ndim == 1 and arg.dtype.kind in "OUT":
             return arg.tolist()

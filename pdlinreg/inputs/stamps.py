@@ -27,9 +27,8 @@ def check_stamps(obj: xr.Dataset | xr.DataArray, name: Label, part: str, as_labe
     start, end = bounds.values.T
     if not ((time.values == end) & (start < end)).all():
         return
-    stamped, middle = (
-        getattr(xr.DataArray(times).dt, part).values for times in (end, start + (end - start) / 2)
-    )
+    stamped = getattr(xr.DataArray(end).dt, part).values
+    middle = getattr(xr.DataArray(start + (end - start) / 2).dt, part).values
     if not as_labels:
         stamped, middle = pd.factorize(stamped)[0], pd.factorize(middle)[0]
     if not np.array_equal(stamped, middle):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..vocabulary.aliases import Values
 
 NARROW_BYTES = 2**31 - 1  # of text that one array with 32-bit offsets can hold
 MANY = 2**19  # strings that pay for the kernel
+_MOST_THREADS = 8  # each has a table of strings to fill, and the tables must then be merged
 
 
 def is_long_text(values: Values) -> bool:
@@ -35,7 +37,7 @@ def distinct_text(values: Values) -> tuple[np.ndarray, Values]:
     whole = pyarrow.array(values)
     if whole.nbytes > NARROW_BYTES:  # only the offsets are copied
         whole = whole.cast(pyarrow.large_string())
-    step = -(-len(whole) // min(threads.thread_count(), 8))
+    step = math.ceil(len(whole) / min(threads.thread_count(), _MOST_THREADS))
     chunks = getattr(whole, "chunks", [whole])
     if len(chunks) > 2 and len(whole) < len(chunks) * MANY:  # each piece has a table to fill
         chunks = [whole.combine_chunks()]
@@ -44,7 +46,8 @@ def distinct_text(values: Values) -> tuple[np.ndarray, Values]:
     codes = np.empty(len(whole), np.int64)
 
     def number(k: int) -> np.ndarray:
-        piece, width = pieces[k], np.int32 if whole.type == pyarrow.string() else np.int64
+        piece = pieces[k]
+        width = np.int32 if whole.type == pyarrow.string() else np.int64
         _, offsets, data = piece.buffers()
         edges = np.frombuffer(offsets, width, piece.offset + len(piece) + 1)[piece.offset :]
         return number_strings(
@@ -56,13 +59,13 @@ def distinct_text(values: Values) -> tuple[np.ndarray, Values]:
     kinds = [
         pyarrow.Array.from_buffers(
             piece.type, len(piece), [None, *piece.buffers()[1:]], offset=piece.offset
-        ).take(own)
-        for piece, own in zip(pieces, firsts, strict=True)
+        ).take(first_rows)
+        for piece, first_rows in zip(pieces, firsts, strict=True)
     ]
     found = pyarrow.concat_arrays(kinds).dictionary_encode()
     order = pyarrow.compute.sort_indices(found.dictionary).to_numpy().astype(np.int64)
     ranks = np.argsort(order)[found.indices.to_numpy()].astype(np.int64)
-    new = np.split(ranks, np.cumsum([len(own) for own in firsts]))
+    new = np.split(ranks, np.cumsum([len(first_rows) for first_rows in firsts]))
     threads.run(lambda k: renumber(new[k], codes[starts[k] : starts[k + 1]]), range(len(pieces)))
     keys = found.dictionary.take(order)
     if whole.null_count:

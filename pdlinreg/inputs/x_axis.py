@@ -18,6 +18,9 @@ from .fields import Field
 from .refs import Unnamed
 from .source import Source
 
+_STEPS_COMPARED = 1000  # values from the start of x, which are enough to show a constant factor
+_SAME_RATIO = 0.01  # ratios of steps that differ by less than this share are taken as equal
+
 
 def axis_of(x: Field, clock: Clock, options: Options, is_index: bool = False) -> Axis:
     """The axis of an x that has been read, with whatever says what its numbers count."""
@@ -37,7 +40,7 @@ def counting(x: Field, clock: Clock, is_index: bool) -> Clock:
     if str(x.attrs.get("units", "1")) not in ("1", ""):
         unit = unit_in_attribute(x.attrs["units"])
         calendar = x.attrs.get("calendar") if unit else None
-        return Clock(calendar=calendar and str(calendar).lower(), unit=unit)
+        return Clock(calendar=str(calendar).lower() if calendar else calendar, unit=unit)
     # np.log(df.year) is still called "year", so only a name that is its own counts.
     unit = None if x.name is None or x.ref is Unnamed.ARRAY else unit_in_name(str(x.name))
     may_be_years = is_index and (x.name in (None, "index") or names_a_time(x.name))
@@ -72,10 +75,18 @@ def _is_multiple(x: Field, other: Field) -> bool:
         return False
     if is_lazy(x.data) or is_lazy(other.data) or other.data.dtype.kind not in "iuf":
         return False
-    ours, theirs = (np.diff(np.asarray(own.data).flat[:1000].astype(float)) for own in (x, other))
+    ours = _first_steps(x)
+    theirs = _first_steps(other)
     known = np.isfinite(ours + theirs) & (theirs != 0)
     ratios = abs(ours[known] / theirs[known])
-    return bool(ratios.size and np.ptp(ratios) < 0.01 * ratios[0] and abs(ratios[0] - 1) > 0.01)
+    if not ratios.size:
+        return False
+    is_constant = np.ptp(ratios) < _SAME_RATIO * ratios[0]
+    return bool(is_constant and abs(ratios[0] - 1) > _SAME_RATIO)
+
+
+def _first_steps(field: Field) -> np.ndarray:
+    return np.diff(np.asarray(field.data).flat[:_STEPS_COMPARED].astype(float))
 
 
 def check_packed_units(x: Field) -> None:

@@ -26,7 +26,8 @@ class XarraySource(Source):
     obj: xr.Dataset | xr.DataArray
 
     def __init__(self, obj: xr.Dataset | xr.DataArray) -> None:
-        self.obj, self.single = obj, isinstance(obj, xr.DataArray)
+        self.obj = obj
+        self.single = isinstance(obj, xr.DataArray)
         self.noun = "coordinate" if self.single else "variable or coordinate"
         # Looking one up as a DataArray would walk over all the others.
         self.variables: dict[Hashable, xr.Variable] = {}
@@ -112,14 +113,16 @@ class XarraySource(Source):
             self._check_sizes(dict(zip(dims, data.shape, strict=True)), role)
             return Field(data, dims, role, attrs=units)
         self.admit(values, role)
-        name, ref = values.name, Unnamed.ARRAY
-        what = role if name is None else f"{role} ({name!r})"
+        name = values.name
+        if name is None:
+            return _field(values, role, None, Unnamed.ARRAY)
+        what = f"{role} ({name!r})"
         # np.log(ds.x) is still called "x", so a name alone does not make it that variable.
-        for label in [name, *(f"{dim}.{name}" for dim in values.dims)] if name is not None else []:
+        for label in [name, *(f"{dim}.{name}" for dim in values.dims)]:
             if self.has(label) and _same(self.obj[label], values):
                 self._check_stamps(label, what)
                 return _field(values, what, name, Name(label))
-        return _field(values, what, name, ref)
+        return _field(values, what, name, Unnamed.ARRAY)
 
     def _only(self, along: Dims, role: str) -> Hashable:
         dims = along or tuple(self.obj.dims)
@@ -140,7 +143,8 @@ class XarraySource(Source):
 
     def admit(self, other: xr.Dataset | xr.DataArray, role: str) -> None:
         """Insist that another object's coordinates agree with ours, and adopt its new ones."""
-        new, theirs = set(other.sizes) - set(self.sizes), other.coords.to_dataset()
+        new = set(other.sizes) - set(self.sizes)
+        theirs = other.coords.to_dataset()
         for name, coordinate in theirs.variables.items():
             ours = self.frame.variables.get(name)
             if ours is None or not coordinate.ndim or not ours.ndim:
@@ -170,22 +174,23 @@ class XarraySource(Source):
         return _field(self.obj, f"the DataArray {name!r}", name, Name(name))
 
     def x_and_dims(self, x: Argument, dim: Argument) -> tuple[Field, Dims]:
-        own = tuple(self.obj.dims)
+        dims = tuple(self.obj.dims)
         along: Dims = ()
         if dim is not None:
-            listed = dim if isinstance(dim, (list, tuple)) and dim not in own else [dim]
+            listed = dim if isinstance(dim, (list, tuple)) and dim not in dims else [dim]
             along = cast(Dims, tuple(listed))
             check_distinct(along, "dim")
         for name in along:
-            if not is_label(name) or name not in own:
-                raise NoSuchName(f"dim={brief(name)} is no dimension.{suggest(name, own)}")
+            if not is_label(name) or name not in dims:
+                raise NoSuchName(f"dim={brief(name)} is no dimension.{suggest(name, dims)}")
         if x is None:
-            if len(along or own) != 1:
+            candidates = along or dims
+            if len(candidates) != 1:
                 raise ValueError(
-                    f"x=None needs one dimension to take x from, but there are {along or own}: "
+                    f"x=None needs one dimension to take x from, but there are {candidates}: "
                     "pass x or dim"
                 )
-            x = (along or own)[0]
+            x = candidates[0]
         field = self.field(x, "x", along)
         if not along and len(field.dims) != 1:
             raise ValueError(
@@ -257,9 +262,9 @@ def _field(array: xr.DataArray | xr.Variable, what: str, label: Label, ref: Ref)
 
 def _typed_index(array: xr.DataArray) -> object:
     """The values, from the index if it keeps a zone or period that the variable may have lost."""
-    own = array.xindexes.get(array.name) if array.dims == (array.name,) else None
-    if isinstance(own, xr.indexes.PandasIndex):
-        index = own.to_pandas_index()
+    xindex = array.xindexes.get(array.name) if array.dims == (array.name,) else None
+    if isinstance(xindex, xr.indexes.PandasIndex):
+        index = xindex.to_pandas_index()
         typed = isinstance(index.dtype, (pd.DatetimeTZDtype, pd.PeriodDtype))
         if typed and array.variable.equals(array.coords[array.name].variable):
             return index
@@ -271,8 +276,10 @@ def _same(one: xr.DataArray, two: xr.DataArray) -> bool:
     if one.dims != two.dims:
         return False
     if one.chunks or two.chunks:
-        first, second = (dequantified(array.data)[0] for array in (one, two))
-        return getattr(first, "name", 1) == getattr(second, "name", 2)
+        first = dequantified(one.data)[0]
+        second = dequantified(two.data)[0]
+        # Dask names an array after how it is computed.
+        return hasattr(first, "name") and hasattr(second, "name") and first.name == second.name
     if one.data is two.data:
         return True
     head = dict.fromkeys(one.dims[:1], slice(1))  # a cheap way out for large fields that differ
