@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.fields import Field
-from ..inputs.pandas_source import align, numbering_of
+from ..inputs.pandas_source import align, combined_index, numbering_of, same_index
 from ..inputs.record import Record
 from ..inputs.refs import Name, names_in, plain_name
 from ..inputs.source import Numbering
 from ..values.numbers import is_lazy, is_real
+from ..values.time_units import FIRST_FULL_YEAR
 from ..vocabulary.aliases import Label
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.wording import brief, listing, warn
@@ -25,11 +26,14 @@ from .line import Line
 def places_of(keys: pd.Index, wanted: pd.Index, what: str) -> np.ndarray:
     """Where each wanted key stands among a line's, or −1. Keys of another type are an error."""
     for level in range(keys.nlevels):
-        ours, theirs = (index.get_level_values(level).dropna().unique() for index in (keys, wanted))
-        unknown = theirs[ours.get_indexer(theirs) < 0] if _kinds(ours) & _kinds(theirs) else theirs
+        ours = keys.get_level_values(level).dropna().unique()
+        theirs = wanted.get_level_values(level).dropna().unique()
+        comparable = bool(_kinds(ours) & _kinds(theirs))
+        unknown = theirs[ours.get_indexer(theirs) < 0] if comparable else theirs
+        # Keys such as 1 and "1" differ only in their type.
         alike = set(map(str, ours)).intersection(map(str, unknown)) if len(unknown) else set()
         dtype = "str" if _kinds(ours) == {"text"} else str(ours.dtype)
-        if len(ours) and len(theirs) and (alike or not _kinds(ours) & _kinds(theirs)):
+        if len(ours) and len(theirs) and (alike or not comparable):
             raise ValueError(
                 f"{what} holds {' and '.join(sorted(_kinds(unknown)))} such as "
                 f"{brief(unknown[0])}, but the line has {' and '.join(sorted(_kinds(ours)))} "
@@ -42,7 +46,9 @@ def _kinds(keys: pd.Index) -> set[str]:
     def kind(key: object) -> str:
         if isinstance(key, (dt.date, np.datetime64)):
             return "zoned dates" if getattr(key, "tzinfo", None) else "dates"
-        return "text" if isinstance(key, str) else "numbers" if is_real(key) else type(key).__name__
+        if isinstance(key, str):
+            return "text"
+        return "numbers" if is_real(key) else type(key).__name__
 
     mixed = keys.dtype == object or isinstance(keys.dtype, pd.CategoricalDtype)
     return set(map(kind, keys if mixed else keys[:1]))
@@ -57,41 +63,42 @@ def matching_rows(
     theirs = _keys_in(data, [k for k in getattr(data, "columns", []) if plain_name(k) in ours])
     used = names_in(record.refs.values())
     shared = [name for name in ours if name in theirs and name not in used]
-    if fitted_on and set(map(plain_name, fitted_on)) <= set(shared):
-        shared = [str(plain_name(name)) for name in fitted_on]
-    elif unique := [
-        name for name in shared if ours[name].is_unique and ours[name].dtype.kind != "f"
-    ]:
-        shared = unique[:1]
-    else:
-        shared = [name for name in shared if ours[name].dtype.kind != "f"] or shared
+    shared = _best_keys(shared, ours, fitted_on)
     if not shared:
         # `reset_index` moves an index that has no name to this column.
         moved = "index" in ours and numbering_of(fits.index) == "default"
         return _by_index(ours["index"].rename(None) if moved else fits.index, data.index, fitted_on)
-    own, wanted = (
-        pd.MultiIndex.from_arrays([keys[name] for name in shared])
-        if shared[1:]
-        else keys[shared[0]]
-        for keys in (ours, theirs)
-    )
-    if own.is_unique:
-        places = places_of(own, wanted, f"the data's {listing(shared)}")
-        if len(own) and len(wanted) and (places < 0).all():
+    line_keys = combined_index([ours[name] for name in shared])
+    wanted = combined_index([theirs[name] for name in shared])
+    if line_keys.is_unique:
+        places = places_of(line_keys, wanted, f"the data's {listing(shared)}")
+        if len(line_keys) and len(wanted) and (places < 0).all():
             raise ValueError(
                 f"line and the data share no value of {listing(shared)}: pass the rows that were "
                 "fitted, or drop that column from one of them"
             )
         return places
     rows = _by_index(fits.index, data.index, fitted_on)
-    places = np.arange(len(own)) if isinstance(rows, slice) else rows
+    places = np.arange(len(line_keys)) if isinstance(rows, slice) else rows
     known = places >= 0
-    if not own[places[known]].equals(wanted[known]):
+    if not line_keys[places[known]].equals(wanted[known]):
         raise ValueError(
             f"the rows of line and the data disagree on {listing(shared)}, which is not enough to "
             "tell rows apart. Fit with a key for each row as the index, and keep it in both"
         )
     return places
+
+
+def _best_keys(
+    shared: list[str], keys: dict[str, pd.Index], fitted_on: list[str | None] | None
+) -> list[str]:
+    """The keys to match by: those of the fit, or else one that is unique. Floats come last."""
+    if fitted_on and set(map(plain_name, fitted_on)) <= set(shared):
+        return [str(plain_name(name)) for name in fitted_on]
+    unique = [name for name in shared if keys[name].is_unique and keys[name].dtype.kind != "f"]
+    if unique:
+        return unique[:1]
+    return [name for name in shared if keys[name].dtype.kind != "f"] or shared
 
 
 def shared_key_columns(fits: pd.DataFrame, others: pd.DataFrame, record: Record) -> list[str]:
@@ -124,21 +131,25 @@ def _keys_in(table: pd.DataFrame | pd.Series, columns: Sequence[Label]) -> dict[
 
 
 def _by_index(
-    own: pd.Index, index: pd.Index, fitted_on: list[str | None] | None
+    line_index: pd.Index, index: pd.Index, fitted_on: list[str | None] | None
 ) -> np.ndarray | slice:
-    numbered = [numbering_of(labels) != "labels" for labels in (own, index)]
-    if len(own) and len(index) and (any(numbered) and (fitted_on or not all(numbered))):
-        key = listing(
-            fitted_on or [n for labels in (own, index) for n in labels.names if n] or ["index"]
-        )
+    numbered = [numbering_of(labels) != "labels" for labels in (line_index, index)]
+    if len(line_index) and len(index) and any(numbered) and (fitted_on or not all(numbered)):
+        index_names = [name for name in (*line_index.names, *index.names) if name]
+        key = listing(fitted_on or index_names or ["index"])
         raise ValueError(
             f"line and the data would be matched by row number, but their rows are known by {key}: "
             "give both that index, or both that column"
         )
-    if own.equals(index) and (own.nlevels == 1 or own.names == index.names):
+    if same_index(line_index, index):
         return slice(None)
-    places = align(pd.Series(np.arange(len(own)), own), index, "line").fillna(-1).to_numpy(np.int64)
-    if len(own) == len(index) and numbering_of(own) == "default" and (places < 0).any():
+    rows = pd.Series(np.arange(len(line_index)), line_index)
+    places = align(rows, index, "line").fillna(-1).to_numpy(np.int64)
+    if (
+        len(line_index) == len(index)
+        and numbering_of(line_index) == "default"
+        and (places < 0).any()
+    ):
         warn(
             "line has as many rows as the data, but other row numbers, and was matched by those. "
             "If its index was reset, put it back with `line.set_axis(data.index)`"
@@ -148,7 +159,8 @@ def _by_index(
 
 def check_numbering(line: Line, x: Field, numbering: Numbering) -> None:
     """Refuse an index as x if one side has row numbers and the other has not."""
-    fitted_on, values = line.record.notes.x_index, x.data
+    fitted_on = line.record.notes.x_index
+    values = x.data
     if not values.size or values.dtype.kind not in "iuf" or is_lazy(values):
         return
     way_out = "Give the data the right index, or pass x= to say what x is"
@@ -164,11 +176,12 @@ def check_numbering(line: Line, x: Field, numbering: Numbering) -> None:
         return
     if fitted_on == "rows":
         return
-    center, last = line.least_center(), values.max()
+    center = line.least_center()
+    last = values.max()
     named = isinstance(line.record.refs["x"], Name)
     problem = f"the line was fitted to labels, but {x.what} seems to hold row numbers"
-    far_from_years = center >= 1000 and last < center / 2
+    far_from_years = center >= FIRST_FULL_YEAR and last < center / 2
     if far_from_years or (fitted_on and numbering == "default" and (named or last < center)):
         raise ValueError(f"{problem}. {way_out}")
-    if fitted_on and (numbering == "default" or (named and last < 1000)):
+    if fitted_on and (numbering == "default" or (named and last < FIRST_FULL_YEAR)):
         warn(f"{problem}, which were taken as x. {way_out}")

@@ -17,7 +17,7 @@ from ..inputs.source import Source
 from ..values.axis import smallest
 from ..values.numbers import is_lazy
 from ..values.spellings import NO_PRECEDENT, Precedent
-from ..values.time_units import unit_ns
+from ..values.time_units import FIRST_FULL_YEAR, unit_ns
 from ..vocabulary.aliases import DuckArray
 from .binding import Target
 
@@ -62,7 +62,8 @@ class Line(ABC):
 
     def precedent(self) -> Precedent:
         """How this line's own x was read."""
-        axis, year = self.record.axis, np.nan
+        axis = self.record.axis
+        year = np.nan
         if axis.clock.kind == "date":
             since_1970 = axis.origin + self.least_center() * float(axis.x_unit_ns or 1)
             year = 1970 + since_1970 / unit_ns("year", axis.clock.calendar)
@@ -75,7 +76,8 @@ class Line(ABC):
         if x.dtype.kind not in "biufmM":
             return self.precedent()
         is_short = self.record.axis.clock.spelling == "short year"
-        if is_short and x.dtype.kind in "iuf" and not is_lazy(x) and (smallest(x) or 0) >= 1000:
+        has_numbers = x.dtype.kind in "iuf" and not is_lazy(x)
+        if is_short and has_numbers and (smallest(x) or 0) >= FIRST_FULL_YEAR:
             raise ValueError(
                 f"x holds {smallest(x):g}, but the line was fitted to years of two digits: give "
                 "x with two digits as well"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,9 @@ from .binding import Binding, MissingArgument, Needs, Points, Target, recorded
 from .keys import check_numbering, places_of
 from .line import Line
 from .paired import paired_points
+
+# A measurement's uncertainty that is given in one form replaces what was recorded in the other.
+_OTHER_FORM = {"x_sd": "x_var", "x_var": "x_sd", "y_sd": "y_var", "y_var": "y_sd"}
 
 
 class XMismatch(TypeError, ValueError):
@@ -75,12 +77,15 @@ def check_given(given: Keywords, line: Line, used: Sequence[str]) -> None:
 
 
 def _points(source: Source, line: Line, given: Keywords, needs: Needs) -> Points:
-    axis, x, along = line.record.axis, None, cast(Dims, ())
+    axis = line.record.axis
     clock = axis.clock
+    x = None
+    along: Dims = ()
     if needs.x:
         x = _x(source, line, given.get("x"))
         ticks, clock = to_x(x.data, x.what, line.precedent_for(x.data))
-        x, along = x.holding(ticks), x.dims
+        x = x.holding(ticks)
+        along = x.dims
     find = _one_y if line.ys is None else _many_y
     targets = find(source, line, given.get("y"), needs.y, along)
     return Points(
@@ -134,7 +139,8 @@ def on_clock(x: Field, clock: Clock, fitted_with: Clock) -> tuple[Field, Clock]:
         return x, clock
     if not is_lazy(x.data) and smallest(x.data) is None:
         return x.holding(np.full(x.data.shape, np.nan)), NUMBER
-    raise (ValueError if clock.kind == fitted_with.kind else XMismatch)(
+    error = ValueError if clock.kind == fitted_with.kind else XMismatch
+    raise error(
         f"{x.what} holds {clock}, but the line was fitted to {fitted_with}: convert x to match, "
         "or fit again"
     )
@@ -155,7 +161,7 @@ def _weights_and_errors(
 ) -> Fields:
     found = {}
     for role in (*needs.must, *needs.may):
-        other_form = {"var": role[:2] + "sd", "sd": role[:2] + "var"}.get(role[2:])
+        other_form = _OTHER_FORM.get(role)
         if role in given:
             found[role] = read(given[role], role)
         elif role in record.refs and other_form not in given:
@@ -187,7 +193,8 @@ def _groups(source: Source, line: Line, arg: Argument, along: Dims) -> Groups:
 
 
 def _one_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims) -> list[Target]:
-    record, ref = line.record, line.record.refs["y"]
+    record = line.record
+    ref = record.refs["y"]
     y: Field | None = None
     if need_y and source.is_amount(arg) and (not source.single or not along):
         y = Field(np.asarray(arg), (), f"y={arg!r}")
@@ -210,15 +217,16 @@ def _one_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims)
 def _many_y(source: Source, line: Line, arg: Argument, need_y: bool, along: Dims) -> list[Target]:
     assert line.ys is not None
     if need_y and not along and source.is_amount(arg) and Name(arg) not in line.ys:  # a threshold
-        y, tables = Field(np.asarray(arg), (), f"y={arg!r}"), line.parameters(source, line.ys)
+        y = Field(np.asarray(arg), (), f"y={arg!r}")
+        tables = line.parameters(source, line.ys)
         names = [source.own_label(name) for name in line.ys]
         if source.stacks_y:
             return [Target(names, y, tables[0])]
         return [Target(name, y, table) for name, table in zip(names, tables, strict=True)]
     if source.single and arg is None and need_y and len(line.ys) > 1:
-        own = source.itself().name
-        arg = [own] if own is not None else None  # one with no name meets every line
-    listed = line.ys if arg is None else source.as_list(arg) or [arg]
+        y_name = source.itself().name
+        arg = [y_name] if y_name is not None else None  # one with no name meets every line
+    listed = line.ys if arg is None else (source.as_list(arg) or [arg])
     chosen = [Name(name) for name in listed]
     if not set(chosen) <= set(line.ys):
         if len(chosen) != len(line.ys):

@@ -14,6 +14,10 @@ from ..vocabulary.aliases import Attrs, Label
 from ..vocabulary.validation import is_number
 
 _SIDES = {"lat": "SN", "latitude": "SN", "lon": "WE", "longitude": "WE"}
+# How far fits may stray from a period and still be said to cover it.
+_LEAST_COVERAGE = 0.85  # of its steps, in the fullest fit, where the data have gaps
+_CENTER_SLACK = 0.51  # in steps: losing one step at an end moves the center by half of one
+_GAP_SLACK = 0.02  # of its span, as gaps move the center too
 
 
 def value_in_words(name: object, value: object, units: object = None, named: bool = True) -> str:
@@ -23,7 +27,10 @@ def value_in_words(name: object, value: object, units: object = None, named: boo
     sides = _SIDES.get(str(name).lower())
     if named and sides and is_number(value) and str(units or "deg").startswith("deg"):
         degrees = (value + 180) % 360 - 180
-        return f"{round(abs(degrees), 2):g}°{sides[int(degrees > 0)] if degrees else ''}"
+        side = ""
+        if degrees:
+            side = sides[1] if degrees > 0 else sides[0]
+        return f"{round(abs(degrees), 2):g}°{side}"
     if isinstance(value, np.datetime64):
         value = pd.Timestamp(value)
     words = f"{value:.5g}" if isinstance(value, (float, np.floating)) else str(value)
@@ -36,10 +43,11 @@ def value_in_words(name: object, value: object, units: object = None, named: boo
 def selection(fits: xr.Dataset, names: Iterable[Label]) -> list[str]:
     """The values of these scalar coordinates."""
     found = []
-    for name in (name for name in names if name in fits.coords):
-        own = fits[name]
-        value = own.values[()] if own.dtype.kind == "M" else own.item()
-        found.append(value_in_words(name, value, own.attrs.get("units")))
+    for name in names:
+        if name in fits.coords:
+            coordinate = fits[name]
+            value = coordinate.values[()] if coordinate.dtype.kind == "M" else coordinate.item()
+            found.append(value_in_words(name, value, coordinate.attrs.get("units")))
     return found
 
 
@@ -47,9 +55,9 @@ def selected_names(fits: xr.Dataset) -> list[Label]:
     """The scalar coordinates that say which part of the data this is."""
     return [
         name
-        for name, own in fits.coords.items()
-        if not own.ndim and not str(name).startswith(("forecast", "linreg_"))
-        if not own.attrs.keys() & {"grid_mapping_name", "crs_wkt", "spatial_ref"}
+        for name, coordinate in fits.coords.items()
+        if not coordinate.ndim and not str(name).startswith(("forecast", "linreg_"))
+        if not coordinate.attrs.keys() & {"grid_mapping_name", "crs_wkt", "spatial_ref"}
     ]
 
 
@@ -76,8 +84,11 @@ def _bears_out(
 ) -> bool:
     """Only if the period was `trimmed` to the times that have data can gaps be told from a cut."""
     steps, span = group["steps"], group["span"]
-    has_gaps = trimmed and counts.min() < counts.max()
-    if not (0.85 * steps if has_gaps else steps) <= counts.max() <= steps:
+    counts_differ = counts.min() < counts.max()
+    fewest = _LEAST_COVERAGE * steps if trimmed and counts_differ else steps
+    if not fewest <= counts.max() <= steps:
         return False
-    slack = 0.51 * span / max(steps - 1, 1) + (0.02 * span if counts.min() < counts.max() else 0)
+    slack = _CENTER_SLACK * span / max(steps - 1, 1)
+    if counts_differ:
+        slack += _GAP_SLACK * span
     return bool((abs(np.quantile(centers, [0.25, 0.75]) - group["center"]) <= slack).all())

@@ -21,8 +21,9 @@ from .line import Line
 
 def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> Points:
     """An x that is given may list columns or values."""
-    record, new_y = line.record, "y" in given
-    names: list = source.as_list(given["y"]) or [given["y"]] if new_y else each(record.refs["y"])
+    record = line.record
+    new_y = "y" in given
+    names: list = (source.as_list(given["y"]) or [given["y"]]) if new_y else each(record.refs["y"])
     y = None
     is_threshold = not needs.x and new_y and not source.has(names[0]) and source.is_amount(names[0])
     if needs.y and is_threshold:
@@ -32,7 +33,8 @@ def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> 
     elif needs.y:
         y = read_columns(source, names if new_y else recorded(record, "y"))
     labels = y.labels if y else [source.own_label(name) for name in names]
-    x, clock = None, record.axis.clock
+    x = None
+    clock = record.axis.clock
     if "x" in given:
         values = by_column(given["x"], labels, "x")
         items = source.as_list(values) or list(np.atleast_1d(cast(ArrayLike, values)))
@@ -76,9 +78,10 @@ def _recorded_x(
     known = new_y and all(Name(label) in fitted for label in labels)
     if record.refs["x"] is Unnamed.LABELS and new_y and not known:
         return read_pairs_x(source, None, None, labels, like=line.precedent())
-    places = (
-        [fitted[Name(k)] for k in labels] if known else list(range(len(each(record.refs["y"]))))
-    )
+    if known:
+        places = [fitted[Name(label)] for label in labels]
+    else:
+        places = list(range(len(each(record.refs["y"]))))
     if record.notes.x_values is None:
         columns = each(recorded(record, "x"))
         return read_pairs_x(

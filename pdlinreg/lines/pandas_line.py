@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.fields import Dim, Field, Fields
-from ..inputs.pandas_source import PandasSource
+from ..inputs.pandas_source import PandasSource, combined_index, index_levels
 from ..inputs.record import from_attrs
 from ..inputs.refs import Name, plain_name
 from ..inputs.source import Source
@@ -42,13 +42,14 @@ class PandasLine(Line):
             status = obj.get("status", status)
             obj = obj.drop("status", errors="ignore").astype(float).to_frame().T
         self.frame = obj.assign(status=status) if self.single else obj
-        if not (
-            self.single or record.verb == "rolling_fit" or not (record.many_y or self.key_names())
-        ):
+        has_one_fit_per_label = not self.single and record.verb != "rolling_fit"
+        if has_one_fit_per_label and (record.many_y or self.key_names()):
             self._read_index(self.key_names())
 
     def _read_index(self, keys: list[str | None]) -> None:
-        expected = keys + ["y_" if "y" in keys else "y"] * self.record.many_y
+        expected = list(keys)
+        if self.record.many_y:
+            expected.append("y_" if "y" in keys else "y")
         frame = with_tuples(self.frame)
         if list(map(plain_name, frame.index.names)) != list(map(plain_name, expected)):
             columns = {plain_name(name): name for name in frame.columns if name not in STATISTICS}
@@ -84,7 +85,8 @@ class PandasLine(Line):
 
     def by_group(self, ys: Sequence[Name] | None) -> Fields:
         """The statistics along `Dim.GROUP` and `Dim.Y`, as far as the line has those."""
-        frame, dims = self.frame, (Dim.GROUP,) * (self.keys is not None)
+        frame = self.frame
+        dims: Dims = () if self.keys is None else (Dim.GROUP,)
         if ys is None:
             return self.fields(slice(None), dims)
         group = np.zeros(len(frame), np.int64)
@@ -93,7 +95,8 @@ class PandasLine(Line):
         column = pd.Index(ys).get_indexer(pd.Index(map(Name, frame.index.get_level_values(-1))))
         places = np.full((group.max(initial=0) + 1, len(ys) + 1), -1, np.int64)
         places[group, column] = np.arange(len(frame))
-        return self.fields(places[0 if self.keys is None else slice(None), :-1], (*dims, Dim.Y))
+        places = places[:, :-1]  # the spare column took the fits of any y that was not asked for
+        return self.fields(places[0] if self.keys is None else places, (*dims, Dim.Y))
 
     def fields(self, rows: int | slice | np.ndarray, dims: Dims) -> Fields:
         """The statistics of these rows. The row −1 has none."""
@@ -108,7 +111,8 @@ class PandasLine(Line):
         }
 
     def own(self) -> list[Target]:
-        rows, dims = (0, ()) if self.single else (slice(None), (Dim.ROW,))
+        rows = 0 if self.single else slice(None)
+        dims = () if self.single else (Dim.ROW,)
         fields = self.fields(rows, dims)
         if "status" in self.frame:
             codes = STATUS.categories.get_indexer(pd.Index(self.frame["status"].astype(object)))
@@ -142,13 +146,14 @@ class PandasLine(Line):
         if len(ours) and new.all():
             raise no_shared_fits("label")
         index = ours.append(theirs[new]) if new.any() else ours
-        self.frame, other.frame = (
-            self.frame.reindex(index),
-            other.frame.set_axis(theirs).reindex(index),
-        )
+        self.frame = self.frame.reindex(index)
+        other.frame = other.frame.set_axis(theirs).reindex(index)
 
     def names(self) -> list[str]:
-        return [*super().names(), *filter(None, [self.row_label])]
+        names = super().names()
+        if self.row_label:
+            names.append(self.row_label)
+        return names
 
     def least_center(self) -> float:
         return least_of(self.frame.get(center_of(self.record.options)[0], np.nan))
@@ -162,10 +167,10 @@ class PandasLine(Line):
 
 def with_tuples(frame: pd.DataFrame) -> pd.DataFrame:
     """Parquet gives labels that were tuples back as arrays."""
-    levels = [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
+    levels = index_levels(frame.index)
     if not any(len(level) and isinstance(level[0], (np.ndarray, list)) for level in levels):
         return frame
     for k, level in enumerate(levels):
         labels = [tuple(item) if isinstance(item, (np.ndarray, list)) else item for item in level]
         levels[k] = pd.Index(list(map(native, labels)), name=level.name, tupleize_cols=False)
-    return frame.set_axis(levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels))
+    return frame.set_axis(combined_index(levels))

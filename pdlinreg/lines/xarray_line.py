@@ -6,7 +6,6 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -90,21 +89,23 @@ class XarrayLine(Line):
         return self.dataset.coords.to_dataset()
 
     def names(self) -> list[str]:
-        cells, period = self.cells(), self.period(self.each_y[0])
-        return [*super().names(), *selection(cells, selected_names(cells)), *filter(None, [period])]
+        cells = self.cells()
+        names = [*super().names(), *selection(cells, selected_names(cells))]
+        if period := self.period(self.each_y[0]):
+            names.append(period)
+        return names
 
     def period(self, y: Name | None, panel_dims: Sequence[Label] = ()) -> str | None:
         """When the data were taken, if that holds for each panel and group. Computes nothing."""
         found = self.variables(y)
-        needed = [found.get(name) for name in ("n", center_of(self.record.options)[0])]
-        if "status" not in found or any(own is None or own.chunks for own in needed):
+        n = found.get("n")
+        center = found.get(center_of(self.record.options)[0])
+        if "status" not in found or n is None or center is None or n.chunks or center.chunks:
             return None
-        dims = [dim for dim in found["n"].dims if dim in (*panel_dims, self.group_dim)]
-        panels = math.prod(found["n"].sizes[dim] for dim in dims)
-        counts, centers = (
-            cast(xr.Variable, own).transpose(*dims, ...).values.reshape(panels, -1)
-            for own in needed
-        )
+        dims = [dim for dim in n.dims if dim in (*panel_dims, self.group_dim)]
+        panels = math.prod(n.sizes[dim] for dim in dims)
+        counts = n.transpose(*dims, ...).values.reshape(panels, -1)
+        centers = center.transpose(*dims, ...).values.reshape(panels, -1)
         return true_period(found["status"].attrs, zip(counts, centers, strict=True))
 
     def check_origin(self) -> None:
@@ -140,7 +141,11 @@ class XarrayLine(Line):
 
     def fields(self, y: Name | None) -> Fields:
         variables = self.variables(y)
-        return {k: _field(own, self.group_dim) for k, own in variables.items() if k != "status"}
+        return {
+            name: _field(variable, self.group_dim)
+            for name, variable in variables.items()
+            if name != "status"
+        }
 
     def cells(self) -> xr.Dataset:
         """The Dataset as the user holds it."""
@@ -148,25 +153,23 @@ class XarrayLine(Line):
 
     def own(self) -> list[Target]:
         variables = self.cells().variables
-        return [
-            Target(
-                y and str(y),
-                None,
-                {name: _field(variables[key]) for name, key in self._keys[y].items()},
-            )
-            for y in self.each_y
-        ]
+        targets = []
+        for y in self.each_y:
+            fields = {name: _field(variables[key]) for name, key in self._keys[y].items()}
+            targets.append(Target(_label_of(y), None, fields))
+        return targets
 
     def grouped(self) -> list[Target]:
         ys = [] if self.keys is None else self.each_y
-        return [Target(y and str(y), None, self.fields(y)) for y in ys]
+        return [Target(_label_of(y), None, self.fields(y)) for y in ys]
 
     def align(self, other: Line) -> None:
         if not isinstance(other, XarrayLine):
             raise TypeError("other must be an xarray line too: fit both on the same kind of data")
         if (self.ys is None) != (other.ys is None) or not set(self._keys) & set(other._keys):
             raise no_shared_fits("y")
-        self.ys = other.ys = self.ys and [y for y in self.ys if y in other._keys]
+        if self.ys is not None:
+            self.ys = other.ys = [y for y in self.ys if y in other._keys]
         ours, theirs = self.cells(), other.cells()
         for dim in set(ours.sizes) & set(theirs.sizes) & set(ours.coords) & set(theirs.coords):
             labels = ours.get_index(dim), theirs.get_index(dim)
@@ -194,11 +197,10 @@ class XarrayLine(Line):
         for y in self.each_y:
             table = self.statistics(y).reset_coords(drop=True).compute()
             order = next(iter(table.values())).dims
-            frame = (
-                table.to_dataframe(order)[list(table)]
-                if order
-                else pd.DataFrame({k: [v.item()] for k, v in table.items()})
-            )
+            if order:
+                frame = table.to_dataframe(order)[list(table)]
+            else:
+                frame = pd.DataFrame({name: [value.item()] for name, value in table.items()})
             if "status" in frame:
                 codes = frame["status"].where(frame["status"].isin(range(len(NAMES))), -1)
                 frame = frame.assign(
@@ -206,6 +208,10 @@ class XarrayLine(Line):
                 )
             found.append((y or "", frame))
         return found
+
+
+def _label_of(y: Name | None) -> str | None:
+    return None if y is None else str(y)
 
 
 def _field(variable: xr.Variable, group_dim: str | None = None) -> Field:
