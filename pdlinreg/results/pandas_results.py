@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..inputs.fields import Dim, Field, Fields
 from ..inputs.gathering import Inputs
-from ..inputs.pandas_source import PandasSource
+from ..inputs.pandas_source import PandasSource, index_levels
 from ..inputs.record import Record
 from ..inputs.refs import Name
 from ..inputs.source import Source
@@ -34,7 +34,8 @@ def _index(source: Source) -> pd.Index:
 
 
 def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> PandasData:
-    (table,), groups = tables, inputs.groups
+    (table,) = tables
+    groups = inputs.groups
     warn_if_single(inputs.record, table)
     index = groups.keys if groups and Dim.GROUP in table["status"].dims else _index(source)
     return tabulate(inputs.record, table, index, inputs.ys[0].labels)
@@ -100,7 +101,7 @@ def _labels(labels: Sequence[Label]) -> pd.Index:
 def _product(outer: pd.Index, inner: pd.Index) -> pd.MultiIndex:
     """Each outer label with each inner one. If the inner name is taken, it gains a "_"."""
     repeated = outer.repeat(len(inner))
-    levels = [repeated.get_level_values(k) for k in range(outer.nlevels)]
+    levels = index_levels(repeated)
     name = f"{inner.name}_" if inner.name is not None and inner.name in outer.names else inner.name
     tiled = inner.take(np.tile(np.arange(len(inner)), len(outer)))
     return pd.MultiIndex.from_arrays([*levels, tiled], names=[*outer.names, name])
@@ -108,7 +109,9 @@ def _product(outer: pd.Index, inner: pd.Index) -> pd.MultiIndex:
 
 def label_values(bound: Binding, tables: Sequence[Fields]) -> PandasData:
     """One output labelled like y, or several as a table."""
-    (outputs,), index, y_labels = tables, _index(bound.source), bound.targets[0].labels
+    (outputs,) = tables
+    index = _index(bound.source)
+    y_labels = bound.targets[0].labels
     wide = _second_dim(outputs)
     arrays = {name: _grid(field, len(index), wide, y_labels) for name, field in outputs.items()}
     if wide is None:
@@ -124,12 +127,16 @@ def _as_column(values: np.ndarray, clock: Clock) -> Values:
 
 
 def _side_by_side(
-    arrays: Mapping[str, np.ndarray], index: pd.Index, labels: pd.Index, level: Label, clock: Clock
+    arrays: Mapping[str, np.ndarray],
+    index: pd.Index,
+    labels: pd.Index,
+    level_name: Label,
+    clock: Clock,
 ) -> pd.DataFrame:
     """Arrays shaped (rows, labels). If there are several, each label gets a column of each."""
     columns = labels
     if len(arrays) > 1:
-        columns = _product(_labels(list(labels)).rename(level), pd.Index(list(arrays)))
+        columns = _product(_labels(list(labels)).rename(level_name), pd.Index(list(arrays)))
     if all(array.dtype.kind == "f" for array in arrays.values()):
         (first, *rest) = arrays.values()
         block = np.stack([first, *rest], -1).reshape(len(index), len(columns)) if rest else first
@@ -155,7 +162,9 @@ def label_detrended(bound: Binding, tables: Sequence[Fields], keep_mean: bool) -
 
 def label_points(bound: Binding, tables: Sequence[Fields]) -> pd.DataFrame:
     """A row for each point: of each y in turn, where there are several."""
-    (outputs,), index, y_labels = tables, _index(bound.source), bound.targets[0].labels
+    (outputs,) = tables
+    index = _index(bound.source)
+    y_labels = bound.targets[0].labels
     wide = _second_dim(outputs)
     columns = {
         name: _grid(field, len(index), wide, y_labels).flatten() for name, field in outputs.items()
@@ -168,15 +177,15 @@ def label_points(bound: Binding, tables: Sequence[Fields]) -> pd.DataFrame:
 
 
 def _second_dim(outputs: Mapping[str, Field]) -> Dim | None:
-    return next(
-        (dim for dim in (Dim.Y, Dim.PAIR) if any(dim in f.dims for f in outputs.values())), None
-    )
+    for dim in (Dim.Y, Dim.PAIR):
+        if any(dim in field.dims for field in outputs.values()):
+            return dim
+    return None
 
 
 def _grid(field: Field, rows: int, wide: Dim | None, y_labels: list[Label]) -> np.ndarray:
-    dims, shape = (
-        ((Dim.ROW,), (rows,)) if wide is None else ((Dim.ROW, wide), (rows, len(y_labels)))
-    )
+    dims = (Dim.ROW,) if wide is None else (Dim.ROW, wide)
+    shape = (rows,) if wide is None else (rows, len(y_labels))
     array = field.arrange(dims)
     return array if array.shape == shape else np.broadcast_to(array, shape).copy()
 
@@ -184,9 +193,10 @@ def _grid(field: Field, rows: int, wide: Dim | None, y_labels: list[Label]) -> n
 def label_at(line: Line, bound: Binding, tables: Sequence[Fields]) -> PandasData | float:
     """A row for each fit and a column for each x; or, for a single fit, a row for each x."""
     assert isinstance(line, PandasLine) and bound.x is not None
-    (table,), record = tables, bound.record
-    arrays, dims = {name: field.data for name, field in table.items()}, table["fitted"].dims
-    places = pd.Index(restore(bound.x.data, bound.clock), name=record.x_name)
+    (table,) = tables
+    arrays = {name: field.data for name, field in table.items()}
+    dims = table["fitted"].dims
+    places = pd.Index(restore(bound.x.data, bound.clock), name=bound.record.x_name)
     if len(dims) == 2:
         return _side_by_side(arrays, line.frame.index, places, places.name, bound.clock)
     if not dims:
@@ -206,19 +216,16 @@ def label_comparison(line: Line, targets: Sequence[Target], tables: Sequence[Fie
 
 
 def label_difference(lines: Sequence[Line], record: Record, tables: Sequence[Fields]) -> PandasData:
-    (table,), many = (
-        tables,
-        [line for line in lines if isinstance(line, PandasLine) and not line.single],
-    )
+    (table,) = tables
+    many = [line for line in lines if isinstance(line, PandasLine) and not line.single]
     if not many:
         warn_if_single(record, table)
         return _one_fit(record, {name: field.data for name, field in table.items()})
     frame = pd.DataFrame(
         {name: _column(name, f.data) for name, f in table.items()}, many[0].frame.index
     )
-    shape = many[0].record  # the line that the labels come from
-    refs = record.refs | {"y": shape.refs["y"] if shape.many_y else Name(record.describe("y"))}
-    frame.attrs = replace(
-        record, refs=refs, notes=replace(record.notes, keys=shape.notes.keys)
-    ).to_attrs()
+    labelled_by = many[0].record
+    y_ref = labelled_by.refs["y"] if labelled_by.many_y else Name(record.describe("y"))
+    notes = replace(record.notes, keys=labelled_by.notes.keys)
+    frame.attrs = replace(record, refs=record.refs | {"y": y_ref}, notes=notes).to_attrs()
     return frame

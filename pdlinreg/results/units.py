@@ -27,7 +27,8 @@ def bare(units: object) -> str:
 
 def x_units_of(record: Record) -> str | None:
     """The units of x's own numbers, as the data spelled them if they did."""
-    stated, unit = record.notes.x_units, record.axis.x_unit
+    stated = record.notes.x_units
+    unit = record.axis.x_unit
     return stated if unit in (None, unit_in_attribute(stated)) else unit
 
 
@@ -45,7 +46,9 @@ def units_of(statistic: Statistic, record: Record, y_units: object) -> str:
 
 def _raise(units: str, power: int, alone: bool) -> str:
     if units in _IN_YEARS.values():
-        return units if alone and power == 1 else f"({units}){power if power != 1 else ''}"
+        if power != 1:
+            return f"({units}){power}"
+        return units if alone else f"({units})"
     if power == 1:
         return units
     return f"{units}{power}" if re.fullmatch(r"[^\W\d]+", units) else f"({units})^{power}"
@@ -55,8 +58,9 @@ def unit_attrs(units: str, is_difference: bool, source: Attrs) -> dict[str, str]
     """`units`, and for a temperature, whether converting it takes an offset."""
     if is_difference and _TEMPERATURE.search(units):
         return {"units": units, "units_metadata": DIFFERENCE}
-    inherited = "units_metadata" in source and units == source.get("units")
-    return {"units": units} | ({"units_metadata": source["units_metadata"]} if inherited else {})
+    if "units_metadata" in source and units == source.get("units"):
+        return {"units": units, "units_metadata": source["units_metadata"]}
+    return {"units": units}
 
 
 def in_words(units: object) -> str:

@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 import xarray as xr
 
-from ..inputs.fields import Dim, Field, Fields
+from ..inputs.fields import Dim, Field, Fields, Groups
 from ..inputs.gathering import Inputs
 from ..inputs.period import period_attrs
 from ..inputs.record import Record
@@ -32,43 +32,19 @@ from .units import bare, in_words, unit_attrs, units_of, x_units_of
 
 XarrayData = xr.Dataset | xr.DataArray
 _ONLY_NANOSECONDS = not hasattr(xr, "coders")
+_MOST_NANOSECONDS = 9.2e18  # just under what int64 holds
 _ORIGIN_ATTRS = {"long_name": "origin of x: a number, or nanoseconds for a time"}
 _DIFFERENCES = ("residual", "x_shift", "y_shift", "x_se")
 
 
 def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> xr.Dataset:
     assert isinstance(source, XarraySource)
-    record, groups = inputs.record, inputs.groups
-    grouped = groups is not None and record.verb != "rolling_fit"
-    variables: dict[Hashable, xr.Variable] = {}
-    for y, table in zip(inputs.ys, tables, strict=True):
-        own = table["status"].dims
-        placed = [
-            Dim.GROUP if grouped and groups and dim == groups.dim else dim
-            for dim in inputs.layout(y)
-        ]
-        order = tuple(dim for dim in placed if dim in own)
-        dims = [groups.keys.name if groups and dim is Dim.GROUP else dim for dim in order]
-        if len(set(dims)) < len(dims):
-            raise ValueError(
-                f"by is called {groups and groups.keys.name!r}, as one of the data's dimensions "
-                "is: rename it"
-            )
-        for name, field in table.items():
-            key = prefixed(y.name, name) if record.many_y else name
-            if key in variables:
-                raise ValueError(
-                    f"two results would both be called {key!r}: rename {y.what}, or fit it on its "
-                    "own"
-                )
-            attrs = statistic_attrs(name, record, y)
-            # Not in the line's own attrs: lines that differ in those lose them when joined.
-            if name == "status" and record.verb != "rolling_fit" and dims:
-                attrs |= period_attrs(inputs, y)
-            variables[key] = xr.Variable(dims, field.arrange(order), attrs)
+    record = inputs.record
+    groups = None if record.verb == "rolling_fit" else inputs.groups
+    variables = _fit_variables(inputs, tables, groups)
     kept = {dim for variable in variables.values() for dim in variable.dims}
     frame = _frame(source, set() if record.verb == "rolling_fit" else set(inputs.along), inputs.ys)
-    if grouped and groups:
+    if groups:
         # Files take no extension types.
         keys = groups.keys if groups.keys.dtype.kind == "M" else np.asarray(groups.keys)
         frame = frame.drop_vars([groups.keys.name], errors="ignore").assign_coords(
@@ -83,6 +59,36 @@ def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> xr.D
                 f"in `.rename({{{name!r}: '{name}_'}})`, or leave that statistic out with stats="
             )
     return xr.Dataset(variables, frame.coords, record.to_attrs())
+
+
+def _fit_variables(
+    inputs: Inputs, tables: Sequence[Fields], groups: Groups | None
+) -> dict[Hashable, xr.Variable]:
+    """A variable for each statistic of each y. The groups take the place of their dimension."""
+    record = inputs.record
+    group_name = groups.keys.name if groups else None
+    variables: dict[Hashable, xr.Variable] = {}
+    for y, table in zip(inputs.ys, tables, strict=True):
+        placed = [Dim.GROUP if groups and dim == groups.dim else dim for dim in inputs.layout(y)]
+        order = tuple(dim for dim in placed if dim in table["status"].dims)
+        dims = [group_name if dim is Dim.GROUP else dim for dim in order]
+        if len(set(dims)) < len(dims):
+            raise ValueError(
+                f"by is called {group_name!r}, as one of the data's dimensions is: rename it"
+            )
+        for name, field in table.items():
+            key = prefixed(y.name, name) if record.many_y else name
+            if key in variables:
+                raise ValueError(
+                    f"two results would both be called {key!r}: rename {y.what}, or fit it on its "
+                    "own"
+                )
+            attrs = statistic_attrs(name, record, y)
+            # Not in the line's own attrs: lines that differ in those lose them when joined.
+            if name == "status" and record.verb != "rolling_fit" and dims:
+                attrs |= period_attrs(inputs, y)
+            variables[key] = xr.Variable(dims, field.arrange(order), attrs)
+    return variables
 
 
 def statistic_attrs(
@@ -101,8 +107,10 @@ def statistic_attrs(
             **flags,
             **_grid_mapping(y),
         }
-    statistic, axis = table[name], record.axis
-    meaning, units = statistic.meaning, units_of(statistic, record, y.attrs.get("units"))
+    statistic = table[name]
+    axis = record.axis
+    meaning = statistic.meaning
+    units = units_of(statistic, record, y.attrs.get("units"))
     if axis.clock.timed and statistic.on_scale and statistic.x_power:
         meaning += f", counted from {axis.origin_text()}"
     elif axis.clock.timed and name == "intercept":
@@ -138,7 +146,8 @@ def _repeated_places(frame: xr.Dataset, gone: set[Hashable]) -> dict[Hashable, x
         along = gone & set(place.dims)
         is_angle = str(place.attrs.get("units")).startswith("deg") or name in ("XLAT", "XLONG")
         if is_angle and along and len(along) < place.ndim and place.size:
-            first, last = (place.isel(dict.fromkeys(along, end)) for end in (0, -1))
+            first = place.isel(dict.fromkeys(along, 0))
+            last = place.isel(dict.fromkeys(along, -1))
             if place.chunks:  # a nest that moves is known only when it is computed
                 found[name] = first.copy(data=first.where(first == last).data)
             elif place.broadcast_equals(first):
@@ -166,7 +175,7 @@ def label_values(bound: Binding, tables: Sequence[Fields]) -> XarrayData:
 def _as_times(ticks: DuckArray, clock: Clock) -> DuckArray:
     """Ticks as xarray holds times: with no zone, and before 2025 in nanoseconds only."""
     if _ONLY_NANOSECONDS and not clock.cftime:
-        held = abs(ticks.astype(np.int64) * float(tick_ns(ticks.dtype))) < 9.2e18
+        held = abs(ticks.astype(np.int64) * float(tick_ns(ticks.dtype))) < _MOST_NANOSECONDS
         ticks = np.where(held, ticks, np.array("NaT", ticks.dtype)).astype(
             f"{ticks.dtype.kind}8[ns]"
         )
@@ -191,19 +200,17 @@ def label_points(bound: Binding, tables: Sequence[Fields]) -> xr.Dataset:
     for target, table in zip(bound.targets, tables, strict=True):
         for name, field in _described(bound, target, table).items():
             if name in ("x", "x_adjusted"):
-                field.data = (
-                    _as_times(field.data, bound.clock)
-                    if bound.clock.timed
-                    else restore(field.data, bound.clock)
-                )
+                convert = _as_times if bound.clock.timed else restore
+                field.data = convert(field.data, bound.clock)
             outputs[prefixed(target.labels[0], name) if bound.record.many_y else name] = field
     return cast(xr.Dataset, _assemble(bound, outputs, as_array=False))
 
 
 def _described(bound: Binding, target: Target, table: Fields) -> Fields:
     """The outputs, each with a long name and units."""
-    record, own = bound.record, target.y.attrs if target.y else {}
-    y_units = record.notes.y_units or own.get("units")
+    record = bound.record
+    y_attrs = target.y.attrs if target.y else {}
+    y_units = record.notes.y_units or y_attrs.get("units")
     if y_units is None and not record.options.log_y and "intercept" in target.line:
         y_units = target.line["intercept"].attrs.get("units")
     subject = "y" if target.label is None or isinstance(target.label, list) else target.label
@@ -215,26 +222,35 @@ def _described(bound: Binding, target: Target, table: Fields) -> Fields:
         title = name if name == subject else f"{subject}: {name.replace('_', ' ')}"
         attrs = {"long_name": title, **_grid_mapping(target.y)}
         if units is not None:
-            attrs |= unit_attrs(bare(units), name in _DIFFERENCES, own)
+            attrs |= unit_attrs(bare(units), name in _DIFFERENCES, y_attrs)
         field.attrs = dict(attrs.items())
     return table
 
 
 def _like_y(bound: Binding, tables: Sequence[Fields]) -> XarrayData:
-    labels, across = [k for target in bound.targets for k in target.labels], bound.record.paired
+    labels = [label for target in bound.targets for label in target.labels]
+    across = bound.record.paired
     if across:  # a variable for each column again
         tables = [
             {name: Field(f.data[k], f.dims[1:], attrs=f.attrs) for name, f in tables[0].items()}
             for k in range(len(labels))
         ]
-    many, lone = across or bound.record.many_y, len(tables[0]) == 1
+    many_y = across or bound.record.many_y
+    one_output = len(tables[0]) == 1
     outputs = {
-        label if lone else prefixed(label, name) if many else name: field
+        _output_name(label, name, one_output, many_y): field
         for label, table in zip(labels, tables, strict=True)
         for name, field in table.items()
     }
-    as_array = lone and (not many or bound.source.single and len(outputs) == 1)
+    as_array = one_output and (not many_y or (bound.source.single and len(outputs) == 1))
     return _assemble(bound, outputs, as_array)
+
+
+def _output_name(y: Label, output: str, one_output: bool, many_y: bool) -> Label:
+    """A lone output is named after its y. Several keep their names, after each y if need be."""
+    if one_output:
+        return y
+    return prefixed(y, output) if many_y else output
 
 
 def _assemble(bound: Binding, outputs: Mapping[Label, Field], as_array: bool) -> XarrayData:
@@ -246,7 +262,11 @@ def _assemble(bound: Binding, outputs: Mapping[Label, Field], as_array: bool) ->
     assert isinstance(source, XarraySource)
     dims = {dim for field in outputs.values() for dim in field.dims}
     frame = _frame(source, set(source.sizes) - dims, [target.y for target in bound.targets])
-    taken = set() if as_array else set(outputs) | ({"pair"} if Dim.PAIR in dims else set())
+    taken: set[Label] = set()
+    if not as_array:
+        taken.update(outputs)
+        if Dim.PAIR in dims:
+            taken.add("pair")
     moved = {name: f"{name}_" for name in taken if name in frame.coords or name in dims}
     frame = frame.rename(
         {old: new for old, new in moved.items() if old in frame.coords or old in frame.dims}
@@ -268,11 +288,13 @@ def _assemble(bound: Binding, outputs: Mapping[Label, Field], as_array: bool) ->
 
 def _y_of(line: Line, target: Target) -> Field:
     """What a line still tells of its y: the name, the units and the grid mapping."""
-    ref, level = line.record.refs["y"], target.line.get("intercept")
+    ref = line.record.refs["y"]
     attrs: dict[Hashable, object] = {
         key: value for key, value in target.line["slope"].attrs.items() if key == "grid_mapping"
     }
-    units = line.record.notes.y_units or (level and level.attrs.get("units"))
+    units = line.record.notes.y_units
+    if not units and "intercept" in target.line:
+        units = target.line["intercept"].attrs.get("units")
     name = target.label or (str(ref) if isinstance(ref, Name) else None)
     if units:
         attrs["units"] = units
@@ -287,24 +309,25 @@ def _coordinates_of(line: Line) -> xr.Dataset:
 def label_at(line: Line, bound: Binding, tables: Sequence[Fields]) -> XarrayData:
     """Like a prediction, on the line's own grid. A list of x adds a last dimension."""
     assert bound.x is not None
-    frame, name = _coordinates_of(line), bound.record.x_name.rpartition(".")[2]
-    if Dim.AT in tables[0]["fitted"].dims:
-        name += "_" * (
-            name in frame.coords or name in tables[0]["fitted"].dims or name in tables[0]
-        )
+    frame = _coordinates_of(line)
+    name = bound.record.x_name.rpartition(".")[2]
+    fitted_dims = tables[0]["fitted"].dims
+    if Dim.AT in fitted_dims:
+        if name in frame.coords or name in fitted_dims or name in tables[0]:
+            name += "_"
         places = _as_times(bound.x.data, bound.clock) if bound.clock.timed else bound.x.data
         frame = frame.assign_coords({name: places})
     outputs = {}
     for target, table in zip(bound.targets, tables, strict=True):
         y = _y_of(line, target)
         for key, field in _described(bound, Target(y.name, y, target.line), table).items():
-            own = y.name if len(table) == 1 else prefixed(y.name, key) if line.ys else key
+            label = _output_name(y.name, key, one_output=len(table) == 1, many_y=bool(line.ys))
             dims = [name if dim is Dim.AT else dim for dim in field.dims]
-            outputs[own] = xr.Variable(dims, field.data, dict(field.attrs))
+            outputs[label] = xr.Variable(dims, field.data, dict(field.attrs))
     if line.ys or len(outputs) > 1:
         return xr.Dataset(outputs, frame.coords)
-    ((own, variable),) = outputs.items()
-    return xr.DataArray(variable, frame.coords, name=own)
+    ((label, variable),) = outputs.items()
+    return xr.DataArray(variable, frame.coords, name=label)
 
 
 def _statistics(
@@ -314,13 +337,13 @@ def _statistics(
     tables: Sequence[Fields],
     known: Mapping[str, Statistic],
 ) -> dict[str, xr.Variable]:
-    return {
-        prefixed(target.labels[0], name) if line.ys else name: xr.Variable(
-            field.dims, field.data, statistic_attrs(name, record, _y_of(line, target), known)
-        )
-        for target, table in zip(targets, tables, strict=True)
-        for name, field in table.items()
-    }
+    variables = {}
+    for target, table in zip(targets, tables, strict=True):
+        for name, field in table.items():
+            key = prefixed(target.labels[0], name) if line.ys else name
+            attrs = statistic_attrs(name, record, _y_of(line, target), known)
+            variables[key] = xr.Variable(field.dims, field.data, attrs)
+    return variables
 
 
 def label_comparison(line: Line, targets: Sequence[Target], tables: Sequence[Fields]) -> xr.Dataset:
