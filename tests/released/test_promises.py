@@ -116,7 +116,8 @@ def test_arguments_keep_their_names_places_and_defaults(folder):
             if name.endswith("across") and argument in ("by", "dim"):
                 continue  # its type hints listed these, but it refused them
             (found,) = (k for k, (own, *_) in enumerate(now) if own == argument)
-            assert kind == "KEYWORD_ONLY" or (found, now[found][1]) == (place, kind)
+            is_by_name = kind in ("KEYWORD_ONLY", "VAR_KEYWORD")
+            assert is_by_name or (found, now[found][1]) == (place, kind)
             assert default in (None, repr(inspect.Parameter.empty), now[found][2])
 
 
