@@ -16,8 +16,6 @@ A result holds the statistics marked "default". `stats="all"` adds those marked 
 `method`. A unit is given in those of y and x; for a time, x's is `per`. Counts are integers, except
 in a Series. [Methods](methods.md) has the formulas.
 
-| name | meaning | unit | least squares | errors in both | Theil-Sen | needs |
-|---|---|---|---|---|---|---|
 """
 
 
@@ -27,12 +25,18 @@ def unit(statistic):
     return " ".join(name + marks[power] for name, power in powers.items() if power)
 
 
+def how_held(name, method):
+    if name in method.default:
+        return "default"
+    return "yes" if name in method.further else ""
+
+
 def page():
-    rows = []
+    titles = [method.title for method in METHODS.values()]
+    rows = [f"| name | meaning | unit | {' | '.join(titles)} | needs |\n"]
+    rows.append("|---" * (len(titles) + 4) + "|\n")
     for name, statistic in STATISTICS.items():
-        held = [
-            "default" * (name in m.default) + "yes" * (name in m.further) for m in METHODS.values()
-        ]
+        held = [how_held(name, method) for method in METHODS.values()]
         cells = [f"`{name}`", statistic.meaning, unit(statistic), *held, statistic.needs or ""]
         rows.append(f"| {' | '.join(cells)} |\n")
     return HEAD + "".join(rows)

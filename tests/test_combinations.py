@@ -21,7 +21,7 @@ from pdlinreg.accessors.applying_verbs import ApplyingVerbs
 from pdlinreg.accessors.asking_verbs import AskingVerbs, MapVerbs
 from pdlinreg.methods.catalogue import METHODS
 from pdlinreg.vocabulary.aliases import Argument
-from pdlinreg.vocabulary.options import Interval, choices, default_of
+from pdlinreg.vocabulary.options import Interval, choices, default_of, hints
 
 from .layouts import VERBS
 from .lines.test_saving import through_netcdf, through_parquet
@@ -65,7 +65,7 @@ CHOSEN = {
 def values_of(keywords, name):
     if name in CHOSEN:
         return CHOSEN[name]
-    hint, default = keywords.__annotations__[name], default_of(keywords, name)
+    hint, default = hints(keywords)[name], default_of(keywords, name)
     if words := choices(keywords, name):
         return [word for word in words if word != default]
     if hint is bool:
@@ -92,7 +92,7 @@ def answer(call, *args, **options):
 
 
 def verb_of(method):
-    return "fit" if method == "least_squares" else method
+    return METHODS[method].verb
 
 
 def fit(data, method, options):

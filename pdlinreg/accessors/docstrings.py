@@ -7,7 +7,6 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..vocabulary import options
 from ..vocabulary.options import default_of
 
 Verb = TypeVar("Verb", bound=Callable[..., object])
@@ -115,7 +114,7 @@ def spelled_out(verb: Verb) -> Verb:
     signature = inspect.signature(verb)
     *named, last = signature.parameters.values()
     if unpacked := re.fullmatch(r"Unpack\[(\w+)\]", str(last.annotation)):
-        keywords = getattr(options, unpacked[1])
+        keywords = verb.__globals__[unpacked[1]]
         named += [
             inspect.Parameter(name, last.KEYWORD_ONLY, default=default_of(keywords, name))
             for name in keywords.__annotations__

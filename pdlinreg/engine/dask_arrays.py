@@ -135,8 +135,8 @@ def _apply_block(
 
 def broadcast_like(array: DuckArray, like: DuckArray) -> DuckArray:
     """An array broadcast to the shape and chunks of a lazy one."""
-    arrays, chunks = _unify({"like": like, "own": array}, whole=0)
-    return da.broadcast_to(arrays["own"], like.shape, chunks)
+    arrays, chunks = _unify({"like": like, "array": array}, whole=0)
+    return da.broadcast_to(arrays["array"], like.shape, chunks)
 
 
 def in_one_piece(function: Callable[[np.ndarray], np.ndarray], array: DuckArray) -> DuckArray:

@@ -14,7 +14,7 @@ from ..vocabulary.aliases import DuckArray
 from .checks import check_points
 from .problem import Box, boxes, compact, cut, memory_order
 
-SLAB = 2**16
+SLAB = 2**16  # points at once, so that numpy's temporaries stay in the cache
 LARGE = 2**23  # residuals that pay for a compiled formula, which makes no temporaries
 Arrays = Mapping[str, DuckArray]
 
@@ -62,12 +62,13 @@ def evaluate(
         rows = index if codes is None else (codes[index[0]], *index[1:])
         points = {role: np.asarray(cut(array, index)) for role, array in data.items()}
         with np.errstate(all="ignore"):
-            points, own = _as_floats(points, request), geometry.map(lambda a: cut(a, rows))
+            points = _as_floats(points, request)
+            lines = geometry.map(lambda a: cut(a, rows))
             if fused is not None:
-                dx = from_center(points, own)
-                fused(points["y"], own.y, own.slope, dx, out=out["residual"][index])
+                dx = from_center(points, lines)
+                fused(points["y"], lines.y, lines.slope, dx, out=out["residual"][index])
                 return
-            values = at_points(points, own, request)
+            values = at_points(points, lines, request)
             for name, array in out.items():
                 array[index] = values[name]
 

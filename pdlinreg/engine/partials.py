@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..kernels import FIELDS
+from ..kernels.rows import FIELDS
 from ..vocabulary.aliases import DuckArray
 from . import summaries
 from .problem import Problem, Reader, compact

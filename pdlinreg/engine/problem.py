@@ -15,12 +15,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..kernels import MEANS, Operand
+from ..kernels import Operand
+from ..kernels.rows import MEANS
 from ..methods.ruler import Ruler
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
 from .checks import DEFAULT_FILL, check_points, holds_default_fill, warn_of_default_fill
 
+HUGE_MEAN = 1e25  # one default fill among a hundred billion values gives more
+SEARCH_SLAB = 2**18  # values that are searched for the fill value at once
+WORTH_NARROW = 4096  # float32 values that are worth a kernel of their own, and not converting
 SMALL = 2**18  # elements that are too few to be worth compiling a tuned kernel for
 
 
@@ -61,15 +65,25 @@ class Problem:
         """
         if "season" not in self.operands:
             return self
+        coded = self.with_season_codes()
+        assert coded.codes is not None
+        codes, present = compact(coded.codes)
+        pools = pools_of(present, self.groups, self.seasons)
+        return replace(coded, codes=codes, groups=len(present), pools=pools)
+
+    def with_season_codes(self) -> Problem:
+        """The problem with a code for each pair of a group and a season, in that order."""
         operands = dict(self.operands)
         season = operands.pop("season")
         season = season.reshape(season.shape[: self.point_axes])
         group = np.zeros((), np.int64) if self.codes is None else self.codes
-        codes, present = compact(
-            np.where((season < 0) | (group < 0), -1, group * self.seasons + season)
-        )
-        pools = np.searchsorted(present, np.arange(self.groups + 1, dtype=np.int64) * self.seasons)
-        return replace(self, operands=operands, codes=codes, groups=len(present), pools=pools)
+        codes = np.where((season < 0) | (group < 0), -1, group * self.seasons + season)
+        return replace(self, operands=operands, codes=codes, groups=self.groups * self.seasons)
+
+
+def pools_of(season_codes: np.ndarray, groups: int, seasons: int) -> np.ndarray:
+    """Where each group starts among the sorted codes that occur, and where the last one ends."""
+    return np.searchsorted(season_codes, np.arange(groups + 1, dtype=np.int64) * seasons)
 
 
 def compact(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -104,8 +118,10 @@ def boxes(shape: tuple[int, ...], limit: int) -> list[Box]:
         return [Box((slice(None),) * len(shape), shape, slice(0, size))] if size else []
     axis = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= limit)
     rest, length = shape[axis + 1 :], shape[axis]
-    inner, whole, found = math.prod(rest), (slice(None),) * len(rest), []
-    step = -(-length // -(-length // (limit // inner)))  # even shares
+    inner = math.prod(rest)
+    pieces = math.ceil(length / (limit // inner))
+    step = math.ceil(length / pieces)  # so that they are even
+    whole, found = (slice(None),) * len(rest), []
     for number, outer in enumerate(itertools.product(*map(range, shape[:axis]))):
         lead = tuple([slice(i, i + 1) for i in outer])
         for start in range(0, length, step):
@@ -179,7 +195,7 @@ class Reader:
         """The points in order of group (None if in their own order), and each group's start."""
         if codes is None:
             return None, np.array([0, self.points], np.int64)
-        from ..kernels.scatter import order_by_group
+        from ..kernels.groups import order_by_group
 
         codes = codes.astype(np.int64, copy=False)
         starts = np.bincount(codes + 1, minlength=self.problem.groups + 1)
@@ -205,7 +221,7 @@ class Reader:
         if "time" in arrays:
             arrays["time"] = elapsed(*Ruler().read(arrays["time"]))
         for role, array in arrays.items():
-            keep = array.dtype == np.float32 and array.size > 4096 and not self.small
+            keep = array.dtype == np.float32 and array.size > WORTH_NARROW and not self.small
             arrays[role] = array if keep else array.astype(np.float64, copy=False)
         if where is not None:
             for role in arrays.keys() & {"x", "time"}:
@@ -218,7 +234,7 @@ class Reader:
         if self.seeks_fill and any(map(holds_default_fill, arrays.values())):
             self.found_fill |= _fill_counts(arrays)
         if self.problem.options.log_y:
-            arrays["y"] = _logarithms(arrays["y"], self.small)
+            arrays["y"] = _logarithms(arrays["y"])
         check_points(arrays)
         return Slab(arrays, points.size, fits.size, self.small)
 
@@ -227,11 +243,11 @@ class Reader:
 
         A look at every value would add a third to the time of a large fit.
         """
-        if self.seeks_fill or not table.size or not np.fmax.reduce(table[MEANS], None) > 1e25:
+        if self.seeks_fill or not table.size or not np.fmax.reduce(table[MEANS], None) > HUGE_MEAN:
             return
         self.seeks_fill = True
-        for fits in boxes(self.fit_shape, SMALL):
-            for points in boxes(self.point_shape, SMALL // fits.size):
+        for fits in boxes(self.fit_shape, SEARCH_SLAB):
+            for points in boxes(self.point_shape, SEARCH_SLAB // fits.size):
                 self.read(points, fits)
 
     def report_fill(self) -> None:
@@ -264,18 +280,11 @@ def _fill_counts(arrays: dict[str, np.ndarray]) -> bool:
     return any(((array == DEFAULT_FILL) & used).any() for array in arrays.values())
 
 
-def _logarithms(y: np.ndarray, small: bool = False) -> np.ndarray:
+def _logarithms(y: np.ndarray) -> np.ndarray:
     """ln y, with −inf, which flags the fit, for a y that is not positive."""
-    if small or not y.size:
-        with np.errstate(all="ignore"):
-            return np.log(np.maximum(y, 0.0), dtype=np.float64)
-    if y.shape[0] > 1 and (y.shape[1] == 1 or abs(y.strides[0]) < abs(y.strides[1])):
-        return _logarithms(y.T).T
-    from ..kernels.elementary import logarithms
-
-    out = np.empty(y.shape)
-    logarithms(strided(y, y.shape[1]), out)
-    return out
+    positive = np.maximum(y, 0.0, dtype=np.float64)
+    with np.errstate(all="ignore"):
+        return np.log(positive, out=positive)
 
 
 def strided(array: np.ndarray, columns: int) -> tuple[np.ndarray, int]:

@@ -48,11 +48,13 @@ def after(array: da.Array, first: Sequence[da.Array]) -> da.Array:
     graph = dict(array.__dask_optimize__(array.__dask_graph__(), keys))
     if any(type(task).__name__ == "P2PBarrierTask" for task in graph.values()):
         return array  # a cluster's shuffle runs once, under the names that its scheduler knows
-    name = f"linreg-reread-{tokenize(array.name, *(own.name for own in first))}"
+    name = f"linreg-reread-{tokenize(array.name, *(other.name for other in first))}"
     renamed: dict[Hashable, Hashable] = {key: (f"{name}-step", k) for k, key in enumerate(graph)}
     renamed |= {key: (name, *key[1:]) for key in keys}
     ready = f"{name}-ready"
-    layer: dict = {ready: (_nothing, *dask.core.flatten([own.__dask_keys__() for own in first]))}
+    layer: dict = {
+        ready: (_nothing, *dask.core.flatten([other.__dask_keys__() for other in first]))
+    }
     for key, task in graph.items():
         needs = list(dask.core.get_dependencies(graph, key))
         if needs or dask.core.istask(task):

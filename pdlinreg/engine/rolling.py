@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import FIELDS, threads
+from ..kernels import threads
+from ..kernels.rows import FIELDS
+from .jobs import fits_at_once
 from .problem import Box, Reader, as_series, boxes
-from .summaries import empty, fits_at_once
+from .summaries import empty
 
 
 class Window(NamedTuple):
@@ -100,7 +103,8 @@ def _by_duration(
 
     assert window.ticks is not None
     reach = min(window.ticks / 2 if window.center else window.ticks, Fraction(2**63 - 1))
-    back, ahead = -(-reach // 1), reach // 1 if window.center else -1
+    back = math.ceil(reach)
+    ahead = math.floor(reach) if window.center else -1
     begin, end = np.empty((2, starts[-1]), np.int64)
     wrong = duration_edges(
         ticks if order is None else ticks[order], starts, back, ahead, begin, end

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -19,13 +18,18 @@ from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import LINE_ONLY, STATISTICS
 from . import rolling, series, summaries
+from .jobs import fits_at_once
 from .problem import Problem, Reader
 from .rolling import Window
+
+MOST_APART = 0.25  # of a block's fits may be odd before doing those apart stops paying
 
 
 @functools.cache
 def dtype_of(name: str) -> type:
-    return np.int8 if name == "status" else np.int64 if STATISTICS[name].integer else np.float64
+    if name == "status":
+        return np.int8
+    return np.int64 if STATISTICS[name].integer else np.float64
 
 
 class Collector:
@@ -34,16 +38,11 @@ class Collector:
     def __init__(
         self, names: Sequence[str], shape: tuple[int, int], options: Options, ruler: Ruler
     ) -> None:
-        # numpy asks for huge pages from 4 MB on, which spare thousands of page faults. So smaller
-        # statistics share one block, in which a count is viewed as an integer.
-        shared = 8 * math.prod(shape) < 2**22
-        blocks = np.empty((len(names), *shape)) if shared else [np.empty(shape) for _ in names]
         self.arrays: dict[str, np.ndarray] = {
-            name: own.view(dtype_of(name)) for name, own in zip(names, blocks, strict=True)
+            name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
         }
-        self.arrays["status"] = np.empty(shape, np.int8)
         self.options, self.ruler = options, ruler
-        self.at_once = summaries.fits_at_once(shape[0] * shape[1])
+        self.at_once = fits_at_once(shape[0] * shape[1])
 
     def write(
         self, estimate: Estimate, rows: slice | np.ndarray, fits: slice, fit_major: bool = False
@@ -77,8 +76,8 @@ class Collector:
     def _finish_block(self, table: np.ndarray, rows: slice | np.ndarray, fits: slice) -> None:
         """Minding every status costs more than the formulas, so the few odd fits are done apart."""
         estimate = LeastSquares(table, self.options, self.ruler)
-        odd = np.empty(0, np.int64) if estimate.all_are_sound() else estimate.doubtful()
-        if 4 * odd.size > table.shape[1]:
+        odd = np.flatnonzero(~estimate.is_sound)
+        if odd.size > MOST_APART * table.shape[1]:
             self.write(estimate, rows, fits)
             return
         estimate.status = np.zeros((), np.int8)

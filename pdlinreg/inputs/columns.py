@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ..values.labels import WAY_OUT, is_filler, parse_label, read_labels
+from ..values.labels import NUMBER_MARK, TIME_MARK, WAY_OUT, is_filler, parse_label, read_labels
 from ..values.numbers import is_lazy, to_numbers
 from ..values.text import Holding
 from ..values.time_units import are_years, words_in
@@ -152,7 +152,7 @@ def partners_of(source: Source, x_cols: Sequence[Label], taken: Iterable[Ref]) -
     problem = f"across took {listing(x_cols, 3)} as x_cols, and the other columns, "
     problem += f"{listing(y_cols, 3)}, as their y in that order"
     way_out = "To fit the first ones against their labels, pass them as y_cols=; or name both"
-    bare = parse_label(x_cols[0]).pattern in "#@"
+    bare = parse_label(x_cols[0]).pattern in ("", NUMBER_MARK, TIME_MARK)
     shuffled = ys is not None and np.array_equal(np.sort(xs), np.sort(ys))
     if shuffled or (ys is None and (bare or xs.dtype.kind in "mM" or are_years(xs))):
         raise ValueError(f"{problem}, but their labels do not pair up. {way_out}")

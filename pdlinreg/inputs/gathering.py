@@ -174,12 +174,12 @@ def unit_notes(x: Field, ys: list[Field], others: Fields, axis: Axis) -> Notes:
     """The units of x and y. Errors that state other units than those get a warning."""
     x_units = None if axis.clock.timed else x.attrs.get("units")
     y_units = ys[0].attrs.get("units") if len(ys) == 1 else None
-    for role, own in (("x_sd", axis.x_unit or x_units), ("y_sd", y_units)):
+    for role, expected in (("x_sd", axis.x_unit or x_units), ("y_sd", y_units)):
         theirs = others[role].attrs.get("units") if role in others else None
-        if own and theirs and not same_scale(own, theirs):
+        if expected and theirs and not same_scale(expected, theirs):
             warn(
-                f"{others[role].what} has the units {theirs!r}, but is taken to be in {own!r}: "
-                "convert it, or correct its attrs['units']"
+                f"{others[role].what} has the units {theirs!r}, but is taken to be in "
+                f"{expected!r}: convert it, or correct its attrs['units']"
             )
     return Notes(
         None if x_units is None else str(x_units), None if y_units is None else str(y_units)

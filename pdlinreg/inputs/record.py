@@ -11,11 +11,13 @@ from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from typing import cast
 
-from ..methods.catalogue import METHODS
+import numpy as np
+
+from ..methods.catalogue import METHODS, inference_of, settled
 from ..values.axis import Axis, read_origin
 from ..values.times import DURATION, GREGORIAN, NUMBER, Clock
 from ..vocabulary.aliases import Attrs
-from ..vocabulary.options import DATA, UNITS, Options
+from ..vocabulary.options import DATA, UNITS, Options, choices, own_settings
 from .bins import Bins
 from .refs import Name, Ref, Unnamed, decode, each, encode
 
@@ -68,13 +70,16 @@ class Record:
 
     @property
     def format(self) -> int:
-        keys = each(self.refs["by"]) if "by" in self.refs else ()
         options = self.options
-        if options.se == "trend":
-            return 3
-        is_new = options.seasonal or options.se == "red_noise" or options.null_slope != 0
-        is_new = is_new or self.verb == "slope_difference" or self.axis.stretch != 1
-        return 2 if is_new or any([isinstance(ref, Bins) and ref.is_custom for ref in keys]) else 1
+        keys = each(self.refs["by"]) if "by" in self.refs else []
+        needs_2 = (
+            options.seasonal
+            or options.null_slope != 0
+            or self.axis.stretch != 1
+            or self.verb == "slope_difference"
+            or any(isinstance(ref, Bins) and ref.is_custom for ref in keys)
+        )
+        return max(inference_of(options).format, 2 if needs_2 else 1)
 
     def describe(self, role: str) -> str:
         """A role's name for people to read."""
@@ -91,9 +96,10 @@ class Record:
 
     @property
     def title(self) -> str:
-        y, axis = self.describe("y"), self.axis
-        per = f" (per {axis.per})" if axis.clock.timed or axis.stretch != 1 else ""
-        title = f"{f'ln({y})' if self.options.log_y else y} ~ {self.describe('x')}{per}"
+        y = f"ln({self.describe('y')})" if self.options.log_y else self.describe("y")
+        title = f"{y} ~ {self.describe('x')}"
+        if self.axis.clock.timed or self.axis.stretch != 1:
+            title += f" (per {self.axis.per})"
         return f"difference in {title}" if self.verb == "slope_difference" else title
 
     def to_attrs(self) -> dict[Hashable, object]:
@@ -116,12 +122,23 @@ class Record:
             "null_slope": float(options.null_slope) or None,
             **{flag: int(getattr(options, flag)) for flag in _FLAGS},
             "zero_weights": options.zero_weights if "weights" in self.refs else None,
+            **_changed_settings(options),
             **vars(self.notes),
         }
         attrs = {key: value for key, value in entries.items() if value is not None}
         # With no list of these, a line that had lost "weights" would pass for an unweighted one.
         attrs["linreg_attrs"] = " ".join(attrs)
         return cast(dict[Hashable, object], attrs)
+
+
+def _changed_settings(options: Options) -> dict[str, object]:
+    """A method's own options, unless they have their defaults. Files keep no bools."""
+    defaults = own_settings(METHODS[options.method].keywords)
+    return {
+        name: int(value) if isinstance(value, (bool, np.bool_)) else value
+        for name, value in options.settings.items()
+        if value != defaults[name]
+    }
 
 
 def is_line(obj: object) -> bool:
@@ -144,7 +161,7 @@ def from_attrs(given: Attrs) -> Record:
     try:
         attrs = {key: given[key] for key in given["linreg_attrs"].split()}
         _check_known(attrs, "method", METHODS)
-        _check_known(attrs, "se", (None, *METHODS[attrs["method"]].inferences))
+        _check_known(attrs, "se", (None, *choices(METHODS[attrs["method"]].keywords, "se")))
         _check_known(attrs, "per", (None, *UNITS))
         refs = {role: decode(attrs[role]) for role in _ROLES if role in attrs}
         notes = Notes(**{key: attrs[key] for key in Notes.__annotations__ if key in attrs})
@@ -169,7 +186,10 @@ def _options(attrs: Attrs, given: frozenset[str]) -> Options:
     options.null_slope = float(attrs.get("null_slope", 0))
     for flag in _FLAGS:
         setattr(options, flag, bool(attrs[flag]))
-    return options
+    for name, default in own_settings(METHODS[options.method].keywords).items():
+        value = attrs.get(name, default)
+        options.settings[name] = bool(value) if isinstance(default, bool) else value
+    return settled(options)
 
 
 def _axis(attrs: Attrs) -> Axis:

@@ -1,14 +1,9 @@
 """Compiled loops on plain arrays, the gate they pass through, and our threads.
 
-Every module but `threads` imports numba, so callers import them on first use.
+Every module but `threads` and `rows` imports numba, so callers import them on first use.
 """
 
 import numpy as np
-
-FIELDS = 10  # numbers in the summary of a least-squares fit; see `summary`
-MEANS = slice(3, 7)  # those of them that add up to the means of x and y
-POOLED = FIELDS + 4  # and in that of a fit with seasons
-
 
 # x, its tail, y or the weights: absent, one value for each row, or flat memory and a row's step.
 Operand = np.ndarray | tuple[np.ndarray, int] | None

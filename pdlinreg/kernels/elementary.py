@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .compiler import fused, helper, kernel
-from .sums import at
+from .compiler import fused, helper
 
 _LN2_HEAD = 0.6931471803691238  # its last 21 bits are 0, so multiples of it are exact
 _LN2_TAIL = 1.9082149292705877e-10
@@ -58,10 +57,3 @@ def exp(x: float) -> float:
     )
     scale = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
     return (1.0 + (r + q * (even + r * odd))) * scale
-
-
-@kernel(writes=1)
-def logarithms(values: tuple[np.ndarray, int], out: np.ndarray) -> None:
-    for i in range(out.shape[0]):
-        for j in range(out.shape[1]):
-            out[i, np.uint64(j)] = log(at(values, i, j))

@@ -99,7 +99,7 @@ def _advance_seasons(
     decays: Scratch,
     lanes: int,
     place: int,
-    own: int,
+    season: int,
     level: float,
     columns: int,
     block: np.ndarray,
@@ -108,7 +108,7 @@ def _advance_seasons(
     for c in range(3, columns):
         for m in range(lanes):
             state = decays[place + m] * block[np.uint64(c), np.uint64(m)]
-            new = (level if c == own + 2 else 0.0) - state
+            new = (level if c == season + 2 else 0.0) - state
             block[np.uint64(c), np.uint64(m)] = state + space[_GAIN + m] * new
             block[np.uint64(columns + c), np.uint64(m)] = new
 

@@ -13,8 +13,14 @@ from . import Operand, Operands
 from .compiler import helper, kernel
 from .machine import Scratch, stack_space
 from .sums import (
+    COUNT,
     NO_SUMS,
     PASSES,
+    SUM_XX,
+    SUM_XY,
+    SUM_Y,
+    SUM_YY,
+    TRIAL_Y,
     add_in_order,
     at,
     close,
@@ -94,25 +100,26 @@ def _sum_without_gaps(data: Operands, block: Block, space: Scratch) -> bool:
     for p in range(start, stop):
         xi, wi = at(x, p, 0), at(w, p, 0)
         common = add_in_order(counts(xi, 0.0, wi), common, trial, xi, at(tail, p, 0), 0.0, wi)
-    if common[0] < stop - start:
+    if common[COUNT] < stop - start:
         return False
     for j in range(lanes):
-        put8(space, SUMS + j, common[:4] + (0.0, common[5], 0.0, 0.0))
+        put8(space, SUMS + j, common[:SUM_Y] + (0.0, common[SUM_XX], 0.0, 0.0))
     for r in range(start, stop, UNROLL):
         _fetch(y, first, lanes, r)
         for j in range(lanes):
-            trial = x0, tail0, space[TRIAL + 2 * D + j], 0.0
+            trial = x0, tail0, space[TRIAL + TRIAL_Y * D + j], 0.0
             sums, i = get8(space, SUMS + j), first + j
             for step in range(UNROLL):
                 live = r + step < stop
                 p = r + step if live else r
                 xi, yi, wi = at(x, p, i), at(y, p, i), at(w, p, i)
                 sums = add_in_order(live, sums, trial, xi, at(tail, p, i), yi, wi)
-            space[SUMS + 4 * D + j] = sums[4]
-            space[SUMS + 6 * D + j], space[SUMS + 7 * D + j] = sums[6:]
+            space[SUMS + SUM_Y * D + j] = sums[SUM_Y]
+            space[SUMS + SUM_XY * D + j] = sums[SUM_XY]
+            space[SUMS + SUM_YY * D + j] = sums[SUM_YY]
     gaps = 0
     for j in range(lanes):
-        gaps += space[SUMS + 7 * D + j] != space[SUMS + 7 * D + j]
+        gaps += space[SUMS + SUM_YY * D + j] != space[SUMS + SUM_YY * D + j]
     return gaps == 0
 
 

@@ -42,8 +42,8 @@ def _cross(
             keys[i, 0], keys[i, 1] = two_sum(key, key_tail - product_tail)
     crossings = taken = 0
     for k in range(edges.size - 1):
-        own, n = order[0, edges[k] :], edges[k + 1] - edges[k]
-        more, sampled = sort(own, order[1], n, keys, x, y, stride, slopes[taken:])
+        stretch, n = order[0, edges[k] :], edges[k + 1] - edges[k]
+        more, sampled = sort(stretch, order[1], n, keys, x, y, stride, slopes[taken:])
         crossings, taken = crossings + more, taken + sampled
     return crossings, taken
 

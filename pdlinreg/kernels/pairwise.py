@@ -7,60 +7,68 @@ from __future__ import annotations
 
 import numpy as np
 
+from . import record_of
 from .compiler import helper, kernel, patient, routine
 from .long_slopes import LIST, count_by_sorting, narrow
 from .ranks import median, select
 from .short_slopes import BINS, SHORT, count_pairs, deal, guess, list_between
-from .whole import locate, row
+from .whole import Points, locate, row
 
-OUTPUTS = (
-    "n", "invalid", "seasons", "pairs", "all_pairs", "flat_y", "s", "s_var", "slope", "low", "high",
-    "x_center", "y_center",
-)  # fmt: skip
+OUTPUT = record_of(
+    "n",
+    "invalid",
+    "seasons",
+    "pairs",  # those with different x
+    "all_pairs",
+    "flat_y",
+    "s",  # Kendall's score
+    "s_var",
+    "slope",
+    "low",
+    "high",
+    "x_center",
+    "y_center",
+)
+MOST_RANKS = 6  # that are looked up in one series
 
 
 def scratch(longest: int) -> tuple[np.ndarray | None, ...]:
     """The arguments of `fit` from `points` to `order`. Short series compile no sorting."""
     room = max(min(longest, SHORT) ** 2 // 2 + 1, LIST * longest)
-    common = np.empty((2, longest)), np.empty(longest + 1, np.int64), np.empty((2, room))
+    points, edges = np.empty((2, longest)), np.empty(longest + 1, np.int64)
+    common = points, edges, np.empty(MOST_RANKS), np.empty((2, room)), np.empty(BINS + 1, np.int64)
     if longest <= SHORT:
-        return *common, np.empty(BINS + 1, np.int64), None, None
-    return (
-        *common,
-        np.empty(BINS + 1, np.int64),
-        np.empty((longest, 2)),
-        np.empty((2, longest), np.int64),
-    )
+        return *common, None, None
+    return *common, np.empty((longest, 2)), np.empty((2, longest), np.int64)
 
 
 @routine
-def _load(
-    x: np.ndarray,
-    tail: np.ndarray,
-    y: np.ndarray,
-    season: np.ndarray,
-    points: np.ndarray,
-    edges: np.ndarray,
+def load(
+    given: Points, bounds: np.ndarray, s: int, points: np.ndarray, edges: np.ndarray
 ) -> tuple[int, bool, float, float]:
-    """Copy the valid points. Returns the seasons, if any value is wild, and the zero of x."""
+    """Copy a series' valid points. Returns the seasons, if any value is wild, and the zero of x."""
+    i, start, stop = locate(bounds, s)
+    xs, tails, ys, _, all_seasons, _ = given
+    x, tail = xs[row(xs, i), start:stop], tails[row(tails, i), start:stop]
+    y, season = ys[row(ys, i), start:stop], all_seasons[row(all_seasons, i), start:stop]
     n = seasons = 0
-    x_ref = tail_ref = 0.0
+    x_head = x_tail = 0.0
     last, invalid, tailed = np.nan, False, False
     for p in range(x.size):
         if tail[p] != 0.0 and x[p] == x[p] and y[p] == y[p]:
-            x_ref, tail_ref, tailed = x[p], tail[p], True  # otherwise a shift would only round x
+            x_head, x_tail, tailed = x[p], tail[p], True  # otherwise a shift would only round x
             break
     for p in range(x.size):
         if x[p] == x[p] and y[p] == y[p]:
             if season[p] != last:
                 edges[seasons], last = n, season[p]
                 seasons += 1
-            points[0, n] = (x[p] - x_ref) + (tail[p] - tail_ref) if tailed else x[p]
+            points[0, n] = (x[p] - x_head) + (tail[p] - x_tail) if tailed else x[p]
             points[1, n] = y[p]
             invalid |= not max(abs(x[p]), abs(y[p])) < 1e150
             n += 1
     edges[seasons] = n
-    return seasons, invalid, x_ref, tail_ref
+    return seasons, invalid, x_head, x_tail
 
 
 @helper
@@ -75,7 +83,7 @@ def _ranks(pairs: int, reach: float) -> tuple[int, int, int, int]:
 
 
 @routine
-def _level(
+def height(
     x: np.ndarray, y: np.ndarray, edges: np.ndarray, slope: float, at: float, spare: np.ndarray
 ) -> float:
     """The plain mean of the seasons' median heights at this x; with no slope, of their means."""
@@ -91,100 +99,123 @@ def _level(
     return first + total / (edges.size - 1)
 
 
+@routine
+def count(
+    xs: np.ndarray,
+    ys: np.ndarray,
+    edges: np.ndarray,
+    keys: np.ndarray | None,
+    order: np.ndarray | None,
+    found: np.void,
+) -> float:
+    """Count the pairs, and Kendall's score and its variance. Returns Sen's variance."""
+    sen_var = varied = 0.0
+    for k in range(edges.size - 1):
+        x, y = xs[edges[k] : edges[k + 1]], ys[edges[k] : edges[k + 1]]
+        counts = count_pairs(x, y) if edges[-1] <= SHORT else (0.0, 0.0, 0.0, 0.0, 0.0)
+        if keys is not None and order is not None:  # noqa: SIM102  (numba prunes only this form)
+            if edges[-1] > SHORT:
+                counts = count_by_sorting(x, y, keys, order)
+        score, x2, x3, y2, y3 = counts
+        m = float(x.size)
+        two = m * (m - 1.0)
+        variance = (two * (2.0 * m + 5.0) - 2.0 * (x3 + y3) - 9.0 * (x2 + y2)) / 18.0
+        ties_in_both = (x3 * y3 / (9.0 * max(m - 2.0, 1.0)) + x2 * y2 / 2.0) / max(two, 1.0)
+        sen_var += variance
+        varied += two - y2
+        found["pairs"] += 0.5 * (two - x2)
+        found["all_pairs"] += 0.5 * two
+        found["s"] += score
+        found["s_var"] += variance + ties_in_both
+    found["flat_y"] = varied == 0.0
+    return sen_var
+
+
+@routine
+def slopes_at(
+    xs: np.ndarray,
+    ys: np.ndarray,
+    edges: np.ndarray,
+    pairs: int,
+    ranks: tuple[int, ...],
+    z: float,
+    stop: np.ndarray,
+    slopes: np.ndarray,
+    ends: np.ndarray,
+    keys: np.ndarray | None,
+    order: np.ndarray | None,
+    values: np.ndarray,
+) -> None:
+    """Put the slopes of these ranks into `values`. They lie about z errors from the median."""
+    listed, dealt = slopes[0], slopes[1]
+    is_short = edges[-1] <= SHORT
+    under = upto = stored = 0
+    if is_short:
+        center, error = guess(xs, ys, edges)
+        reach = error * (1.5 + (abs(z) if z == z else 0.0))
+        low, high = center - reach, center + reach
+        for _ in range(2):  # all the slopes, if the guess missed
+            under, stored = list_between(xs, ys, edges, low, high, listed)
+            if under <= min(ranks) and max(ranks) < under + stored:
+                break
+            low, high = -np.inf, np.inf
+        deal(listed, stored, low, high, ends, dealt)
+    for which in range(len(ranks)):
+        rank, first, last = ranks[which], 0, stored
+        if is_short:
+            k = 0
+            while ends[k] <= rank - under:
+                first, k = ends[k], k + 1
+            last = ends[k]
+        if keys is not None and order is not None:  # noqa: SIM102
+            if not is_short and not under <= rank < upto:
+                under, upto, stored = narrow(xs, ys, edges, pairs, rank, keys, order, dealt, stop)
+                last = stored
+        values[which] = select(dealt, first, last, max(min(rank - under, stored - 1), 0))
+
+
 @patient
-@kernel(writes=7)
+@kernel(writes=8)
 def fit(
-    x: np.ndarray,
-    tail: np.ndarray,
-    y: np.ndarray,
-    season: np.ndarray,
+    given: Points,
     bounds: np.ndarray,
-    z: np.ndarray,
+    z: float,
     stop: np.ndarray,
     points: np.ndarray,
     all_edges: np.ndarray,
+    values: np.ndarray,
     slopes: np.ndarray,
     ends: np.ndarray,
     keys: np.ndarray | None,
     order: np.ndarray | None,
     out: np.ndarray,
 ) -> None:
-    """Fit series s into column s of `out`, which arrives zeroed.
+    """Fit each series into its record in `out`, which arrives zeroed.
 
-    Its limits reach ``z[s]`` standard deviations to each side; NaN skips them.
+    The limits reach z standard deviations to each side. With NaN, they are skipped.
     """
-    xs, ys, listed, dealt = points[0], points[1], slopes[0], slopes[1]
-    for s in range(out.shape[1]):
-        i, a, b = locate(bounds, s)
-        own = (
-            x[row(x, i), a:b],
-            tail[row(tail, i), a:b],
-            y[row(y, i), a:b],
-            season[row(season, i), a:b],
-        )
-        seasons, invalid, x_ref, tail_ref = _load(*own, points, all_edges)
+    xs, ys, spare = points[0], points[1], slopes[0]
+    for s in range(out.size):
+        found = out[s]
+        seasons, invalid, x_head, x_tail = load(given, bounds, s, points, all_edges)
         edges = all_edges[: seasons + 1]
         n = edges[-1]
-        out[0, s], out[1, s], out[2, s] = n, invalid, seasons
+        found["n"], found["invalid"], found["seasons"] = n, invalid, seasons
         if n == 0 or invalid or stop[0]:
             continue
-
-        pairs, sen_var, varied = 0, 0.0, 0.0
-        for k in range(seasons):
-            own_x, own_y = xs[edges[k] : edges[k + 1]], ys[edges[k] : edges[k + 1]]
-            counts = count_pairs(own_x, own_y) if n <= SHORT else (0.0, 0.0, 0.0, 0.0, 0.0)
-            if keys is not None and order is not None:  # noqa: SIM102  (numba prunes only this form)
-                if n > SHORT:
-                    counts = count_by_sorting(own_x, own_y, keys, order)
-            score, x2, x3, y2, y3 = counts
-            m = float(own_x.size)
-            two = m * (m - 1.0)
-            pairs, varied = pairs + int(two - x2) // 2, varied + (two - y2)
-            variance = (two * (2.0 * m + 5.0) - 2.0 * (x3 + y3) - 9.0 * (x2 + y2)) / 18.0
-            sen_var += variance
-            out[4, s] += 0.5 * two
-            out[6, s] += score
-            out[7, s] += variance + (x3 * y3 / (9.0 * max(m - 2.0, 1.0)) + x2 * y2 / 2.0) / max(
-                two, 1.0
-            )
-        out[3, s], out[5, s] = pairs, varied == 0.0
+        sen_var = count(xs, ys, edges, keys, order, found)
+        pairs = int(found["pairs"])
         if pairs == 0:
-            out[12, s] = _level(xs, ys, edges, np.nan, 0.0, listed)
+            found["y_center"] = height(xs, ys, edges, np.nan, 0.0, spare)
             continue
-
-        ranks = _ranks(pairs, z[s] * np.sqrt(sen_var))
-        under = upto = stored = 0
-        if n <= SHORT:
-            center, error = guess(xs, ys, edges)
-            reach = error * (1.5 + (abs(z[s]) if z[s] == z[s] else 0.0))
-            low, high = center - reach, center + reach
-            for _ in range(2):  # all the slopes, if the guess missed
-                under, stored = list_between(xs, ys, edges, low, high, listed)
-                if under <= min(ranks[0], ranks[1]) and max(ranks[2], ranks[3]) < under + stored:
-                    break
-                low, high = -np.inf, np.inf
-            deal(listed, stored, low, high, ends, dealt)
-        for which in range(4):
-            rank, first, last = ranks[which], 0, stored
-            if n <= SHORT:
-                k = 0
-                while ends[k] <= rank - under:
-                    first, k = ends[k], k + 1
-                last = ends[k]
-            if keys is not None and order is not None:  # noqa: SIM102
-                if n > SHORT and not under <= rank < upto:
-                    under, upto, stored = narrow(
-                        xs, ys, edges, pairs, rank, keys, order, dealt, stop
-                    )
-                    last = stored
-            value = select(dealt, first, last, max(min(rank - under, stored - 1), 0))
-            if which == 0 or which == 3:
-                out[9 if which == 0 else 10, s] = value + 0.0 if z[s] == z[s] else np.nan
-            else:
-                out[8, s] += 0.5 * value
-
+        ranks = _ranks(pairs, z * np.sqrt(sen_var))
+        slopes_at(xs, ys, edges, pairs, ranks, z, stop, slopes, ends, keys, order, values)
+        found["slope"] = 0.5 * values[1] + 0.5 * values[2] + 0.0  # adding 0 turns −0 into 0
+        found["low"] = values[0] + 0.0 if z == z else np.nan
+        found["high"] = values[3] + 0.0 if z == z else np.nan
         # A float near the middle x, and the line's height there, anchor it without loss.
         for k in range(n):
-            listed[k] = xs[k]
-        out[11, s] = center = x_ref + select(listed, 0, n, n // 2)
-        out[12, s] = _level(xs, ys, edges, out[8, s], (center - x_ref) - tail_ref, listed)
+            spare[k] = xs[k]
+        found["x_center"] = x_head + select(spare, 0, n, n // 2)
+        at = (found["x_center"] - x_head) - x_tail
+        found["y_center"] = height(xs, ys, edges, found["slope"], at, spare)

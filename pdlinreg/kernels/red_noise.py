@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from .kalman import (
 )
 from .machine import stack_space
 from .ranks import median
-from .whole import DX, LEVEL, NOISE, TIME, E, Points, W, center, deviate, sharing_a_time
+from .whole import DX, INVERSE_W, NOISE, TIME, E, Points, W, center, deviate, sharing_a_time
 
 OUTPUT = record_of(*NOISE, "sharing", "rho", "white_share")
 
@@ -40,19 +41,34 @@ _SPACING = 0.01
 CLUSTERED = 3.0  # times come in clusters if their mean step is this many median steps, or more
 SCALE_RATIO = 30.0  # the most that one scale of the search is longer than the last
 
-# What `likelihoods` takes, and a model with what it gives: z, g, likelihood, sum of squares.
-Series = tuple[np.ndarray, int, int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-Model = tuple[float, float, float, float]
+
+class Series(NamedTuple):
+    """What `likelihoods` takes."""
+
+    t: np.ndarray
+    n: int
+    levels: int
+    steps: np.ndarray
+    block: np.ndarray
+    batch: np.ndarray
+    models: np.ndarray
+
+
+class Model(NamedTuple):
+    z: float
+    g: float
+    likelihood: float
+    squares: float  # the generalised residual sum of squares
 
 
 @routine
 def _best_of(series: Series, best: Model) -> Model:
     """Try the models that are laid out."""
     likelihoods(*series)
-    models = series[6]
+    models = series.models
     for m in range(MODELS):
-        if models[LIKELIHOOD, m] > best[2]:
-            best = models[Z, m], models[G, m], models[LIKELIHOOD, m], models[SQUARES, m]
+        if models[LIKELIHOOD, m] > best.likelihood:
+            best = Model(models[Z, m], models[G, m], models[LIKELIHOOD, m], models[SQUARES, m])
     return best
 
 
@@ -76,8 +92,8 @@ def _newton(values: np.ndarray, free_z: bool, free_g: bool) -> tuple[float, floa
 @routine
 def _climb(series: Series, z: float, g: float, z_high: float, move_z: bool, bar: float) -> Model:
     """The top of the likelihood's hill. Gives up once that plainly stays under `bar`."""
-    models, mixed = series[6], g > -np.inf
-    best, step_z, step_g = (z, g, -np.inf, np.nan), 0.0, 0.0
+    models, mixed = series.models, g > -np.inf
+    best, step_z, step_g = Model(z, g, -np.inf, np.nan), 0.0, 0.0
     for _ in range(40):
         for m in range(MODELS):
             models[Z, m], models[G, m] = (
@@ -86,22 +102,22 @@ def _climb(series: Series, z: float, g: float, z_high: float, move_z: bool, bar:
             )
         likelihoods(*series)
         values = models[LIKELIHOOD]
-        if values[0] > best[2]:
-            best = z, g, values[0], models[SQUARES, 0]
+        if values[0] > best.likelihood:
+            best = Model(z, g, values[0], models[SQUARES, 0])
             low = 0.0 if mixed else Z_LOW
             free_z = move_z and not (z >= z_high if values[1] > values[2] else z <= low)
             free_g = mixed and not (g >= G_HIGH if values[3] > values[4] else g <= G_LOW)
             step_z, step_g, gain = _newton(values, free_z, free_g)
-            if not gain > 1e-7 or best[2] + 5.0 * gain + 0.1 < bar:
+            if not gain > 1e-7 or best.likelihood + 5.0 * gain + 0.1 < bar:
                 break
         else:
             step_z, step_g = 0.3 * step_z, 0.3 * step_g
             if not max(abs(step_z), abs(step_g)) > 1e-4:
                 break
         if move_z:
-            z = min(max(best[0] + step_z, 0.0 if mixed else Z_LOW), z_high)
+            z = min(max(best.z + step_z, 0.0 if mixed else Z_LOW), z_high)
         if mixed:
-            g = min(max(best[1] + step_g, G_LOW), G_HIGH)
+            g = min(max(best.g + step_g, G_LOW), G_HIGH)
     return best
 
 
@@ -120,21 +136,21 @@ def _per_median_step(z: float, scale: float) -> float:
 @routine
 def _search(series: Series, scale: float, z_high: float) -> tuple[Model, Model]:
     """The likeliest red noise, and the likeliest with white noise, from starts at one scale."""
-    models, nothing = series[6], (0.0, -np.inf, -np.inf, np.nan)
+    models, nothing = series.models, Model(0.0, -np.inf, -np.inf, np.nan)
     red = mixed = nothing
     for k in range(len(_FIRST_Z)):
         models[Z, k % MODELS] = min(_per_median_step(_FIRST_Z[k], scale), z_high)
         models[G, k % MODELS] = -np.inf
         if k % MODELS == MODELS - 1:
             red = _best_of(series, red)
-    red = _climb(series, red[0], red[1], z_high, True, -np.inf)
+    red = _climb(series, red.z, red.g, z_high, True, -np.inf)
     for k in range(len(_MIXED_Z) * len(_MIXED_RATIO)):
         z, ratio = _MIXED_Z[k // len(_MIXED_RATIO)], _MIXED_RATIO[k % len(_MIXED_RATIO)]
         models[Z, k % MODELS] = min(_per_median_step(z, scale), z_high)
         models[G, k % MODELS] = min(math.log(ratio / math.cosh(z) ** 2), G_HIGH)
         if k % MODELS == MODELS - 1:
             mixed = _best_of(series, mixed)
-    return red, _climb(series, mixed[0], mixed[1], z_high, True, red[2] + GAIN)
+    return red, _climb(series, mixed.z, mixed.g, z_high, True, red.likelihood + GAIN)
 
 
 @routine
@@ -144,7 +160,7 @@ def _choose(series: Series) -> tuple[Model, float]:
     Where times come in clusters, the median step lies within a cluster and says nothing of the
     steps between them. The search then starts again at longer scales, up to the mean step.
     """
-    t, n = series[0], series[1]
+    t, n = series.t, series.n
     span = 0.0
     for i in range(1, n):
         span += t[STEP, i]
@@ -152,13 +168,14 @@ def _choose(series: Series) -> tuple[Model, float]:
     if mean_step >= CLUSTERED:
         longer_scales = math.ceil(math.log(mean_step) / math.log(SCALE_RATIO))
         z_high = max(Z_HIGH, _z_with(0.01 / span))  # a random walk, over the whole record
-    red = mixed = (0.0, -np.inf, -np.inf, np.nan)
+    red = mixed = Model(0.0, -np.inf, -np.inf, np.nan)
     for k in range(longer_scales + 1):
         scale = mean_step ** (k / max(longer_scales, 1))
         new_red, new_mixed = _search(series, scale, z_high)
-        red = new_red if new_red[2] > red[2] + 1e-4 else red
-        mixed = new_mixed if new_mixed[2] > mixed[2] + 1e-4 else mixed
-    return mixed if mixed[2] > red[2] + GAIN else red, z_high
+        red = new_red if new_red.likelihood > red.likelihood + 1e-4 else red
+        mixed = new_mixed if new_mixed.likelihood > mixed.likelihood + 1e-4 else mixed
+    best = mixed if mixed.likelihood > red.likelihood + GAIN else red
+    return best, z_high
 
 
 @routine
@@ -177,7 +194,7 @@ def _covariance(series: Series, model: Model, lever: float) -> tuple[float, floa
         kind = int(t[KIND, i])
         phi = phis[kind] if kind < KINDS else decay(log_rho, z < 0.0, t[STEP, i])[0]
         b = t[DX, i]
-        a = t[W, i] * t[LEVEL, i] / levels + lever * b if levels else 0.0
+        a = t[W, i] * t[INVERSE_W, i] / levels + lever * b if levels else 0.0
         b_before, a_before = phi * b_before, phi * a_before
         bb, aa = bb + b * (b + 2.0 * red * b_before), aa + a * (a + 2.0 * red * a_before)
         ab += a * b + red * (a * b_before + b * a_before)
@@ -195,10 +212,12 @@ def _degrees_of_freedom(series: Series, model: Model, z_high: float) -> float:
     above = _climb(series, z + H, g, z_high, False, -np.inf)
     below = _climb(series, z - H, g, z_high, False, -np.inf)
     change = 0.5 * math.log(_covariance(series, above, 0.0)[0] / _covariance(series, below, 0.0)[0])
-    curvature = 2.0 * top - above[2] - below[2]
+    curvature = 2.0 * top - above.likelihood - below.likelihood
     if not curvature > 0.0:
         return 1.0
-    return max(1.0, 1.0 / (1.0 / (series[1] - series[2] - 1) + change * change / (2.0 * curvature)))
+    return max(
+        1.0, 1.0 / (1.0 / (series.n - series.levels - 1) + change * change / (2.0 * curvature))
+    )
 
 
 @routine
@@ -272,12 +291,13 @@ def fit(
             found["dof"] = dof
         if squares == 0.0 or dof == 1:  # every model fits a single residual equally well
             continue
-        series = t, n, levels, steps[: _lay_steps(t, n, spare, steps)], block, batch, models
-        (model, z_high), root = _choose(series), math.sqrt(sxx)
+        series = Series(t, n, levels, steps[: _lay_steps(t, n, spare, steps)], block, batch, models)
+        model, z_high = _choose(series)
+        root = math.sqrt(sxx)
         bb, aa, ab = _covariance(series, model, lines[s]["lever"] / root)
         found["slope_var"] = squares * bb / sxx
         found["center_var"], found["center_cov"] = squares * aa, squares * ab / root
-        found["rho"], found["white_share"] = math.tanh(model[0]), white_share(model[1])
+        found["rho"], found["white_share"] = math.tanh(model.z), white_share(model.g)
         found["dof"] = _degrees_of_freedom(series, model, z_high)
 
 

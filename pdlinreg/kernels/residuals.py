@@ -6,7 +6,7 @@ import numpy as np
 
 from . import record_of
 from .compiler import kernel, routine, summing
-from .whole import DX, JOINED, LEVEL, E, Points, W, center, deviate, sharing_a_time
+from .whole import DX, INVERSE_W, JOINED, E, Points, W, center, deviate, sharing_a_time
 
 # "sharing" counts the points that have the time of another. The center is at the mean of x.
 SANDWICH = record_of("sharing", "slope_var", "center_var", "center_cov")
@@ -23,14 +23,15 @@ def _score(
     share, lever = 1.0 / line["seasons"], line["lever"]
     for k in range(n):
         i = np.uint64(k)
-        dx, w, level = t[DX, i], t[W, i], t[LEVEL, i] if by_season else each
+        dx, w = t[DX, i], t[W, i]
+        inverse_w = t[INVERSE_W, i] if by_season else each
         e = w * t[E, i]
         if leverage:
-            room = 1.0 - w * (level + dx * dx * influence)
+            room = 1.0 - w * (inverse_w + dx * dx * influence)
             e = e / room if room > 1e-12 else np.nan  # this point alone fixes the line
         # A season's only point fixes its level, but has no say in the slope.
-        pull = 0.0 if by_season and w * level > 1.0 - 1e-12 else e * dx * influence
-        t[DX, i], t[E, i] = pull, e * level * share + lever * pull
+        pull = 0.0 if by_season and w * inverse_w > 1.0 - 1e-12 else e * dx * influence
+        t[DX, i], t[E, i] = pull, e * inverse_w * share + lever * pull
 
 
 @routine

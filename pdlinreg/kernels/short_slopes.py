@@ -93,6 +93,6 @@ def deal(
         ends[k + 1] += ends[k]
     for i in range(count):
         slope = slopes[np.uint64(i)]
-        own = np.uint64(int((slope - low) * scale) if scale else 0)
-        out[np.uint64(ends[own])] = slope
-        ends[own] += 1
+        slot = np.uint64(int((slope - low) * scale) if scale else 0)
+        out[np.uint64(ends[slot])] = slope
+        ends[slot] += 1

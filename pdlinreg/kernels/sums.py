@@ -1,6 +1,6 @@
 """Turn a block of points into a summary, whatever the layout.
 
-Points are summed about a trial line, at first a level one through one of the points. Where
+Points are summed about a trial line, at first a horizontal one through one of the points. Where
 those sums turn out to have cancelled, they are taken again about the line just found.
 
 An x may come with a `tail`, the part of it that float64 rounds off. A tail or weight that is
@@ -23,8 +23,10 @@ from .summary import Summary
 
 # The x, the tail of x and the y that a line passes through, and its slope.
 Trial = tuple[float, float, float, float]
+TRIAL_X, TRIAL_TAIL, TRIAL_Y, TRIAL_SLOPE = range(4)
 # Points, zero-weight points, and the weighted sums of 1, dx, dy, dx², dx·dy and dy².
 Sums = tuple[float, float, float, float, float, float, float, float]
+COUNT, SUM_Y, SUM_XX, SUM_XY, SUM_YY = 0, 4, 5, 6, 7
 NO_SUMS: Sums = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 PASSES = 3  # the third is for weights that span many decades
@@ -90,10 +92,10 @@ def through(x: float, tail: float | None, y: float) -> Trial:
 @fused
 def deviations(trial: Trial, x: float, tail: float | None, y: float) -> tuple[float, float]:
     # Apart from `add`, whose licence to reorder could undo the centering.
-    dx = x - trial[0]
+    dx = x - trial[TRIAL_X]
     if tail is not None:
-        dx += tail - trial[1]
-    return dx, (y - trial[2]) - trial[3] * dx
+        dx += tail - trial[TRIAL_TAIL]
+    return dx, (y - trial[TRIAL_Y]) - trial[TRIAL_SLOPE] * dx
 
 
 def _adder(compiled: Callable[[Any], Any]) -> Callable[..., Sums]:
@@ -164,9 +166,9 @@ def close(sums: Sums, trial: Trial, errors: bool) -> tuple[Summary, bool]:
 @helper
 def fitted(summary: Summary, tail: Any) -> Trial:
     """The summary's own line, as the next trial."""
-    _, _, weight, x_ref, x_off, y_ref, y_off, sxx, b, _ = summary
-    x = x_ref + x_off
-    rest = (x_ref - x) + x_off
+    _, _, weight, x_head, x_rest, y_head, y_rest, sxx, b, _ = summary
+    x = x_head + x_rest
+    rest = (x_head - x) + x_rest
     if tail is not None and rest * rest * weight > 1e-4 * sxx:  # one float cannot center x
-        return x, rest, y_ref + y_off, b
-    return x, 0.0, y_ref + (y_off - b * rest), b
+        return x, rest, y_head + y_rest, b
+    return x, 0.0, y_head + (y_rest - b * rest), b

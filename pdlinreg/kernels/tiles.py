@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from . import FIELDS
 from .compiler import helper
 from .machine import Scratch
+from .rows import FIELDS
 from .summary import Summary
 
 LANES = 256

@@ -12,7 +12,7 @@ import numpy as np
 
 from . import record_of
 from .compiler import helper, kernel, routine, summing
-from .whole import DX, LEVEL, NOISE, SEASON, TIME, E, Points, W, center, deviate
+from .whole import DX, INVERSE_W, NOISE, SEASON, TIME, E, Points, W, center, deviate
 
 OUTPUT = record_of(*NOISE, "slow_share", "times", "x_turns")  # x_turns is 1 if x turns back in time
 
@@ -143,16 +143,16 @@ def _used_by_seasons(
 ) -> float:
     """How many of the blocks' degrees of freedom the levels of the seasons use up."""
     for k in range(seasons):
-        tally[k] = 0.0
+        tally[k]["weight"] = 0.0
     used = -1.0
     for k in range(blocks.size):
         for i in range(edges[k], edges[k + 1]):
-            tally[np.uint64(t[SEASON, np.uint64(i)])] += t[W, np.uint64(i)]
+            tally[np.uint64(t[SEASON, np.uint64(i)])]["weight"] += t[W, np.uint64(i)]
         overlap = 0.0
         for i in range(edges[k], edges[k + 1]):
-            season = np.uint64(t[SEASON, np.uint64(i)])
-            overlap += tally[season] * t[LEVEL, np.uint64(i)] * tally[season]
-            tally[season] = 0.0  # so that each season counts once
+            season = tally[np.uint64(t[SEASON, np.uint64(i)])]
+            overlap += season["weight"] * t[INVERSE_W, np.uint64(i)] * season["weight"]
+            season["weight"] = 0.0  # so that each season counts once
         used += overlap / blocks[k]["weight"]
     return max(used, 0.0)
 
@@ -314,7 +314,7 @@ def fit(
         levels, dof = 1, blocks.size - 2.0
         if by_season:
             levels = center(t, n, seasons)
-            dof -= _used_by_seasons(t, edges, blocks, seasons[:, 0], levels)
+            dof -= _used_by_seasons(t, edges, blocks, seasons, levels)
         sxx, sxe, squares = _products(t, n)
         slope = sxe / sxx
         found["slope"] = slope
@@ -325,14 +325,14 @@ def fit(
         root, between = math.sqrt(sxx), 0.0
         for k in range(blocks.size):
             block = blocks[k]
-            own, x, residual = _sums(t, edges[k], edges[k + 1])
-            block["residual"] = (residual - slope * x) / own
-            level = own / weight
+            held, x, residual = _sums(t, edges[k], edges[k + 1])
+            block["residual"] = (residual - slope * x) / held
+            share = held / weight
             if by_season:
-                level = _weighted_sum(t, LEVEL, edges[k], edges[k + 1]) / levels
+                share = _weighted_sum(t, INVERSE_W, edges[k], edges[k + 1]) / levels
             block["slope_pull"] = x / sxx
-            block["center_pull"] = level + lines[s]["lever"] * x / sxx
-            between += (x / root) ** 2 / own  # the share of Sxx that lies between the blocks
+            block["center_pull"] = share + lines[s]["lever"] * x / sxx
+            between += (x / root) ** 2 / held  # the share of Sxx that lies between the blocks
         scatter = _scatter_about_a_line(blocks)
         if scatter <= 1e-24 * squares:
             found["slope_var"] = found["center_var"] = found["center_cov"] = 0.0

@@ -13,9 +13,16 @@ from .compiler import helper, routine
 
 # x, its tail, y, the weights, the seasons and the times.
 Points = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-# Rows of the scratch space. LEVEL is 1 over the weight of the point's season. JOINED is 1 if no
-# missing point parts it from the one before.
-DX, E, W, LEVEL, SEASON, TIME, JOINED, ROWS = range(8)
+# The rows of the scratch space `t`, which has a column for each valid point of one series.
+DX = 0  # x less its mean
+E = 1  # the residual
+W = 2  # the weight
+INVERSE_W = 3  # 1 over the weight of all the points in its season
+SEASON, TIME = 4, 5
+JOINED = 6  # 1 if no missing point lies between it and the point before
+ROWS = 7
+
+SEASON_SUMS = record_of("weight", "x", "residual", "number")
 
 # A series' least-squares line, as the kernels that go over its residuals take it.
 LINE = record_of(
@@ -98,24 +105,24 @@ def deviate(
 def center(t: np.ndarray, n: int, seasons: np.ndarray) -> int:
     """Take each season's own means from its points, and number the seasons from 0. Counts them."""
     for i in range(n):
-        k = int(t[SEASON, i])
-        seasons[k, 0] = seasons[k, 1] = seasons[k, 2] = 0.0
-        seasons[k, 3] = -1.0
+        sums = seasons[int(t[SEASON, i])]
+        sums["weight"] = sums["x"] = sums["residual"] = 0.0
+        sums["number"] = -1.0
     count = 0
     for i in range(n):
-        k, w = int(t[SEASON, i]), t[W, i]
-        seasons[k, 0] += w
-        seasons[k, 1] += w * t[DX, i]
-        seasons[k, 2] += w * t[E, i]
-        if seasons[k, 3] < 0.0 and w > 0.0:
-            seasons[k, 3] = count
+        sums, w = seasons[int(t[SEASON, i])], t[W, i]
+        sums["weight"] += w
+        sums["x"] += w * t[DX, i]
+        sums["residual"] += w * t[E, i]
+        if sums["number"] < 0.0 and w > 0.0:
+            sums["number"] = count
             count += 1
     for i in range(n):
-        k = int(t[SEASON, i])
-        level = 1.0 / seasons[k, 0] if seasons[k, 0] > 0.0 else 0.0
-        t[DX, i] -= seasons[k, 1] * level
-        t[E, i] -= seasons[k, 2] * level
-        t[LEVEL, i], t[SEASON, i] = level, seasons[k, 3]
+        sums = seasons[int(t[SEASON, i])]
+        inverse = 1.0 / sums["weight"] if sums["weight"] > 0.0 else 0.0
+        t[DX, i] -= sums["x"] * inverse
+        t[E, i] -= sums["residual"] * inverse
+        t[INVERSE_W, i], t[SEASON, i] = inverse, sums["number"]
     return count
 
 

@@ -1,6 +1,6 @@
 """The line through points with errors in x and y, at the global minimum of chi-squared.
 
-A fit's points are copied into rows of scratch space, shifted and scaled to a spread near 1.
+A fit's points are copied into rows of scratch space, shifted and scaled to a range near 1.
 The slope of S(b) is scanned for changes of sign, and each dip is refined inside its bracket.
 """
 
@@ -10,15 +10,17 @@ import math
 
 import numpy as np
 
+from . import record_of
 from .compiler import helper, kernel, routine, summing
 from .whole import locate, row
 
 X, Y, U, V, C, W, ROWS = range(7)  # rows of the scratch space; C is the errors' covariance
-OUTPUTS = (
-    "n", "weightless", "invalid", "flat_x", "flat_y", "converged", "iterations", "slope",
-    "x_ref", "x_off", "y_mean", "chi2", "slope_var", "center_var", "center_cov", "x_rmse", "y_rmse",
+OUTPUT = record_of(
+    "n", "weightless", "invalid", "flat_x", "flat_y", "converged", "iterations", "slope", "x_head",
+    "x_rest", "y_mean", "chi2", "slope_var", "center_var", "center_cov", "x_rmse", "y_rmse",
 )  # fmt: skip
 WILLIAMSON, YORK, YORK_1966 = range(3)
+CONVENTIONS = {"williamson": WILLIAMSON, "york": YORK, "york1966": YORK_1966}
 
 STEP = 0.3  # between scanned slopes, in ln|b|; a weight changes by under a factor of 2
 MAX_STEPS = 80
@@ -191,7 +193,7 @@ def _search(
         swapped = after == 0  # this bracket holds the vertical, so solve for 1/b
         low, high = (1.0 / nodes[after], 1.0 / nodes[k]) if swapped else (nodes[k], nodes[after])
         b = low + (high - low) * pulls[k] / (pulls[k] - pulls[after])
-        b = 0.0 if low < 0.0 < high else b  # so that a level line is exactly level
+        b = 0.0 if low < 0.0 < high else b  # so that a horizontal line is exactly so
         count, done, inside = 0, True, b
         if start == start:
             b = 1.0 / start if swapped else start
@@ -247,9 +249,9 @@ def _errors(
 
 
 @helper
-def _scale(spread: float) -> float:
-    """A power of two near the spread: dividing by it rounds nothing."""
-    return math.ldexp(1.0, math.frexp(spread)[1])
+def _scale(extent: float) -> float:
+    """A power of two near the extent: dividing by it rounds nothing."""
+    return math.ldexp(1.0, math.frexp(extent)[1])
 
 
 @kernel(writes=3)
@@ -265,22 +267,16 @@ def fit(
     scan: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Fit series s into column s of `out`, which arrives zeroed.
+    """Fit each series into its record in `out`, which arrives zeroed.
 
     The points are x, its tail, y, the variances of x and y, and the correlation of their errors.
     """
-    for s in range(out.shape[1]):
-        own, first, end = locate(bounds, s)
-        x, tail, y = (
-            points[0][row(points[0], own)],
-            points[1][row(points[1], own)],
-            points[2][row(points[2], own)],
-        )
-        u, v, corr = (
-            points[3][row(points[3], own)],
-            points[4][row(points[4], own)],
-            points[5][row(points[5], own)],
-        )
+    xs, tails, ys, us, vs, corrs = points
+    for s in range(out.size):
+        found = out[s]
+        k, first, end = locate(bounds, s)
+        x, tail, y = xs[row(xs, k)], tails[row(tails, k)], ys[row(ys, k)]
+        u, v, corr = us[row(us, k)], vs[row(vs, k)], corrs[row(corrs, k)]
         # The most exact y becomes the origin: near b = 0 its weight dwarfs the others', and
         # its distance from the mean then needs every digit.
         n = weightless = 0
@@ -293,17 +289,17 @@ def fit(
                 weightless += u[p] + v[p] == np.inf
                 invalid = invalid or not math.isfinite(x[p] + y[p] + u[p] + v[p])
                 n += 1
-        out[0, s], out[1, s], out[2, s] = n, weightless, invalid
+        found["n"], found["weightless"], found["invalid"] = n, weightless, invalid
         if n < 3 or invalid:
             continue
-        x_spread = y_spread = x_noise = y_noise = 0.0
+        x_range = y_range = x_noise = y_noise = 0.0
         for i in range(n):
             t[X, i], t[Y, i] = (t[X, i] - x[ref]) + (t[W, i] - tail[ref]), t[Y, i] - y[ref]
-            x_spread, y_spread = max(x_spread, abs(t[X, i])), max(y_spread, abs(t[Y, i]))
+            x_range, y_range = max(x_range, abs(t[X, i])), max(y_range, abs(t[Y, i]))
             x_noise, y_noise = max(x_noise, t[U, i]), max(y_noise, t[V, i])
-        flat_x, flat_y = x_spread == 0.0, y_spread == 0.0
-        sx = _scale(math.sqrt(x_noise) if flat_x else x_spread)
-        sy = _scale(math.sqrt(y_noise) if flat_y else y_spread)
+        flat_x, flat_y = x_range == 0.0, y_range == 0.0
+        sx = _scale(math.sqrt(x_noise) if flat_x else x_range)
+        sy = _scale(math.sqrt(y_noise) if flat_y else y_range)
         for i in range(n):
             t[X, i], t[Y, i] = t[X, i] / sx, t[Y, i] / sy
             t[U, i], t[V, i] = t[U, i] / sx / sx, t[V, i] / sy / sy
@@ -318,8 +314,11 @@ def fit(
         b = 0.0 if vertical else b
         mx, my, chi2, slope_var, center_var, cross, x_rmse, y_rmse = _errors(t, n, b, convention)
         ratio = sy / sx
-        out[3, s], out[4, s] = flat_x or vertical, flat_y
-        out[5, s], out[6, s], out[7, s] = converged, iterations, b * ratio
-        out[8, s], out[9, s], out[10, s] = x[ref], tail[ref] + mx * sx, y[ref] + my * sy
-        out[11, s], out[12, s], out[13, s] = chi2, slope_var * ratio * ratio, center_var * sy * sy
-        out[14, s], out[15, s], out[16, s] = cross * sy * ratio, x_rmse * sx, y_rmse * sy
+        found["flat_x"], found["flat_y"] = flat_x or vertical, flat_y
+        found["converged"], found["iterations"] = converged, iterations
+        found["slope"], found["chi2"] = b * ratio, chi2
+        found["x_head"], found["x_rest"] = x[ref], tail[ref] + mx * sx
+        found["y_mean"] = y[ref] + my * sy
+        found["slope_var"] = slope_var * ratio * ratio
+        found["center_var"], found["center_cov"] = center_var * sy * sy, cross * sy * ratio
+        found["x_rmse"], found["y_rmse"] = x_rmse * sx, y_rmse * sy

@@ -69,9 +69,9 @@ def _by_sums(
             put8(space, SUMS + j, join((s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7]), sums))
         shaky = 0
         for j in range(count):
-            summary, own = close(get8(space, SUMS + j), trial, errors)
+            summary, cancelled = close(get8(space, SUMS + j), trial, errors)
             put_summary(space, j, summary)
-            shaky += own
+            shaky += cancelled
         if shaky:
             return False
         copy_out(space, count, table, tile * fits + i, fits)

@@ -46,11 +46,8 @@ class Batch(NamedTuple):
             return self
         group = np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
         order = np.lexsort(np.broadcast_arrays(key, group))
-        return self._replace(
-            arrays={
-                own: array.take(order[0], 1)
-                if len(order) == 1
-                else np.take_along_axis(array, order, 1)
-                for own, array in self.arrays.items()
-            }
-        )
+        if len(order) == 1:
+            arrays = {name: array.take(order[0], 1) for name, array in self.arrays.items()}
+        else:
+            arrays = {name: np.take_along_axis(a, order, 1) for name, a in self.arrays.items()}
+        return self._replace(arrays=arrays)

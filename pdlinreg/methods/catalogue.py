@@ -7,8 +7,6 @@ import functools
 from ..vocabulary.aliases import Argument, Keywords
 from ..vocabulary.options import (
     DATA,
-    AcrossOptions,
-    AnyOptions,
     DetrendOptions,
     FitOptions,
     Options,
@@ -16,6 +14,7 @@ from ..vocabulary.options import (
     check_setting,
     choices,
     default_of,
+    own_settings,
 )
 from ..vocabulary.statistics import STATISTICS, applicable
 from ..vocabulary.validation import choose
@@ -26,70 +25,86 @@ from .method import Inference
 from .theil_sen import THEIL_SEN
 
 METHODS = {method.name: method for method in (LEAST_SQUARES, ERRORS_IN_BOTH, THEIL_SEN)}
+for _method in METHODS.values():
+    STATISTICS.update(_method.statistics)
+
 # Verbs that take only some of their method's options.
-_NARROWER = {"rolling_fit": RollingOptions, "detrend": DetrendOptions, "across": AcrossOptions}
+_NARROWER = {"rolling_fit": RollingOptions, "detrend": DetrendOptions}
+_NOT_ACROSS = ("by", "dim")
 
 
 class UnknownStatistic(KeyError, ValueError):
     """Both an unknown name and a bad option, so a handler for either catches it."""
 
 
+def is_option(name: str) -> bool:
+    """Whether any method has an option of this name."""
+    return any(name in method.keywords.__annotations__ for method in METHODS.values())
+
+
 @functools.cache
-def _taken(verb: str, method: str) -> frozenset[str]:
-    keywords = METHODS[method].keywords
-    return frozenset(
-        keywords.__annotations__.keys() & _NARROWER.get(verb, keywords).__annotations__
-    )
+def _taken(verb: str, keywords: type) -> frozenset[str]:
+    if verb == "across":
+        return frozenset(keywords.__annotations__).difference(_NOT_ACROSS)
+    return frozenset(_NARROWER.get(verb, keywords).__annotations__)
 
 
 def parse(verb: str, method: str, given: Keywords) -> tuple[Options, dict[str, Argument]]:
     """Check a verb's keywords, and split them into settings and arguments that name data."""
     choose("method", method, METHODS)
     keywords = METHODS[method].keywords
-    taken = _taken(verb, method)
+    taken = _taken(verb, keywords)
     who = f"across(method={method!r})" if verb == "across" else verb
-    options, data = Options(method, se=next(iter(choices(keywords, "se")), None)), {}
+    options = Options(method, se=next(iter(choices(keywords, "se")), None))
+    options.settings = dict(own_settings(keywords))
+    data = {}
     for name, value in given.items():
-        if name not in AnyOptions.__annotations__:
-            raise TypeError(f"{verb}() has no option {name!r}.{suggest(name, sorted(taken))}")
-        if value is None:
-            continue
         if name not in taken:
-            if not (isinstance(value, (str, int, float)) and value == default_of(keywords, name)):
-                raise ValueError(
-                    f"{who} does not support {name}={brief(value)}. Leave it out; "
-                    f"its options are {', '.join(sorted(taken))}"
-                )
+            _check_is_idle(verb, who, taken, name, value, keywords)
+        elif value is None:
+            continue
         elif name in DATA:
             data[name] = value
         else:
-            if (
-                name == "se"
-                and value not in choices(keywords, name)
-                and value in choices(FitOptions, name)
-            ):
-                raise ValueError(
-                    f"{who} does not support se={value!r}: choose from "
-                    + listing(choices(keywords, name))
-                )
+            _check_se(who, keywords, name, value)
             check_setting(keywords, name, value)
-            setattr(options, name, value)
+            if name in options.settings:
+                options.settings[name] = value
+            else:
+                setattr(options, name, value)
     options.given = frozenset(data)
-    if options.lags is not None and options.se != "newey_west":
-        raise ValueError(f"lags={options.lags} needs se='newey_west', but se={options.se!r}")
-    if options.seasonal and not options.intercept:
-        raise ValueError("season gives each season a level, so it cannot go with intercept=False")
-    if options.se == "trend" and not options.intercept:
+    METHODS[method].check(options)
+    return settled(options), data
+
+
+def _check_is_idle(
+    verb: str, who: str, taken: frozenset[str], name: str, value: object, keywords: type
+) -> None:
+    """An option that a verb does not take may still be passed, with its default value."""
+    if not is_option(name):
+        raise TypeError(f"{verb}() has no option {name!r}.{suggest(name, sorted(taken))}")
+    owners = [keywords] if name == "se" else [method.keywords for method in METHODS.values()]
+    defaults = [default_of(owner, name) for owner in owners]
+    if value is not None and not (isinstance(value, (str, int, float)) and value in defaults):
         raise ValueError(
-            'se="trend" needs an intercept: leave out intercept=False, or use se="red_noise"'
+            f"{who} does not support {name}={brief(value)}. Leave it out; "
+            f"its options are {', '.join(sorted(taken))}"
         )
-    for axis in "xy" if "x_sd" in taken else "":
-        if (f"{axis}_var" in data) == (f"{axis}_sd" in data):
-            raise ValueError(
-                f"{method} needs exactly one of {axis}_var and {axis}_sd. "
-                f"If {axis} is exact, pass {axis}_sd=0"
-            )
-    return options, data
+
+
+def _check_se(who: str, keywords: type, name: str, value: object) -> None:
+    if name == "se" and value not in choices(keywords, name) and value in choices(FitOptions, name):
+        raise ValueError(
+            f"{who} does not support se={value!r}: choose from {listing(choices(keywords, name))}"
+        )
+
+
+def settled(options: Options) -> Options:
+    """The options, with what the layers below `methods` need to know of their inference."""
+    inference = inference_of(options)
+    options.mergeable, options.serial = inference.mergeable, inference.serial
+    options.dof_from = inference.dof_from
+    return options
 
 
 def select(options: Options) -> tuple[str, ...]:
@@ -106,8 +121,10 @@ def select(options: Options) -> tuple[str, ...]:
     if not asked:
         raise ValueError("stats=[] asks for nothing: name a statistic, or pass None")
     if "default" in asked:
-        place, default = asked.index("default"), applicable(method.default, options)
-        before, after = asked[:place], [name for name in asked[place + 1 :] if name not in default]
+        default = applicable(method.default, options)
+        place = asked.index("default")
+        before = asked[:place]
+        after = [name for name in asked[place + 1 :] if name not in default]
         asked = [*before, *(name for name in default if name not in before), *after]
     names = [name for name in asked if name != "status"]
     for name in names:
@@ -128,10 +145,12 @@ def center_of(options: Options) -> tuple[str, str]:
 
 
 def inference_of(options: Options) -> Inference:
-    return METHODS[options.method].inferences[options.se or "classic"]
+    return METHODS[options.method].inference(options)
 
 
 def errors_in_words(options: Options) -> str:
     """The method and its errors, as a caption names them."""
-    words = f"{METHODS[options.method].title} with {inference_of(options).title}"
-    return f"{words} and seasons" if options.seasonal else words
+    extras = [inference_of(options).title, "seasons" if options.seasonal else None]
+    words = " and ".join(filter(None, extras))
+    title = METHODS[options.method].title
+    return f"{title} with {words}" if words else title

@@ -7,11 +7,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ..vocabulary.options import Options
-from ..vocabulary.statistics import Statistic
+from ..vocabulary.statistics import Statistic, applicable
 from ..vocabulary.status import Status
 from ..vocabulary.wording import warn
 from .distributions import f_p_value
-from .geometry import Statistics, dof_statistics, levels_of, test_dof
+from .geometry import Statistics, dof_statistics, level_count, test_dof
 from .implied import Slope
 from .integrity import WITNESSES, check_inference
 from .ruler import Ruler
@@ -31,8 +31,9 @@ DIFFERENCE_STATISTICS = ("slope", "slope_se", "p_value", "slope_low", "slope_hig
 def needed_to_compare(options: Options, held: Collection[str]) -> list[str]:
     needed = ["slope", "slope_se", "resid_sd", *dof_statistics(options)]
     if "x_var" in held:
-        needed += ["x_var", *["weight_sum"] * ("weights" in options.given)]
-        needed += ["x_mean"] * (not options.intercept)
+        needed += ["x_var", *applicable(["weight_sum"], options)]
+        if not options.intercept:
+            needed.append("x_mean")
     return list(dict.fromkeys([*needed, *(name for name in WITNESSES if name in held)]))
 
 
@@ -40,7 +41,7 @@ def compare(fits: Statistics, options: Options, ruler: Ruler) -> list[np.ndarray
     """The statistics in `COMPARISON`, over the first axis. It assumes equal scatter."""
     check_inference(fits, options)
     with np.errstate(all="ignore"):
-        slope, sxx = np.broadcast_arrays(fits["slope"], _spread(fits, options, ruler))
+        slope, sxx = np.broadcast_arrays(fits["slope"], _sxx(fits, options, ruler))
         used = np.isfinite(slope) & np.isfinite(sxx) & (sxx > 0)
         if unknown := np.count_nonzero(np.isfinite(slope) & ~used):
             warn(
@@ -48,10 +49,10 @@ def compare(fits: Statistics, options: Options, ruler: Ruler) -> list[np.ndarray
                 "the default statistics do not tell their spread in x. To keep them, fit with "
                 "stats=['default', 'x_var']"
             )
-        own_dof = np.where(used, test_dof(fits, options), 0)
-        squares = np.where(own_dof > 0, fits["resid_sd"] ** 2 * own_dof, 0.0).sum(0)
+        each_dof = np.where(used, test_dof(fits, options), 0)
+        squares = np.where(each_dof > 0, fits["resid_sd"] ** 2 * each_dof, 0.0).sum(0)
         slope, sxx = np.where(used, slope, 0.0), np.where(used, sxx, 0.0)
-        count, dof, total = used.sum(0), own_dof.sum(0), sxx.sum(0)
+        count, dof, total = used.sum(0), each_dof.sum(0), sxx.sum(0)
         common = (sxx * slope).sum(0) / total
         between, apart = (sxx * (slope - common) ** 2).sum(0), np.maximum(count - 1, 0)
         f_value = np.where((apart > 0) & (dof > 0), between / apart / (squares / dof), np.nan)
@@ -61,14 +62,14 @@ def compare(fits: Statistics, options: Options, ruler: Ruler) -> list[np.ndarray
         return [f_value, f_p_value(f_value, apart, dof), apart, dof, common, error, count]
 
 
-def _spread(fits: Statistics, options: Options, ruler: Ruler) -> np.ndarray:
+def _sxx(fits: Statistics, options: Options, ruler: Ruler) -> np.ndarray:
     """Sxx, with x in the slope's own unit."""
     from_errors = (fits["resid_sd"] / fits["slope_se"]) ** 2
     if "x_var" not in fits:
         return from_errors
     n, weight = fits["n"], fits.get("weight_sum", fits["n"])
     sxx = np.where(
-        n > 1, fits["x_var"] * (n - np.maximum(levels_of(fits, options), 1)) * weight / n, 0
+        n > 1, fits["x_var"] * (n - np.maximum(level_count(fits, options), 1)) * weight / n, 0
     )
     if not options.intercept:
         sxx = sxx + weight * (fits["x_mean"] - ruler.origin[0]) ** 2
@@ -94,14 +95,13 @@ def subtract(
         dof = np.where(variance == 0, 1.0, 1 / np.maximum(loss[0] + loss[1], 1e-15))
         found = Slope(one["slope"] - factor * two["slope"], np.sqrt(variance), dof, shown)
         values = [getattr(found, name) for name in DIFFERENCE_STATISTICS[:-1]]
-    # Each side's trouble is the difference's too, but a level line is a line like any other.
-    codes = [np.where(np.isnan(line["slope"]), Status.no_data, 0) for line in lines]
-    for k, line in enumerate(lines):
-        own = np.nan_to_num(line.get("status", 0))
-        codes[k] = np.where(
-            (own > 0) & ((own != Status.constant_y) | (variance == 0)), own, codes[k]
-        )
-    status = np.where(
-        (codes[0] == 0) | ((codes[1] > 0) & (codes[1] < codes[0])), codes[1], codes[0]
-    )
+    first, second = (_trouble_of(fits, variance) for fits in lines)
+    status = np.where((first == 0) | ((second > 0) & (second < first)), second, first)
     return list(np.broadcast_arrays(*values, status))
+
+
+def _trouble_of(fits: Statistics, variance: np.ndarray) -> np.ndarray:
+    """One side's status is the difference's too, but a horizontal line is like any other."""
+    status = np.nan_to_num(fits.get("status", 0))
+    matters = (status > 0) & ((status != Status.constant_y) | (variance == 0))
+    return np.where(matters, status, np.where(np.isnan(fits["slope"]), Status.no_data, 0))

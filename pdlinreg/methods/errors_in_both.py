@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..kernels import threads
-from ..vocabulary.options import ErrorsInBothOptions, Options, choices
-from ..vocabulary.status import Status, classify
+from ..vocabulary.options import ErrorsInBothOptions, Options
+from ..vocabulary.statistics import Statistic
+from ..vocabulary.status import Status
 from . import distributions
-from .batch import Batch
-from .estimate import Parametric, WholeSeries, lazy
+from .estimate import Parametric, lazy
 from .method import Doubt, Inference, Method
-from .ruler import Ruler
+from .whole_series import WholeSeries
 
 
 def variances(arrays: Mapping[str, np.ndarray]) -> list[np.ndarray]:
@@ -26,51 +26,54 @@ def variances(arrays: Mapping[str, np.ndarray]) -> list[np.ndarray]:
 
 class ErrorsInBoth(Parametric, WholeSeries):
     points_at_once = 2**15
+    needs_summaries = False
+    fewest_points = 3
 
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
+    def fit(self) -> None:
+        self.found = found = self._search()
+        self.n, self.iterations = found["n"], found["iterations"]
+        self.x_head, self.x_rest = found["x_head"], found["x_rest"]
+        self.center = self.y_mean = found["y_mean"]
+        self.slope = self.unless(found["slope"], Status.constant_x)
+        self.chi2 = self.unless(found["chi2"], Status.constant_x)
+        self.x_rmse = self.unless(found["x_rmse"], Status.constant_x)
+        self.y_rmse = self.unless(found["y_rmse"], Status.constant_x)
+        self.mswd = self.chi2 / self.dof
+        factor = self.mswd if self.options.scaled else np.ones_like(self.n)
+        factor = self.unless(factor, Status.constant_x)
+        self.slope_var = found["slope_var"] * factor
+        self.center_var = found["center_var"] * factor
+        self.center_cov = found["center_cov"] * factor
+
+    def _search(self) -> np.ndarray:
         from ..kernels import williamson
 
-        self.options, self.ruler = options, ruler
-        arrays, out = batch.arrays, np.zeros((len(williamson.OUTPUTS), batch.size))
+        batch, options, arrays = self.batch, self.options, self.batch.arrays
+        found = np.zeros(batch.size, williamson.OUTPUT)
         williamson.fit(
             (arrays["x"], batch.get("tail"), arrays["y"], *variances(arrays), batch.get("corr")),
             batch.bounds,
-            np.nan if options.start is None else options.start / ruler.stretch,
+            np.nan if options.start is None else options.start / self.ruler.stretch,
             int(min(options.max_iter, 2**31)),
             float(options.tol),
-            choices(ErrorsInBothOptions, "se").index(options.se),
+            williamson.CONVENTIONS[options.se or "williamson"],
             threads.stop_flag(),
             np.empty((williamson.ROWS, batch.longest)),
             np.empty((2, williamson.NODES)),
-            out,
+            found,
         )
-        raw = dict(zip(williamson.OUTPUTS, out, strict=True))
-        self.n, self.iterations = raw["n"], raw["iterations"]
-        self.x_head, self.x_rest, self.y_mean = raw["x_ref"], raw["x_off"], raw["y_mean"]
-        self.center = self.y_mean
-        overflow = (raw["flat_x"] == 0) & ~np.isfinite(raw["slope"] + raw["chi2"])
-        self.status = classify(
-            {
-                Status.no_data: self.n == 0,
-                Status.zero_weight: raw["weightless"] == self.n,
-                Status.too_few_points: self.n < max(options.min_points or 0, 3),
-                Status.invalid_value: (raw["invalid"] > 0) | overflow,
-                Status.constant_x: raw["flat_x"] > 0,
-                Status.constant_y: raw["flat_y"] > 0,
-                Status.not_converged: raw["converged"] == 0,
-            }
-        )
-        self.slope, self.chi2, self.x_rmse, self.y_rmse = (
-            self.unless(raw[name], Status.constant_x)
-            for name in ("slope", "chi2", "x_rmse", "y_rmse")
-        )
-        self.mswd = self.chi2 / self.dof
-        factor = self.unless(
-            self.mswd if options.scaled else np.ones_like(self.n), Status.constant_x
-        )
-        self.slope_var, self.center_var, self.center_cov = (
-            raw[name] * factor for name in ("slope_var", "center_var", "center_cov")
-        )
+        return found
+
+    def troubles(self) -> dict[Status, np.ndarray]:
+        found = self.found
+        overflow = (found["flat_x"] == 0) & ~np.isfinite(found["slope"] + found["chi2"])
+        return {
+            Status.zero_weight: found["weightless"] == self.n,
+            Status.invalid_value: (found["invalid"] > 0) | overflow,
+            Status.constant_x: found["flat_x"] > 0,
+            Status.constant_y: found["flat_y"] > 0,
+            Status.not_converged: found["converged"] == 0,
+        }
 
     @lazy
     def test_dof(self) -> np.ndarray | float:
@@ -102,8 +105,28 @@ _EXCESS_SCATTER = Doubt(
     "which biases the slope",
 )
 
+
+def _inference(options: Options) -> Inference:
+    title = f"{_AUTHORS[options.se or 'williamson']} errors"
+    if options.scaled:
+        assumes = "the points are independent, and their stated errors are right in ratio"
+        return Inference(ErrorsInBoth, assumes, title, dof_from="n", format=1)
+    assumes = "the points are independent, and their stated errors explain all of their scatter"
+    return Inference(ErrorsInBoth, assumes, title, [_EXCESS_SCATTER], format=1)
+
+
+def _check(options: Options) -> None:
+    for axis in "xy":
+        if (f"{axis}_var" in options.given) == (f"{axis}_sd" in options.given):
+            raise ValueError(
+                f"errors_in_both needs exactly one of {axis}_var and {axis}_sd. "
+                f"If {axis} is exact, pass {axis}_sd=0"
+            )
+
+
 ERRORS_IN_BOTH = Method(
     name="errors_in_both",
+    verb="errors_in_both",
     title="Errors in both",
     keywords=ErrorsInBothOptions,
     default="""slope intercept slope_se intercept_se p_value mswd n x_mean y_mean x_mean_tail
@@ -113,13 +136,18 @@ ERRORS_IN_BOTH = Method(
         iterations""".split(),
     center=lambda options: ("x_mean", "y_mean"),
     intervals=("confidence",),
-    inferences={
-        se: Inference(
-            f"{author} errors",
-            "the points are independent, and their stated errors explain all of their scatter",
-            ErrorsInBoth,
-            [_EXCESS_SCATTER],
-        )
-        for se, author in _AUTHORS.items()
+    statistics={
+        "mswd": Statistic("mean square weighted deviation, chi2 / dof"),
+        "slope_se_scaled": Statistic("standard error of the slope, scaled by the scatter", 1, -1),
+        "intercept_se_scaled": Statistic(
+            "standard error of the intercept, scaled by the scatter", 1
+        ),
+        "chi2": Statistic("chi-squared at the minimum"),
+        "chi2_p_value": Statistic("chance of a larger chi-squared"),
+        "x_rmse": Statistic("root mean square of the shifts in x", 0, 1),
+        "y_rmse": Statistic("root mean square of the shifts in y", 1),
+        "iterations": Statistic("number of updates of the slope", integer=True),
     },
+    inference=_inference,
+    check=_check,
 )

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Generic, TypeVar
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import numpy as np
 
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import STATISTICS
-from ..vocabulary.status import Status, is_blank
+from ..vocabulary.status import Status, classify, is_blank
 from . import distributions
-from .batch import Batch
 from .ruler import Ruler
 
 Value = TypeVar("Value")
@@ -25,24 +24,47 @@ class lazy(Generic[Value]):
         self.formula, self.name = formula, formula.__name__
 
     def __get__(self, instance: object, owner: type) -> Value:
+        if instance is None:
+            return cast(Value, self)
         value = self.formula(instance)
         setattr(instance, self.name, value)
         return value
 
 
-class Estimate:
-    """A block of fits. Each statistic is an attribute, computed when it is first read."""
+class Estimate(ABC):
+    """A block of fits. Each statistic is an attribute, computed when it is first read.
+
+    A subclass provides `troubles` and the attributes in `REQUIRED`, each an array with a value for
+    each fit. Slopes are per unit of x; `get` converts them to `per`. The intercept, the growth and
+    the status then follow here. Any other statistic is an attribute of the same name, set at once
+    or marked `@lazy`.
+    """
+
+    REQUIRED = ("n", "slope", "x_head", "x_rest", "center")
+    fewest_points: ClassVar[int] = 0  # a fit with fewer is blank, whatever `min_points` says
 
     options: Options
     ruler: Ruler
     n: np.ndarray
-    status: np.ndarray
     slope: np.ndarray
-    slope_low: np.ndarray
-    slope_high: np.ndarray
-    x_head: np.ndarray  # x_head + x_rest is the x of the line's center
+    x_head: np.ndarray  # x_head + x_rest is the x of a point on the line, amid the data
     x_rest: np.ndarray
     center: np.ndarray  # the line's height there
+    slope_low: np.ndarray  # for the limits of the growth, if the method has them
+    slope_high: np.ndarray
+
+    @abstractmethod
+    def troubles(self) -> dict[Status, np.ndarray]:
+        """Which fits earn each status. Too few points, or none, are seen to here."""
+
+    @lazy
+    def status(self) -> np.ndarray:
+        return self.classified()
+
+    def classified(self) -> np.ndarray:
+        fewest = max(self.options.min_points or 0, self.fewest_points)
+        counts = {Status.no_data: self.n == 0, Status.too_few_points: self.n < fewest}
+        return classify(counts | self.troubles())
 
     def get(self, name: str) -> np.ndarray:
         """A statistic as users see it: blank where the fit failed."""
@@ -88,6 +110,14 @@ class Estimate:
         return self.unless(value, Status.one_point, Status.constant_x, fill=self.center)
 
     @lazy
+    def x_center(self) -> np.ndarray:
+        return self.unless(self.x_mean, Status.one_point, Status.constant_x)
+
+    @lazy
+    def y_center(self) -> np.ndarray:
+        return self.unless(self.center, Status.one_point, Status.constant_x)
+
+    @lazy
     def growth_rate(self) -> np.ndarray:
         return np.expm1(self.slope * self.ruler.stretch)
 
@@ -105,13 +135,17 @@ class Estimate:
 
     def one_sided(self, limit: np.ndarray, side: int) -> np.ndarray:
         """Open the interval on the side that a one-sided alternative leaves unbounded."""
-        if self.options.alternative == ("less" if side < 0 else "greater"):
+        open_side = {"less": -1, "greater": 1}.get(self.options.alternative)
+        if side == open_side:
             return np.where(np.isnan(limit), np.nan, side * np.inf)
         return limit
 
 
 class Parametric(Estimate):
-    """A line with a covariance: of its slope, and of its height at the mean of x."""
+    """A line with a covariance: of its slope, and of its height at the mean of x.
+
+    Its standard errors, t tests and limits follow from these four attributes.
+    """
 
     slope_var: np.ndarray
     center_var: np.ndarray
@@ -124,10 +158,10 @@ class Parametric(Estimate):
 
     @lazy
     def dof(self) -> np.ndarray:
-        return np.maximum(self.n - (1 + self.levels), 0)
+        return np.maximum(self.n - (1 + self.level_count), 0)
 
     @lazy
-    def levels(self) -> np.ndarray | float:
+    def level_count(self) -> np.ndarray | float:
         """How many heights the model fits: one, or none, or one for each season."""
         return float(self.options.intercept)
 
@@ -199,14 +233,3 @@ class Parametric(Estimate):
     def _intercept_limit(self, side: int) -> np.ndarray:
         limit = self.intercept + side * self.critical * self.intercept_se
         return self.one_sided(limit, side) if self.options.intercept else limit
-
-
-class WholeSeries(Estimate):
-    """An estimate that is made from a `Batch`, and says what it needs of one."""
-
-    points_at_once: ClassVar[int]  # enough that a batch lasts some tens of milliseconds
-    needs_summaries: ClassVar[bool] = False
-
-    @abstractmethod
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
-        """`names` are the statistics that will be read."""

@@ -4,23 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..kernels import FIELDS
+from ..kernels import rows
 from ..vocabulary.options import Options
-from ..vocabulary.status import Status, classify
+from ..vocabulary.status import Status
 from .estimate import Parametric, lazy
 from .ruler import Ruler
 
 SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
-
-
-def _least(values: np.ndarray) -> np.ndarray:
-    return values.min() if values.ndim else values  # a scalar's own `min` is slow
-
-
-def _in_range(squares: np.ndarray) -> bool:
-    return bool(
-        _least(squares) > SMALLEST and (squares.max() if squares.ndim else squares) < np.inf
-    )
 
 
 class LeastSquares(Parametric):
@@ -28,50 +18,51 @@ class LeastSquares(Parametric):
 
     def __init__(self, table: np.ndarray, options: Options, ruler: Ruler) -> None:
         self.options, self.ruler = options, ruler
-        n, self.zeros, self.weight_sum, *means, self.sxx, self.b, self.e = table[:FIELDS]
-        self.x_head, self.x_rest, self.y_head, self.y_rest = means
-        self.weighted_n, self.n = n, n + self.zeros if options.zero_weights == "count" else n
-        if options.seasonal:
-            # The variance of the mean level for unit noise, and the plain means less the weighted.
-            self.seasons, self.level_var, self.x_apart, self.y_apart = table[FIELDS:]
-            self.levels = self.seasons
+        self.read(table)
 
-    def all_are_sound(self) -> bool:
-        """A quick test that every fit is plainly ok, as in most blocks."""
-        fewest = _least(self.n)
-        spare = _least(self.n - self.levels) if self.options.seasonal else fewest - 1
-        enough = bool(fewest >= (self.options.min_points or 0) and spare >= 2)
-        return enough and _in_range(self.sxx) and _in_range(self.e)
+    def read(self, table: np.ndarray) -> None:
+        self.n = self.weighted_n = table[rows.POINTS]
+        self.zeros, self.weight_sum = table[rows.ZEROS], table[rows.WEIGHT]
+        self.x_head, self.x_rest = table[rows.X_HEAD], table[rows.X_REST]
+        self.y_head, self.y_rest = table[rows.Y_HEAD], table[rows.Y_REST]
+        self.sxx, self.b, self.e = table[rows.SXX], table[rows.SLOPE], table[rows.SQUARES]
+        if self.options.zero_weights == "count":
+            self.n = self.weighted_n + self.zeros
+        if self.options.seasonal:
+            self.level_count = self.seasons = table[rows.SEASONS]
+            self.level_var = table[rows.LEVEL_VAR]
+            self.x_apart, self.y_apart = table[rows.X_APART], table[rows.Y_APART]
 
-    def doubtful(self) -> np.ndarray:
-        """The places of the fits that fail that test."""
-        sound = self.n >= np.maximum(self.options.min_points or 0, np.maximum(self.levels, 1) + 2)
+    @lazy
+    def is_sound(self) -> np.ndarray:
+        """A quick test of which fits are plainly ok with classic errors, as most are."""
+        fewest = np.maximum(self.options.min_points or 0, np.maximum(self.level_count, 1) + 2)
+        sound = self.n >= fewest
         for squares in (self.sxx, self.e):
             sound &= (squares > SMALLEST) & (squares < np.inf)
-        return np.flatnonzero(~sound)
+        return sound
 
     @lazy
     def status(self) -> np.ndarray:
-        options, n, sxx, e = self.options, self.n, self.sxx, self.e
-        least = options.min_points or 0
-        if options.mergeable and self.all_are_sound():
-            return np.zeros(n.shape, np.int8)[()]
+        if self.options.mergeable and self.is_sound.all():
+            return np.zeros(self.n.shape, np.int8)[()]
+        return self.classified()
+
+    def troubles(self) -> dict[Status, np.ndarray]:
+        n, sxx, e = self.n, self.sxx, self.e
         flat_y = (self.b == 0) & (e == 0)
         underflow = ((sxx > 0) & (sxx < SMALLEST)) | (~flat_y & (self.syy < SMALLEST))
         determined = (n == 1) & (self.lever != 0)  # through the origin, by its one point
-        return classify(
-            {
-                Status.no_data: self.weighted_n + self.zeros == 0,
-                Status.zero_weight: self.weighted_n == 0,
-                Status.too_few_points: n < least,
-                Status.invalid_value: ~(np.isfinite(sxx) & np.isfinite(e)) | underflow,
-                Status.one_point: (n == 1) & options.intercept,
-                Status.constant_x: (sxx == 0) & ~determined,
-                Status.no_dof: (self.dof == 0) | (~(self.test_dof > 0) & ~self.repeated),
-                Status.constant_y: flat_y,
-                Status.repeated_time: self.repeated,
-            }
-        )
+        return {
+            Status.no_data: self.weighted_n + self.zeros == 0,
+            Status.zero_weight: self.weighted_n == 0,
+            Status.invalid_value: ~(np.isfinite(sxx) & np.isfinite(e)) | underflow,
+            Status.one_point: (n == 1) & self.options.intercept,
+            Status.constant_x: (sxx == 0) & ~determined,
+            Status.no_dof: (self.dof == 0) | (~(self.test_dof > 0) & ~self.repeated),
+            Status.constant_y: flat_y,
+            Status.repeated_time: self.repeated,
+        }
 
     @lazy
     def test_dof(self) -> np.ndarray:
@@ -101,16 +92,16 @@ class LeastSquares(Parametric):
         return self.e + self.b * self.sxy
 
     @lazy
-    def spread(self) -> np.ndarray:
+    def model_sxx(self) -> np.ndarray:
         """The sum of squares of x that the model sees; NaN where it fixes no slope."""
         total = self.sxx if self.options.intercept else self.sxx + self.weight_sum * self.lever**2
-        return total if _least(total) > 0 else np.where(total == 0, np.nan, total)
+        return total if total.min() > 0 else np.where(total == 0, np.nan, total)
 
     @lazy
     def slope(self) -> np.ndarray:
         if self.options.intercept:
             return self.unless(self.b, Status.one_point, Status.constant_x)
-        return (self.sxy + self.weight_sum * self.lever * self.y_mean) / self.spread
+        return (self.sxy + self.weight_sum * self.lever * self.y_mean) / self.model_sxx
 
     @lazy
     def ss_residual(self) -> np.ndarray:
@@ -120,11 +111,11 @@ class LeastSquares(Parametric):
         height = (self.y_head - self.b * (self.x_head - head)) + (
             self.y_rest - self.b * (self.x_rest - tail)
         )
-        return self.e + height**2 * self.weight_sum * (self.sxx / self.spread)
+        return self.e + height**2 * self.weight_sum * (self.sxx / self.model_sxx)
 
     @lazy
     def ss_regression(self) -> np.ndarray:
-        return self.slope * self.spread * self.slope
+        return self.slope * self.model_sxx * self.slope
 
     @lazy
     def ss_total(self) -> np.ndarray:
@@ -136,7 +127,7 @@ class LeastSquares(Parametric):
 
     @lazy
     def dof_total(self) -> np.ndarray:
-        return self.n - self.levels
+        return self.n - self.level_count
 
     @lazy
     def ms_regression(self) -> np.ndarray:
@@ -162,7 +153,7 @@ class LeastSquares(Parametric):
 
     @lazy
     def slope_var(self) -> np.ndarray:
-        return self.noise / self.spread
+        return self.noise / self.model_sxx
 
     @lazy
     def center_var(self) -> np.ndarray:
@@ -190,7 +181,7 @@ class LeastSquares(Parametric):
     @lazy
     def moment(self) -> np.ndarray:
         """Turns a centered sum into a sample variance."""
-        return self.n / ((self.n - np.maximum(self.levels, 1)) * self.weight_sum)
+        return self.n / ((self.n - np.maximum(self.level_count, 1)) * self.weight_sum)
 
     @lazy
     def x_var(self) -> np.ndarray:
@@ -215,7 +206,7 @@ class LeastSquares(Parametric):
     @lazy
     def ratio(self) -> np.ndarray:
         """Exchanging x and y multiplies the slope and the residual sum of squares by this."""
-        return np.where(self.ss_total > 0, self.spread / self.ss_total, np.nan)
+        return np.where(self.ss_total > 0, self.model_sxx / self.ss_total, np.nan)
 
     @lazy
     def reverse_slope(self) -> np.ndarray:
@@ -246,7 +237,7 @@ class LeastSquares(Parametric):
 
     @lazy
     def gm_slope(self) -> np.ndarray:
-        return np.sign(self.slope) * np.sqrt(self.ss_total / self.spread)
+        return np.sign(self.slope) * np.sqrt(self.ss_total / self.model_sxx)
 
     @lazy
     def gm_intercept(self) -> np.ndarray:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..vocabulary.options import Options
+from ..vocabulary.statistics import applicable
 from .catalogue import center_of
 from .distributions import critical_value
 from .integrity import WITNESSES, check_inference
@@ -24,7 +25,7 @@ class Geometry:
     x: np.ndarray
     tail: np.ndarray
     y: np.ndarray
-    level: np.ndarray  # what `keep_mean` adds back
+    mean_height: np.ndarray  # what `keep_mean` adds back
     # For bands: the variances of the slope, of the line at x, and of a point of weight 1.
     slope_var: np.ndarray
     center_var: np.ndarray
@@ -41,66 +42,77 @@ class Geometry:
 
 def dof_statistics(options: Options) -> list[str]:
     """What `test_dof` reads."""
-    if options.has_dof_eff:
+    if options.dof_from == "dof_eff":
         return ["dof_eff"]
-    return ["n_eff" if options.se == "ar1" else "n", *["seasons"] * options.seasonal]
+    count = options.dof_from or "n"
+    return [count, "seasons"] if options.seasonal else [count]
 
 
-def test_dof(line: Statistics, options: Options) -> np.ndarray | float:
+def test_dof(fits: Statistics, options: Options) -> np.ndarray | float:
     """The degrees of freedom of a line's tests: infinite, if its errors are known in size."""
-    if options.errors_known:
+    if options.dof_from is None:
         return np.inf
-    count = line[dof_statistics(options)[0]]
-    return count if options.has_dof_eff else count - (1.0 + levels_of(line, options))
+    if options.dof_from == "dof_eff":
+        return fits["dof_eff"]
+    return fits[options.dof_from] - (1.0 + level_count(fits, options))
 
 
-def levels_of(line: Statistics, options: Options) -> np.ndarray | bool:
-    return line["seasons"] if options.seasonal else options.intercept
+def level_count(fits: Statistics, options: Options) -> np.ndarray | bool:
+    """How many heights a line has fitted: one, or none, or one for each season."""
+    return fits["seasons"] if options.seasonal else options.intercept
 
 
 def statistics_needed(
     options: Options, held: Collection[str], interval: str | None, keep_mean: bool = False
 ) -> list[str]:
     """What `geometry_of` reads from a line that holds these."""
-    needed, center = ["slope"], list(center_of(options))
+    needed = ["slope"]
+    center = center_of(options)
     if keep_mean or (options.intercept and (interval or set(center) <= set(held))):
-        needed += [*center, *(name for name in ("x_mean_tail", "intercept") if name in held)]
+        needed += center
+        needed += [name for name in ("x_mean_tail", "intercept") if name in held]
     elif options.intercept:
         needed.append("intercept")
     if interval:
-        needed += ["slope_se", *dof_statistics(options), *(n for n in WITNESSES if n in held)]
-        if options.intercept and options.mergeable and not options.seasonal:
-            needed += ["resid_sd", *["weight_sum"] * ("weights" in options.given)]
-        elif options.intercept:
+        needed += ["slope_se", *dof_statistics(options)]
+        needed += [name for name in WITNESSES if name in held]
+        if applicable(["center_se"], options):
             needed += ["center_se", "center_cov"]
-        needed += ["resid_sd"] * (interval == "prediction")
+        elif options.intercept:
+            needed += ["resid_sd", *applicable(["weight_sum"], options)]
+    if interval == "prediction":
+        needed.append("resid_sd")
     return list(dict.fromkeys(needed))
 
 
-def geometry_of(line: Statistics, options: Options, ruler: Ruler, level: float | None) -> Geometry:
+def geometry_of(fits: Statistics, options: Options, ruler: Ruler, level: float | None) -> Geometry:
     """With a confidence `level`, the geometry has what bands need."""
-    zero, (head, tail) = np.zeros(()), map(np.asarray, ruler.origin)
-    slope = line["slope"] / ruler.stretch
-    shape = Geometry(slope, head, tail, line.get("intercept", zero), *[zero] * 6)
+    zero = np.zeros(())
+    head, tail = map(np.asarray, ruler.origin)
+    slope = fits["slope"] / ruler.stretch
+    geometry = Geometry(slope, head, tail, fits.get("intercept", zero), *[zero] * 6)
     x_name, y_name = center_of(options)
-    if options.intercept and x_name in line:
-        shape.x, shape.tail, shape.y = line[x_name], line.get("x_mean_tail", zero), line[y_name]
-    if options.intercept and "intercept" in line:
+    if options.intercept and x_name in fits:
+        geometry.x, geometry.tail = fits[x_name], fits.get("x_mean_tail", zero)
+        geometry.y = fits[y_name]
+    if options.intercept and "intercept" in fits:
         # The center keeps more digits, but where the user has rounded or edited the line, the
         # line is what its slope and intercept say.
-        rise = slope * ((shape.x - head) + (shape.tail - tail))
-        edited = abs(line["intercept"] + rise - shape.y) > 1e-14 * (abs(rise) + abs(shape.y))
-        shape.y = np.where(edited, line["intercept"] + rise, shape.y)
-    if x_name in line:
-        shape.level = shape.y + slope * (line[x_name] - shape.x)
+        rise = slope * ((geometry.x - head) + (geometry.tail - tail))
+        miss = abs(fits["intercept"] + rise - geometry.y)
+        edited = miss > 1e-14 * (abs(rise) + abs(geometry.y))
+        geometry.y = np.where(edited, fits["intercept"] + rise, geometry.y)
+    if x_name in fits:
+        geometry.mean_height = geometry.y + slope * (fits[x_name] - geometry.x)
     if level is not None:
-        check_inference(line, options)
-        shape.critical = np.asarray(critical_value(test_dof(line, options), level))
-        shape.slope_var = (line["slope_se"] / ruler.stretch) ** 2
-        shape.noise = line.get("resid_sd", zero) ** 2
-        if "center_se" in line:
-            shape.center_var = line["center_se"] ** 2
-            shape.center_cov = line["center_cov"] / ruler.stretch
+        check_inference(fits, options)
+        geometry.critical = np.asarray(critical_value(test_dof(fits, options), level))
+        geometry.slope_var = (fits["slope_se"] / ruler.stretch) ** 2
+        geometry.noise = fits.get("resid_sd", zero) ** 2
+        if "center_se" in fits:
+            geometry.center_var = fits["center_se"] ** 2
+            geometry.center_cov = fits["center_cov"] / ruler.stretch
         elif options.intercept:
-            shape.center_var = shape.noise / line["weight_sum" if "weight_sum" in line else "n"]
-    return shape.map(np.asarray)
+            weight = fits["weight_sum"] if "weight_sum" in fits else fits["n"]
+            geometry.center_var = geometry.noise / weight
+    return geometry.map(np.asarray)

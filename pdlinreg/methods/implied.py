@@ -6,12 +6,13 @@ import numpy as np
 
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import applicable
+from ..vocabulary.status import Status
 from .estimate import Parametric
 from .geometry import (
     Statistics,
     dof_statistics,
     geometry_of,
-    levels_of,
+    level_count,
     statistics_needed,
     test_dof,
 )
@@ -27,6 +28,9 @@ class Slope(Parametric):
         self.options, self.ruler, self.status = options, Ruler(), np.zeros((), np.int8)
         self.slope, self.slope_var, self.test_dof = slope, error**2, dof
 
+    def troubles(self) -> dict[Status, np.ndarray]:
+        return {}
+
 
 def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, np.ndarray]:
     """The limits of the slope and the growth, `dof` and the covariance, as far as they follow."""
@@ -36,20 +40,20 @@ def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, np.nd
     nothing = fits["slope"] * np.nan
     with np.errstate(all="ignore"):
         dof = test_dof(fits, options) if has_errors else np.inf
-        line = Slope(fits["slope"], fits["slope_se"] if has_errors else nothing, dof, options)
-        vars(line).update(
+        slope = Slope(fits["slope"], fits["slope_se"] if has_errors else nothing, dof, options)
+        vars(slope).update(
             {name: fits[name] for name in ("slope_low", "slope_high") if name in fits}
         )
         names = ["growth_rate", "doubling_time"]
         if has_errors or {"slope_low", "slope_high"} <= set(fits):
             names += ["slope_low", "slope_high", "growth_rate_low", "growth_rate_high"]
-        found = {name: getattr(line, name) for name in applicable(names, options)}
+        found = {name: getattr(slope, name) for name in applicable(names, options)}
         counts = ["n", "seasons"] if options.seasonal else ["n"]
         if has_errors and {*counts, *statistics_needed(options, fits, "confidence")} <= set(fits):
-            shape = geometry_of(fits, options, ruler, options.level)
-            lever = (shape.x - ruler.origin[0]) + (shape.tail - ruler.origin[1])
-            found["dof"] = np.maximum(fits["n"] - (1 + levels_of(fits, options)), 0)
+            geometry = geometry_of(fits, options, ruler, options.level)
+            lever = (geometry.x - ruler.origin[0]) + (geometry.tail - ruler.origin[1])
+            found["dof"] = np.maximum(fits["n"] - (1 + level_count(fits, options)), 0)
             found["slope_intercept_cov"] = (
-                shape.center_cov - lever * shape.slope_var
+                geometry.center_cov - lever * geometry.slope_var
             ) * ruler.stretch
     return {name: values for name, values in found.items() if name not in fits}

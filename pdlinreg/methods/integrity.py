@@ -15,11 +15,11 @@ from .distributions import p_value
 WITNESSES = ("n", "p_value", "r", "r2", "tau")
 
 
-def check_inference(line: Mapping[str, np.ndarray], options: Options) -> None:
+def check_inference(fits: Mapping[str, np.ndarray], options: Options) -> None:
     """Raise if the statistics contradict each other, as no fit's can."""
     with np.errstate(all="ignore"):
         found = next(
-            (name for name, wrong in _contradictions(line, options) if np.any(wrong)), None
+            (name for name, wrong in _contradictions(fits, options) if np.any(wrong)), None
         )
     if found:
         raise ValueError(
@@ -30,31 +30,31 @@ def check_inference(line: Mapping[str, np.ndarray], options: Options) -> None:
 
 
 def _contradictions(
-    line: Mapping[str, np.ndarray], options: Options
+    fits: Mapping[str, np.ndarray], options: Options
 ) -> Iterator[tuple[str, np.ndarray]]:
     for name in ("p_value", "r2"):
-        if name in line:
-            yield name, (line[name] < 0) | (line[name] > 1 + 1e-12)
-    if "slope_se" in line:
-        yield "slope_se", line["slope_se"] < 0
-    if "n" in line:
-        n = line["n"]
+        if name in fits:
+            yield name, (fits[name] < 0) | (fits[name] > 1 + 1e-12)
+    if "slope_se" in fits:
+        yield "slope_se", fits["slope_se"] < 0
+    if "n" in fits:
+        n = fits["n"]
         yield "n", (n % 1 > 0) | (n < 0)
-        for name in {"p_value", "slope_se"} & set(line):
-            yield "n", (n < 2) & ~np.isnan(line[name])
-    if options.intercept and "r" in line and "r2" in line:
-        r, r2 = line["r"], line["r2"]
+        for name in {"p_value", "slope_se"} & set(fits):
+            yield "n", (n < 2) & ~np.isnan(fits[name])
+    if options.intercept and "r" in fits and "r2" in fits:
+        r, r2 = fits["r"], fits["r2"]
         yield "r2", abs(r * r - r2) > 2 * _rounding(r) + _rounding(r2)
-    if "tau" in line and "n" in line and not options.seasonal:
-        pairs = line["n"] * (line["n"] - 1.0) / 2
-        score = line["tau"] * pairs
-        yield "tau", abs(score - np.rint(score)) > _rounding(line["tau"]) * pairs
-        yield "tau", abs(line["tau"]) > 1
-        if "p_value" in line and not options.serial and options.alternative == "two-sided":
+    if "tau" in fits and "n" in fits and not options.seasonal:
+        pairs = fits["n"] * (fits["n"] - 1.0) / 2
+        score = fits["tau"] * pairs
+        yield "tau", abs(score - np.rint(score)) > _rounding(fits["tau"]) * pairs
+        yield "tau", abs(fits["tau"]) > 1
+        if "p_value" in fits and not options.serial and options.alternative == "two-sided":
             # Ties only make a score more significant.
-            least = np.maximum(abs(score) - 1 - _rounding(line["tau"]) * pairs, 0)
-            most = p_value(least / np.sqrt(pairs * (2 * line["n"] + 5) / 9), np.inf, "two-sided")
-            yield "p_value", line["p_value"] > most + _rounding(line["p_value"])
+            least = np.maximum(abs(score) - 1 - _rounding(fits["tau"]) * pairs, 0)
+            most = p_value(least / np.sqrt(pairs * (2 * fits["n"] + 5) / 9), np.inf, "two-sided")
+            yield "p_value", fits["p_value"] > most + _rounding(fits["p_value"])
 
 
 def _rounding(values: np.ndarray) -> float:

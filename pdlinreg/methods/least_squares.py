@@ -4,29 +4,37 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..vocabulary.options import FitOptions
+from ..vocabulary.options import FitOptions, Options
 from .method import Doubt, Inference, Method
 from .noise import FEW_TIMES
 from .robust import Autoregressive, FromBatch, RedNoise, Sandwich, Trend
 
 _INFERENCES = {
     "classic": Inference(
-        "classic errors",
-        "the points are independent, and scatter equally unless weights say otherwise",
         FromBatch,
+        title="classic errors",
+        assumes="the points are independent, and scatter equally unless weights say otherwise",
+        mergeable=True,
+        dof_from="n",
+        format=1,
         needs_independence=True,
     ),
     "hc3": Inference(
-        "HC3 errors",
-        "the points are independent, but their scatter may differ",
         Sandwich,
+        title="HC3 errors",
+        assumes="the points are independent, but their scatter may differ",
+        dof_from="n",
+        format=1,
         needs_independence=True,
     ),
     "newey_west": Inference(
-        "Newey-West errors",
-        "the steps are even, and the noise is correlated over no more than `lags` of them",
         Sandwich,
-        [
+        title="Newey-West errors",
+        assumes="the steps are even, and the noise is correlated over no more than `lags` of them",
+        serial=True,
+        dof_from="n",
+        format=1,
+        doubts=[
             Doubt(
                 ("n",),
                 lambda fits, options: fits["n"] < 100,
@@ -36,10 +44,13 @@ _INFERENCES = {
         ],
     ),
     "ar1": Inference(
-        "AR1 errors",
-        "the steps are even, and the noise's correlation fades by the same factor at each",
         Autoregressive,
-        [
+        title="AR1 errors",
+        assumes="the steps are even, and the noise's correlation fades by the same factor at each",
+        serial=True,
+        dof_from="n_eff",
+        format=1,
+        doubts=[
             Doubt(
                 ("n_eff", "n"),
                 lambda fits, options: fits["n_eff"] < np.minimum(fits["n"], 15),
@@ -50,11 +61,16 @@ _INFERENCES = {
         ],
     ),
     "red_noise": Inference(
-        "red-noise errors",
-        "the line is straight, and the noise's correlation fades steadily with time, with white "
-        "noise on top",
         RedNoise,
-        [
+        title="red-noise errors",
+        assumes=(
+            "the line is straight, and the noise's correlation fades steadily with time, with "
+            "white noise on top"
+        ),
+        serial=True,
+        dof_from="dof_eff",
+        format=2,
+        doubts=[
             Doubt(
                 ("rho", "dof_eff"),
                 lambda fits, options: (fits["rho"] > 0.95) & (fits["dof_eff"] < 3),
@@ -65,11 +81,15 @@ _INFERENCES = {
         ],
     ),
     "trend": Inference(
-        "trend errors",
-        "the noise may be correlated from one time to the next, but whatever is slower than about "
-        "a quarter of the record counts as trend",
         Trend,
-        [
+        title="trend errors",
+        assumes=(
+            "the noise may be correlated from one time to the next, but whatever is slower than "
+            "about a quarter of the record counts as trend"
+        ),
+        serial=True,
+        dof_from="dof_eff",
+        doubts=[
             Doubt(
                 ("slow_share",),
                 lambda fits, options: fits["slow_share"] > 0.5,
@@ -83,8 +103,21 @@ _INFERENCES = {
     ),
 }
 
+
+def _check(options: Options) -> None:
+    if options.lags is not None and options.se != "newey_west":
+        raise ValueError(f"lags={options.lags} needs se='newey_west', but se={options.se!r}")
+    if options.seasonal and not options.intercept:
+        raise ValueError("season gives each season a level, so it cannot go with intercept=False")
+    if options.se == "trend" and not options.intercept:
+        raise ValueError(
+            'se="trend" needs an intercept: leave out intercept=False, or use se="red_noise"'
+        )
+
+
 LEAST_SQUARES = Method(
     name="least_squares",
+    verb="fit",
     title="Least squares",
     keywords=FitOptions,
     default="""slope intercept growth_rate slope_se intercept_se r r2 p_value resid_sd n x_mean
@@ -98,5 +131,6 @@ LEAST_SQUARES = Method(
         doubling_time""".split(),
     center=lambda options: ("x_mean", "center" if options.seasonal else "y_mean"),
     intervals=("confidence", "prediction"),
-    inferences=_INFERENCES,
+    inference=lambda options: _INFERENCES[options.se or "classic"],
+    check=_check,
 )

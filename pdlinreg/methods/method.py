@@ -1,15 +1,16 @@
-"""What an estimator declares about itself, for the rest of the package to read."""
+"""What a method declares about itself. The rest of the package knows it by nothing else."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ..vocabulary.options import Options
-from .estimate import WholeSeries
+from ..vocabulary.statistics import STATISTICS, Statistic
+from .whole_series import WholeSeries
 
 
 class Doubt(NamedTuple):
@@ -17,27 +18,50 @@ class Doubt(NamedTuple):
 
     reads: tuple[str, ...]  # the statistics that `shows` needs
     shows: Callable[[Mapping[str, np.ndarray], Options], np.ndarray]  # in which fits
-    words: str
+    words: str  # completes "Caution: ..."
 
 
 @dataclass(frozen=True)
 class Inference:
-    """One way in which a method gets its tests and limits: a value of the option `se`."""
+    """One way in which a method makes its fits, tests and limits, such as one value of `se`."""
 
-    title: str  # completes "Least squares with ..."
-    assumes: str  # completes "Assumed: ..."
     estimator: type[WholeSeries]
+    assumes: str  # completes "Assumed: ..."
+    title: str | None = None  # completes "Least squares with ..."
     doubts: Sequence[Doubt] = ()
     needs_independence: bool = False  # which points in time seldom have; se="trend" is the remedy
+    mergeable: bool = False  # least-squares summaries of parts of a series are all that it needs
+    serial: bool = False  # it needs the points in order of time
+    # The statistic from which its t tests get their degrees of freedom: "dof_eff" is those, and
+    # "n" or "n_eff" less the coefficients are. With None, it has no t tests.
+    dof_from: str | None = None
+    format: int = 3  # the earliest format of saved lines whose reader knows it
+
+
+def _always_fine(options: Options) -> None:
+    pass
 
 
 @dataclass(frozen=True)
 class Method:
-    name: str
+    name: str  # as `across` takes it, and as saved lines record it
+    verb: str
     title: str
     keywords: type  # the TypedDict of its options
     default: Sequence[str]  # statistics, in an order that never changes
-    further: Sequence[str]  # what stats="all" adds; new ones go at the end
-    center: Callable[[Options], tuple[str, str]]  # the statistics that give a point on the line
-    intervals: tuple[str, ...]  # those that its lines' values can have
-    inferences: Mapping[str, Inference]  # by the value of `se`
+    inference: Callable[[Options], Inference]
+    further: Sequence[str] = ()  # what stats="all" adds; new ones go at the end
+    statistics: Mapping[str, Statistic] = field(default_factory=dict)  # those that only it has
+    # The statistics that give a point on the line.
+    center: Callable[[Options], tuple[str, str]] = lambda options: ("x_center", "y_center")
+    intervals: tuple[str, ...] = ()  # those that its lines' values can have
+    check: Callable[[Options], None] = _always_fine  # raises for options that do not go together
+
+    def __post_init__(self) -> None:
+        known = STATISTICS.keys() | self.statistics.keys()
+        if unknown := [name for name in (*self.default, *self.further) if name not in known]:
+            raise TypeError(f"{self.name} lists {unknown}: declare them in its `statistics`")
+
+    def offers(self, statistic: str) -> bool:
+        """So it has a test if it offers "p_value", limits with "slope_low", and so on."""
+        return statistic in self.default or statistic in self.further

@@ -45,6 +45,6 @@ def fit_slow_noise(batch: Batch, lines: np.ndarray, by_season: bool) -> np.ndarr
 
 
 def _room_for_a_series(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
-    from ..kernels.whole import ROWS
+    from ..kernels.whole import ROWS, SEASON_SUMS
 
-    return np.empty((ROWS, batch.longest)), np.empty((batch.seasons, 4))
+    return np.empty((ROWS, batch.longest)), np.empty(batch.seasons, SEASON_SUMS)

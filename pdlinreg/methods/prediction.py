@@ -29,10 +29,10 @@ class Request:
     dtype: type = np.float64
 
 
-def from_center(data: Mapping[str, np.ndarray], line: Geometry) -> np.ndarray:
-    dx = data["x"] - line.x
-    if "tail" in data or line.tail.ndim or line.tail:
-        return dx - (line.tail - data["tail"] if "tail" in data else line.tail)
+def from_center(data: Mapping[str, np.ndarray], geometry: Geometry) -> np.ndarray:
+    dx = data["x"] - geometry.x
+    if "tail" in data or geometry.tail.ndim or geometry.tail:
+        return dx - (geometry.tail - data["tail"] if "tail" in data else geometry.tail)
     return dx
 
 
@@ -41,59 +41,64 @@ def residual(y: np.ndarray, center: np.ndarray, slope: np.ndarray, dx: np.ndarra
 
 
 def at_points(
-    data: Mapping[str, np.ndarray], line: Geometry, request: Request
+    data: Mapping[str, np.ndarray], geometry: Geometry, request: Request
 ) -> dict[str, np.ndarray]:
     """The outputs, from arrays of floats that broadcast together."""
     if "x" not in data:
-        return _inverse(data, line, request)
+        return _inverse(data, geometry, request)
     log_y = request.options.log_y
     undo = np.exp if log_y else np.positive
-    dx, out = from_center(data, line), {}
+    dx, out = from_center(data, geometry), {}
     if request.outputs != ("residual",) or log_y:
-        rise = line.slope * dx
-        out["fitted"] = undo(line.y + rise)
+        rise = geometry.slope * dx
+        out["fitted"] = undo(geometry.y + rise)
     if "y" in data:
         out["residual"] = (
             data["y"] - out["fitted"]
             if log_y
-            else residual(data["y"].astype(float, copy=False), line.y, line.slope, dx)
+            else residual(data["y"].astype(float, copy=False), geometry.y, geometry.slope, dx)
         )
         if request.keep_mean:
-            out["residual"] += undo(line.level)
+            out["residual"] += undo(geometry.mean_height)
     if request.interval:
-        variance = line.variance_at(dx) + _noise(data, line, request)
-        reach = line.critical * np.sqrt(np.maximum(variance, 0.0))
-        out["low"], out["high"] = undo(line.y + (rise - reach)), undo(line.y + (rise + reach))
+        variance = geometry.variance_at(dx) + _noise(data, geometry, request)
+        reach = geometry.critical * np.sqrt(np.maximum(variance, 0.0))
+        out["low"], out["high"] = (
+            undo(geometry.y + (rise - reach)),
+            undo(geometry.y + (rise + reach)),
+        )
     if "x_shift" in request.outputs:
-        out |= _adjusted(data, line.slope, out["residual"])
+        out |= _adjusted(data, geometry.slope, out["residual"])
     return out
 
 
-def _noise(data: Mapping[str, np.ndarray], line: Geometry, request: Request) -> np.ndarray | float:
+def _noise(
+    data: Mapping[str, np.ndarray], geometry: Geometry, request: Request
+) -> np.ndarray | float:
     """The variance of a new y."""
     if request.interval != "prediction":
         return 0.0
-    return line.noise / (data.get("weights", 1.0) * request.readings)
+    return geometry.noise / (data.get("weights", 1.0) * request.readings)
 
 
 def _inverse(
-    data: Mapping[str, np.ndarray], line: Geometry, request: Request
+    data: Mapping[str, np.ndarray], geometry: Geometry, request: Request
 ) -> dict[str, np.ndarray]:
     """The x at which the line has each y. Its limits are the x whose band holds y (Fieller)."""
-    b, dy = line.slope, (np.log(data["y"]) if request.options.log_y else data["y"]) - line.y
+    b, dy = geometry.slope, (np.log(data["y"]) if request.options.log_y else data["y"]) - geometry.y
     dx = np.where(np.isfinite(dy / b), dy / b, np.nan)
-    out = {"x": line.x + (line.tail + dx)}
+    out = {"x": geometry.x + (geometry.tail + dx)}
     if not request.interval:
         return out
-    noise, t2 = _noise(data, line, request), line.critical**2
-    out["x_se"] = np.sqrt(np.maximum(noise + line.variance_at(dx), 0.0)) / abs(b)
+    noise, t2 = _noise(data, geometry, request), geometry.critical**2
+    out["x_se"] = np.sqrt(np.maximum(noise + geometry.variance_at(dx), 0.0)) / abs(b)
     # Solve (dy − b·dx)² = t²·variance, with the terms that would cancel taken out by hand.
-    lead, cov = b * b - t2 * line.slope_var, line.center_cov
-    under_root = (noise + line.center_var) * lead + dy * (dy * line.slope_var + 2 * b * cov)
+    lead, cov = b * b - t2 * geometry.slope_var, geometry.center_cov
+    under_root = (noise + geometry.center_var) * lead + dy * (dy * geometry.slope_var + 2 * b * cov)
     reach = np.sqrt(t2 * np.maximum(under_root + t2 * cov * cov, 0.0))
     unbounded = (lead <= 0) & np.isfinite(dy) | (np.isinf(noise) & np.isfinite(dx))
     for name, side in (("low", -1), ("high", 1)):
-        limit = line.x + (line.tail + (b * dy + t2 * cov + side * reach) / lead)
+        limit = geometry.x + (geometry.tail + (b * dy + t2 * cov + side * reach) / lead)
         out[name] = np.where(unbounded, side * np.inf, limit)
     return out
 
@@ -104,7 +109,7 @@ def _adjusted(
     u, v = variances(data)
     c = data.get("corr", 0.0) * np.sqrt(u * v)
     pull = residual / (v + b * (b * u - 2 * c))
-    pull = np.where(residual == 0, 0.0, pull)  # on a level line, an exact y gives 0/0
+    pull = np.where(residual == 0, 0.0, pull)  # on a horizontal line, an exact y gives 0/0
     x_shift, y_shift = pull * (b * u - c), pull * (b * c - v)
     return dict(
         zip(SHIFTS, (data["x"] + x_shift, data["y"] + y_shift, x_shift, y_shift), strict=True)

@@ -8,21 +8,27 @@ import numpy as np
 
 from ..vocabulary.options import Options
 from .batch import Batch
-from .estimate import WholeSeries, lazy
+from .estimate import lazy
 from .from_summaries import LeastSquares
 from .noise import fit_red_noise, fit_slow_noise
 from .ruler import Ruler
+from .whole_series import WholeSeries
+
+ROUNDING = 1e-24  # a sum of squares that is a smaller share of another is only its rounding
+MOST_SHARED = 0.1  # of the points may share a time before lags lose their meaning
 
 
 class FromBatch(LeastSquares, WholeSeries):
     """With classic errors, for fits whose seasons differ from one another's."""
 
-    points_at_once, needs_summaries = 2**19, True
+    points_at_once = 2**19
 
     def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
-        assert batch.summaries is not None
-        super().__init__(batch.summaries, options, ruler)
-        self.batch = batch
+        WholeSeries.__init__(self, batch, options, ruler, names)
+
+    def fit(self) -> None:
+        assert self.batch.summaries is not None
+        self.read(self.batch.summaries)
 
     def lines(self) -> np.ndarray:
         """The fits as the kernels that go over residuals take them."""
@@ -37,8 +43,8 @@ class FromBatch(LeastSquares, WholeSeries):
         else:
             lines["x"], lines["x_tail"] = self.ruler.origin
             lines["slope"] = self.slope
-        lines["inverse_sxx"] = 1 / self.spread
-        lines["seasons"] = np.maximum(self.levels, 1)
+        lines["inverse_sxx"] = 1 / self.model_sxx
+        lines["seasons"] = np.maximum(self.level_count, 1)
         if self.options.seasonal:
             lines["lever"] = -self.x_apart
         return lines
@@ -48,17 +54,17 @@ class _SecondPass(FromBatch):
     sums: np.ndarray  # the kernel's output
 
     def run(self, kernel: Callable[..., None], output: np.dtype, *settings: object) -> np.ndarray:
-        from ..kernels.whole import ROWS
+        from ..kernels.whole import ROWS, SEASON_SUMS
 
         batch, out = self.batch, np.empty(self.batch.size, output)
-        seasons = np.empty((batch.seasons, 4)) if batch.seasons > 1 else None
+        seasons = np.empty(batch.seasons, SEASON_SUMS) if batch.seasons > 1 else None
         scratch = np.empty((ROWS, batch.longest))
         kernel(batch.points(), batch.bounds, self.lines(), *settings, scratch, seasons, out)
         return out
 
     @lazy
     def repeated(self) -> np.ndarray:
-        return self.sums["sharing"] * 10 >= np.maximum(self.n, 1)
+        return self.sums["sharing"] / np.maximum(self.n, 1) >= MOST_SHARED
 
 
 class Sandwich(_SecondPass):
@@ -109,7 +115,7 @@ class Autoregressive(_SecondPass):
     @lazy
     def lag1(self) -> np.ndarray:
         lag1 = self.sums["lag1"].clip(0.0, 1.0)
-        return np.where(np.isnan(self.spread) | self.repeated, np.nan, lag1)
+        return np.where(np.isnan(self.model_sxx) | self.repeated, np.nan, lag1)
 
     @lazy
     def n_eff(self) -> np.ndarray:
@@ -117,7 +123,7 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def test_dof(self) -> np.ndarray:
-        return self.n_eff - (1 + self.levels)
+        return self.n_eff - (1 + self.level_count)
 
     @lazy
     def noise(self) -> np.ndarray:
@@ -125,35 +131,37 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def center_cov(self) -> np.ndarray:
-        return (-self.x_apart if self.options.seasonal else 0.0) * self.slope_var
+        lever = -self.x_apart if self.options.seasonal else 0.0
+        return lever * self.slope_var
 
 
-class RedNoise(FromBatch):
-    """Errors from a model of red and white noise that is fitted to the residuals."""
+class _NoiseModel(FromBatch):
+    """Errors from a model of the noise that is fitted to the residuals."""
 
+    def take(self, noise: np.ndarray) -> None:
+        self.test_dof = self.dof_eff = noise["dof"]
+        self.slope_var = noise["slope_var"]
+        self.center_var, self.center_cov = noise["center_var"], noise["center_cov"]
+
+
+class RedNoise(_NoiseModel):
     points_at_once = 2**16
 
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
-        super().__init__(batch, options, ruler, names)
-        found = fit_red_noise(batch, self.lines(), options.intercept)
-        self.repeated = found["sharing"] > 0
-        self.rho, self.white_share = found["rho"], found["white_share"]
-        self.test_dof = self.dof_eff = found["dof"]
-        self.slope_var = found["slope_var"]
-        self.center_var, self.center_cov = found["center_var"], found["center_cov"]
+    def fit(self) -> None:
+        super().fit()
+        noise = fit_red_noise(self.batch, self.lines(), self.options.intercept)
+        self.take(noise)
+        self.repeated = noise["sharing"] > 0
+        self.rho, self.white_share = noise["rho"], noise["white_share"]
 
 
-class Trend(FromBatch):
-    """Errors from the slow swings of the residuals."""
-
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
-        super().__init__(batch, options, ruler, names)
-        found = fit_slow_noise(batch, self.lines(), by_season=options.seasonal)
+class Trend(_NoiseModel):
+    def fit(self) -> None:
+        super().fit()
+        noise = fit_slow_noise(self.batch, self.lines(), by_season=self.options.seasonal)
         # Points that scatter while their blocks' means do not, as a pure cycle's may, show no
         # noise to learn from. That is not the same as having none.
-        unknown = (found["slope_var"] == 0) & (self.e > 1e-24 * self.syy)
-        found[unknown] = np.nan
-        self.slow_share = found["slow_share"]
-        self.test_dof = self.dof_eff = found["dof"]
-        self.slope_var = found["slope_var"]
-        self.center_var, self.center_cov = found["center_var"], found["center_cov"]
+        unknown = (noise["slope_var"] == 0) & (self.e > ROUNDING * self.syy)
+        noise[unknown] = np.nan
+        self.take(noise)
+        self.slow_share = noise["slow_share"]

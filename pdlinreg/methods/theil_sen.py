@@ -2,76 +2,73 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..kernels import threads
 from ..vocabulary.options import Options, TheilSenOptions
-from ..vocabulary.status import Status, classify
+from ..vocabulary.statistics import Statistic
+from ..vocabulary.status import Status
 from . import distributions
 from .batch import Batch
 from .distributions import critical_value
-from .estimate import WholeSeries, lazy
+from .estimate import lazy
 from .method import Doubt, Inference, Method
 from .noise import FEW_TIMES, fit_red_noise, fit_slow_noise
-from .ruler import Ruler
+from .whole_series import WholeSeries
 
 _NO_SLOPE = Status.one_point, Status.constant_x
 _LIMITS = {"slope_low", "slope_high", "growth_rate_low", "growth_rate_high"}
 
 
+def pairwise_slopes(batch: Batch, z: float) -> np.ndarray:
+    """The records of `kernels.pairwise`, with limits at z standard deviations. NaN skips those."""
+    from ..kernels import pairwise
+
+    batch = batch.sorted_by("season") if "season" in batch.arrays else batch
+    found = np.zeros(batch.size, pairwise.OUTPUT)
+    scratch, stop = pairwise.scratch(batch.longest), threads.stop_flag()
+    points = batch.fits * int(batch.bounds[-1])
+    pairwise.fit(points, batch.points(), batch.bounds, z, stop, *scratch, found)
+    return found
+
+
 class TheilSen(WholeSeries):
-    points_at_once = 2**16
+    needs_summaries = False
 
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
-        from ..kernels import pairwise
+    def fit(self) -> None:
+        options, z = self.options, np.nan
+        if _LIMITS.intersection(self.names):
+            z = float(critical_value(np.inf, options.level, options.alternative))
+        self.found = found = pairwise_slopes(self.batch, z)
+        self.n = found["n"]
+        self.x_head, self.x_rest, self.center = found["x_center"], np.zeros(()), found["y_center"]
 
-        self.options, self.ruler = options, ruler
-        z = np.full(batch.size, np.nan)  # skips the limits
-        if _LIMITS.intersection(names):
-            z[:] = critical_value(np.inf, options.level, options.alternative)
-        batch = batch.sorted_by("season") if options.seasonal else batch
-        out = np.zeros((len(pairwise.OUTPUTS), batch.size))
-        x, tail, y, _, season, _ = batch.points()
-        stop = threads.stop_flag()
-        pairwise.fit(
-            batch.fits * x.shape[1],
-            x,
-            tail,
-            y,
-            season,
-            batch.bounds,
-            z,
-            stop,
-            *pairwise.scratch(batch.longest),
-            out,
-        )
-        raw = self.raw = dict(zip(pairwise.OUTPUTS, out, strict=True))
-        self.n = raw["n"]
-        self.x_head, self.x_rest, self.center = raw["x_center"], np.zeros(()), raw["y_center"]
-        self.status = classify(
-            {
-                Status.no_data: self.n == 0,
-                Status.too_few_points: self.n < (options.min_points or 0),
-                Status.invalid_value: raw["invalid"] > 0,
-                Status.one_point: self.n == 1,
-                Status.constant_x: raw["pairs"] == 0,
-                Status.no_dof: self.n == raw["seasons"] + 1,
-                Status.constant_y: raw["flat_y"] > 0,
-            }
-        )
-        self.slope, self.s, self.x_center, self.y_center = (
-            self.unless(raw[name], *_NO_SLOPE) for name in ("slope", "s", "x_center", "y_center")
-        )
+    def troubles(self) -> dict[Status, np.ndarray]:
+        return {
+            Status.invalid_value: self.found["invalid"] > 0,
+            Status.one_point: self.n == 1,
+            Status.constant_x: self.found["pairs"] == 0,
+            Status.no_dof: self.n == self.found["seasons"] + 1,
+            Status.constant_y: self.found["flat_y"] > 0,
+        }
+
+    @lazy
+    def slope(self) -> np.ndarray:
+        return self.unless(self.found["slope"], *_NO_SLOPE)
+
+    @lazy
+    def s(self) -> np.ndarray:
+        return self.unless(self.found["s"], *_NO_SLOPE)
 
     @lazy
     def slope_low(self) -> np.ndarray:
-        return self._limit(self.widened(self.raw["low"]), -1)
+        return self._limit(self.widened(self.found["low"]), -1)
 
     @lazy
     def slope_high(self) -> np.ndarray:
-        return self._limit(self.widened(self.raw["high"]), 1)
+        return self._limit(self.widened(self.found["high"]), 1)
 
     def widened(self, limit: np.ndarray) -> np.ndarray:
         """One of Sen's limits, with whatever allowance the noise needs."""
@@ -85,11 +82,11 @@ class TheilSen(WholeSeries):
 
     @lazy
     def tau(self) -> np.ndarray:
-        return self.s / self.raw["all_pairs"]
+        return self.s / self.found["all_pairs"]
 
     @lazy
     def z(self) -> np.ndarray:
-        value = (self.s - np.sign(self.s)) / np.sqrt(self.raw["s_var"])
+        value = (self.s - np.sign(self.s)) / np.sqrt(self.found["s_var"])
         return self.unless(value, Status.no_dof, Status.constant_y, Status.repeated_time)
 
     @lazy
@@ -100,18 +97,19 @@ class TheilSen(WholeSeries):
 class SerialTheilSen(TheilSen):
     """With a test and limits that allow for autocorrelation, and are never bolder than without."""
 
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
-        super().__init__(batch, options, ruler, names)
-        self.batch = batch
-        self.noise = self._noise_in_ranks(np.zeros(batch.size))
+    def fit(self) -> None:
+        super().fit()
+        self.noise = self._noise_in_ranks(np.zeros(self.batch.size))
         # A single residual tells nothing of red noise, but nor can so few points be significant.
-        self.one_residual = self.n == self.raw["seasons"] + 2
-        trouble = {Status.no_dof: np.isnan(self.noise["dof"]) & ~self.one_residual}
-        if options.se == "red_noise":
-            trouble[Status.repeated_time] = self.noise["sharing"] > 0
-            trouble[Status.no_dof] &= ~trouble[Status.repeated_time]
-        self.status = np.where(self.status == Status.ok, classify(trouble), self.status)
-        self.troubled = bool(self.status.any())
+        self.one_residual = self.n == self.found["seasons"] + 2
+
+    def troubles(self) -> dict[Status, np.ndarray]:
+        troubles = super().troubles()
+        is_repeated = self.noise["sharing"] > 0 if self.options.se == "red_noise" else False
+        is_unknown = np.isnan(self.noise["dof"]) & ~self.one_residual
+        troubles[Status.no_dof] |= is_unknown & ~(is_repeated | troubles[Status.constant_y])
+        troubles[Status.repeated_time] = np.broadcast_to(is_repeated, self.n.shape)
+        return troubles
 
     @lazy
     def p_value(self) -> np.ndarray:
@@ -171,34 +169,46 @@ _DISAGREEMENT = Doubt(
     "moves one way; the limits, how well a straight line says by how much. Trust the more cautious",
 )
 
+_INFERENCES = {
+    "classic": Inference(
+        TheilSen,
+        title="the Mann-Kendall test",
+        assumes="the points are independent",
+        needs_independence=True,
+        format=1,
+    ),
+    "red_noise": Inference(
+        SerialTheilSen,
+        title="the red-noise rank test",
+        assumes="the correlation of the ranks fades steadily with time, with white noise on top",
+        doubts=[_DISAGREEMENT],
+        serial=True,
+        format=2,
+    ),
+    "trend": Inference(
+        SerialTheilSen,
+        title="the rank test for a trend",
+        assumes=(
+            "the ranks may be correlated from one time to the next, but whatever is slower than "
+            "about a quarter of the record counts as trend"
+        ),
+        doubts=[_DISAGREEMENT, FEW_TIMES],
+        serial=True,
+    ),
+}
+
 THEIL_SEN = Method(
     name="theil_sen",
+    verb="theil_sen",
     title="Theil-Sen",
     keywords=TheilSenOptions,
     default="""slope intercept growth_rate slope_low slope_high p_value tau n x_center
         y_center""".split(),
     further="s z growth_rate_low growth_rate_high doubling_time".split(),
-    center=lambda options: ("x_center", "y_center"),
-    intervals=(),
-    inferences={
-        "classic": Inference(
-            "the Mann-Kendall test",
-            "the points are independent",
-            TheilSen,
-            needs_independence=True,
-        ),
-        "red_noise": Inference(
-            "the red-noise rank test",
-            "the correlation of the ranks fades steadily with time, with white noise on top",
-            SerialTheilSen,
-            [_DISAGREEMENT],
-        ),
-        "trend": Inference(
-            "the rank test for a trend",
-            "the ranks may be correlated from one time to the next, but whatever is slower than "
-            "about a quarter of the record counts as trend",
-            SerialTheilSen,
-            [_DISAGREEMENT, FEW_TIMES],
-        ),
+    statistics={
+        "tau": Statistic("Kendall's tau-a"),
+        "s": Statistic("Mann-Kendall score"),
+        "z": Statistic("Mann-Kendall normal deviate"),
     },
+    inference=lambda options: _INFERENCES[options.se or "classic"],
 )

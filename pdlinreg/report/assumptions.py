@@ -12,28 +12,30 @@ from ..methods.geometry import Statistics, dof_statistics, test_dof
 from ..values.time_units import names_a_time
 
 
-def inference_in_words(record: Record, fits: Statistics) -> str:
-    options, parts = record.options, []
-    if METHODS[options.method].intervals and record.verb != "slope_difference":
-        parts.append(f"{options.se}{', scaled' if options.scaled else ''} standard errors")
-    against = f" against a slope of {options.null_slope:g}" if options.null_slope else ""
-    sides = {"less": "one-sided (less)", "greater": "one-sided (greater)"}
-    parts += [
-        f"{sides.get(options.alternative, options.alternative)} tests{against}",
-        f"{100 * options.level:g}% limits",
-    ]
-    if test := _test(record, fits):
+def inference_in_words(record: Record, fits: Statistics) -> list[str]:
+    """A line of a summary, or none for a method with neither tests nor limits."""
+    options, method, parts = record.options, METHODS[record.options.method], []
+    if method.offers("slope_se") and record.verb != "slope_difference":
+        kind = f"{options.se}, scaled" if options.scaled else options.se
+        parts.append(f"{kind} standard errors" if kind else "standard errors")
+    if method.offers("p_value"):
+        sides = {"less": "one-sided (less)", "greater": "one-sided (greater)"}
+        against = f" against a slope of {options.null_slope:g}" if options.null_slope else ""
+        parts.append(f"{sides.get(options.alternative, 'two-sided')} tests{against}")
+    if method.offers("slope_low"):
+        parts.append(f"{100 * options.level:g}% limits")
+    if method.offers("p_value") and (test := _test(record, fits)):
         parts.append(test)
-    return "Inference: " + "; ".join(parts)
+    return ["Inference: " + "; ".join(parts)] if parts else []
 
 
 def _test(record: Record, fits: Statistics) -> str | None:
     options = record.options
     if record.verb == "slope_difference":
         return "t on Welch's degrees of freedom"
-    if not METHODS[options.method].intervals:
+    if not METHODS[options.method].offers("slope_se"):
         return inference_of(options).title
-    if options.errors_known:
+    if options.dof_from is None:
         return "the normal distribution"
     if not set(dof_statistics(options)) <= set(fits):
         return None
@@ -42,7 +44,7 @@ def _test(record: Record, fits: Statistics) -> str | None:
     if not dof.size:
         return None
     ends = dict.fromkeys(f"{end:.1f}".removesuffix(".0") for end in (dof.min(), dof.max()))
-    kind = "effective degrees" if options.has_dof_eff or options.se == "ar1" else "degrees"
+    kind = "degrees" if options.dof_from == "n" else "effective degrees"
     return f"t on {' to '.join(ends)} {kind} of freedom"
 
 
@@ -53,9 +55,6 @@ def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
             "Assumed: the two lines come from independent data. For two series that vary together, "
             "such as neighbouring stations, fit their difference instead."
         )
-        return
-    if record.options.scaled:
-        yield "Assumed: the points are independent, and their stated errors are right in ratio."
         return
     inference = inference_of(record.options)
     yield f"Assumed: {inference.assumes}."

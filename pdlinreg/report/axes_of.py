@@ -39,7 +39,9 @@ def role_of(coordinate: xr.DataArray) -> str | None:
 def on_the_globe(field: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray] | None:
     """The longitudes and latitudes that together place each value."""
     found = {
-        role_of(own): own for own in field.coords.values() if own.ndim and own.dtype.kind in "iuf"
+        role_of(coordinate): coordinate
+        for coordinate in field.coords.values()
+        if coordinate.ndim and coordinate.dtype.kind in "iuf"
     }
     if (
         "lon" in found
@@ -53,7 +55,11 @@ def on_the_globe(field: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray] | Non
 def own_axes(field: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray] | None:
     """The coordinates to draw across and upward: those of the dimensions, or an X and a Y."""
     if field.ndim == 1:
-        found = {role_of(own): own for own in field.coords.values() if own.ndim}
+        found = {
+            role_of(coordinate): coordinate
+            for coordinate in field.coords.values()
+            if coordinate.ndim
+        }
         return (found["X"], found["Y"]) if "X" in found and "Y" in found else None
     first, second = (field[dim] for dim in field.dims)
     height = {"lon": -2, "X": -2, None: 0, "lat": 1, "Y": 1, "up": 2, "down": 2}

@@ -67,7 +67,7 @@ class Cells:
         if labels.dtype.kind not in "iufM":  # names, or times that matplotlib cannot place
             order = np.array(calendar_order(labels))
             self.ticks[name] = np.array(
-                [value_in_words("", own, named=False) for own in labels[order]]
+                [value_in_words("", label, named=False) for label in labels[order]]
             )
             return order, np.arange(len(order)), np.arange(len(order) + 1) - 0.5
         centers = labels if labels.dtype.kind == "M" else labels.astype(float)

@@ -65,6 +65,8 @@ def plot_map(
 
     line = XarrayLine(obj)
     name = _choose(line, y)
+    if not METHODS[line.record.options.method].offers("p_value") and not fdr:
+        alpha = None
     line.compute(name, ["slope", "p_value", *WITNESSES, center_of(line.record.options)[0]])
     fits = _fields(line, name, alpha is not None, panels)
     places = list(itertools.product(*(calendar_order(fits[dim].values) for dim in panels.dims)))
@@ -133,7 +135,8 @@ def _choose(line: XarrayLine, y: Label) -> Name | None:
 
 
 def _fields(line: XarrayLine, y: Name | None, tested: bool, panels: Panels) -> xr.Dataset:
-    found, names = line.statistics(y), ["slope", *["p_value"] * tested]
+    found = line.statistics(y)
+    names = ["slope", "p_value"] if tested else ["slope"]
     for name in names:
         if name not in found:
             raise ValueError(
@@ -164,7 +167,9 @@ def _fields(line: XarrayLine, y: Name | None, tested: bool, panels: Panels) -> x
         )
     fits = fits.compute()
     if tested:
-        check_inference({str(name): own.values for name, own in fits.items()}, line.record.options)
+        check_inference(
+            {str(name): held.values for name, held in fits.items()}, line.record.options
+        )
     if line.record.options.log_y:
         fits["slope"] = fits["slope"].copy(data=100 * np.expm1(fits["slope"].values))
     return fits
@@ -179,7 +184,7 @@ def _new_axes(
     ):
         raise ValueError(f"figsize={brief(panels.figsize)} must be a width and a height in inches")
     columns = 1 if panels.col is None else min(panels.col_wrap or shape[-1], shape[-1])
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     aspect = float(np.clip(painter.aspect(projection), 0.05 if projection else 0.22, 1.6))
     width = min(
         6.0 if columns == 1 else 10.0 / columns,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
@@ -39,7 +40,7 @@ class Painter:
             self.framed = ~np.isnan(self.cells.values(fitted))
         # Plain indices named x and y may be anything, so they claim no shape.
         self.is_square = all(
-            role_of(own) in ("X", "Y") and own.name in fitted.coords for own in place[:2]
+            role_of(axis) in ("X", "Y") and axis.name in fitted.coords for axis in place[:2]
         )
         self.west = self._western_edge() if self.cells.wraps else 0.0
 
@@ -69,7 +70,7 @@ class Painter:
 
     def aspect(self, projection: Projection | None) -> float:
         """The height of the data over their width."""
-        roles = {role_of(own) for own in self.place[:2]}
+        roles = {role_of(axis) for axis in self.place[:2]}
         is_lon_lat = projection is None and roles == {"lon", "lat"}
         if self.cells.ticks or not (projection is not None or self.is_square or is_lon_lat):
             return 0.55
@@ -205,7 +206,7 @@ class Painter:
         east, north, _ = self.place
         ax.set(xlabel=axis_label(east.name, east.attrs), ylabel=axis_label(north.name, north.attrs))
         for name, labels in self.cells.ticks.items():
-            places = np.arange(0, len(labels), -(-len(labels) // 12))
+            places = np.arange(0, len(labels), math.ceil(len(labels) / 12))
             limits = ax.get_xlim(), ax.get_ylim()
             getattr(ax, f"set_{name}ticks")(places, [literal(label) for label in labels[places]])
             ax.set(xlim=limits[0], ylim=limits[1])
@@ -232,15 +233,15 @@ def _within(points: np.ndarray, bounds: np.ndarray) -> np.ndarray:
 def _frame(ax: Axes, points: np.ndarray, bounds: np.ndarray, margin: float) -> None:
     """Set the limits around these points, as far as they lie on the map."""
     points = np.clip(points[:, np.isfinite(points).all(0)], bounds[:, :1], bounds[:, 1:])
-    for own, limits, name in zip(points, bounds, ("xlim", "ylim"), strict=True):
-        if not own.size:
+    for along, limits, name in zip(points, bounds, ("xlim", "ylim"), strict=True):
+        if not along.size:
             continue
-        width = np.ptp(own)
-        room = margin * width if width else min(1.0, abs(own[0]) or 1.0)
+        width = np.ptp(along)
+        room = margin * width if width else min(1.0, abs(along[0]) or 1.0)
         if not width and np.isfinite(limits).all():
             room = 0.01 * np.ptp(limits)
         is_nearly_all = width > 0.97 * np.ptp(limits)
-        around = np.clip([own.min() - room, own.max() + room], *limits)
+        around = np.clip([along.min() - room, along.max() + room], *limits)
         ax.set(**{name: limits if is_nearly_all else around})
 
 

@@ -36,7 +36,7 @@ class Placement(NamedTuple):
 def grid_mapping_of(field: xr.DataArray) -> Attrs:
     """The attributes of the CF grid mapping, or of the `spatial_ref` that rioxarray writes."""
     named = str((field.attrs | field.encoding).get("grid_mapping", "")).partition(":")[0]
-    scalars = [name for name, own in field.coords.items() if not own.ndim]
+    scalars = [name for name, held in field.coords.items() if not held.ndim]
     for name in sorted(scalars, key=lambda name: name != named):
         if field[name].attrs.keys() & {"grid_mapping_name", "crs_wkt", "spatial_ref"}:
             return field[name].attrs
@@ -45,11 +45,11 @@ def grid_mapping_of(field: xr.DataArray) -> Attrs:
 
 def on_plain_axes(field: xr.DataArray) -> Placement:
     """A projected or rotated grid is drawn in its own coordinates, in which its cells are even."""
-    globe, own = _degrees_of(field), own_axes(field)
-    has_own = own is not None and all(
-        c.name in field.coords and role_of(c) in ("X", "Y") for c in own
+    globe, axes = _degrees_of(field), own_axes(field)
+    has_axes = axes is not None and all(
+        c.name in field.coords and role_of(c) in ("X", "Y") for c in axes
     )
-    found = own if has_own and grid_mapping_of(field) else globe or own
+    found = axes if has_axes and grid_mapping_of(field) else globe or axes
     if found is None:
         raise ValueError(
             f"plot_map needs two dimensions, or longitudes and latitudes along one, but the slope "
@@ -62,28 +62,28 @@ def on_map_axes(field: xr.DataArray, transform: CRS | None) -> Placement:
     """By `transform`; else by the grid mapping, unless longitudes and latitudes belie it."""
     from cartopy import crs as ccrs
 
-    globe, own, mapping = _degrees_of(field), own_axes(field), grid_mapping_of(field)
-    if own is not None and not all(c.name in field.coords and c.dtype.kind in "iuf" for c in own):
-        own = None
-    if own is not None and transform is None and {role_of(c) for c in own} & {"up", "down"}:
+    globe, axes, mapping = _degrees_of(field), own_axes(field), grid_mapping_of(field)
+    if axes is not None and not all(c.name in field.coords and c.dtype.kind in "iuf" for c in axes):
+        axes = None
+    if axes is not None and transform is None and {role_of(c) for c in axes} & {"up", "down"}:
         raise ValueError("the slope is a vertical section, and not a map: draw it on plain axes")
     if globe is not None and not (abs(globe[1]).max() <= 90.5 and abs(globe[0]).max() <= 720):
         globe = None
     is_plain = isinstance(transform, (ccrs.PlateCarree, ccrs.Geodetic))
     if transform is not None and is_plain and globe is not None:
         return _through(transform, *globe)
-    if transform is not None and own is not None:
-        return _in_units_of(transform, own, mapping)
-    crs = _crs_of(mapping, own) if mapping and own is not None else None
-    if crs is not None and own is not None:
+    if transform is not None and axes is not None:
+        return _in_units_of(transform, axes, mapping)
+    crs = _crs_of(mapping, axes) if mapping and axes is not None else None
+    if crs is not None and axes is not None:
         try:
-            place = _in_units_of(crs, own, mapping)
+            place = _in_units_of(crs, axes, mapping)
         except ValueError:
             if globe is None:
                 raise
         else:
             # A rotated grid may call its own axes lon and lat.
-            if globe is None or globe[0].name == own[0].name or _agrees(place, globe):
+            if globe is None or globe[0].name == axes[0].name or _agrees(place, globe):
                 return place
     if globe is not None:
         return Placement(*globe, _as_they_are)
@@ -101,7 +101,7 @@ def _degrees_of(field: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray] | None
     globe = on_the_globe(field)
     if globe is None or not re.fullmatch(_RADIANS, str(globe[0].attrs.get("units")), re.I):
         return globe
-    lon, lat = (_scaled(own, 180 / np.pi).assign_attrs(units="degrees") for own in globe)
+    lon, lat = (_scaled(angle, 180 / np.pi).assign_attrs(units="degrees") for angle in globe)
     return lon, lat
 
 
@@ -182,8 +182,8 @@ def _agrees(place: Placement, globe: tuple[xr.DataArray, xr.DataArray]) -> bool:
     """Whether some cells lie within half a step of the longitudes and latitudes that they have."""
     assert place.to_globe is not None
     east, north, lon, lat = (
-        own.values.astype(float).ravel()
-        for own in xr.broadcast(*(xr.DataArray(own.variable) for own in (*place[:2], *globe)))
+        full.values.astype(float).ravel()
+        for full in xr.broadcast(*(xr.DataArray(c.variable) for c in (*place[:2], *globe)))
     )
     some = slice(None, None, max(east.size // 500, 1))
     step = np.abs(np.diff(place.east.values.astype(float).ravel())).max(initial=0)

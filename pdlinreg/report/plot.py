@@ -15,7 +15,7 @@ from ..inputs.record import is_line
 from ..inputs.source import Source
 from ..lines.binding import Binding, Needs
 from ..lines.matching import bind
-from ..methods.catalogue import errors_in_words
+from ..methods.catalogue import errors_in_words, is_option
 from ..methods.errors_in_both import ERRORS_IN_BOTH, variances
 from ..methods.implied import implied
 from ..methods.least_squares import LEAST_SQUARES
@@ -25,7 +25,7 @@ from ..values.time_units import unit_ns
 from ..verbs import fitting
 from ..verbs.containers import open_data, open_line
 from ..vocabulary.aliases import FittedLine, Keywords, Labelled
-from ..vocabulary.options import ERRORS, AnyOptions
+from ..vocabulary.options import ERRORS
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.wording import brief
 from .canvas import axis_label, literal, pyplot, with_units
@@ -57,21 +57,13 @@ def plot(
     source = open_data(obj)[0]
     if fitted is None:
         fitted, given = _fit(obj, source, method, given)
-    elif extra := ({"method": method} if method else {}) or {
-        k: v for k, v in given.items() if k in AnyOptions.__annotations__ and k not in _DRAWN
-    }:
-        name, value = next(iter(extra.items()))
-        raise ValueError(
-            f"{name}={brief(value)} has no use with a line that is fitted already: leave one out"
-        )
+    else:
+        _refuse_options_of_a_fit(method, given)
     bound = bind(source, open_line(fitted, obj), given, Needs(may=(*_SELECTING, *ERRORS)))
     traces = [trace for target in bound.targets for trace in traces_of(bound, target)]
-    ax = (
-        ax
-        or pyplot().subplots(
-            figsize=(6.4 + 1.2 * (INSIDE < len(traces) <= FEW), 4.2), layout="constrained"
-        )[1]
-    )
+    if ax is None:
+        width = 7.6 if INSIDE < len(traces) <= FEW else 6.4  # with room for a legend beside it
+        ax = pyplot().subplots(figsize=(width, 4.2), layout="constrained")[1]
     earlier = ax.get_title("left") if ax.lines else ""
     _draw(ax, traces, bound)
     _annotate(ax, bound)
@@ -83,6 +75,17 @@ def plot(
     elif note := _other_points(traces):
         ax.set_title(note.strip(), loc="left", fontsize="small")
     return ax
+
+
+def _refuse_options_of_a_fit(method: str | None, given: Keywords) -> None:
+    extra = [(name, arg) for name, arg in given.items() if is_option(name) and name not in _DRAWN]
+    if method:
+        extra.insert(0, ("method", method))
+    if extra:
+        name, value = extra[0]
+        raise ValueError(
+            f"{name}={brief(value)} has no use with a line that is fitted already: leave one out"
+        )
 
 
 def _fit(
@@ -192,12 +195,7 @@ def _headline(trace: Trace, bound: Binding) -> str:
     reach = min((abs(limit - value) for limit in limits if np.isfinite(limit)), default=0)
     # Two digits of the uncertainty decide how many the numbers show.
     places = 1 - math.floor(math.log10(reach)) if reach > 1e-9 * abs(value) else None
-    number, *ends = (
-        (
-            f"{own:.{max(places, 0)}f}" if places is not None and abs(places) < 7 else f"{own:.4g}"
-        ).replace("-", "\N{MINUS SIGN}")
-        for own in (value, *limits)
-    )
+    number, *ends = [_rounded(each, places) for each in (value, *limits)]
     y_units, per = y and y.attrs.get("units"), record.axis.per
     if record.options.log_y:
         words = f"growth {number}% per {per or 'unit of x'}"
@@ -210,6 +208,12 @@ def _headline(trace: Trace, bound: Binding) -> str:
     if len(ends) < 2 or np.isnan(limits).any():
         return words
     return f"{words} ({100 * record.options.level:g}% limits {ends[0]} to {ends[1]})"
+
+
+def _rounded(number: float, places: int | None) -> str:
+    is_plain = places is not None and abs(places) < 7
+    text = f"{number:.{max(places or 0, 0)}f}" if is_plain else f"{number:.4g}"
+    return text.replace("-", "\N{MINUS SIGN}")
 
 
 def _legend_title(bound: Binding) -> str:

@@ -37,7 +37,11 @@ def _unit_in_words(record: Record) -> str:
         return "as dates"
     if axis.x_unit is None:
         return "as plain numbers"
-    return "in centuries" if axis.x_unit == "century" else f"in {axis.x_unit.rstrip('s')}s"
+    return f"in {plural(axis.x_unit)}"
+
+
+def plural(unit: str) -> str:
+    return "centuries" if unit == "century" else f"{unit.rstrip('s')}s"
 
 
 def _x_values(record: Record) -> list[str]:

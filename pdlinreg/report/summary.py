@@ -20,7 +20,7 @@ from ..vocabulary.aliases import Label, Labelled
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import CAUSES, Status
 from .assumptions import assumptions, inference_in_words
-from .reading import what_was_read
+from .reading import plural, what_was_read
 from .sections import Section, as_html, as_text
 
 MAX_ROWS, MAX_COLUMNS = 12, 8
@@ -92,7 +92,7 @@ def summary(obj: Labelled) -> Summary:
     ]
     shared = set.intersection(*map(set, tables)) if tables else set()
     every_fit = {name: np.concatenate([table[name] for table in tables]) for name in shared}
-    notes = [*_notes(record), *what_was_read(record), inference_in_words(record, every_fit)]
+    notes = [*_notes(record), *what_was_read(record), *inference_in_words(record, every_fit)]
     for (name, frame), held in zip(frames, tables, strict=True):
         check_inference(held, record.options)
         further = implied(held, record.options, record.axis.ruler(np.dtype(float)))
@@ -104,7 +104,7 @@ def summary(obj: Labelled) -> Summary:
             notes += _growth(fit, record)
             sections += _one_fit(fit)
         else:
-            shown = {key: own for key, own in further.items() if key in (*_GROWTH, *_HEADLINE)}
+            shown = {key: further[key] for key in further if key in (*_GROWTH, *_HEADLINE)}
             sections += _many_fits(name, frame.assign(**shown))
     title = f"{METHODS[record.options.method].title}: {record.title}"
     remarks = list(assumptions(record, every_fit))
@@ -141,7 +141,7 @@ def _growth(fit: Mapping[str, float], record: Record) -> list[str]:
     if not np.isnan(fit.get("growth_rate_low", np.nan)):
         limits = " to ".join(_percent(fit[f"growth_rate_{side}"]) for side in ("low", "high"))
         words += f" ({100 * record.options.level:g}% limits {limits})"
-    units = "" if unit is None else " centuries" if unit == "century" else f" {unit.rstrip('s')}s"
+    units = "" if unit is None else f" {plural(unit)}"
     return [f"{words}; {'doubling time' if time > 0 else 'half-life'} {abs(time):.4g}{units}"]
 
 
@@ -215,13 +215,15 @@ def _one_fit(fit: Mapping[str, float]) -> list[Section]:
 
 def _many_fits(name: str, frame: pd.DataFrame) -> list[Section]:
     held = [key for key in STATISTICS if key in frame and key not in _INTERNAL]
-    title = f"{name}{': ' * bool(name)}{len(frame):,} fits"
+    title = f"{name}: {len(frame):,} fits" if name else f"{len(frame):,} fits"
     if "status" in frame:
         counts = frame["status"].value_counts()
         title += f" ({', '.join(f'{n:,} {status}' for status, n in counts.items() if n)})"
     first = (*_GROWTH, "slope", "slope_se", "p_value", "n") if "growth_rate" in held else _HEADLINE
     columns = [*(key for key in first if key in held), *(key for key in held if key not in first)]
-    columns = columns[:MAX_COLUMNS] + ["status"] * ("status" in frame)
+    columns = columns[:MAX_COLUMNS]
+    if "status" in frame:
+        columns.append("status")
     short = len(frame) > MAX_ROWS
     some = frame.take(np.r_[:4, -4:0]) if short else frame
     rows = [
@@ -233,7 +235,7 @@ def _many_fits(name: str, frame: pd.DataFrame) -> list[Section]:
     keys = ", ".join(str(level) for level in frame.index.names if level is not None)
     sections = [Section(title, [keys, *columns], rows)]
     if short or len(held) > len(columns) - 1:
-        spreads = []
+        ranges = []
         for column in held:
             values = frame[column].to_numpy(np.float64)
             values = values[~np.isnan(values)]
@@ -241,8 +243,8 @@ def _many_fits(name: str, frame: pd.DataFrame) -> list[Section]:
                 three = (
                     (values.min(), np.median(values), values.max()) if values.size else [np.nan] * 3
                 )
-            spreads.append([column, *(_cell(column, value) for value in three)])
-        sections.append(Section("Over all fits", ["", "least", "median", "greatest"], spreads))
+            ranges.append([column, *(_cell(column, value) for value in three)])
+        sections.append(Section("Over all fits", ["", "least", "median", "greatest"], ranges))
     return sections
 
 

@@ -65,10 +65,10 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
                 for chosen in (is_used, ~is_used)
             )
             x = np.linspace(used["x"].min(), used["x"].max(), 100) if used["x"].size else used["x"]
-            own = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
-            curve = evaluation.evaluate({"x": x}, {k: own[k] for k in needed}, None, request)
+            statistics = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
+            curve = evaluation.evaluate({"x": x}, {k: statistics[k] for k in needed}, None, request)
             label = _label(bound, target, group, dict(zip(fit_dims, cell, strict=True)))
-            yield Trace(label, used, left_out, {"x": x, **curve}, own)
+            yield Trace(label, used, left_out, {"x": x, **curve}, statistics)
 
 
 def _is_used(points: Mapping[str, np.ndarray]) -> np.ndarray:

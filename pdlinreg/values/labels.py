@@ -37,6 +37,8 @@ _ROUNDING = 1e-9  # steps that differ by less than this are even
 _CENTURY_GAP = 70  # a larger gap among two-digit labels, as in 98, 99, 00, is a new century
 WAY_OUT = "Name the columns to fit in y_cols, and give their x in x_values=[...]"
 
+NUMBER_MARK, TIME_MARK = "#", "@"  # what stands for each in the pattern of a label
+
 
 class Part(NamedTuple):
     """A number or time within a label, and the text that leads up to it."""
@@ -73,22 +75,22 @@ def parse_label(label: Label, part_pattern: re.Pattern[str] = _PART) -> Parsed:
         timed = isinstance(label, (dt.date, dt.timedelta, np.datetime64, np.timedelta64, pd.Period))
         timed = timed or is_cftime(label)
         if (timed or is_real(label)) and label == label and not isinstance(label, bool):
-            return Parsed("@" if timed else "#", [Part(label, "", timed)])
+            return Parsed(TIME_MARK if timed else NUMBER_MARK, [Part(label, "", timed)])
         return Parsed(str(label), [])
     if is_filler(label):
         return Parsed("", [])
     label = text.tidy(label)
     if text.ISO_DATE.fullmatch(label):
-        return Parsed("@", [Part(label, "", True)])
+        return Parsed(TIME_MARK, [Part(label, "", True)])
     if re.search(r"\d", label) and text.PLAIN_NUMBER.fullmatch(label):
-        return Parsed("#", [Part(label, "", False)])
+        return Parsed(NUMBER_MARK, [Part(label, "", False)])
     parts = []
     pattern = ""
     end = 0
     for found in part_pattern.finditer(label):
         part = Part(found[0], label[end : found.start()], found.lastgroup == "time")
         parts.append(part)
-        pattern += part.before + ("@" if part.is_time else "#")
+        pattern += part.before + (TIME_MARK if part.is_time else NUMBER_MARK)
         end = found.end()
     return Parsed(re.sub(r"[\s_]", "", pattern + label[end:]).casefold(), parts)
 

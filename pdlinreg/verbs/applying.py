@@ -23,7 +23,7 @@ from ..vocabulary.options import ERRORS
 from ..vocabulary.validation import check_count, check_flag
 from . import fitting
 from .containers import open_data, open_line
-from .evaluating import check_interval, evaluate, request_for
+from .evaluating import check_interval, evaluate, request_for, roles_for, with_limits
 
 
 def predict(
@@ -31,8 +31,8 @@ def predict(
 ) -> Labelled:
     line, (source, results) = open_line(fitted, obj), open_data(obj)
     check_interval(line.record, interval, level)
-    bound = bind(source, line, given, Needs(y=False, must=["weights"] * (interval == "prediction")))
-    request = request_for(bound, ("fitted", "low", "high")[: 3 if interval else 1], interval, level)
+    bound = bind(source, line, given, Needs(y=False, must=roles_for(interval)))
+    request = request_for(bound, with_limits("fitted", interval), interval, level)
     return results.label_values(bound, [evaluate(bound, one, request) for one in bound.targets])
 
 
@@ -51,9 +51,9 @@ def predict_x(
         raise ValueError(
             f"readings={readings} needs interval='prediction': pass that, or leave it out"
         )
-    bound = bind(source, line, given, Needs(x=False, must=["weights"] * (interval == "prediction")))
+    bound = bind(source, line, given, Needs(x=False, must=roles_for(interval)))
     request = request_for(
-        bound, ("x", "x_se", "low", "high")[: 4 if interval else 1], interval, level
+        bound, ("x", "x_se", "low", "high") if interval else ("x",), interval, level
     )
     tables = [evaluate(bound, one, replace(request, readings=readings)) for one in bound.targets]
     if bound.clock.timed:

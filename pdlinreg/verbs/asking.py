@@ -34,7 +34,7 @@ from ..vocabulary.options import Options
 from ..vocabulary.validation import is_number
 from ..vocabulary.wording import brief
 from .containers import open_data, open_line
-from .evaluating import check_interval, evaluate, needed_from, request_for
+from .evaluating import check_interval, evaluate, needed_from, request_for, roles_for, with_limits
 
 
 def at(
@@ -47,7 +47,7 @@ def at(
     check_given(
         {} if weights is None else {"weights": weights},
         line,
-        ["weights"] * (interval == "prediction"),
+        roles_for(interval),
     )
     if interval == "prediction" and "weights" in record.refs and not is_number(weights):
         raise ValueError(
@@ -63,7 +63,7 @@ def at(
     others = {} if weights is None else {"weights": Field(np.asarray(weights, float), ())}
     bound = Binding(source, record, places, clock, line.own(), others, None)
     line.check_origin()
-    request = request_for(bound, ("fitted", "low", "high")[: 3 if interval else 1], interval, level)
+    request = request_for(bound, with_limits("fitted", interval), interval, level)
     tables = [evaluate(bound, target, request) for target in bound.targets]
     for table in tables:
         for name, field in table.items():
@@ -81,7 +81,7 @@ def compare_slopes(obj: Labelled) -> FittedLine:
     record, options = line.record, line.record.options
     check_is_one_line(record)
     if not options.mergeable:
-        has_errors = METHODS[options.method].intervals
+        has_errors = METHODS[options.method].offers("slope_se")
         raise ValueError(
             "compare_slopes is an F test of least-squares lines with classic errors, but this is "
             f"{errors_in_words(options)}: use fit with the default se"
@@ -108,7 +108,7 @@ def slope_difference(obj: Labelled, other: FittedLine) -> FittedLine:
     options = [line.record.options for line in lines]
     for line in lines:
         check_is_one_line(line.record)
-        if not METHODS[line.record.options.method].intervals:
+        if not METHODS[line.record.options.method].offers("slope_se"):
             raise ValueError(
                 f"{errors_in_words(line.record.options)} gives a slope no standard error to "
                 "subtract with: use fit, or theil_sen on the difference of the two series"
@@ -120,7 +120,7 @@ def slope_difference(obj: Labelled, other: FittedLine) -> FittedLine:
     for targets in zip(lines[0].own(), lines[1].own(), strict=True):
         if not shown.log_y:
             _check_y_units(
-                [_y_units(line.record, own) for line, own in zip(lines, targets, strict=True)]
+                [_y_units(line.record, target) for line, target in zip(lines, targets, strict=True)]
             )
         fits = [
             needed_from(t.line, needed_to_subtract(o, t.line))
@@ -193,7 +193,7 @@ def _conversion(first: Record, second: Record) -> float:
         return unit_ns(first.axis.per, calendar) / unit_ns(second.axis.per, calendar)
     units = [record.axis.per or record.notes.x_units for record in (first, second)]
     if first.axis.per or second.axis.per or (all(units) and not same_scale(*units)):
-        one, two = (repr(own) if own else "an unknown unit" for own in units)
+        one, two = (repr(unit) if unit else "an unknown unit" for unit in units)
         raise ValueError(
             f"one slope is per {one} and the other per {two}: fit both with x in one unit, or "
             "say what a numeric time counts in x_unit="

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 from dask.dataframe.utils import make_meta
 
-from ..engine import partials
-from ..engine.partials import Partial
-from ..engine.problem import Problem
+from ..engine import keyed
+from ..engine.dask_partitions import box, reduce
+from ..engine.keyed import Keyed
 from ..inputs.across import gather_across, read_pairs_x
 from ..inputs.bins import Stamp, distinct_stamps
 from ..inputs.columns import warn_of_left_out
@@ -27,6 +26,7 @@ from ..inputs.record import Record
 from ..inputs.refs import Name, names_in
 from ..inputs.x_axis import axis_of
 from ..kernels import threads
+from ..kernels.rows import POINTS
 from ..methods.catalogue import parse, select
 from ..methods.least_squares import LEAST_SQUARES
 from ..results import pandas_results
@@ -36,17 +36,12 @@ from ..vocabulary.aliases import Argument, FittedLine, Keywords, Label
 from ..vocabulary.options import DATA, Options
 from . import fitting
 
-FAN_IN = 8
-Value = TypeVar("Value")
-
 
 class Part(NamedTuple):
-    """The summaries of some partitions. Their groups count through `keys`, then `seasons`."""
+    """What is known of some partitions."""
 
     record: Record
-    keys: pd.Index | None
-    seasons: pd.Index | None
-    summaries: Partial
+    summaries: Keyed
     y_labels: list[Label]
     has_x: bool
     sample: Sample
@@ -72,10 +67,10 @@ def fit(frame: dd.DataFrame, x: Argument, y: Argument, keywords: Keywords) -> dd
     unread = _text_columns(empty, used) if y is None else []
     # y is settled once, so that every partition fits the same columns.
     call = _Fit(x, inputs.ys[0].label, options, args, unread)
-    meta = _finish(_box(call.part(inputs, empty)), names, quiet=True).iloc[:0]
+    meta = _finish(box(call.part(inputs, empty)), names, quiet=True).iloc[:0]
     frame = frame[[label for label in frame.columns if Name(label) in used or label in unread]]
-    survey = _reduce(frame, call.survey, Survey.join) if call.needs_survey(empty) else None
-    merged = _reduce(frame, call.summarise, _merge, survey)
+    survey = reduce(frame, call.survey, Survey.join) if call.needs_survey(empty) else None
+    merged = reduce(frame, call.summarise, _merge, survey)
     return merged.map_partitions(_finish, names, meta=meta, enforce_metadata=False)
 
 
@@ -99,7 +94,7 @@ def across(
     rows = _Rows(x_cols, inputs.ys[0].labels, x_values, method, named, list(tables), unread)
     start = None
     if x_cols is not None and is_start(options.origin):
-        start = _reduce(frame, rows.survey, Survey.join)
+        start = reduce(frame, rows.survey, Survey.join)
     meta = rows.fit(empty, None, *masks.values())
     return frame.map_partitions(
         rows.fit, start, *tables.values(), meta=meta, enforce_metadata=False
@@ -126,34 +121,6 @@ def _check_unread(piece: pd.DataFrame, unread: Sequence[Label], role: str) -> No
     warn_of_left_out([label for label in unread if source.holding(label) not in idle], role)
 
 
-def _box(value: object) -> pd.Series:
-    """One Python value as a partition."""
-    boxed = np.empty(1, object)
-    boxed[0] = value
-    return pd.Series(boxed, dtype=object)
-
-
-def _reduce(
-    frame: dd.DataFrame,
-    read: Callable[..., Value],
-    join: Callable[[list[Value]], Value],
-    *more: object,
-) -> dd.Series:
-    """Read each partition into one value, and join those in a tree."""
-    meta = pd.Series(dtype=object)
-    values = frame.map_partitions(partial(_boxed, read), *more, meta=meta, enforce_metadata=False)
-    values = values.clear_divisions()  # the input's say nothing of what is made from it
-    while values.npartitions > 1:
-        values = values.repartition(npartitions=-(-values.npartitions // FAN_IN))
-        values = values.map_partitions(partial(_boxed, join), meta=meta, enforce_metadata=False)
-    return values
-
-
-def _boxed(function: Callable[..., object], *args: object) -> pd.Series:
-    with threads.serial():
-        return _box(function(*args))
-
-
 @dataclass
 class Survey:
     """What each partition must know of all the others: where x starts, and where bins do."""
@@ -165,7 +132,7 @@ class Survey:
     def join(parts: Iterable[Survey]) -> Survey:
         axes = [part.axis for part in parts if part.axis is not None]
         ends = [
-            sorted(itertools.chain(*own)) for own in zip(*(p.spans for p in parts), strict=True)
+            sorted(itertools.chain(*spans)) for spans in zip(*(p.spans for p in parts), strict=True)
         ]
         first = min(axes, key=lambda axis: axis.origin, default=None)
         return Survey(first, [(*stamps[:1], *stamps[-1:]) for stamps in ends])
@@ -211,17 +178,11 @@ class _Fit:
 
     def part(self, inputs: Inputs, piece: pd.DataFrame) -> Part:
         problem = inputs.problem(inputs.ys[0])[0]
-        if inputs.seasons is not None:
-            season, group = inputs.seasons.field.data, inputs.groups.codes if inputs.groups else 0
-            problem.codes = np.where(
-                (season < 0) | (group < 0), -1, group * problem.seasons + season
-            )
-            del problem.operands["season"]
-        found = partials.summarise(problem)
-        keys, seasons = (own.keys if own else None for own in (inputs.groups, inputs.seasons))
+        keys = inputs.groups.keys if inputs.groups else None
+        found = keyed.summarise(problem, keys, inputs.seasons.keys if inputs.seasons else None)
         sample = Sample.of(PandasSource(piece).x_and_dims(self.x, None)[0])
-        has_x = bool(found.table[0].any())
-        return Part(inputs.record, keys, seasons, found, inputs.ys[0].labels, has_x, sample)
+        has_x = bool(found.summaries.table[POINTS].any())
+        return Part(inputs.record, found, inputs.ys[0].labels, has_x, sample)
 
 
 @dataclass
@@ -259,55 +220,31 @@ def _merge(boxed: Iterable[Part]) -> Part:
     parts = list(boxed)
     lead = next((part for part in parts if part.has_x), parts[0])
     clock = lead.record.axis.clock
-    for own in (part.record.axis.clock for part in parts if part.has_x):
-        if not own.agrees_with(clock) or len({own.unit, clock.unit} - {None}) > 1:
+    for other in (part.record.axis.clock for part in parts if part.has_x):
+        if not other.agrees_with(clock) or len({other.unit, clock.unit} - {None}) > 1:
             raise TypeError(
                 "x holds different kinds of value, or counts different units, in different "
                 "partitions: convert it to numbers of one unit, or to dates"
             )
-    lead = lead._replace(sample=Sample.join([part.sample for part in parts]))
-    keys, key_places = _united([part.keys for part in parts])
-    seasons, season_places = _united([part.seasons for part in parts])
-    moved = []
-    for part, own_keys, own_seasons in zip(parts, key_places, season_places, strict=True):
-        group, season = np.divmod(part.summaries.groups, max(len(own_seasons), 1))
-        codes = own_keys[group] * _count(seasons) + own_seasons[season]
-        moved.append(Partial(codes, part.summaries.table))
-    return lead._replace(keys=keys, seasons=seasons, summaries=partials.merge(moved))
-
-
-def _united(indexes: Sequence[pd.Index | None]) -> tuple[pd.Index | None, list[np.ndarray]]:
-    """All the keys of these parts, and where each part's own stand among them."""
-    found = [index for index in indexes if index is not None]
-    if not found:
-        return None, [np.zeros(1, np.int64)] * len(indexes)
-    filled = [index for index in found if len(index)] or found[:1]
-    keys = filled[0].append(filled[1:]).unique().sort_values()
-    return keys, [keys.get_indexer(index).astype(np.int64) for index in found]
-
-
-def _count(keys: pd.Index | None) -> int:
-    return 1 if keys is None else len(keys)
+    return lead._replace(
+        sample=Sample.join([part.sample for part in parts]),
+        summaries=keyed.merge([part.summaries for part in parts]),
+    )
 
 
 def _finish(boxed: pd.Series, names: Sequence[str], quiet: bool = False) -> PandasData:
     part: Part = boxed.iloc[0]
-    record, summaries, groups = part.record, part.summaries, _count(part.keys)
+    record, keys = part.record, part.summaries.keys
     part.sample.check(record)
-    problem = Problem({}, 1, record.options, record.axis.ruler(np.dtype(float)), groups=groups)
-    if part.seasons is not None:
-        problem.pools = np.searchsorted(summaries.groups, np.arange(groups + 1) * len(part.seasons))
-        problem.groups = len(summaries.groups)
-        summaries = Partial(np.arange(problem.groups), summaries.table)
     with threads.serial():
-        values = partials.finish(summaries, problem, names)
-    dims = (Dim.GROUP,) * (part.keys is not None) + (Dim.Y,) * record.many_y
-    table = {
-        name: Field(array[0, ...] if part.keys is None else array, dims)
-        for name, array in values.items()
-    }
+        ruler = record.axis.ruler(np.dtype(float))
+        values = keyed.finish(part.summaries, record.options, ruler, names)
+    dims = (Dim.Y,) if record.many_y else ()
+    if keys is None:
+        table = {name: Field(array[0, ...], dims) for name, array in values.items()}
+    else:
+        table = {name: Field(array, (Dim.GROUP, *dims)) for name, array in values.items()}
     if not quiet:
         pandas_results.warn_if_single(record, table)
-    return pandas_results.tabulate(
-        record, table, pd.Index([]) if part.keys is None else part.keys, part.y_labels
-    )
+    index = pd.Index([]) if keys is None else keys
+    return pandas_results.tabulate(record, table, index, part.y_labels)

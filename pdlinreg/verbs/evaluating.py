@@ -38,6 +38,15 @@ def check_interval(record: Record, interval: str | None, level: float) -> None:
         )
 
 
+def roles_for(interval: str | None) -> list[str]:
+    """What an interval needs of the new points, beside their x."""
+    return ["weights"] if interval == "prediction" else []
+
+
+def with_limits(name: str, interval: str | None) -> tuple[str, ...]:
+    return (name, "low", "high") if interval else (name,)
+
+
 def request_for(
     bound: Binding, outputs: tuple[str, ...], interval: str | None = None, level: float = 0.95
 ) -> Request:

@@ -12,16 +12,18 @@ from ..inputs.across import gather_across
 from ..inputs.fields import Dim, Field, Fields
 from ..inputs.gathering import Inputs, gather
 from ..inputs.windows import read_window
-from ..methods.catalogue import parse, select
+from ..methods.catalogue import METHODS, parse, select
 from ..methods.least_squares import LEAST_SQUARES
 from ..values.numbers import is_lazy
 from ..vocabulary.aliases import Argument, FittedLine, Keywords, Labelled
 from ..vocabulary.status import Status
+from ..vocabulary.validation import choose
 from .containers import open_data
 
 
 def fit(obj: Labelled, method: str, x: Argument, y: Argument, keywords: Keywords) -> FittedLine:
-    verb = "fit" if method == LEAST_SQUARES.name else method
+    choose("method", method, METHODS)
+    verb = METHODS[method].verb
     options, args = parse(verb, method, keywords)
     names, (source, results) = select(options), open_data(obj)
     inputs = gather(source, verb, x, y, options, args)

@@ -30,12 +30,14 @@ def on_each_node(tree: xr.DataTree, verb: Callable[..., object], *args: object) 
     absences, without_x = [], []
     for path, node in _nodes(tree).items():
         found[path] = None
-        own = [_partner(arg, path) if is_tree(arg) else arg for arg in args]
-        has_partners = all(a is not None for a, arg in zip(own, args, strict=True) if is_tree(arg))
+        node_args = [_partner(arg, path) if is_tree(arg) else arg for arg in args]
+        has_partners = all(
+            a is not None for a, arg in zip(node_args, args, strict=True) if is_tree(arg)
+        )
         if not node.data_vars or not has_partners:
             continue
         try:
-            found[path] = _as_dataset(verb(node, *own))
+            found[path] = _as_dataset(verb(node, *node_args))
         except NoSuchData as error:
             absences.append(error)
             if error.has_y or any(map(is_tree, args)):

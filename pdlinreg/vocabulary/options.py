@@ -7,8 +7,8 @@ The TypedDicts say which verbs take an option, and its type, from which its chec
 import functools
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from typing import Literal, TypedDict, get_args, get_origin
+from dataclasses import dataclass, field
+from typing import Annotated, ForwardRef, Literal, TypedDict, get_args, get_origin, get_type_hints
 
 from .aliases import Argument, Moment
 from .validation import check_count, check_flag, check_fraction, choose, is_number
@@ -16,14 +16,8 @@ from .wording import brief
 
 ERRORS = ("x_var", "x_sd", "y_var", "y_sd", "corr")
 PER_POINT = ("weights", *ERRORS)
-DATA = (
-    *PER_POINT,
-    "where",
-    "by",
-    "dim",
-    "time",
-    "season",
-)  # options that name data, and are not settings
+# The options that name data, and are not settings.
+DATA = (*PER_POINT, "where", "by", "dim", "time", "season")
 
 Unit = Literal[
     "ns", "us", "ms", "second", "minute", "hour", "day", "week", "month", "year", "decade",
@@ -50,10 +44,13 @@ class _Groups(_Dim, total=False):
     by: Argument
 
 
-class _Inference(TypedDict, total=False):
+class _Limits(TypedDict, total=False):
     level: float
-    alternative: Literal["two-sided", "less", "greater"]
     stats: str | Sequence[str] | None
+
+
+class _Inference(_Limits, total=False):
+    alternative: Literal["two-sided", "less", "greater"]
 
 
 class _Trend(TypedDict, total=False):
@@ -92,6 +89,14 @@ class _Search(Errors, total=False):
     start: float | None
     max_iter: int
     tol: float
+
+
+class OneCommon(_Dim, _Points, _Limits):
+    pass
+
+
+class CommonOptions(OneCommon, _Groups):
+    """What any method takes, without doing anything for it. A new method's options extend these."""
 
 
 # A verb's options without `by` tell a type checker that one y gives one fit.
@@ -160,35 +165,38 @@ class Options:
     tol: float = 1e-12
     progress: bool = False
 
-    @property
-    def mergeable(self) -> bool:
-        """Whether summaries of parts of a series are all that the fit needs."""
-        return self.se == "classic" and self.method == "least_squares"
+    # These are filled in from the method's declarations. See `methods.method.Inference`.
+    settings: dict[str, object] = field(default_factory=dict)  # the options that only it has
+    mergeable: bool = False
+    serial: bool = False
+    dof_from: str | None = None
 
     @property
     def seasonal(self) -> bool:
         return "season" in self.given
 
-    @property
-    def serial(self) -> bool:
-        """Whether the errors allow for autocorrelation, and so need the points in order of time."""
-        return self.se in ("newey_west", "ar1", "red_noise", "trend")
 
-    @property
-    def has_dof_eff(self) -> bool:
-        """Whether the tests' degrees of freedom are estimated along with the errors."""
-        return self.se in ("red_noise", "trend")
+@functools.cache
+def hints(keywords: type) -> dict[str, object]:
+    """The type of each option in a TypedDict."""
+    return get_type_hints(keywords)
 
-    @property
-    def errors_known(self) -> bool:
-        """Whether the errors' size is given, and not estimated from the scatter."""
-        return self.method == "errors_in_both" and not self.scaled
+
+@functools.cache
+def own_settings(keywords: type) -> dict[str, object]:
+    """The options that bring their default with them, as `Annotated[bool, False]` does."""
+    found = get_type_hints(keywords, include_extras=True)
+    return {
+        name: get_args(hint)[1] for name, hint in found.items() if get_origin(hint) is Annotated
+    }
 
 
 @functools.cache
 def choices(keywords: type, name: str) -> tuple[str, ...]:
     """The words that an option may be, if it is of that kind."""
     hint = keywords.__annotations__.get(name)
+    if isinstance(hint, ForwardRef):  # resolving every hint would slow the import
+        hint = hints(keywords)[name]
     literals = [part for part in (hint, *get_args(hint)) if get_origin(part) is Literal]
     return get_args(literals[0]) if literals else ()
 
@@ -196,17 +204,20 @@ def choices(keywords: type, name: str) -> tuple[str, ...]:
 def default_of(keywords: type, name: str) -> object:
     if name == "se":  # each method has its own
         return next(iter(choices(keywords, name)), None)
-    return getattr(Options, name, None)
+    if hasattr(Options, name) or name in DATA:
+        return getattr(Options, name, None)
+    hint = keywords.__annotations__.get(name)
+    return get_args(hint)[1] if get_origin(hint) is Annotated else own_settings(keywords).get(name)
 
 
 def check_setting(keywords: type, name: str, value: object) -> None:
-    hint = keywords.__annotations__[name]
+    hint = hints(keywords)[name]
     if words := choices(keywords, name):
         choose(name, value, words)
     elif hint is bool:
         check_flag(name, value)
     elif hint in (int, int | None):
-        check_count(name, value, least=int(name == "max_iter"))
+        check_count(name, value, least=1 if name == "max_iter" else 0)
         if name == "lags" and is_number(value) and value >= 2**31:
             raise ValueError(f"lags={value} would take all errors to 0: keep it well under n")
     elif name == "level":

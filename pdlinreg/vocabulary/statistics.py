@@ -1,6 +1,7 @@
 """The table of statistics. `stats=`, attributes, summaries and the manual all read it.
 
-A statistic's formula is the attribute of the same name on its method's `Estimate`.
+A statistic's formula is the attribute of the same name on its method's `Estimate`. A method
+declares those that only it has in its own file, and `methods.catalogue` adds them to this table.
 """
 
 from __future__ import annotations
@@ -32,20 +33,18 @@ class Statistic(NamedTuple):
         return self.x_power < 0 and self.y_power > 0
 
 
+_BAND = 'an intercept, with season or se other than "classic"'
 NEEDS: dict[str, Callable[[Options], bool]] = {
     "weights": lambda options: "weights" in options.given,
     "log_y=True": lambda options: options.log_y,
     'se="ar1"': lambda options: options.se == "ar1",
     'se="red_noise"': lambda options: options.se == "red_noise",
     'se="trend"': lambda options: options.se == "trend",
-    'se="red_noise" or "trend"': lambda options: options.has_dof_eff,
+    'se="red_noise" or "trend"': lambda options: options.dof_from == "dof_eff",
     "season": lambda options: options.seasonal,
     "no season": lambda options: not options.seasonal,
-    'an intercept, with season or se other than "classic"': lambda options: (
-        options.intercept and (options.seasonal or options.se != "classic")
-    ),
+    _BAND: lambda options: options.intercept and (options.seasonal or options.se != "classic"),
 }
-_BAND = list(NEEDS)[-1]
 
 STATISTICS = {
     "slope": Statistic("slope", 1, -1),
@@ -116,19 +115,8 @@ STATISTICS = {
     "reverse_resid_sd": Statistic("standard deviation of the residuals of x on y", 0, 1),
     "gm_slope": Statistic("geometric-mean slope", 1, -1),
     "gm_intercept": Statistic("geometric-mean intercept", 1, on_scale=True, needs="no season"),
-    "mswd": Statistic("mean square weighted deviation, chi2 / dof"),
-    "slope_se_scaled": Statistic("standard error of the slope, scaled by the scatter", 1, -1),
-    "intercept_se_scaled": Statistic("standard error of the intercept, scaled by the scatter", 1),
-    "chi2": Statistic("chi-squared at the minimum"),
-    "chi2_p_value": Statistic("chance of a larger chi-squared"),
-    "x_rmse": Statistic("root mean square of the shifts in x", 0, 1),
-    "y_rmse": Statistic("root mean square of the shifts in y", 1),
-    "iterations": Statistic("number of updates of the slope", integer=True),
-    "tau": Statistic("Kendall's tau-a"),
     "x_center": Statistic("an x in the middle of the data", 0, 1, on_scale=True),
     "y_center": Statistic("value of the line at x_center", 1, on_scale=True),
-    "s": Statistic("Mann-Kendall score"),
-    "z": Statistic("Mann-Kendall normal deviate"),
 }
 
 

@@ -61,7 +61,8 @@ def suggest(name: object, known: Iterable[object]) -> str:
 
 
 def listing(values: Sequence[object], most: int = 6) -> str:
-    return ", ".join([*map(brief, values[:most]), *["..."] * (len(values) > most)])
+    shown = ", ".join(map(brief, values[:most]))
+    return f"{shown}, ..." if len(values) > most else shown
 
 
 def native(value: object) -> object:

@@ -8,10 +8,9 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
-from pdlinreg.engine.problem import strided
-from pdlinreg.kernels import elementary, pairwise
+from pdlinreg.kernels import pairwise
 from pdlinreg.methods.distributions import critical_value, p_value
 
 
@@ -49,16 +48,6 @@ def test_quantiles_agree_with_their_closed_forms(level):
     exact = [1 / np.tan(np.pi * tail), (1 - 2 * tail) / np.sqrt(2 * tail * level), np.nan]
     found = critical_value(np.array([1.0, 2, np.nan]), level, "less")
     assert_allclose(found, exact, rtol=1e-14, atol=1e-15)
-
-
-def test_logarithms(rng):
-    values = np.r_[np.exp(rng.uniform(-744, 709, 5000)), rng.uniform(0.5, 2, 5000)]
-    values = np.r_[values, 1, 0, -1, np.inf, np.nan][None]
-    found = np.empty(values.shape)
-    elementary.logarithms(strided(values, values.size), found)
-    exact = np.log(values[0, :-5].astype(np.longdouble))
-    assert (abs(found[0, :-5] - exact) <= np.spacing(abs(found[0, :-5]))).all()
-    assert_array_equal(found[0, -5:], [0, -np.inf, -np.inf, np.inf, np.nan])
 
 
 @given(

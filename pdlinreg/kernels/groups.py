@@ -8,7 +8,7 @@ from . import Operand
 from .compiler import helper, kernel
 from .machine import prefetch
 from .summary import store
-from .sums import NO_SUMS, PASSES, Sums, Trial, add, at, close, counts, fitted, through
+from .sums import COUNT, NO_SUMS, PASSES, Sums, Trial, add, at, close, counts, fitted, through
 
 STATE = 12  # a group's trial and sums, side by side so that a point touches little memory
 AHEAD = 12  # points; with many groups, each one's state is a cache miss
@@ -57,7 +57,7 @@ def summarise(
                 if g >= 0 and (attempt == 0 or pending[g]):
                     xi, ti, yi, wi = at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p)
                     trial, sums = _get(state[g])
-                    if attempt == 0 and sums[0] == 0.0 and counts(xi, yi, wi):
+                    if attempt == 0 and sums[COUNT] == 0.0 and counts(xi, yi, wi):
                         trial = through(xi, ti, yi)
                     _put(state[g], trial, add(sums, trial, xi, ti, yi, wi))
             again = False

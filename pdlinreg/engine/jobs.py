@@ -1,0 +1,101 @@
+"""Cut a problem into jobs for its route.
+
+The cuts depend on the problem alone, so the number of threads cannot change a result.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .problem import Box, Reader, boxes
+from .routes import COPY_SLAB, VIEW_SLAB, Route, slab_limit
+
+# Fits that are finished at once: an eighth of them, which is a small share of the memory, but
+# enough that threads seldom wait for the GIL, and few enough to stay in the cache.
+FEWEST_FITS, MOST_FITS = 4000, 32_000
+NARROWEST = 256  # fits in a job of lanes: one full tile of the kernel's
+COPIED_ROWS = 64  # a slab that is copied is kept small by being this low, and not by being narrow
+GROUPS_BLOCK = 4096  # points per summary: few enough to bound rounding
+POINTS_PER_GROUP = 32  # or so many for each group, which pays for closing its sums
+
+
+class Job(NamedTuple):
+    """Fits that are summarised together.
+
+    Each strip gives the summaries of an equal share of the groups, from these stretches of points.
+    """
+
+    groups: slice
+    fits: Box
+    strips: Sequence[Sequence[Box | np.ndarray]]
+
+
+def fits_at_once(total: int) -> int:
+    return min(max(math.ceil(total / 8), FEWEST_FITS), MOST_FITS)
+
+
+def groups_block(groups: int) -> int:
+    return max(GROUPS_BLOCK, POINTS_PER_GROUP * groups)
+
+
+def jobs_for(route: Route, reader: Reader) -> list[Job]:
+    everything = slice(0, reader.problem.results)
+    if reader.problem.groups == 0:
+        return [Job(everything, fits, []) for fits in boxes(reader.fit_shape, COPY_SLAB)]
+    shape_of = {Route.RUNS: _runs_slab, Route.LANES: _lanes_slab, Route.GROUPS: _groups_slab}
+    height, width = shape_of[route](reader, max(reader.points, 1), reader.problem.groups)
+    if route is Route.LANES and reader.codes is not None:
+        return _by_group(reader, height, width)
+    stretches = boxes(reader.point_shape, height)
+    return [Job(everything, fits, [stretches]) for fits in boxes(reader.fit_shape, width)]
+
+
+# Each of these three gives the most points and the most fits of a slab.
+
+
+def _runs_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
+    limit = slab_limit(reader)
+    return limit, min(max(limit // points, 1), fits_at_once(reader.fits))
+
+
+def _lanes_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
+    from ..kernels.lanes import BLOCK
+
+    limit = slab_limit(reader) if reader.codes is None else 2 * COPY_SLAB  # groups are gathered
+    most_fits = fits_at_once(reader.fits * groups) * reader.problem.results // groups
+    rows_per_group = min(max(points // groups, 1), COPIED_ROWS)
+    width = min(max(most_fits, NARROWEST), reader.fits, limit // rows_per_group)
+    block = BLOCK if limit == VIEW_SLAB else COPIED_ROWS
+    return max(limit // width // block, 1) * block, width
+
+
+def _groups_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
+    limit = slab_limit(reader)
+    width = max(min(limit // points, fits_at_once(reader.fits * groups) // groups), 1)
+    slabs = math.ceil(points / max(limit, groups_block(groups)))
+    slabs = 2 ** math.ceil(math.log2(slabs))  # so that threads get even shares
+    return math.ceil(points / slabs), width
+
+
+def _by_group(reader: Reader, height: int, width: int) -> list[Job]:
+    """A job for each group and block of fits, with a strip for each of the group's seasons."""
+    order, starts = reader.by_group(reader.codes)
+    strips = [
+        [
+            reader.stretch(order, start, min(start + height, end))
+            for start in range(first, end, height)
+        ]
+        for first, end in itertools.pairwise(starts)
+    ]
+    pools = reader.problem.pools
+    edges = range(len(starts)) if pools is None else pools
+    return [
+        Job(slice(group, group + 1), fits, strips[first:end])
+        for group, (first, end) in enumerate(itertools.pairwise(edges))
+        for fits in boxes(reader.fit_shape, width)
+    ]

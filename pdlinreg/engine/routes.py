@@ -1,0 +1,50 @@
+"""Which kernel summarises a problem, and how much it reads at once."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+
+import numpy as np
+
+from .problem import Reader, memory_order
+
+FEWEST_LANES = 16  # fits; with fewer, a vector of them would be mostly empty
+LEAST_GROUP = 2**14  # values that pay for gathering a group's rows, and for a task of their own
+VIEW_SLAB = 2**21  # values read at once where that costs no memory, so that tasks are few
+COPY_SLAB = 2**18  # values read at once where they are converted, so that they stay in the cache
+
+
+class Route(Enum):
+    RUNS = auto()  # along each series
+    LANES = auto()  # across neighbouring fits, a row of points at a time
+    GROUPS = auto()  # along each series, adding each point to the sums of its group
+
+
+def route_of(reader: Reader) -> Route:
+    y, problem = reader.operands["y"], reader.problem
+    fits_lie_side_by_side = memory_order(y, range(y.ndim))[-1] >= problem.point_axes
+    if fits_lie_side_by_side and reader.fits >= FEWEST_LANES and not reader.small:
+        values_per_group = reader.fits * reader.points // max(problem.groups, 1)
+        if reader.codes is None or values_per_group >= LEAST_GROUP:
+            return Route.LANES
+    return Route.RUNS if reader.codes is None else Route.GROUPS
+
+
+def slab_limit(reader: Reader) -> int:
+    is_large = reader.fits * reader.points > COPY_SLAB
+    return VIEW_SLAB if is_large and _in_place(reader) else COPY_SLAB
+
+
+def _in_place(reader: Reader) -> bool:
+    """Whether slabs are views of the input, so that their size costs no memory."""
+    operands, k = reader.operands, reader.problem.point_axes
+    if "where" in operands or reader.problem.options.log_y:
+        return False
+    fields = [a for a in operands.values() if reader.fits == 1 or max(a.shape[k:]) > 1]
+    return all(
+        isinstance(a, np.ndarray)
+        and a.dtype in (np.float32, np.float64)
+        and a.shape == reader.point_shape + reader.fit_shape
+        and (a.flags.c_contiguous or np.moveaxis(a, range(k), range(-k, 0)).flags.c_contiguous)
+        for a in fields
+    )

@@ -1,0 +1,21 @@
+"""The numbers in a least-squares summary. A table of summaries has a row for each.
+
+A mean is a head near the data plus a small rest, so that no digit is lost when the data lie far
+from zero, and constant data are exactly constant.
+"""
+
+POINTS = 0  # those of positive weight
+ZEROS = 1  # points of weight 0
+WEIGHT = 2
+X_HEAD, X_REST, Y_HEAD, Y_REST = 3, 4, 5, 6
+SXX = 7
+SLOPE = 8
+SQUARES = 9  # the residual sum of squares
+FIELDS = 10  # how many those are
+MEANS = slice(X_HEAD, Y_REST + 1)
+
+# A fit with seasons has these as well.
+SEASONS = 10
+LEVEL_VAR = 11  # the variance of the plain mean of their levels, for noise of variance 1
+X_APART, Y_APART = 12, 13  # the plain means of the seasons' means, less the weighted means
+WITH_SEASONS = 14

@@ -1,0 +1,43 @@
+"""The base of every estimate that needs each series in one piece."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+
+from ..vocabulary.options import Options
+from ..vocabulary.status import Status
+from .batch import Batch
+from .estimate import Estimate
+from .from_summaries import LeastSquares
+from .ruler import Ruler
+
+
+class WholeSeries(Estimate):
+    """Fits to a `Batch`. A subclass writes `fit`, which sets what `Estimate` requires.
+
+    With `needs_summaries`, `n` and `troubles` come from the least-squares fits of the same points.
+    """
+
+    points_at_once: ClassVar[int] = 2**16  # enough that a batch lasts some tens of milliseconds
+    needs_summaries: ClassVar[bool] = True
+
+    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
+        """`names` are the statistics that will be read."""
+        self.batch, self.options, self.ruler, self.names = batch, options, ruler, names
+        if batch.summaries is not None:
+            self.least_squares = LeastSquares(batch.summaries, options, ruler)
+            self.n = self.least_squares.n
+        self.fit()
+        wanted = [name for name in (*self.REQUIRED, *names) if name not in vars(self)]
+        if missing := [name for name in wanted if not hasattr(type(self), name)]:
+            raise NotImplementedError(f"{type(self).__name__} does not provide {missing}")
+
+    @abstractmethod
+    def fit(self) -> None: ...
+
+    def troubles(self) -> dict[Status, np.ndarray]:
+        return self.least_squares.troubles()
