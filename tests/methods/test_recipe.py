@@ -1,0 +1,57 @@
+"""The method that docs/architecture.md shows works as that page says."""
+
+import pickle
+import re
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pdlinreg.methods.catalogue import METHODS
+from pdlinreg.vocabulary.statistics import STATISTICS
+
+PAGE = Path(__file__).parents[2] / "docs" / "architecture.md"
+WIDE = pd.DataFrame([[1, 3, 5], [2, np.nan, 0], [4, np.nan, np.nan]], columns=[10, 11, 12])
+
+
+@pytest.fixture
+def recipe():
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)[1], names)
+    method = names["RIDGE"]
+    with mock.patch.dict(METHODS, ridge=method), mock.patch.dict(STATISTICS, method.statistics):
+        yield names
+
+
+def test_it_fits_with_its_own_option_and_the_shared_statuses(recipe):
+    lines = WIDE.linreg.across(method="ridge", penalty=6.0)
+    assert lines.slope.tolist() == pytest.approx([4 / 8, -2 / 8, np.nan], nan_ok=True)
+    assert lines.intercept[0] == pytest.approx(3 - 11 / 2)
+    assert lines.status.tolist() == ["ok", "no_dof", "too_few_points"]
+    assert WIDE.linreg.across(method="ridge", min_points=3).status[1] == "too_few_points"
+
+
+def test_its_option_is_checked_and_belongs_to_it_alone(recipe):
+    with pytest.raises(ValueError, match="penalty='a' must be one finite number"):
+        WIDE.linreg.across(method="ridge", penalty="a")
+    with pytest.raises(ValueError, match="does not support penalty=2"):
+        WIDE.linreg.across(penalty=2)
+
+
+def test_its_line_is_saved_and_claims_nothing_that_it_lacks(recipe, plt):
+    lines = pickle.loads(pickle.dumps(WIDE.linreg.across(method="ridge", penalty=6.0)))
+    assert lines.attrs["penalty"] == 6
+    assert lines.linreg.at(13)[0] == pytest.approx(4)
+    words = lines.linreg.summary()
+    assert words.startswith("Ridge") and "Assumed: the true slope is small" in words
+    assert not re.search("test|limits|Kendall", words)
+    legend = WIDE[:1].linreg.plot(lines[:1]).get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == ["Ridge"]
+
+
+def test_an_estimate_that_lacks_something_is_told_what(recipe):
+    recipe["Ridge"].fit = lambda self: setattr(self, "slope", self.n)
+    with pytest.raises(NotImplementedError, match="Ridge does not provide .*'center'"):
+        WIDE.linreg.across(method="ridge")
