@@ -199,6 +199,14 @@ def groups(toy):
         name, ours, "DuckDB regr_slope", lambda: database.execute(query).fetchnumpy()["slope"], 2
     )
     yield Race(name, ours, "groupby-apply linregress", loop, share=0.01)
+    yield Race(
+        "1e7 rows in 1e5 clusters",
+        lambda: frame.linreg.fit("x", "y", cluster="g")["slope"],
+        "by on the same key",
+        ours,
+        2,
+        compare=False,
+    )
     names = pd.Series([f"site-{k:06d}" for k in range(count)], dtype="string[pyarrow]")
     named = frame.assign(g=names.array.take(frame.g))
     database.register("named", named)
@@ -306,6 +314,20 @@ def short_series(toy):
         30,
         share=0.01,
     )
+    scattered = data.assign(y=data.y + rng.normal(0, 2, y.shape))
+    both = partial(scattered.linreg.errors_in_both, "x", "y", x_sd="sx", y_sd="sy", dim="point")
+    name = "errors_in_both with scatter, 20,000 x 40"
+    yield Race(name, partial(both, scatter=True), "the same without", both, 6, compare=False)
+    long = make_rows(1000 if toy else 10**5)
+    for label, table, options in (("20,000 x 40", data, {"dim": "point"}), ("1e5 rows", long, {})):
+        yield Race(
+            f"passing_bablok, {label}",
+            partial(table.linreg.passing_bablok, "x", "y", **options),
+            "theil_sen",
+            partial(table.linreg.theil_sen, "x", "y", **options),
+            1.5,
+            compare=False,
+        )
 
 
 def theil_sen_grids(toy):

@@ -61,6 +61,8 @@ def several_y(verb, columns, options):
 
 
 def _across(wide, verb, columns, options):
+    if "cluster" in columns:
+        pytest.skip("across has no clusters")
     names = {role: [f"{role}{k}" for k in range(len(columns["x"]))] for role in columns}
     names |= {role: columns[role] for role in names.keys() & {"season"}}
     method = "least_squares" if verb == "fit" else verb
@@ -170,7 +172,12 @@ every_layout = pytest.mark.parametrize(
 )
 
 # What each verb needs beside x and y.
-VERBS = {"fit": {}, "theil_sen": {}, "errors_in_both": {"x_sd": 0.1, "y_sd": 0.2}}
+VERBS = {
+    "fit": {},
+    "theil_sen": {},
+    "errors_in_both": {"x_sd": 0.1, "y_sd": 0.2},
+    "passing_bablok": {},
+}
 every_verb = pytest.mark.parametrize("verb", VERBS)
 
 

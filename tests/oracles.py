@@ -183,3 +183,76 @@ def serial_theil_sen(noise, x, y):
         "slope_low": sen.slope + factor * (sen.low_slope - sen.slope),
         "slope_high": sen.slope + factor * (sen.high_slope - sen.slope),
     }
+
+
+def cluster_robust(x, y, cluster, w=None, levels=False, intercept=True):
+    """CR2 and Bell and McCaffrey's degrees of freedom, from dense matrices."""
+    w = np.ones(len(x)) if w is None else w
+    members = [cluster == key for key in np.unique(cluster)]
+    columns = members if levels else [np.ones(len(x))] if intercept else []
+    design = np.column_stack([x - intercept * np.average(x, weights=w), *columns])
+    design, y = design * np.sqrt(w)[:, None], y * np.sqrt(w)
+    solver = np.linalg.pinv(design)
+    rest = np.eye(len(x)) - design @ solver
+    pulls, spreads = [], []
+    for mine in members:
+        values, vectors = np.linalg.eigh(rest[np.ix_(mine, mine)])
+        roots = np.where(values > 1e-10, np.maximum(values, 1e-10) ** -0.5, 0)
+        adjusted = solver[:, mine] @ (vectors * roots) @ vectors.T
+        pulls.append(adjusted @ (rest @ y)[mine])
+        spreads.append(adjusted[0] @ rest[mine])
+    covariance = np.transpose(pulls) @ np.array(pulls)
+    gram = np.array(spreads) @ np.transpose(spreads)
+    found = {
+        "slope": solver[0] @ y,
+        "slope_se": np.sqrt(covariance[0, 0]),
+        "dof_eff": np.trace(gram) ** 2 / (gram**2).sum(),
+        "clusters": len(members),
+    }
+    if intercept and not levels:
+        found |= {"center_se": np.sqrt(covariance[1, 1]), "center_cov": covariance[0, 1]}
+    return found
+
+
+def with_scatter(x, y, u, v, corr=0.0, target=None):
+    """The slope and the scatter at which the least chi2, over a fine scan of angles, is n − 2."""
+    angles = np.linspace(-1.57, 1.57, 1500)
+
+    def least(added):
+        def chi2(angle):
+            return chi_squared(np.tan(angle), x, y, u, v + added, corr * np.sqrt(v / (v + added)))
+
+        k = np.clip(chi2(angles).argmin(), 1, len(angles) - 2)
+        best = optimize.minimize_scalar(chi2, tuple(angles[k - 1 : k + 2]), tol=1e-12)
+        return best.fun, np.tan(best.x)
+
+    target = target or len(x) - 2
+    added = 0.0
+    if least(0.0)[0] > target:
+        added = optimize.brentq(lambda t: least(t)[0] - target, 0, len(x) * y.var() / target + 1)
+    return {"slope": least(added)[1], "scatter_sd": math.sqrt(added)}
+
+
+def passing_bablok(x, y, level=0.95):
+    """The procedure of Passing and Bablok (1983), with its shift, on exact fractions."""
+    x, y = ([Fraction(str(value)) for value in values] for values in (x, y))
+    steps = [(x[i] - x[k], y[i] - y[k]) for i in range(len(x)) for k in range(i)]
+    sign = -1 if sum(np.sign(float(dx * dy)) for dx, dy in steps) < 0 else 1
+    slopes = sorted(float(sign * dy / dx) if dx else np.inf for dx, dy in steps if dx != -sign * dy)
+    shift, n = sum(slope < -1 for slope in slopes), len(x)
+    angles = np.arctan(slopes[shift:]).tolist() + (np.arctan(slopes[:shift]) + np.pi).tolist()
+    c = round(stats.norm.ppf((1 + level) / 2) * math.sqrt(n * (n - 1) * (2 * n + 5) / 18))
+
+    def at(position):
+        if not 1 <= position <= len(angles):
+            return math.copysign(np.inf, position - 1)
+        angle = (angles[math.floor(position) - 1] + angles[math.ceil(position) - 1]) / 2
+        return math.tan(angle) if angle < np.pi / 2 - 1e-12 else np.inf
+
+    low, slope, high = sorted(sign * at((len(angles) + 1 + k * c) / 2) for k in (-1, 0, 1))
+    x, y = np.array(x, float), np.array(y, float)
+    ends = sorted(np.median(y - b * x) for b in (low, high))
+    found = {"slope": slope, "slope_low": low, "slope_high": high}
+    return found | {
+        "intercept": np.median(y - slope * x), "intercept_low": ends[0], "intercept_high": ends[1]
+    }  # fmt: skip

@@ -157,7 +157,7 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         Parameters
         ----------
         line : Series, DataFrame or Dataset
-            A result of `fit`, `errors_in_both`, `theil_sen` or `across`, fresh or from a file.
+            The result of a verb that fits, fresh or from a file.
         interval : {"confidence", "prediction"}, optional
             Add Fieller's limits, taking y as exact, or as the mean of `readings` new readings.
             Limits that do not exist are ±inf, or NaT.
@@ -205,13 +205,13 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         Parameters
         ----------
         line : Series, DataFrame or Dataset, optional
-            A result of `fit`, `errors_in_both`, `theil_sen` or `across`. Without one, the data
+            The result of a verb that fits. Without one, the data
             are fitted first.
         ax : matplotlib Axes, optional
             Where to draw. By default, a new figure.
         x, y, by, x_var, x_sd, y_var, y_sd : optional
             With a line, these override the names that it recorded.
-        method : {"least_squares", "errors_in_both", "theil_sen"}, optional
+        method : {"least_squares", "errors_in_both", "theil_sen", "passing_bablok"}, optional
             With no line, how to fit. That verb's options are then taken too. By default least
             squares, or errors in both if errors are given.
 

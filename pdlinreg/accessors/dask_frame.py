@@ -28,7 +28,7 @@ class DaskDataFrameAccessor(Accessor["dd.DataFrame", "dd.Series", "dd.DataFrame"
     def fit(
         self, x: Argument = None, y: Argument = None, **options: Unpack[FitOptions]
     ) -> dd.DataFrame | dd.Series:
-        """As `DataFrameAccessor.fit`, lazily and with no shuffle. Standard errors are classic."""
+        """As `DataFrameAccessor.fit`, lazily and with no shuffle. It takes `cluster`, not `se`."""
         return verbs.dask_frames.fit(self._obj, x, y, options)
 
     @spelled_out

@@ -62,16 +62,17 @@ origin : number, date or "start", optional
     The x at which the intercept is taken. By default 0, or 1970-01-01.
 progress : bool, default False
     Show a tqdm bar.""",
-    "inference": """\
+    "alternative": """\
+alternative : {"two-sided", "less", "greater"}, default "two-sided"
+    For p-values and intervals.""",
+    "limits": """\
 level : float, default 0.95
     The confidence level of intervals.
-alternative : {"two-sided", "less", "greater"}, default "two-sided"
-    For p-values and intervals.
 stats : "all" or list of names, optional
     The statistics to compute, in order. "default" in a list stands for the default ones.""",
     "line": """\
 line : Series, DataFrame or Dataset
-    A result of `fit`, `errors_in_both`, `theil_sen` or `across`, fresh or from a file.
+    The result of a verb that fits, fresh or from a file.
 x, y, by : optional
     Override the names that the line recorded.""",
     "errors": """\

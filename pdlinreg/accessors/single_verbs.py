@@ -7,9 +7,11 @@ from typing import Unpack, overload
 from .. import verbs
 from ..vocabulary.aliases import Argument, WindowSize
 from ..vocabulary.options import (
+    CommonOptions,
     DetrendOptions,
     ErrorsInBothOptions,
     FitOptions,
+    OneCommon,
     OneErrorsInBoth,
     OneFit,
     OneTheilSen,
@@ -69,6 +71,23 @@ class SingleVerbs(Accessor[Container, OneLine, Many, Column]):
     )
     def theil_sen(self, x: Argument = None, **options: Unpack[TheilSenOptions]) -> OneLine | Many:
         return self._run(verbs.fitting.fit, "theil_sen", x, None, options)
+
+    @overload
+    def passing_bablok(self, x: Argument = None, **options: Unpack[OneCommon]) -> OneLine: ...
+    @overload
+    def passing_bablok(self, x: Argument = None, **options: Unpack[CommonOptions]) -> Many: ...
+    @without_y(
+        TableVerbs.passing_bablok,
+        """
+        >>> new = pd.Series([2, 4, 6, 8, 30, 12])
+        >>> print(new.linreg.passing_bablok([1, 2, 3, 4, 5, 6])["slope"].round(9))
+        2.0
+        """,
+    )
+    def passing_bablok(
+        self, x: Argument = None, **options: Unpack[CommonOptions]
+    ) -> OneLine | Many:
+        return self._run(verbs.fitting.fit, "passing_bablok", x, None, options)
 
     @without_y(
         TableVerbs.rolling_fit,

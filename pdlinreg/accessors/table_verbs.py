@@ -8,9 +8,11 @@ from .. import verbs
 from ..vocabulary.aliases import Argument, Names, WindowSize
 from ..vocabulary.options import (
     AcrossOptions,
+    CommonOptions,
     DetrendOptions,
     ErrorsInBothOptions,
     FitOptions,
+    OneCommon,
     OneErrorsInBoth,
     OneFit,
     OneTheilSen,
@@ -52,10 +54,15 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
             For "newey_west". By default ⌊4(n/100)^(2/9)⌋.
         {time}
         {season}
+        cluster : name, list of names, labelled object or Grouper, optional
+            Which points belong together, such as the repeated measures of one subject. The standard
+            errors then allow for any correlation within a cluster. It is given like `by`, and
+            cannot go with `se`. Pass the same key as `season` to give each cluster its own level.
         {null_slope}
         {groups}
         {points}
-        {inference}
+        {alternative}
+        {limits}
 
         {returns}
 
@@ -95,6 +102,9 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         {errors}
         se : {"williamson", "york", "york1966"}, default "williamson"
             The convention for standard errors.
+        scatter : bool, default False
+            Also fit a scatter of true y about the line, beyond the stated errors, and report it
+            as `scatter_sd`. Use it when `mswd` is well over 1.
         scaled : bool, default False
             Multiply the errors by √mswd and test with Student's t. With errors that are single
             numbers, this is Deming regression.
@@ -107,7 +117,8 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         {null_slope}
         {groups}
         {points}
-        {inference}
+        {alternative}
+        {limits}
 
         {returns}
 
@@ -150,7 +161,8 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         {season}
         {groups}
         {points}
-        {inference}
+        {alternative}
+        {limits}
 
         {returns}
 
@@ -161,6 +173,45 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         {'slope': 2.0, 'intercept': 1.0}
         """
         return self._run(verbs.fitting.fit, "theil_sen", x, y, options)
+
+    @overload
+    def passing_bablok(
+        self, x: Argument = None, y: Names | None = None, **options: Unpack[CommonOptions]
+    ) -> Many: ...
+    @overload
+    def passing_bablok(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[OneCommon]
+    ) -> OneLine: ...
+    @overload
+    def passing_bablok(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[CommonOptions]
+    ) -> Many: ...
+    @documented
+    def passing_bablok(
+        self, x: Argument = None, y: Argument = None, **options: Unpack[CommonOptions]
+    ) -> OneLine | Many:
+        """Compare two ways of measuring one thing, by Passing-Bablok regression.
+
+        Both x and y may have errors, of unknown size, and outliers do little harm. The methods
+        agree if the limits hold a slope of 1 and an intercept of 0. There is no p-value.
+
+        Parameters
+        ----------
+        {x}
+        {y}
+        {groups}
+        {points}
+        {limits}
+
+        {returns}
+
+        Examples
+        --------
+        >>> df = pd.DataFrame({"old": [1, 2, 3, 4, 5, 6], "new": [2, 4, 6, 8, 30, 12]})
+        >>> df.linreg.passing_bablok("old", "new")[["slope", "intercept"]].round(9).to_dict()
+        {'slope': 2.0, 'intercept': 0.0}
+        """
+        return self._run(verbs.fitting.fit, "passing_bablok", x, y, options)
 
     @documented
     def across(
@@ -181,12 +232,14 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
             defaults to the series of columns whose labels hold a number or a time.
         x_values : list of numbers or dates, optional
             One x for each column, in place of `x_cols`.
-        method : {"least_squares", "errors_in_both", "theil_sen"}, default "least_squares"
-            Brings the options of that verb. Weights, errors, `time` and `season` may be lists,
+        method : {"least_squares", "errors_in_both", "theil_sen", "passing_bablok"}, optional
+            By default least squares. Each brings the options of its verb. Weights,
+            errors, `time` and `season` may be lists,
             which pair up with the columns. Rows that `where` leaves out get the status
             ``excluded``; a `where` shaped like the y columns drops single cells.
         {points}
-        {inference}
+        {alternative}
+        {limits}
 
         Returns
         -------
@@ -231,7 +284,8 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         {null_slope}
         {groups}
         {points}
-        {inference}
+        {alternative}
+        {limits}
 
         Returns
         -------

@@ -40,7 +40,7 @@ def solve(
             "wrap the compute call in dask.diagnostics.ProgressBar() instead"
         )
     merging = problem.mergeable and window is None
-    problem = problem.by_season() if merging else problem
+    problem = problem.by_subgroup() if merging else problem
     operands = dict(problem.operands)
     if problem.codes is not None:
         rank = operands["y"].ndim

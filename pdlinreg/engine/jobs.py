@@ -83,7 +83,7 @@ def _groups_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
 
 
 def _by_group(reader: Reader, height: int, width: int) -> list[Job]:
-    """A job for each group and block of fits, with a strip for each of the group's seasons."""
+    """A job for each group and block of fits, with a strip for each of the group's subgroups."""
     order, starts = reader.by_group(reader.codes)
     strips = [
         [

@@ -16,27 +16,27 @@ from .problem import Problem, pools_of
 
 
 class Keyed(NamedTuple):
-    """The codes of the summaries count through `keys`, and within each through `seasons`."""
+    """The codes of the summaries count through `keys`, and within each through `subgroups`."""
 
     keys: pd.Index | None
-    seasons: pd.Index | None
+    subgroups: pd.Index | None
     summaries: Partial
 
 
-def summarise(problem: Problem, keys: pd.Index | None, seasons: pd.Index | None) -> Keyed:
-    coded = problem if seasons is None else problem.with_season_codes()
-    return Keyed(keys, seasons, partials.summarise(coded))
+def summarise(problem: Problem, keys: pd.Index | None, subgroups: pd.Index | None) -> Keyed:
+    coded = problem if subgroups is None else problem.with_subgroup_codes()
+    return Keyed(keys, subgroups, partials.summarise(coded))
 
 
 def merge(parts: Sequence[Keyed]) -> Keyed:
     keys, key_places = _united([part.keys for part in parts])
-    seasons, season_places = _united([part.seasons for part in parts])
+    subgroups, subgroup_places = _united([part.subgroups for part in parts])
     moved = []
-    for part, key_place, season_place in zip(parts, key_places, season_places, strict=True):
-        group, season = np.divmod(part.summaries.groups, max(len(season_place), 1))
-        codes = key_place[group] * _count(seasons) + season_place[season]
+    for part, key_place, subgroup_place in zip(parts, key_places, subgroup_places, strict=True):
+        group, subgroup = np.divmod(part.summaries.groups, max(len(subgroup_place), 1))
+        codes = key_place[group] * _count(subgroups) + subgroup_place[subgroup]
         moved.append(Partial(codes, part.summaries.table))
-    return Keyed(keys, seasons, partials.merge(moved))
+    return Keyed(keys, subgroups, partials.merge(moved))
 
 
 def finish(
@@ -45,8 +45,8 @@ def finish(
     """The statistics, shaped (groups, *fits)."""
     summaries = part.summaries
     problem = Problem({}, 1, options, ruler, groups=_count(part.keys))
-    if part.seasons is not None:
-        problem.pools = pools_of(summaries.groups, problem.groups, len(part.seasons))
+    if part.subgroups is not None:
+        problem.pools = pools_of(summaries.groups, problem.groups, len(part.subgroups))
         problem.groups = len(summaries.groups)
         summaries = Partial(np.arange(problem.groups), summaries.table)
     return partials.finish(summaries, problem, names)

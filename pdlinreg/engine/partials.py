@@ -62,7 +62,7 @@ def finish(part: Partial, problem: Problem, names: Sequence[str]) -> dict[str, D
     fits = math.prod(shape[1:])
     table = table.reshape(FIELDS, problem.groups * fits)
     if problem.pools is not None:
-        table = summaries.pooled(table, problem.pools, fits)
+        table = summaries.pooled(table, problem, problem.pools, fits)
     results = Collector(names, (table.shape[1], 1), problem.options, problem.ruler)
     results.finish(table, slice(0, table.shape[1]), slice(0, 1))
     return {

@@ -32,8 +32,8 @@ SMALL = 2**18  # elements that are too few to be worth compiling a tuned kernel 
 class Problem:
     """Operands of one rank that broadcast together: first the axes of points, then of fits.
 
-    `codes` gives each point's group, or −1, and broadcasts over the axes of points. The operand
-    "season" counts up to `seasons` in the same way.
+    `codes` gives each point's group, or −1, and broadcasts over the axes of points. An operand
+    "season" or "cluster" counts up to `subgroups` in the same way.
     """
 
     operands: dict[str, DuckArray]
@@ -42,8 +42,8 @@ class Problem:
     ruler: Ruler
     codes: np.ndarray | None = None
     groups: int = 1
-    seasons: int = 1
-    pools: np.ndarray | None = None  # see `by_season`
+    subgroups: int = 1
+    pools: np.ndarray | None = None  # see `by_subgroup`
     rows_may_tell: bool = False  # whether a series that is sorted by x is in order of time
 
     @property
@@ -54,36 +54,47 @@ class Problem:
         return self.options.mergeable and shared
 
     @property
+    def subgroup_role(self) -> str | None:
+        """Which operand, if any, parts each group's points."""
+        if "cluster" in self.operands:
+            return "cluster"
+        return "season" if "season" in self.operands else None
+
+    @property
     def results(self) -> int:
         """The number of groups that the result has."""
         return self.groups if self.pools is None else len(self.pools) - 1
 
-    def by_season(self) -> Problem:
-        """The problem with a group for each season of each group, to be pooled in the end.
+    def by_subgroup(self) -> Problem:
+        """The problem with a group for each subgroup of each group, to be pooled in the end.
 
-        The groups ``pools[g]:pools[g + 1]`` are then the seasons of group g.
+        The groups ``pools[g]:pools[g + 1]`` are then the subgroups of group g.
         """
-        if "season" not in self.operands:
+        if self.subgroup_role is None:
             return self
-        coded = self.with_season_codes()
+        coded = self.with_subgroup_codes()
+        if self.codes is None:
+            return replace(coded, pools=np.array([0, self.subgroups]))
         assert coded.codes is not None
         codes, present = compact(coded.codes)
-        pools = pools_of(present, self.groups, self.seasons)
+        pools = pools_of(present, self.groups, self.subgroups)
         return replace(coded, codes=codes, groups=len(present), pools=pools)
 
-    def with_season_codes(self) -> Problem:
-        """The problem with a code for each pair of a group and a season, in that order."""
+    def with_subgroup_codes(self) -> Problem:
+        """The problem with a code for each pair of a group and a subgroup, in that order."""
+        assert self.subgroup_role is not None
         operands = dict(self.operands)
-        season = operands.pop("season")
-        season = season.reshape(season.shape[: self.point_axes])
-        group = np.zeros((), np.int64) if self.codes is None else self.codes
-        codes = np.where((season < 0) | (group < 0), -1, group * self.seasons + season)
-        return replace(self, operands=operands, codes=codes, groups=self.groups * self.seasons)
+        codes = operands.pop(self.subgroup_role)
+        codes = codes.reshape(codes.shape[: self.point_axes]).astype(np.int64, copy=False)
+        if self.codes is not None:
+            is_missing = (codes < 0) | (self.codes < 0)
+            codes = np.where(is_missing, -1, self.codes * self.subgroups + codes)
+        return replace(self, operands=operands, codes=codes, groups=self.groups * self.subgroups)
 
 
-def pools_of(season_codes: np.ndarray, groups: int, seasons: int) -> np.ndarray:
+def pools_of(codes: np.ndarray, groups: int, subgroups: int) -> np.ndarray:
     """Where each group starts among the sorted codes that occur, and where the last one ends."""
-    return np.searchsorted(season_codes, np.arange(groups + 1, dtype=np.int64) * seasons)
+    return np.searchsorted(codes, np.arange(groups + 1, dtype=np.int64) * subgroups)
 
 
 def compact(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -42,6 +42,7 @@ class Collector:
             name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
         }
         self.options, self.ruler = options, ruler
+        self.from_summaries = inference_of(options).from_summaries or LeastSquares
         self.at_once = fits_at_once(shape[0] * shape[1])
 
     def write(
@@ -75,7 +76,7 @@ class Collector:
 
     def _finish_block(self, table: np.ndarray, rows: slice | np.ndarray, fits: slice) -> None:
         """Minding every status costs more than the formulas, so the few odd fits are done apart."""
-        estimate = LeastSquares(table, self.options, self.ruler)
+        estimate = self.from_summaries(table, self.options, self.ruler)
         odd = np.flatnonzero(~estimate.is_sound)
         if odd.size > MOST_APART * table.shape[1]:
             self.write(estimate, rows, fits)
@@ -85,7 +86,7 @@ class Collector:
         if odd.size:
             row, fit = np.divmod(odd, fits.stop - fits.start)
             places = rows.start + row if isinstance(rows, slice) else rows[row], fits.start + fit
-            estimate = LeastSquares(table[:, odd], self.options, self.ruler)
+            estimate = self.from_summaries(table[:, odd], self.options, self.ruler)
             with np.errstate(all="ignore"):
                 for name, array in self.arrays.items():
                     array[places] = estimate.get(name)
@@ -96,7 +97,7 @@ def solve(
 ) -> dict[str, DuckArray]:
     """The named statistics and the status, each shaped (groups, *fits), or (points, *fits)."""
     merging, options = problem.mergeable and window is None, problem.options
-    reader = Reader(problem.by_season() if merging else problem, seeks_fill=not merging)
+    reader = Reader(problem.by_subgroup() if merging else problem, seeks_fill=not merging)
     shape = (problem.results if window is None else reader.points, reader.fits)
     results = Collector(names, shape, options, problem.ruler)
     errors = not LINE_ONLY.issuperset(names)
@@ -106,6 +107,7 @@ def solve(
         summaries.sweep(reader, results.finish, errors)
     else:
         estimator = inference_of(options).estimator
+        assert estimator is not None
 
         def fit(batch: Batch) -> Estimate:
             if estimator.needs_summaries:
@@ -122,7 +124,7 @@ def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, DuckArray]:
     """The statistics of a lone series, as scalars, which cost a tenth of what tiny arrays do."""
     summary = (
         summaries.of_short_series(problem)
-        if problem.mergeable and "season" not in problem.operands
+        if problem.mergeable and problem.subgroup_role is None
         else None
     )
     if summary is None:

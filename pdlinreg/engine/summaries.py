@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from ..kernels import threads
-from ..kernels.rows import FIELDS, WITH_SEASONS
+from ..kernels.rows import FIELDS, WITH_CLUSTERS, WITH_SEASONS
 from ..methods.batch import Batch
 from ..methods.ruler import Ruler
 from ..vocabulary.options import Options
@@ -73,20 +73,30 @@ def of_batch(batch: Batch, small: bool) -> np.ndarray:
     problem = Problem(flat, 1, Options(""), Ruler(), codes, batch.size, batch.seasons)
     if "season" in flat:
         flat["season"] = flat["season"].astype(np.int64)
-        problem = problem.by_season()
+        problem = problem.by_subgroup()
     table = empty(problem.groups)
     if points and problem.groups and problem.codes is not None:
         table = combine([_groups(Slab(flat, codes.size, 1, small), problem.codes, problem.groups)])
-    return table if problem.pools is None else pooled(table, problem.pools, 1)
+    return table if problem.pools is None else pooled(table, problem, problem.pools, 1)
 
 
-def pooled(table: np.ndarray, pools: np.ndarray, fits: int) -> np.ndarray:
-    """The table for groups with one slope over their seasons, from that for the seasons."""
+def pooled(table: np.ndarray, problem: Problem, pools: np.ndarray, fits: int) -> np.ndarray:
+    """The table for groups, from that for their seasons or clusters."""
     from ..kernels.summary import pool
 
-    found = np.empty((WITH_SEASONS, (len(pools) - 1) * fits))
-    if found.size:
-        pool(table, pools.astype(np.int64), found)
+    options, pools = problem.options, pools.astype(np.int64)
+    found = np.empty(
+        (WITH_CLUSTERS if options.clustered else WITH_SEASONS, (len(pools) - 1) * fits)
+    )
+    if not found.size:
+        return found
+    if options.seasonal or not options.clustered:
+        pool(table, pools, found)
+    if options.clustered:
+        from ..kernels.clusters import sandwich
+
+        origin = tuple(map(float, problem.ruler.origin))
+        sandwich(table, pools, options.seasonal, bool(options.intercept), origin, found)
     return found
 
 
@@ -139,7 +149,7 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
         reader.suspect(table)
         if pools is not None:
             edges = pools[job.groups.start : job.groups.stop + 1]
-            table = pooled(table, edges - edges[0], job.fits.size)
+            table = pooled(table, reader.problem, edges - edges[0], job.fits.size)
         deliver(table, job.groups, job.fits.flat)
 
     lengths = [max(map(len, job.strips), default=0) for job in jobs]

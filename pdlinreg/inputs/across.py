@@ -31,7 +31,7 @@ from .refs import Name, Unnamed
 from .source import Source, check_distinct, is_label
 from .timing import (
     NAMED_SEASONS,
-    Seasons,
+    Subgroups,
     named_seasons,
     timing_fields,
 )
@@ -141,7 +141,7 @@ def _season_columns(source: Source, arg: Argument) -> list[Label]:
     return items if len(set(items)) == len(items) else []  # seasons themselves come round again
 
 
-def _seasons(source: Source, arg: Argument, time: Time | None, y_labels: list[Label]) -> Seasons:
+def _seasons(source: Source, arg: Argument, time: Time | None, y_labels: list[Label]) -> Subgroups:
     if isinstance(arg, str) and arg in NAMED_SEASONS:
         return named_seasons(arg, time)
     columns = _season_columns(source, arg)
@@ -149,7 +149,7 @@ def _seasons(source: Source, arg: Argument, time: Time | None, y_labels: list[La
         fields = _listed(source, columns, "season")
         cells = stack([f.holding(np.asarray(computed(f.data), object)) for f in fields], "season")
         codes, keys = factorize(np.asarray(cells.data).reshape(-1))
-        return Seasons(cells.holding(codes.reshape(cells.data.shape)), keys)
+        return Subgroups(cells.holding(codes.reshape(cells.data.shape)), keys)
     values = plain(by_column(arg, y_labels, "season"))
     if values.ndim != 1:
         raise ValueError(
@@ -157,7 +157,7 @@ def _seasons(source: Source, arg: Argument, time: Time | None, y_labels: list[La
             f"{listing(NAMED_SEASONS)}"
         )
     codes, keys = factorize(values)
-    return Seasons(Field(codes, PAIRS, "season"), keys)
+    return Subgroups(Field(codes, PAIRS, "season"), keys)
 
 
 def _choose(source: Source, x_cols: Argument, x_values: Argument, args: Keywords) -> list[Label]:

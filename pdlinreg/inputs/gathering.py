@@ -17,6 +17,7 @@ from ..values.times import to_error, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
 from ..vocabulary.options import ERRORS, PER_POINT, Options
 from ..vocabulary.wording import NoSuchData, NothingToFit, brief, warn
+from .clusters import find_clusters
 from .columns import other_numbers
 from .fields import Dim, Field, Fields, Groups, all_dims
 from .order import Time, find_order
@@ -24,7 +25,7 @@ from .record import Notes, Record
 from .refs import Name, Ref, Unnamed
 from .source import Numbering, Source, check_distinct, is_label
 from .timing import (
-    Seasons,
+    Subgroups,
     find_seasons,
     find_time,
     timing_fields,
@@ -43,7 +44,7 @@ class Inputs:
     along: Dims
     groups: Groups | None = None
     time: Time | None = None
-    seasons: Seasons | None = None
+    subgroups: Subgroups | None = None
     rows_may_tell: bool = False  # see `Order`
 
     def layout(self, y: Field) -> Dims:
@@ -63,8 +64,8 @@ class Inputs:
         if groups is not None:
             problem.codes = Field(groups.codes, (groups.dim,)).arrange(along)
             problem.groups = len(groups.keys)
-        if self.seasons is not None:
-            problem.seasons = max(len(self.seasons.keys), 1)
+        if self.subgroups is not None:
+            problem.subgroups = max(len(self.subgroups.keys), 1)
         return problem, rest
 
 
@@ -100,6 +101,10 @@ def gather(
     if "season" in args:
         seasons = find_seasons(source, args["season"], Time(x_field, axis.clock), time, along)
         refs["season"] = seasons.field.ref
+    clusters = None
+    if "cluster" in args:
+        clusters, seasons = find_clusters(source, args, seasons, along), None
+        others["cluster"], refs["cluster"] = clusters.field, clusters.field.ref
     others |= timing_fields(time, order, seasons, options)
     ys, refs["y"] = _read_ys(source, source.resolve(y, "y"), along, refs.values())
     for role in others:
@@ -128,7 +133,9 @@ def gather(
     if along != (Dim.ROW,):
         refs["dim"] = [Name(dim) for dim in along] if len(along) > 1 else Name(along[0])
     record = Record(verb, options, axis, refs, notes)
-    return Inputs(record, x_field, ys, others, along, groups, time, seasons, order.rows_may_tell)
+    return Inputs(
+        record, x_field, ys, others, along, groups, time, clusters or seasons, order.rows_may_tell
+    )
 
 
 def _counts_rows(numbering: Numbering, index: np.ndarray) -> bool:

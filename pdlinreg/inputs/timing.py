@@ -26,8 +26,8 @@ NAMED_SEASONS = ("month", "quarter", "season", "dayofweek", "hour")
 _PER_CYCLE = {"month": 12, "quarter": 4, "season": 4, "hour": 24}
 
 
-class Seasons(NamedTuple):
-    """`field` holds each point's place among the keys, or −1."""
+class Subgroups(NamedTuple):
+    """Seasons or clusters. `field` holds each point's place among the keys, or −1."""
 
     field: Field
     keys: pd.Index
@@ -80,7 +80,9 @@ def _as_time(index: Field) -> Time | None:
     return Time(index.holding(ticks), clock) if is_time else None
 
 
-def find_seasons(source: Source, arg: Argument, x: Time, time: Time | None, along: Dims) -> Seasons:
+def find_seasons(
+    source: Source, arg: Argument, x: Time, time: Time | None, along: Dims
+) -> Subgroups:
     # A column of that name wins, unless it is x, which would not vary within any season.
     if (
         isinstance(arg, str)
@@ -100,20 +102,20 @@ def find_seasons(source: Source, arg: Argument, x: Time, time: Time | None, alon
             + suggest(arg, [*NAMED_SEASONS, *source.names()])
         )
     groups = source.groups(arg, along, role="season")
-    return Seasons(Field(groups.codes, (groups.dim,), "season", ref=groups.ref), groups.keys)
+    return Subgroups(Field(groups.codes, (groups.dim,), "season", ref=groups.ref), groups.keys)
 
 
-def _counted_seasons(name: str, x: Field) -> Seasons:
+def _counted_seasons(name: str, x: Field) -> Subgroups:
     """The seasons of an x that counts them on through the years, or the days."""
     places = np.floor(np.asarray(computed(x.data))) % _PER_CYCLE[name]
     codes, keys = factorize(places.reshape(-1))
-    return Seasons(Field(codes.reshape(places.shape), x.dims, "season", ref=Name(name)), keys)
+    return Subgroups(Field(codes.reshape(places.shape), x.dims, "season", ref=Name(name)), keys)
 
 
-def named_seasons(name: str, time: Time | None) -> Seasons:
+def named_seasons(name: str, time: Time | None) -> Subgroups:
     if time is not None and smallest(computed(time.field.data)) is None:
         field = time.field  # no values, and so no kind
-        return Seasons(
+        return Subgroups(
             Field(np.full(field.data.shape, -1), field.dims, ref=Name(name)), pd.Index([], int)
         )
     if time is None or time.clock.kind not in ("date", "zoned date"):
@@ -134,11 +136,11 @@ def named_seasons(name: str, time: Time | None) -> Seasons:
     values = {"quarter": (values - 1) // 3, "season": values % 12 // 3}.get(name, values)
     codes, keys = factorize(values.astype(np.int64))
     codes = np.append(codes, -1)[places].reshape(ticks.shape)
-    return Seasons(Field(codes, time.field.dims, "season", ref=Name(name)), keys)
+    return Subgroups(Field(codes, time.field.dims, "season", ref=Name(name)), keys)
 
 
 def timing_fields(
-    time: Time | None, order: Order, seasons: Seasons | None, options: Options
+    time: Time | None, order: Order, seasons: Subgroups | None, options: Options
 ) -> Fields:
     """The operands that a fit needs of these. A point with no time is dropped."""
     found = {"season": seasons.field} if seasons else {}

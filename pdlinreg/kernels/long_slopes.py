@@ -108,17 +108,23 @@ def _ties(keys: np.ndarray, order: np.ndarray, n: int, both: bool) -> tuple[floa
 
 
 @routine
+def sort_points(x: np.ndarray, y: np.ndarray, keys: np.ndarray, order: np.ndarray) -> None:
+    """Put one season's points in order of x, and then of y, as `narrow` needs them."""
+    for i in range(x.size):
+        keys[i, 0], keys[i, 1] = x[i], y[i]
+    restart(order[0], x.size)
+    sort(order[0], order[1], x.size, keys, x, y, 0, x)
+    for i in range(x.size):
+        x[i], y[i] = keys[order[0, i], 0], keys[order[0, i], 1]
+
+
+@routine
 def count_by_sorting(x: np.ndarray, y: np.ndarray, keys: np.ndarray, order: np.ndarray) -> Counts:
     """Sort one season by x and y. The pairs that a sort by y then exchanges are discordant."""
     n = x.size
-    for i in range(n):
-        keys[i, 0], keys[i, 1] = x[i], y[i]
-    restart(order[0], n)
-    sort(order[0], order[1], n, keys, x, y, 0, x)
+    sort_points(x, y, keys, order)
     x2, x3 = _ties(keys, order[0], n, False)
     both = _ties(keys, order[0], n, True)[0]
-    for i in range(n):
-        x[i], y[i] = keys[order[0, i], 0], keys[order[0, i], 1]
     for i in range(n):
         keys[i, 0], keys[i, 1] = y[i], 0.0
     restart(order[0], n)

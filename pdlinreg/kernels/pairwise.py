@@ -14,7 +14,7 @@ from .ranks import median, select
 from .short_slopes import BINS, SHORT, count_pairs, deal, guess, list_between
 from .whole import Points, locate, row
 
-OUTPUT = record_of(
+NUMBERS = (
     "n",
     "invalid",
     "seasons",
@@ -29,6 +29,7 @@ OUTPUT = record_of(
     "x_center",
     "y_center",
 )
+OUTPUT = record_of(*NUMBERS)
 MOST_RANKS = 6  # that are looked up in one series
 
 
@@ -97,6 +98,25 @@ def height(
         first = level if k == 0 else first
         total += level - first
     return first + total / (edges.size - 1)
+
+
+@routine
+def anchor(
+    xs: np.ndarray,
+    ys: np.ndarray,
+    edges: np.ndarray,
+    x_head: float,
+    x_tail: float,
+    spare: np.ndarray,
+    found: np.void,
+) -> None:
+    """A float near the middle x, and the line's height there, hold the line without loss."""
+    n = edges[-1]
+    for k in range(n):
+        spare[k] = xs[k]
+    found["x_center"] = x_head + select(spare, 0, n, n // 2)
+    at = (found["x_center"] - x_head) - x_tail
+    found["y_center"] = height(xs, ys, edges, found["slope"], at, spare)
 
 
 @routine
@@ -213,9 +233,4 @@ def fit(
         found["slope"] = 0.5 * values[1] + 0.5 * values[2] + 0.0  # adding 0 turns −0 into 0
         found["low"] = values[0] + 0.0 if z == z else np.nan
         found["high"] = values[3] + 0.0 if z == z else np.nan
-        # A float near the middle x, and the line's height there, anchor it without loss.
-        for k in range(n):
-            spare[k] = xs[k]
-        found["x_center"] = x_head + select(spare, 0, n, n // 2)
-        at = (found["x_center"] - x_head) - x_tail
-        found["y_center"] = height(xs, ys, edges, found["slope"], at, spare)
+        anchor(xs, ys, edges, x_head, x_tail, spare, found)

@@ -19,3 +19,9 @@ SEASONS = 10
 LEVEL_VAR = 11  # the variance of the plain mean of their levels, for noise of variance 1
 X_APART, Y_APART = 12, 13  # the plain means of the seasons' means, less the weighted means
 WITH_SEASONS = 14
+
+# A fit with clusters has room for those, and then its errors.
+CLUSTERS = 14
+SLOPE_VAR, CENTER_VAR, CENTER_COV = 15, 16, 17
+DOF = 18
+WITH_CLUSTERS = 19

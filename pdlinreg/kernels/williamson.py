@@ -18,6 +18,9 @@ X, Y, U, V, C, W, ROWS = range(7)  # rows of the scratch space; C is the errors'
 OUTPUT = record_of(
     "n", "weightless", "invalid", "flat_x", "flat_y", "converged", "iterations", "slope", "x_head",
     "x_rest", "y_mean", "chi2", "slope_var", "center_var", "center_cov", "x_rmse", "y_rmse",
+    # These serve a fit with scatter: Σ(y − ȳ)², how fast chi2 falls as the scatter's variance
+    # grows, the sum of the weights, and what fitting the scatter adds to the slope's variance.
+    "y_squares", "fall", "weight", "scatter_cost",
 )  # fmt: skip
 WILLIAMSON, YORK, YORK_1966 = range(3)
 CONVENTIONS = {"williamson": WILLIAMSON, "york": YORK, "york1966": YORK_1966}
@@ -248,6 +251,27 @@ def _errors(
     return mx, my, chi2, slope_var, center_var, cross, x_rmse, y_rmse
 
 
+@routine
+def _scatter_terms(
+    t: np.ndarray, n: int, b: float, mx: float, my: float
+) -> tuple[float, float, float, float]:
+    """The last four numbers of the output. The weights are those that `_errors` left."""
+    total = g_sum = y_sum = 0.0
+    for i in range(n):
+        w, dx, dy, r, _ = _point(t, i, b, X, Y, mx, my)
+        total, y_sum = total + w, y_sum + dy
+        g_sum += w * (dx + 2.0 * (b * t[U, i] - t[C, i]) * w * r)
+    y_squares = fall = curvature = tilt = 0.0
+    for i in range(n):
+        w, dx, dy, r, _ = _point(t, i, b, X, Y, mx, my)
+        k = b * t[U, i] - t[C, i]
+        y_squares += (dy - y_sum / n) ** 2
+        fall += (w * r) ** 2
+        curvature += w * (dx + 2.0 * k * w * r - g_sum / total) ** 2 - (w * r) ** 2 * t[U, i]
+        tilt += k * w * w
+    return y_squares, fall, total, 2.0 * (n - 2) * (tilt / (curvature * total)) ** 2
+
+
 @helper
 def _scale(extent: float) -> float:
     """A power of two near the extent: dividing by it rounds nothing."""
@@ -258,6 +282,7 @@ def _scale(extent: float) -> float:
 def fit(
     points: tuple[np.ndarray, ...],
     bounds: np.ndarray,
+    scatter: np.ndarray,
     start: float,
     max_iter: int,
     tol: float,
@@ -270,10 +295,13 @@ def fit(
     """Fit each series into its record in `out`, which arrives zeroed.
 
     The points are x, its tail, y, the variances of x and y, and the correlation of their errors.
+    `scatter` has a variance to add to each series' y, or NaN to skip the series. It may be empty.
     """
     xs, tails, ys, us, vs, corrs = points
     for s in range(out.size):
-        found = out[s]
+        found, added = out[s], scatter[s] if scatter.size else 0.0
+        if added != added:
+            continue
         k, first, end = locate(bounds, s)
         x, tail, y = xs[row(xs, k)], tails[row(tails, k)], ys[row(ys, k)]
         u, v, corr = us[row(us, k)], vs[row(vs, k)], corrs[row(corrs, k)]
@@ -304,6 +332,7 @@ def fit(
             t[X, i], t[Y, i] = t[X, i] / sx, t[Y, i] / sy
             t[U, i], t[V, i] = t[U, i] / sx / sx, t[V, i] / sy / sy
             t[C, i] *= math.sqrt(t[U, i]) * math.sqrt(t[V, i])
+            t[V, i] += added / sy / sy
 
         b, iterations, converged = 0.0, 0, True
         if not (flat_x or flat_y):
@@ -322,3 +351,7 @@ def fit(
         found["slope_var"] = slope_var * ratio * ratio
         found["center_var"], found["center_cov"] = center_var * sy * sy, cross * sy * ratio
         found["x_rmse"], found["y_rmse"] = x_rmse * sx, y_rmse * sy
+        if scatter.size:
+            y_squares, fall, weight, cost = _scatter_terms(t, n, b, mx, my)
+            found["y_squares"], found["fall"] = y_squares * sy * sy, fall / sy / sy
+            found["weight"], found["scatter_cost"] = weight / sy / sy, cost * ratio * ratio

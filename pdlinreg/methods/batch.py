@@ -18,6 +18,7 @@ class Batch(NamedTuple):
     bounds: np.ndarray
     fits: int
     seasons: int = 1
+    epsilons: tuple[float, float] = (0.0, 0.0)  # the relative precisions in which x and y came
     summaries: np.ndarray | None = None  # of least squares, for the estimators that ask
 
     @property

@@ -22,15 +22,18 @@ from ..vocabulary.wording import brief, listing, suggest
 from .errors_in_both import ERRORS_IN_BOTH
 from .least_squares import LEAST_SQUARES
 from .method import Inference
+from .passing_bablok import PASSING_BABLOK
 from .theil_sen import THEIL_SEN
 
-METHODS = {method.name: method for method in (LEAST_SQUARES, ERRORS_IN_BOTH, THEIL_SEN)}
+METHODS = {
+    method.name: method for method in (LEAST_SQUARES, ERRORS_IN_BOTH, THEIL_SEN, PASSING_BABLOK)
+}
 for _method in METHODS.values():
     STATISTICS.update(_method.statistics)
 
 # Verbs that take only some of their method's options.
 _NARROWER = {"rolling_fit": RollingOptions, "detrend": DetrendOptions}
-_NOT_ACROSS = ("by", "dim")
+_NOT_ACROSS = ("by", "dim", "cluster")
 
 
 class UnknownStatistic(KeyError, ValueError):
@@ -102,8 +105,8 @@ def _check_se(who: str, keywords: type, name: str, value: object) -> None:
 def settled(options: Options) -> Options:
     """The options, with what the layers below `methods` need to know of their inference."""
     inference = inference_of(options)
-    options.mergeable, options.serial = inference.mergeable, inference.serial
-    options.dof_from = inference.dof_from
+    options.mergeable = inference.from_summaries is not None
+    options.serial, options.dof_from = inference.serial, inference.dof_from
     return options
 
 

@@ -109,6 +109,13 @@ def chi2_p_value(chi2: np.ndarray, dof: np.ndarray) -> np.ndarray:
     return special.chdtrc(dof, chi2)
 
 
+def chi2_exceeded(chance: float, dof: np.ndarray) -> np.ndarray:
+    """The chi-squared that is exceeded with this chance."""
+    from scipy import special
+
+    return special.chdtri(dof, chance)
+
+
 def f_p_value(f: np.ndarray, above: np.ndarray, below: np.ndarray) -> np.ndarray:
     from scipy import special
 

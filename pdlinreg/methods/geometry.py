@@ -32,6 +32,7 @@ class Geometry:
     center_cov: np.ndarray
     noise: np.ndarray
     critical: np.ndarray
+    scatter_var: np.ndarray  # of true y about a line with errors in both
 
     def map(self, function: Callable[[np.ndarray], np.ndarray]) -> Geometry:
         return Geometry(*(function(a) if a.ndim else a for a in vars(self).values()))
@@ -90,7 +91,8 @@ def geometry_of(fits: Statistics, options: Options, ruler: Ruler, level: float |
     zero = np.zeros(())
     head, tail = map(np.asarray, ruler.origin)
     slope = fits["slope"] / ruler.stretch
-    geometry = Geometry(slope, head, tail, fits.get("intercept", zero), *[zero] * 6)
+    geometry = Geometry(slope, head, tail, fits.get("intercept", zero), *[zero] * 7)
+    geometry.scatter_var = fits.get("scatter_sd", zero) ** 2
     x_name, y_name = center_of(options)
     if options.intercept and x_name in fits:
         geometry.x, geometry.tail = fits[x_name], fits.get("x_mean_tail", zero)

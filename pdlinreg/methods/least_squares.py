@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..vocabulary.options import FitOptions, Options
+from .clusters import CLUSTERED
+from .from_summaries import LeastSquares
 from .method import Doubt, Inference, Method
 from .noise import FEW_TIMES
 from .robust import Autoregressive, FromBatch, RedNoise, Sandwich, Trend
@@ -14,7 +16,7 @@ _INFERENCES = {
         FromBatch,
         title="classic errors",
         assumes="the points are independent, and scatter equally unless weights say otherwise",
-        mergeable=True,
+        from_summaries=LeastSquares,
         dof_from="n",
         format=1,
         needs_independence=True,
@@ -104,7 +106,16 @@ _INFERENCES = {
 }
 
 
+def _inference(options: Options) -> Inference:
+    return CLUSTERED if options.clustered else _INFERENCES[options.se or "classic"]
+
+
 def _check(options: Options) -> None:
+    if options.clustered and options.se != "classic":
+        raise ValueError(
+            f"cluster makes the standard errors itself, so it cannot go with se={options.se!r}: "
+            "leave se out. Clusters allow for any correlation or unequal scatter within them"
+        )
     if options.lags is not None and options.se != "newey_west":
         raise ValueError(f"lags={options.lags} needs se='newey_west', but se={options.se!r}")
     if options.seasonal and not options.intercept:
@@ -121,8 +132,8 @@ LEAST_SQUARES = Method(
     title="Least squares",
     keywords=FitOptions,
     default="""slope intercept growth_rate slope_se intercept_se r r2 p_value resid_sd n x_mean
-        y_mean x_mean_tail weight_sum n_eff lag1 rho white_share dof_eff slow_share seasons center
-        center_se center_cov""".split(),
+        y_mean x_mean_tail weight_sum n_eff lag1 rho white_share clusters dof_eff slow_share seasons
+        center center_se center_cov""".split(),
     further="""slope_low slope_high intercept_low intercept_high slope_t intercept_t
         intercept_p_value slope_intercept_cov dof adj_r2 x_sd y_sd x_var y_var xy_cov
         ss_regression ss_residual ss_total dof_regression dof_total ms_regression ms_residual
@@ -131,6 +142,6 @@ LEAST_SQUARES = Method(
         doubling_time""".split(),
     center=lambda options: ("x_mean", "center" if options.seasonal else "y_mean"),
     intervals=("confidence", "prediction"),
-    inference=lambda options: _INFERENCES[options.se or "classic"],
+    inference=_inference,
     check=_check,
 )

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import STATISTICS, Statistic
+from .from_summaries import LeastSquares
 from .whole_series import WholeSeries
 
 
@@ -25,12 +26,13 @@ class Doubt(NamedTuple):
 class Inference:
     """One way in which a method makes its fits, tests and limits, such as one value of `se`."""
 
-    estimator: type[WholeSeries]
+    estimator: type[WholeSeries] | None  # None if `from_summaries` always serves
     assumes: str  # completes "Assumed: ..."
     title: str | None = None  # completes "Least squares with ..."
     doubts: Sequence[Doubt] = ()
     needs_independence: bool = False  # which points in time seldom have; se="trend" is the remedy
-    mergeable: bool = False  # least-squares summaries of parts of a series are all that it needs
+    # What makes its statistics, if least-squares summaries of parts of a series are enough.
+    from_summaries: type[LeastSquares] | None = None
     serial: bool = False  # it needs the points in order of time
     # The statistic from which its t tests get their degrees of freedom: "dof_eff" is those, and
     # "n" or "n_eff" less the coefficients are. With None, it has no t tests.
@@ -55,6 +57,7 @@ class Method:
     # The statistics that give a point on the line.
     center: Callable[[Options], tuple[str, str]] = lambda options: ("x_center", "y_center")
     intervals: tuple[str, ...] = ()  # those that its lines' values can have
+    compares: bool = False  # x and y measure one thing, so reports hold the line against y = x
     check: Callable[[Options], None] = _always_fine  # raises for options that do not go together
 
     def __post_init__(self) -> None:

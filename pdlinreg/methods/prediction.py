@@ -68,7 +68,7 @@ def at_points(
             undo(geometry.y + (rise + reach)),
         )
     if "x_shift" in request.outputs:
-        out |= _adjusted(data, geometry.slope, out["residual"])
+        out |= _adjusted(data, geometry, out["residual"])
     return out
 
 
@@ -104,10 +104,11 @@ def _inverse(
 
 
 def _adjusted(
-    data: Mapping[str, np.ndarray], b: np.ndarray, residual: np.ndarray
+    data: Mapping[str, np.ndarray], geometry: Geometry, residual: np.ndarray
 ) -> dict[str, np.ndarray]:
     u, v = variances(data)
     c = data.get("corr", 0.0) * np.sqrt(u * v)
+    b, v = geometry.slope, v + geometry.scatter_var
     pull = residual / (v + b * (b * u - 2 * c))
     pull = np.where(residual == 0, 0.0, pull)  # on a horizontal line, an exact y gives 0/0
     x_shift, y_shift = pull * (b * u - c), pull * (b * c - v)

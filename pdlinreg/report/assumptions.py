@@ -17,6 +17,8 @@ def inference_in_words(record: Record, fits: Statistics) -> list[str]:
     options, method, parts = record.options, METHODS[record.options.method], []
     if method.offers("slope_se") and record.verb != "slope_difference":
         kind = f"{options.se}, scaled" if options.scaled else options.se
+        if options.clustered:
+            kind = "cluster-robust (CR2)"
         parts.append(f"{kind} standard errors" if kind else "standard errors")
     if method.offers("p_value"):
         sides = {"less": "one-sided (less)", "greater": "one-sided (greater)"}

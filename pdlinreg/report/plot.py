@@ -28,6 +28,7 @@ from ..vocabulary.aliases import FittedLine, Keywords, Labelled
 from ..vocabulary.options import ERRORS
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.wording import brief
+from .agreement import is_comparison
 from .canvas import axis_label, literal, pyplot, with_units
 from .traces import Trace, traces_of
 
@@ -140,7 +141,13 @@ def _draw(ax: Axes, traces: Sequence[Trace], bound: Binding) -> None:
             unused = ax.scatter(
                 _on_axis(left_out["x"], bound), left_out["y"], s=7 if crowded else 20, **hollow
             )
-    extras = {} if unused is None else {"left out of the fit": unused}
+    extras: dict[str, Artist] = {} if unused is None else {"left out of the fit": unused}
+    if traces and is_comparison(bound.record):
+        drawn_x = np.concatenate([trace.curve["x"] for trace in traces])
+        ends = [drawn_x.min(), drawn_x.max()] if drawn_x.size else []
+        (extras["y = x"],) = ax.plot(
+            ends, ends, color="0.35", linestyle="--", linewidth=1, zorder=2
+        )
     band = f"{100 * bound.record.options.level:g}% confidence band"
     if count == 1:
         entries: dict[str, Artist] = {errors_in_words(bound.record.options): handles[0]}

@@ -19,6 +19,7 @@ from ..verbs.containers import open_line
 from ..vocabulary.aliases import Label, Labelled
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import CAUSES, Status
+from .agreement import agreement
 from .assumptions import assumptions, inference_in_words
 from .reading import plural, what_was_read
 from .sections import Section, as_html, as_text
@@ -107,7 +108,7 @@ def summary(obj: Labelled) -> Summary:
             shown = {key: further[key] for key in further if key in (*_GROWTH, *_HEADLINE)}
             sections += _many_fits(name, frame.assign(**shown))
     title = f"{METHODS[record.options.method].title}: {record.title}"
-    remarks = list(assumptions(record, every_fit))
+    remarks = [*agreement(record, every_fit), *assumptions(record, every_fit)]
     text = "\n\n".join(["\n".join([title, *notes]), *map(as_text, sections), "\n".join(remarks)])
     report = Summary(text)
     heading = (
@@ -156,6 +157,7 @@ def _notes(record: Record) -> Iterator[str]:
         for role, label in (
             ("by", "by"),
             ("season", "with a level for each"),
+            ("cluster", "in clusters of"),
             ("time", "in order of"),
             ("weights", "weighted by"),
             ("where", "where"),

@@ -80,11 +80,11 @@ def compare_slopes(obj: Labelled) -> FittedLine:
     line = open_line(obj)
     record, options = line.record, line.record.options
     check_is_one_line(record)
-    if not options.mergeable:
+    if options.clustered or not options.mergeable:
         has_errors = METHODS[options.method].offers("slope_se")
         raise ValueError(
             "compare_slopes is an F test of least-squares lines with classic errors, but this is "
-            f"{errors_in_words(options)}: use fit with the default se"
+            f"{errors_in_words(options)}: use fit with neither se nor cluster"
             + (", or compare two at a time with slope_difference" if has_errors else "")
         )
     targets = line.grouped()

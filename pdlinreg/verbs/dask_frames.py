@@ -57,10 +57,11 @@ def fit(frame: dd.DataFrame, x: Argument, y: Argument, keywords: Keywords) -> dd
             f"se={options.se!r} needs each series in one piece, which would shuffle a dask "
             "DataFrame's rows: compute the columns first, or use map_partitions on whole groups"
         )
-    if any(isinstance(key, pd.Grouper) and vars(key)["freq"] for key in _each(args.get("season"))):
-        raise ValueError(
-            "season is a Grouper with a freq: assign its bins to a column, and name that"
-        )
+    for role in ("season", "cluster"):
+        if any(isinstance(key, pd.Grouper) and vars(key)["freq"] for key in _each(args.get(role))):
+            raise ValueError(
+                f"{role} is a Grouper with a freq: assign its bins to a column, and name that"
+            )
     names, empty = select(options), make_meta(frame)
     inputs = gather(PandasSource(empty), "fit", x, y, options, args)
     used = names_in(inputs.record.refs.values())
@@ -179,7 +180,7 @@ class _Fit:
     def part(self, inputs: Inputs, piece: pd.DataFrame) -> Part:
         problem = inputs.problem(inputs.ys[0])[0]
         keys = inputs.groups.keys if inputs.groups else None
-        found = keyed.summarise(problem, keys, inputs.seasons.keys if inputs.seasons else None)
+        found = keyed.summarise(problem, keys, inputs.subgroups.keys if inputs.subgroups else None)
         sample = Sample.of(PandasSource(piece).x_and_dims(self.x, None)[0])
         has_x = bool(found.summaries.table[POINTS].any())
         return Part(inputs.record, found, inputs.ys[0].labels, has_x, sample)

@@ -75,6 +75,8 @@ def evaluate(bound: Binding, target: Target, request: Request) -> Fields:
             "different options: use each on its own"
         )
     names = statistics_needed(options, target.line, request.interval, request.keep_mean)
+    if "x_shift" in request.outputs:
+        names += applicable(["scatter_sd"], options)
     line = needed_from(target.line, names)
     data = ({"x": bound.x} if bound.x else {}) | bound.others
     if target.y is not None and ("residual" in request.outputs or bound.x is None):

@@ -17,7 +17,7 @@ from .wording import brief
 ERRORS = ("x_var", "x_sd", "y_var", "y_sd", "corr")
 PER_POINT = ("weights", *ERRORS)
 # The options that name data, and are not settings.
-DATA = (*PER_POINT, "where", "by", "dim", "time", "season")
+DATA = (*PER_POINT, "where", "by", "dim", "time", "season", "cluster")
 
 Unit = Literal[
     "ns", "us", "ms", "second", "minute", "hour", "day", "week", "month", "year", "decade",
@@ -76,6 +76,10 @@ class _Lags(TypedDict, total=False):
     lags: int | None
 
 
+class _Clusters(TypedDict, total=False):
+    cluster: Argument
+
+
 class Errors(TypedDict, total=False):
     x_var: Argument
     x_sd: Argument
@@ -85,6 +89,7 @@ class Errors(TypedDict, total=False):
 
 
 class _Search(Errors, total=False):
+    scatter: Annotated[bool, False]
     scaled: bool
     start: float | None
     max_iter: int
@@ -100,7 +105,7 @@ class CommonOptions(OneCommon, _Groups):
 
 
 # A verb's options without `by` tell a type checker that one y gives one fit.
-class OneFit(_LeastSquares, _Seasons, _Lags, _Dim, _Points, _NullSlope, total=False):
+class OneFit(_LeastSquares, _Seasons, _Clusters, _Lags, _Dim, _Points, _NullSlope, total=False):
     se: Literal["classic", "hc3", "newey_west", "ar1", "red_noise", "trend"] | None
 
 
@@ -136,7 +141,7 @@ class AcrossOptions(_LeastSquares, _Seasons, _Lags, _Search, _Points, _NullSlope
     se: str | None
 
 
-class AnyOptions(AcrossOptions, _Groups):
+class AnyOptions(AcrossOptions, _Groups, _Clusters):
     pass
 
 
@@ -174,6 +179,10 @@ class Options:
     @property
     def seasonal(self) -> bool:
         return "season" in self.given
+
+    @property
+    def clustered(self) -> bool:
+        return "cluster" in self.given
 
 
 @functools.cache

@@ -33,17 +33,22 @@ class Statistic(NamedTuple):
         return self.x_power < 0 and self.y_power > 0
 
 
-_BAND = 'an intercept, with season or se other than "classic"'
+_BAND = 'an intercept, with season, cluster or se other than "classic"'
+_EFFECTIVE = 'cluster, or se="red_noise" or "trend"'
 NEEDS: dict[str, Callable[[Options], bool]] = {
     "weights": lambda options: "weights" in options.given,
     "log_y=True": lambda options: options.log_y,
     'se="ar1"': lambda options: options.se == "ar1",
     'se="red_noise"': lambda options: options.se == "red_noise",
     'se="trend"': lambda options: options.se == "trend",
-    'se="red_noise" or "trend"': lambda options: options.dof_from == "dof_eff",
+    _EFFECTIVE: lambda options: options.dof_from == "dof_eff",
+    "cluster": lambda options: options.clustered,
+    "scatter=True": lambda options: bool(options.settings.get("scatter")),
     "season": lambda options: options.seasonal,
     "no season": lambda options: not options.seasonal,
-    _BAND: lambda options: options.intercept and (options.seasonal or options.se != "classic"),
+    _BAND: lambda options: (
+        options.intercept and (options.seasonal or options.clustered or options.se != "classic")
+    ),
 }
 
 STATISTICS = {
@@ -70,10 +75,11 @@ STATISTICS = {
     "lag1": Statistic("lag-1 autocorrelation of the residuals, 0 if negative", needs='se="ar1"'),
     "rho": Statistic("correlation of the red noise over the median step", needs='se="red_noise"'),
     "white_share": Statistic("share of the noise's variance that is white", needs='se="red_noise"'),
-    "dof_eff": Statistic("effective degrees of freedom", needs='se="red_noise" or "trend"'),
+    "dof_eff": Statistic("effective degrees of freedom", needs=_EFFECTIVE),
     "slow_share": Statistic(
         "weight of the models in which the noise is as slow as a trend", needs='se="trend"'
     ),
+    "clusters": Statistic("number of clusters with points", integer=True, needs="cluster"),
     "seasons": Statistic("number of seasons with points", integer=True, needs="season"),
     "center": Statistic("value of the line at the mean of x", 1, needs="season", on_scale=True),
     "center_se": Statistic("standard error of the line at the mean of x", 1, needs=_BAND),

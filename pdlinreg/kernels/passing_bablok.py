@@ -1,0 +1,165 @@
+"""The Passing-Bablok line: Theil-Sen of y − x on x + y, with its slopes turned back by 45°.
+
+Turned so, identical points and slopes of −1 drop out, and steeper falling slopes count as the
+largest, just as Passing and Bablok prescribe.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from . import pairwise, record_of
+from .compiler import helper, kernel, routine, summing
+from .long_slopes import sort_points
+from .pairwise import anchor, count, height, load, slopes_at
+from .ranks import median, restart, sort
+from .whole import Points
+
+OUTPUT = record_of(*pairwise.NUMBERS, "intercept", "intercept_at_low", "intercept_at_high")
+FEW = 100  # points, for which a look at every pair is quicker than a sort
+EPSILON = 2.0**-52
+
+
+def scratch(longest: int) -> tuple[np.ndarray | None, ...]:
+    """The arguments of `fit` from `turned` to `order`."""
+    room = np.empty((3, longest)), np.empty((longest, 2)), np.empty((2, longest), np.int64)
+    return *room, *pairwise.scratch(longest)
+
+
+@summing
+def _all_apart(values: np.ndarray, gap: float) -> bool:
+    near = 0
+    for i in range(values.size):
+        for k in range(values.size):
+            near += abs(values[np.uint64(k)] - values[i]) <= gap
+    return near == values.size
+
+
+@routine
+def _tie(values: np.ndarray, blur: np.ndarray, keys: np.ndarray, order: np.ndarray) -> int:
+    """Make values equal that differ by no more than their blurs. Counts the pairs that tie."""
+    n, most = values.size, 0.0
+    for i in range(n):
+        keys[i, 0], keys[i, 1] = values[i], 0.0
+        most = max(most, blur[i])
+    if n <= FEW and _all_apart(values, 2.0 * most):
+        return 0
+    restart(order[0], n)
+    sort(order[0], order[1], n, keys, values, values, 0, values)
+    first, run, ties = order[0, 0], 0, 0
+    for k in range(1, n):
+        i = order[0, k]
+        # Each is held against the first of its run, so that dense values cannot form a chain.
+        if values[i] - values[first] <= blur[i] + blur[first]:
+            values[i], run = values[first], run + 1
+            ties += run
+        else:
+            first, run = i, 0
+    return ties
+
+
+@helper
+def _ranks(position: float, pairs: int) -> tuple[int, int]:
+    """The ranks, from 0, on each side of a position that is counted from 1."""
+    below, above = int(math.floor(position)) - 1, int(math.ceil(position)) - 1
+    return min(max(below, 0), pairs - 1), min(max(above, 0), pairs - 1)
+
+
+@helper
+def _turned_back(one: float, two: float, steepest: float) -> float:
+    """The slope at the mean of two turned slopes' angles."""
+    t = one if one == two else math.tan(0.5 * (math.atan(one) + math.atan(two)))
+    return (1.0 + t) / (1.0 - t) if t < steepest else np.inf
+
+
+@routine
+def _intercept(
+    x: np.ndarray, y: np.ndarray, edges: np.ndarray, slope: float, at: float, spare: np.ndarray
+) -> float:
+    if math.isfinite(slope):
+        return height(x, y, edges, slope, at, spare)
+    for i in range(edges[-1]):
+        spare[i] = at - x[i]
+    return slope * median(spare, edges[-1])
+
+
+@kernel(writes=11)
+def fit(
+    given: Points,
+    bounds: np.ndarray,
+    z: float,
+    origin: float,
+    epsilons: tuple[float, float],
+    stop: np.ndarray,
+    turned: np.ndarray,
+    tie_keys: np.ndarray,
+    tie_order: np.ndarray,
+    points: np.ndarray,
+    all_edges: np.ndarray,
+    values: np.ndarray,
+    slopes: np.ndarray,
+    ends: np.ndarray,
+    keys: np.ndarray | None,
+    order: np.ndarray | None,
+    out: np.ndarray,
+) -> None:
+    """Fit each series into its record in `out`, which arrives zeroed.
+
+    `epsilons` are the relative precisions in which x and y came. "pairs" is 0 if there is no slope.
+    """
+    xs, ys, spare = points[0], points[1], slopes[0]
+    for s in range(out.size):
+        found = out[s]
+        seasons, invalid, x_head, x_tail = load(given, bounds, s, points, all_edges)
+        edges = all_edges[: seasons + 1]
+        n = edges[-1]
+        found["n"], found["invalid"] = n, invalid
+        if n == 0 or invalid or stop[0]:
+            continue
+        count(xs, ys, edges, keys, order, found)
+        sign = -1.0 if found["s"] < 0.0 else 1.0
+        sums, differences, blur = turned[0, :n], turned[1, :n], turned[2, :n]
+        least, most, widest = np.inf, -np.inf, 0.0
+        for i in range(n):
+            sums[i], differences[i] = sign * ys[i] + xs[i], sign * ys[i] - xs[i]
+            blur[i] = 0.5 * (epsilons[0] + EPSILON) * abs(xs[i])
+            blur[i] += 0.5 * (epsilons[1] + EPSILON) * abs(ys[i])
+            least, most, widest = min(least, sums[i]), max(most, sums[i]), max(widest, blur[i])
+        pairs = n * (n - 1) // 2 - _tie(sums, blur, tie_keys, tie_order)
+        _tie(differences, blur, tie_keys, tie_order)  # so that a slope of 1 is exactly that
+        if keys is not None and order is not None:
+            sort_points(sums, differences, keys, order)
+
+        slope = low = high = np.inf
+        if found["pairs"] > 0.0 and found["flat_y"] > 0.0:
+            slope = low = high = 0.0
+        elif found["pairs"] > 0.0 and pairs > 0:
+            middle = 0.5 * (pairs + 1)
+            reach = 0.5 * np.rint(z * math.sqrt(n * (n - 1.0) * (2.0 * n + 5.0) / 18.0))
+            ranks = _ranks(middle - reach, pairs) + _ranks(middle, pairs)
+            ranks_and_high = ranks + _ranks(middle + reach, pairs)
+            slopes_at(
+                sums, differences, edges, pairs, ranks_and_high, z, stop, slopes, ends, keys, order,
+                values,
+            )  # fmt: skip
+            # A vertical pair is turned into a slope of 1, but only to within rounding.
+            steepest = 1.0 - min(1000.0 * widest / (most - least), 1e-4)
+            slope = _turned_back(values[2], values[3], steepest)
+            low, high = -np.inf, np.inf
+            if middle - reach >= 1.0:
+                low = _turned_back(values[0], values[1], steepest)
+                high = _turned_back(values[4], values[5], steepest)
+        if math.isinf(slope):
+            found["pairs"] = 0.0
+            found["y_center"] = found["intercept"] = height(xs, ys, edges, np.nan, 0.0, spare)
+            continue
+        if sign < 0.0:
+            slope, low, high = -slope, -high, -low
+        found["slope"], found["low"], found["high"] = slope + 0.0, low + 0.0, high + 0.0
+        at = (origin - x_head) - x_tail
+        found["intercept"] = height(xs, ys, edges, slope, at, spare)
+        found["intercept_at_low"] = _intercept(xs, ys, edges, low, at, spare)
+        found["intercept_at_high"] = _intercept(xs, ys, edges, high, at, spare)
+        anchor(xs, ys, edges, x_head, x_tail, spare, found)

@@ -1,0 +1,82 @@
+"""Statistics of the Passing-Bablok line, which compares two ways of measuring one thing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..kernels import threads
+from ..vocabulary.options import CommonOptions, Options
+from ..vocabulary.status import Status
+from .distributions import critical_value
+from .method import Doubt, Inference, Method
+from .whole_series import WholeSeries
+
+_NO_SLOPE = Status.one_point, Status.constant_x
+
+
+class PassingBablok(WholeSeries):
+    needs_summaries = False
+
+    def fit(self) -> None:
+        from ..kernels import passing_bablok
+
+        batch, z = self.batch, float(critical_value(np.inf, self.options.level))
+        self.found = found = np.zeros(batch.size, passing_bablok.OUTPUT)
+        settings = z, float(self.ruler.origin[0]), batch.epsilons, threads.stop_flag()
+        scratch = passing_bablok.scratch(batch.longest)
+        passing_bablok.fit(batch.points(), batch.bounds, *settings, *scratch, found)
+
+        self.n, self.intercept = found["n"], found["intercept"]
+        self.x_head, self.x_rest, self.center = found["x_center"], np.zeros(()), found["y_center"]
+        self.slope = self.unless(found["slope"], *_NO_SLOPE)
+        self.slope_low, self.slope_high = self._limit(found["low"]), self._limit(found["high"])
+        ends = found["intercept_at_low"], found["intercept_at_high"]
+        is_unbounded = np.isnan(ends).any(0)  # an infinite slope about the origin itself
+        self.intercept_low = self._limit(np.where(is_unbounded, -np.inf, np.minimum(*ends)))
+        self.intercept_high = self._limit(np.where(is_unbounded, np.inf, np.maximum(*ends)))
+
+    def _limit(self, value: np.ndarray) -> np.ndarray:
+        return self.unless(value, *_NO_SLOPE, Status.no_dof)
+
+    def troubles(self) -> dict[Status, np.ndarray]:
+        return {
+            Status.invalid_value: self.found["invalid"] > 0,
+            Status.one_point: self.n == 1,
+            Status.constant_x: self.found["pairs"] == 0,
+            Status.no_dof: self.n == 2,
+            Status.constant_y: self.found["flat_y"] > 0,
+        }
+
+
+def _holds_zero(fits: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
+    return fits["slope_low"] * fits["slope_high"] < 0
+
+
+_INFERENCE = Inference(
+    PassingBablok,
+    assumes=(
+        "the points are independent, x and y are strongly related, their errors are in the ratio "
+        "of the slope, and x lies to one side of the origin"
+    ),
+    doubts=[
+        Doubt(
+            ("slope_low", "slope_high"),
+            _holds_zero,
+            "the limits of the slope hold 0, so there are too few points, or x and y are too "
+            "weakly related, for this method",
+        )
+    ],
+)
+
+PASSING_BABLOK = Method(
+    name="passing_bablok",
+    verb="passing_bablok",
+    title="Passing-Bablok",
+    keywords=CommonOptions,
+    default="""slope intercept slope_low slope_high intercept_low intercept_high n x_center
+        y_center""".split(),
+    inference=lambda options: _INFERENCE,
+    compares=True,
+)
