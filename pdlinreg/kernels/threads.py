@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import collections
 import contextlib
+import math
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
+
+from .quota import cpu_quota
 
 if TYPE_CHECKING:
     from tqdm import tqdm
@@ -27,7 +30,7 @@ def thread_count() -> int:
     text = os.environ.get(SETTING, "").strip()
     if not text:
         if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
+            return math.ceil(min(len(os.sched_getaffinity(0)), cpu_quota()))
         return os.cpu_count() or 1
     if not text.isdecimal() or int(text) < 1:
         raise ValueError(f"{SETTING}={text!r} is no thread count: set it to 1 or more, or unset it")
