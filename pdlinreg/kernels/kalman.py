@@ -4,7 +4,8 @@ A model is z and g: the correlation over one step is tanh z, and the white share
 1/(1 + exp(−g)). Each model is a lane of the filter, so the recursion vectorises.
 
 The filter runs over the columns E, DX and W of the scratch space, which here hold the residuals, x
-and the level, each times √w, and over one more column for each further season.
+and the level, each times √w. With seasons it leaves a trail, and one pass back along that gives
+the products of the seasons' own columns, at a cost of O(k) for each point.
 """
 
 from __future__ import annotations
@@ -13,8 +14,8 @@ import math
 
 import numpy as np
 
-from .compiler import fused, helper, routine, summing
-from .machine import Scratch, stack_space
+from .compiler import fused, helper, routine
+from .machine import Scratch, add_and_fade, stack_space
 from .whole import DX, JOINED, SEASON, TIME, E, W
 
 MODELS = 8
@@ -26,6 +27,10 @@ STEP, KIND = TIME, JOINED  # rows of the scratch space, put to new use
 M = MODELS
 _RED, _WHITE, _LOG, _SIGN, _P, _DET, _SHIFTS, _GAIN, _INVERSE = range(0, 9 * M, M)
 _STATE, _NEW, _GRAM, _SPACE = 9 * M, 12 * M, 15 * M, 21 * M
+# What the trail holds of a point, for each lane. The innovations are those of the three columns.
+_T_PHI, _T_GAIN, _T_INVERSE, _T_NEW, TRAIL = 0, M, 2 * M, 3 * M, 6 * M
+# A lane's numbers on the way back. See `_season_products`.
+_R, _N, _ROW, _FADE, _PULL, _SPACE_BACK = 0, 3 * M, 4 * M, 9 * M, 10 * M, 11 * M
 _DECAYS = 2 * M * (KINDS + 1)
 
 
@@ -93,42 +98,72 @@ def _advance(
     space[_GRAM + 5 * M + m] += v2 * inverse * v2
 
 
+@helper
+def _leave_trail(space: Scratch, decays: Scratch, place: int, trail: np.ndarray, i: int) -> None:
+    k = np.uint64(i)
+    for m in range(M):
+        trail[k, _T_PHI + m] = decays[place + m]
+    for m in range(M):
+        trail[k, _T_GAIN + m], trail[k, _T_INVERSE + m] = space[_GAIN + m], space[_INVERSE + m]
+    for m in range(3 * M):
+        trail[k, _T_NEW + m] = space[_NEW + m]
+
+
 @fused
-def _advance_seasons(
-    space: Scratch,
-    decays: Scratch,
-    lanes: int,
-    place: int,
-    season: int,
-    level: float,
-    columns: int,
-    block: np.ndarray,
-) -> None:
-    """The columns from 3 on. A block's rows are each column's innovation, then the products."""
-    for c in range(3, columns):
-        for m in range(lanes):
-            state = decays[place + m] * block[np.uint64(c), np.uint64(m)]
-            new = (level if c == season + 2 else 0.0) - state
-            block[np.uint64(c), np.uint64(m)] = state + space[_GAIN + m] * new
-            block[np.uint64(columns + c), np.uint64(m)] = new
+def _step_back(space: Scratch, trail: np.ndarray, i: int, m: int, root_w: float) -> None:
+    k, j = np.uint64(i), np.uint64(m)
+    phi, gain = trail[k, j], trail[k, j + np.uint64(_T_GAIN)]
+    inverse, later = trail[k, j + np.uint64(_T_INVERSE)], space[_N + m]
+    for c in range(3):
+        smoothed = trail[k, j + np.uint64(_T_NEW + c * M)] * inverse - gain * space[_R + c * M + m]
+        space[_R + c * M + m] = phi * (space[_R + c * M + m] + smoothed)
+        space[_ROW + c * M + m] = root_w * smoothed
+    kept = 1.0 - gain
+    space[_ROW + 3 * M + m] = 0.5 * root_w * root_w * (inverse + gain * gain * later)
+    space[_ROW + 4 * M + m] = phi * root_w * (inverse - gain * kept * later)
+    space[_FADE + m], space[_PULL + m] = phi * kept, -gain * root_w
+    space[_N + m] = phi * phi * (inverse + kept * kept * later)
 
 
 @routine
-def _multiply(block: np.ndarray, batch: np.ndarray, count: int, columns: int) -> None:
-    """Add the products of some steps' scaled innovations, for the columns from 3 on."""
-    for c in range(3, columns):
-        for other in range(c + 1):
-            place = 2 * columns + c * (c + 1) // 2 + other
-            for m in range(M):
-                block[place, m] += _dot(batch[m, c], batch[m, other], count)
+def _season_products(
+    t: np.ndarray, n: int, seasons: int, trail: np.ndarray, work: np.ndarray, gram: np.ndarray
+) -> None:
+    """Fill in the products under R⁻¹ for the columns from 3 on: one for each season but the first.
 
+    This is the smoother that goes with the filter, with its usual r and N. An entry of
+    R⁻¹ off the diagonal is a product of factors from each point between the two, so one running
+    sum for each season holds all that later points contribute.
 
-@summing
-def _dot(a: np.ndarray, b: np.ndarray, count: int) -> float:
-    total = 0.0
-    for k in range(count):
-        total += a[np.uint64(k)] * b[np.uint64(k)]
-    return total
+    `work` has those running sums, and then a row for each season: its products with the seasons,
+    of which it holds half, and with the first three columns.
+    """
+    space, lanes = stack_space(_SPACE_BACK), gram.shape[1]
+    width = (seasons + 3) * M
+    for k in range(_SPACE_BACK):
+        space[k] = 0.0
+    for k in range((seasons + 1) * width):
+        work[k] = 0.0
+    for i in range(n - 1, -1, -1):
+        season, root_w = int(t[SEASON, np.uint64(i)]), t[W, np.uint64(i)]
+        for m in range(lanes):
+            _step_back(space, trail, i, m, root_w)
+        mine = (season + 1) * width
+        for other in range(seasons):
+            add_and_fade(work, other * M, mine + other * M, space, _PULL, _FADE)
+        for m in range(M):
+            work[np.uint64(mine + season * M + m)] += space[_ROW + 3 * M + m]
+            work[np.uint64(season * M + m)] += space[_ROW + 4 * M + m]
+        for m in range(3 * M):
+            work[np.uint64(mine + seasons * M + m)] += space[_ROW + m]
+    for season in range(1, seasons):
+        top, mine = (season + 2) * (season + 3) // 2, (season + 1) * width
+        for m in range(M):
+            for c in range(3):
+                gram[top + c, m] = work[mine + (seasons + c) * M + m]
+            for other in range(1, season + 1):
+                halves = work[mine + other * M + m] + work[(other + 1) * width + season * M + m]
+                gram[top + other + 2, m] = halves
 
 
 @routine
@@ -140,9 +175,9 @@ def _eliminate(gram: np.ndarray, m: int, columns: int) -> tuple[float, float]:
         pivot = gram[top + c, m]
         log_det += math.log(pivot) if pivot > 0.0 else np.inf
         for r in range(c):
-            factor = gram[top + r, m] / pivot
+            factor, start = gram[top + r, m] / pivot, r * (r + 1) // 2
             for other in range(r + 1):
-                gram[r * (r + 1) // 2 + other, m] -= factor * gram[top + other, m]
+                gram[np.uint64(start + other), m] -= factor * gram[np.uint64(top + other), m]
     return gram[0, m], log_det
 
 
@@ -152,8 +187,9 @@ def likelihoods(
     n: int,
     levels: int,
     steps: np.ndarray,
-    block: np.ndarray,
-    batch: np.ndarray,
+    gram: np.ndarray,
+    trail: np.ndarray,
+    work: np.ndarray,
     models: np.ndarray,
 ) -> None:
     """Fill in each model's likelihood and generalised sum of squares. `steps` has each kind's."""
@@ -165,8 +201,6 @@ def likelihoods(
         space[_WHITE + m], space[_RED + m] = white_share(models[G, m]), white_share(-models[G, m])
         space[_LOG + m], space[_SIGN + m] = log_correlation(models[Z, m]), models[Z, m]
         space[_P + m], space[_DET + m] = space[_RED + m], 1.0
-        for k in range(2 * columns + columns * (columns + 1) // 2):
-            block[k, m] = 0.0
     for kind in range(steps.size):
         _lay_decay(space, decays, kind, steps[kind])
     paired = n - n % 2 if levels <= 1 and steps.size < KINDS else 0
@@ -183,18 +217,9 @@ def likelihoods(
         for m in range(lanes):
             _advance(space, decays, m, point)
         if levels > 1:
-            _advance_seasons(
-                space, decays, lanes, place, int(t[SEASON, i]), t[W, i], columns, block
-            )
-            k = i % batch.shape[2]
-            for m in range(M):
-                scale = math.sqrt(space[_INVERSE + m])
-                for c in range(columns):
-                    new = space[_NEW + c * M + m] if c < 3 else block[columns + c, m]
-                    batch[m, c, k] = scale * new
-            if k == batch.shape[2] - 1 or i == n - 1:
-                _multiply(block, batch, k + 1, columns)
-    gram = block[2 * columns :]
+            _leave_trail(space, decays, place, trail, i)
+    if levels > 1:
+        _season_products(t, n, levels, trail, work, gram)
     for m in range(M):
         for k in range(6 if levels else 3):
             gram[k, m] = space[_GRAM + k * M + m]

@@ -51,3 +51,24 @@ def word_at(context: Any, array: Any, offset: Any) -> Any:
         return builder.load(address, align=1)
 
     return types.uint64(array, types.int64), build
+
+
+@intrinsic
+def add_and_fade(
+    context: Any, array: Any, source: Any, target: Any, space: Any, share: Any, fade: Any
+) -> Any:
+    """Eight floats at once: ``array[target] += space[share] * array[source]``, and then
+    ``array[source] *= space[fade]``. numba leaves a loop so short unvectorised.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        eight = ir.VectorType(ir.DoubleType(), 8).as_pointer()
+        places = (data, args[1]), (data, args[2]), (args[3], args[4]), (args[3], args[5])
+        addresses = [builder.bitcast(builder.gep(base, [at]), eight) for base, at in places]
+        sources, targets, shares, fades = (builder.load(at, align=8) for at in addresses)
+        builder.store(builder.fadd(targets, builder.fmul(shares, sources)), addresses[1], align=8)
+        builder.store(builder.fmul(sources, fades), addresses[0], align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, types.int64, space, types.int64, types.int64), build

@@ -16,6 +16,7 @@ from .kalman import (
     MODELS,
     SQUARES,
     STEP,
+    TRAIL,
     G,
     Z,
     decay,
@@ -49,8 +50,9 @@ class Series(NamedTuple):
     n: int
     levels: int
     steps: np.ndarray
-    block: np.ndarray
-    batch: np.ndarray
+    gram: np.ndarray
+    trail: np.ndarray
+    work: np.ndarray
     models: np.ndarray
 
 
@@ -184,7 +186,7 @@ def _covariance(series: Series, model: Model, lever: float) -> tuple[float, floa
 
     x has unit length, so it is the slope's own weights.
     """
-    t, n, levels, steps, _, _, _ = series
+    t, n, levels, steps = series.t, series.n, series.levels, series.steps
     z, g, _, squares = model
     log_rho, red, phis = log_correlation(z), white_share(-g), stack_space(KINDS)
     for kind in range(steps.size):
@@ -257,7 +259,7 @@ def _standardise(t: np.ndarray, n: int) -> tuple[float, float, float]:
     return sxy / sxx, sxx, squares
 
 
-@kernel(writes=8)
+@kernel(writes=9)
 def fit(
     points: Points,
     bounds: np.ndarray,
@@ -268,8 +270,9 @@ def fit(
     seasons: np.ndarray,
     spare: np.ndarray,
     steps: np.ndarray,
-    block: np.ndarray,
-    batch: np.ndarray,
+    gram: np.ndarray,
+    trail: np.ndarray,
+    work: np.ndarray,
     models: np.ndarray,
     out: np.ndarray,
 ) -> None:
@@ -291,7 +294,8 @@ def fit(
             found["dof"] = dof
         if squares == 0.0 or dof == 1:  # every model fits a single residual equally well
             continue
-        series = Series(t, n, levels, steps[: _lay_steps(t, n, spare, steps)], block, batch, models)
+        kinds = _lay_steps(t, n, spare, steps)
+        series = Series(t, n, levels, steps[:kinds], gram, trail, work, models)
         model, z_high = _choose(series)
         root = math.sqrt(sxx)
         bb, aa, ab = _covariance(series, model, lines[s]["lever"] / root)
@@ -303,12 +307,8 @@ def fit(
 
 def scratch(longest: int, seasons: int) -> tuple[np.ndarray, ...]:
     """The arguments of `fit` from `spare` to `models`."""
-    columns = 2 + min(seasons, longest)
-    block = np.empty((2 * columns + columns * (columns + 1) // 2, MODELS))
-    return (
-        np.empty(longest),
-        np.empty(KINDS),
-        block,
-        np.empty((MODELS, columns, 72)),
-        np.empty((4, MODELS)),
-    )
+    seasons = min(seasons, longest)
+    gram = np.empty(((seasons + 2) * (seasons + 3) // 2, MODELS))
+    trail = np.empty((longest if seasons > 1 else 0, TRAIL))
+    work = np.empty((seasons + 1) * (seasons + 3) * MODELS)
+    return np.empty(longest), np.empty(KINDS), gram, trail, work, np.empty((4, MODELS))
