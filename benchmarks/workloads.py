@@ -101,6 +101,9 @@ def grid_options(toy):
         yield reads(f"grid, {se}", ours(se=se), grid, bar)
     yield reads("grid, by month", ours(by="month"), grid, 12)
     yield reads("grid, season", ours(season="month"), grid, 8)
+    yield reads("grid, trend", ours(se="trend"), grid, 30)
+    for se, bar in (("trend", 45), ("ar1", 25), ("hc3", 25)):
+        yield reads(f"grid, season, {se}", ours(se=se, season="month"), grid, bar)
     yield reads("grid, log_y", ours(log_y=True), grid, 18)
     detrend = partial(grid.linreg.detrend, "time")
     yield Race("grid, detrend", detrend, "y - 1", lambda: grid.values - 1, 3.5, compare=False)
@@ -130,6 +133,13 @@ def red_noise(toy):
         500,
         share,
         tolerance=0.1,
+    )
+    yield Race(
+        "red_noise with twelve seasons",
+        lambda: grid.linreg.fit("t", se="red_noise", season=steps % 12).slope,
+        "the same with none",
+        lambda: grid.linreg.fit("t", se="red_noise"),
+        compare=False,
     )
 
 

@@ -16,13 +16,13 @@ from ..kernels import threads
 from ..methods.prediction import Request
 from ..vocabulary.aliases import DuckArray
 from . import evaluation, partials, solver
+from .collector import dtype_of
 from .deferred import unmarked
 from .evaluation import Arrays
 from .partials import Partial
 from .problem import Problem
 from .rereading import after
 from .rolling import Window
-from .solver import dtype_of
 
 FAN_IN = 4  # summaries of a large chunk are megabytes each, so a merge holds few at once
 Chunks = tuple[tuple[int, ...], ...]

@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from .problem import Box, Reader, boxes
-from .routes import COPY_SLAB, VIEW_SLAB, Route, slab_limit
+from .routes import COPY_SLAB, GATHERED_SLAB, VIEW_SLAB, Route, slab_limit
 
 # Fits that are finished at once: an eighth of them, which is a small share of the memory, but
 # enough that threads seldom wait for the GIL, and few enough to stay in the cache.
@@ -24,15 +24,20 @@ GROUPS_BLOCK = 4096  # points per summary: few enough to bound rounding
 POINTS_PER_GROUP = 32  # or so many for each group, which pays for closing its sums
 
 
-class Job(NamedTuple):
-    """Fits that are summarised together.
+class Strip(NamedTuple):
+    """Stretches of points, whose summaries merge into those of some groups."""
 
-    Each strip gives the summaries of an equal share of the groups, from these stretches of points.
-    """
+    groups: int
+    stretches: Sequence[Box | np.ndarray]
+    edges: np.ndarray | None = None  # where each group starts, if they take turns in one stretch
+
+
+class Job(NamedTuple):
+    """Fits that are summarised together. The strips give its groups or subgroups, in order."""
 
     groups: slice
     fits: Box
-    strips: Sequence[Sequence[Box | np.ndarray]]
+    strips: Sequence[Strip]
 
 
 def fits_at_once(total: int) -> int:
@@ -51,8 +56,8 @@ def jobs_for(route: Route, reader: Reader) -> list[Job]:
     height, width = shape_of[route](reader, max(reader.points, 1), reader.problem.groups)
     if route is Route.LANES and reader.codes is not None:
         return _by_group(reader, height, width)
-    stretches = boxes(reader.point_shape, height)
-    return [Job(everything, fits, [stretches]) for fits in boxes(reader.fit_shape, width)]
+    strip = Strip(reader.problem.groups, boxes(reader.point_shape, height))
+    return [Job(everything, fits, [strip]) for fits in boxes(reader.fit_shape, width)]
 
 
 # Each of these three gives the most points and the most fits of a slab.
@@ -66,7 +71,7 @@ def _runs_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
 def _lanes_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
     from ..kernels.lanes import BLOCK
 
-    limit = slab_limit(reader) if reader.codes is None else 2 * COPY_SLAB  # groups are gathered
+    limit = slab_limit(reader) if reader.codes is None else GATHERED_SLAB
     most_fits = fits_at_once(reader.fits * groups) * reader.problem.results // groups
     rows_per_group = min(max(points // groups, 1), COPIED_ROWS)
     width = min(max(most_fits, NARROWEST), reader.fits, limit // rows_per_group)
@@ -83,19 +88,30 @@ def _groups_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
 
 
 def _by_group(reader: Reader, height: int, width: int) -> list[Job]:
-    """A job for each group and block of fits, with a strip for each of the group's subgroups."""
+    """A job for each group and block of fits."""
     order, starts = reader.by_group(reader.codes)
-    strips = [
-        [
-            reader.stretch(order, start, min(start + height, end))
-            for start in range(first, end, height)
-        ]
-        for first, end in itertools.pairwise(starts)
-    ]
+    assert order is not None
     pools = reader.problem.pools
+    jobs = []
     edges = range(len(starts)) if pools is None else pools
-    return [
-        Job(slice(group, group + 1), fits, strips[first:end])
-        for group, (first, end) in enumerate(itertools.pairwise(edges))
-        for fits in boxes(reader.fit_shape, width)
-    ]
+    for group, (first, end) in enumerate(itertools.pairwise(edges)):
+        strips = list(_strips(order, starts[first : end + 1], height))
+        jobs += [
+            Job(slice(group, group + 1), fits, strips) for fits in boxes(reader.fit_shape, width)
+        ]
+    return jobs
+
+
+def _strips(order: np.ndarray, starts: np.ndarray, height: int) -> Iterator[Strip]:
+    """Short subgroups share a slab of this height, and a long one has slabs of its own."""
+    from ..kernels.lanes import BLOCK
+
+    first = 0
+    while first < len(starts) - 1:
+        end = int(np.searchsorted(starts, starts[first] + min(height, BLOCK), "right")) - 1
+        end = max(end, first + 1)
+        rows = order[starts[first] : starts[end]]
+        stretches = [rows[k : k + height] for k in range(0, len(rows), height)]
+        edges = starts[first : end + 1] - starts[first] if end > first + 1 else None
+        yield Strip(end - first, stretches, edges)
+        first = end

@@ -11,8 +11,8 @@ import numpy as np
 from ..kernels.rows import FIELDS
 from ..vocabulary.aliases import DuckArray
 from . import summaries
+from .collector import Collector
 from .problem import Problem, Reader, compact
-from .solver import Collector
 
 
 @dataclass
@@ -32,7 +32,9 @@ def summarise(problem: Problem) -> Partial:
         codes, groups = compact(problem.codes)
         problem = replace(problem, codes=codes, groups=len(groups), pools=None)
     reader = Reader(problem)
-    return Partial(groups, reader.restore(summaries.tabulate(reader)))
+    table = reader.restore(summaries.tabulate(reader))
+    reader.report_fill()
+    return Partial(groups, table)
 
 
 def merge(parts: Sequence[Partial]) -> Partial:

@@ -49,9 +49,13 @@ class Problem:
     @property
     def mergeable(self) -> bool:
         """Whether summaries are enough. They are kept by season, so all fits must share those."""
+        return self.options.mergeable and ("season" not in self.operands or self.shares_seasons)
+
+    @property
+    def shares_seasons(self) -> bool:
+        """Whether there are seasons, and the same for all fits."""
         season = self.operands.get("season")
-        shared = season is None or math.prod(season.shape[self.point_axes :]) == 1
-        return self.options.mergeable and shared
+        return season is not None and math.prod(season.shape[self.point_axes :]) == 1
 
     @property
     def subgroup_role(self) -> str | None:
@@ -176,7 +180,8 @@ class Reader:
     def __init__(self, problem: Problem, seeks_fill: bool = False) -> None:
         """With `seeks_fill`, `found_fill` says whether netCDF's default fill value was read."""
         self.problem, self.found_fill = problem, False
-        self.seeks_fill = seeks_fill or problem.options.log_y  # which would hide it from `suspect`
+        # Logarithms and times would hide it from `suspect`.
+        self.seeks_fill = seeks_fill or problem.options.log_y or "time" in problem.operands
         operands, k = problem.operands, problem.point_axes
         shape = tuple(
             0 if 0 in sizes else max(sizes)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -14,6 +15,8 @@ from ..kernels.rows import FIELDS
 from .jobs import fits_at_once
 from .problem import Box, Reader, as_series, boxes
 from .summaries import empty
+
+FEW_WINDOWS = 2**14  # for these, merging alone is quick enough, and far quicker to compile
 
 
 class Window(NamedTuple):
@@ -58,16 +61,15 @@ def sweep(
     def work(task: tuple[int, Box]) -> None:
         start, fits = task
         stop = min(start + height, total)
-        begin, end = edges(start, stop)
-        first = int(begin[0])
-        slab = reader.read(reader.stretch(order, first, int(end[-1])), fits)
-        stored, data = min(longest, int(begin[-1]) - first) + 1, tuple(as_series(slab))
+        first, begin, end = edges(start, stop)
+        slab = reader.read(reader.stretch(order, first, first + int(end[-1])), fits)
+        stored, data = min(longest, int(begin[-1])) + 1, tuple(as_series(slab))
         table = np.empty((FIELDS, (stop - start) * fits.size))
-        redo = np.ones((fits.size, stop - start), bool)
-        # Merging alone is quick enough for a small input, and far quicker to compile.
-        if (reader.small and table.shape[1] <= 2**14) or summarise(
-            data, begin, end, errors, np.empty((stored, 8)), redo, table
-        ):
+        only_merges = reader.small and table.shape[1] <= FEW_WINDOWS
+        redo = np.full((fits.size, stop - start), only_merges)
+        if not only_merges:
+            summarise(data, begin, end, errors, np.empty(8 * stored), redo, table)
+        if redo.any():
             mend(data, begin, end, redo, empty(stored), table)
         deliver(table, slice(start, stop) if order is None else order[start:stop], fits.flat)
 
@@ -77,7 +79,12 @@ def sweep(
         deliver(empty(homeless.size * reader.fits), homeless, slice(0, reader.fits))
 
 
-Edges = Callable[[int, int], tuple[np.ndarray, np.ndarray]]
+# For a range of windows: the first point of all, and each one's begin and end, counted from there.
+Edges = Callable[[int, int], tuple[int, np.ndarray, np.ndarray]]
+
+
+def _from_first(begin: np.ndarray, end: np.ndarray) -> tuple[int, np.ndarray, np.ndarray]:
+    return int(begin[0]), begin - begin[0], end - begin[0]
 
 
 def _by_rows(window: Window, starts: np.ndarray) -> tuple[Edges, int]:
@@ -85,13 +92,20 @@ def _by_rows(window: Window, starts: np.ndarray) -> tuple[Edges, int]:
     rows = min(window.rows or largest, 2 * largest + 1)
     ahead = (rows - 1) // 2 if window.center else 0
 
-    def edges(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+    @functools.cache
+    def uncut(count: int) -> tuple[np.ndarray, np.ndarray]:
+        begin = np.arange(count, dtype=np.int64)
+        return begin, begin + rows
+
+    def edges(start: int, stop: int) -> tuple[int, np.ndarray, np.ndarray]:
+        first, group = start + 1 + ahead - rows, np.searchsorted(starts, start, "right")
+        if first >= starts[group - 1] and stop + ahead <= starts[group]:
+            return first, *uncut(stop - start)
         end = np.arange(start + 1 + ahead, stop + 1 + ahead, dtype=np.int64)
-        begin, group = end - rows, np.searchsorted(starts, start, "right")
-        if begin[0] >= starts[group - 1] and end[-1] <= starts[group]:  # no window is cut short
-            return begin, end
         groups = np.searchsorted(starts, end - 1 - ahead, "right")
-        return np.maximum(begin, starts[groups - 1]), np.minimum(end, starts[groups])
+        return _from_first(
+            np.maximum(end - rows, starts[groups - 1]), np.minimum(end, starts[groups])
+        )
 
     return edges, min(rows, largest)
 
@@ -116,4 +130,4 @@ def _by_duration(
             "time if x is not one"
         )
     longest = int((end - begin).max(initial=0))
-    return lambda start, stop: (begin[start:stop], end[start:stop]), longest
+    return lambda start, stop: _from_first(begin[start:stop], end[start:stop]), longest

@@ -12,6 +12,7 @@ FEWEST_LANES = 16  # fits; with fewer, a vector of them would be mostly empty
 LEAST_GROUP = 2**14  # values that pay for gathering a group's rows, and for a task of their own
 VIEW_SLAB = 2**21  # values read at once where that costs no memory, so that tasks are few
 COPY_SLAB = 2**18  # values read at once where they are converted, so that they stay in the cache
+GATHERED_SLAB = 3 * 2**18  # the same for rows of groups, where each read costs more Python
 
 
 class Route(Enum):

@@ -9,19 +9,13 @@ import numpy as np
 
 from ..kernels import threads
 from ..methods.batch import Batch
-from ..methods.estimate import Estimate
 from .problem import Box, Problem, Reader, Slab, boxes, elapsed
 
 FEW_VALUES = 10  # an x with fewer is a setting, such as before and after, and not a clock
 
 
-def sweep(
-    reader: Reader,
-    fit: Callable[[Batch], Estimate],
-    deliver: Callable[[Estimate, slice, slice], None],
-    limit: int,
-) -> None:
-    """Fit batches of about `limit` points, in order of time if the errors need that."""
+def sweep(reader: Reader, fit: Callable[[Batch, slice, slice], None], limit: int) -> None:
+    """Call `fit` with each batch of about `limit` points, and the groups and fits that it holds."""
     order, starts = reader.by_group(reader.codes)
     cuts = np.searchsorted(starts, np.arange(limit, starts[-1], limit))
     edges = np.unique([0, *cuts, len(starts) - 1]).tolist()
@@ -32,7 +26,7 @@ def sweep(
         groups, fits = task
         bounds = starts[groups.start : groups.stop + 1]
         slab = reader.read(reader.stretch(order, int(bounds[0]), int(bounds[-1])), fits)
-        deliver(fit(_lay_out(slab, bounds - bounds[0], reader.problem)), groups, fits.flat)
+        fit(_lay_out(slab, bounds - bounds[0], reader.problem), groups, fits.flat)
 
     threads.run(work, tasks, progress=reader.problem.options.progress, long=reader.points > limit)
 

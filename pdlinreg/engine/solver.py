@@ -2,94 +2,20 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
-from ..kernels import threads
 from ..methods.batch import Batch
 from ..methods.catalogue import inference_of
-from ..methods.estimate import Estimate
 from ..methods.from_summaries import LeastSquares
-from ..methods.ruler import Ruler
 from ..vocabulary.aliases import DuckArray
-from ..vocabulary.options import Options
-from ..vocabulary.statistics import LINE_ONLY, STATISTICS
+from ..vocabulary.statistics import LINE_ONLY
 from . import rolling, series, summaries
-from .jobs import fits_at_once
+from .collector import Collector, dtype_of
 from .problem import Problem, Reader
 from .rolling import Window
-
-MOST_APART = 0.25  # of a block's fits may be odd before doing those apart stops paying
-
-
-@functools.cache
-def dtype_of(name: str) -> type:
-    if name == "status":
-        return np.int8
-    return np.int64 if STATISTICS[name].integer else np.float64
-
-
-class Collector:
-    """The statistics of all fits, shaped (groups or windows, fits) and filled block by block."""
-
-    def __init__(
-        self, names: Sequence[str], shape: tuple[int, int], options: Options, ruler: Ruler
-    ) -> None:
-        self.arrays: dict[str, np.ndarray] = {
-            name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
-        }
-        self.options, self.ruler = options, ruler
-        self.from_summaries = inference_of(options).from_summaries or LeastSquares
-        self.at_once = fits_at_once(shape[0] * shape[1])
-
-    def write(
-        self, estimate: Estimate, rows: slice | np.ndarray, fits: slice, fit_major: bool = False
-    ) -> None:
-        width = fits.stop - fits.start
-        with np.errstate(all="ignore"):
-            for name, array in self.arrays.items():
-                value = estimate.get(name)
-                if value.ndim:
-                    value = value.reshape(width, -1).T if fit_major else value.reshape(-1, width)
-                array[rows, fits] = value
-
-    def finish(self, table: np.ndarray, rows: slice | np.ndarray, fits: slice) -> None:
-        """Turn summaries into statistics, a block at a time."""
-        width = fits.stop - fits.start
-        if table.shape[1] == 0:
-            return
-        height, step = table.shape[1] // width, max(self.at_once // width, 1)
-
-        def work(start: int) -> None:
-            stop = min(start + step, height)
-            some = (
-                slice(rows.start + start, rows.start + stop)
-                if isinstance(rows, slice)
-                else rows[start:stop]
-            )
-            self._finish_block(table[:, start * width : stop * width], some, fits)
-
-        threads.run(work, range(0, height, step))
-
-    def _finish_block(self, table: np.ndarray, rows: slice | np.ndarray, fits: slice) -> None:
-        """Minding every status costs more than the formulas, so the few odd fits are done apart."""
-        estimate = self.from_summaries(table, self.options, self.ruler)
-        odd = np.flatnonzero(~estimate.is_sound)
-        if odd.size > MOST_APART * table.shape[1]:
-            self.write(estimate, rows, fits)
-            return
-        estimate.status = np.zeros((), np.int8)
-        self.write(estimate, rows, fits)
-        if odd.size:
-            row, fit = np.divmod(odd, fits.stop - fits.start)
-            places = rows.start + row if isinstance(rows, slice) else rows[row], fits.start + fit
-            estimate = self.from_summaries(table[:, odd], self.options, self.ruler)
-            with np.errstate(all="ignore"):
-                for name, array in self.arrays.items():
-                    array[places] = estimate.get(name)
 
 
 def solve(
@@ -97,7 +23,9 @@ def solve(
 ) -> dict[str, DuckArray]:
     """The named statistics and the status, each shaped (groups, *fits), or (points, *fits)."""
     merging, options = problem.mergeable and window is None, problem.options
-    reader = Reader(problem.by_subgroup() if merging else problem, seeks_fill=not merging)
+    estimator = inference_of(options).estimator
+    has_summaries = window is None and (estimator is None or estimator.needs_summaries)
+    reader = Reader(problem.by_subgroup() if merging else problem, seeks_fill=not has_summaries)
     shape = (problem.results if window is None else reader.points, reader.fits)
     results = Collector(names, shape, options, problem.ruler)
     errors = not LINE_ONLY.issuperset(names)
@@ -106,18 +34,34 @@ def solve(
     elif merging:
         summaries.sweep(reader, results.finish, errors)
     else:
-        estimator = inference_of(options).estimator
-        assert estimator is not None
-
-        def fit(batch: Batch) -> Estimate:
-            if estimator.needs_summaries:
-                batch = batch._replace(summaries=summaries.of_batch(batch, reader.small))
-            with np.errstate(all="ignore"):
-                return estimator(batch, options, problem.ruler, names)
-
-        series.sweep(reader, fit, partial(results.write, fit_major=True), estimator.points_at_once)
+        _solve_whole_series(reader, names, results)
     reader.report_fill()
     return {name: reader.restore(array) for name, array in results.arrays.items()}
+
+
+def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector) -> None:
+    problem, options = reader.problem, reader.problem.options
+    estimator = inference_of(options).estimator
+    assert estimator is not None
+    seasonal = None
+    if estimator.needs_summaries and problem.shares_seasons and not reader.small:
+        # A sweep of their own serves all fits at once, where a batch would sort out each fit's.
+        quiet = replace(problem, options=replace(options, progress=False))
+        seasonal = summaries.tabulate(Reader(quiet.by_subgroup()))
+
+    def fit(batch: Batch, groups: slice, fits: slice) -> None:
+        if seasonal is not None:
+            table = seasonal[:, groups, fits].swapaxes(1, 2).reshape(len(seasonal), batch.size)
+            batch = batch._replace(summaries=table)
+        elif estimator.needs_summaries:
+            batch = batch._replace(summaries=summaries.of_batch(batch, reader.small))
+        if batch.summaries is not None:
+            reader.suspect(batch.summaries)
+        with np.errstate(all="ignore"):
+            estimate = estimator(batch, options, problem.ruler, names)
+        results.write(estimate, groups, fits, fit_major=True)
+
+    series.sweep(reader, fit, estimator.points_at_once)
 
 
 def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, DuckArray]:

@@ -12,7 +12,7 @@ from ..kernels.rows import FIELDS, WITH_CLUSTERS, WITH_SEASONS
 from ..methods.batch import Batch
 from ..methods.ruler import Ruler
 from ..vocabulary.options import Options
-from .jobs import Job, groups_block, jobs_for
+from .jobs import Job, Strip, groups_block, jobs_for
 from .problem import Box, Problem, Reader, Slab, as_lanes, as_series, boxes
 from .routes import COPY_SLAB, Route, route_of
 
@@ -101,16 +101,16 @@ def pooled(table: np.ndarray, problem: Problem, pools: np.ndarray, fits: int) ->
 
 
 def tabulate(reader: Reader) -> np.ndarray:
-    """All the summaries, shaped (fields, groups, fits)."""
-    whole = np.empty((FIELDS, reader.problem.groups, reader.fits))
+    """All the summaries, shaped (fields, groups, fits). Seasons with pools are pooled."""
+    fields = FIELDS if reader.problem.pools is None else WITH_SEASONS
+    whole = np.empty((fields, reader.problem.results, reader.fits))
 
     def deliver(table: np.ndarray, groups: slice, fits: slice) -> None:
         whole[:, groups, fits] = table.reshape(
-            FIELDS, groups.stop - groups.start, fits.stop - fits.start
+            fields, groups.stop - groups.start, fits.stop - fits.start
         )
 
     sweep(reader, deliver)
-    reader.report_fill()
     return whole
 
 
@@ -123,26 +123,25 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
     jobs = jobs_for(route, reader)
     progress, pools = reader.problem.options.progress, reader.problem.pools
 
-    def summarise(points: Box | np.ndarray, fits: Box) -> np.ndarray:
+    def summarise(points: Box | np.ndarray, fits: Box, strip: Strip) -> np.ndarray:
         slab = reader.read(points, fits)
         if route is Route.RUNS:
             return _runs(slab)
         if route is Route.LANES:
-            return _lanes(slab, errors)
+            return _lanes(slab, strip.edges, errors)
         assert reader.codes is not None and isinstance(points, Box)
         return _groups(slab, reader.codes[points.flat], reader.problem.groups)
 
     def table_of(job: Job) -> np.ndarray:
         if not job.strips:
             return empty(0)
-        first, last = job.groups.start, job.groups.stop
-        groups = last - first if pools is None else pools[last] - pools[first]
         tables = []
         for strip in job.strips:
-            if strip:
-                tables.append(combine(summarise(points, job.fits) for points in strip))
+            if strip.stretches:
+                stacks = (summarise(points, job.fits, strip) for points in strip.stretches)
+                tables.append(combine(stacks))
             else:
-                tables.append(empty(groups // len(job.strips) * job.fits.size))
+                tables.append(empty(strip.groups * job.fits.size))
         return tables[0] if len(tables) == 1 else np.concatenate(tables, 1)
 
     def finish(job: Job, table: np.ndarray) -> None:
@@ -152,7 +151,7 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
             table = pooled(table, reader.problem, edges - edges[0], job.fits.size)
         deliver(table, job.groups, job.fits.flat)
 
-    lengths = [max(map(len, job.strips), default=0) for job in jobs]
+    lengths = [max((len(strip.stretches) for strip in job.strips), default=0) for job in jobs]
     if len(jobs) >= ENOUGH_JOBS or (len(jobs) > 1 and max(lengths) <= 1):
         threads.run(lambda job: finish(job, table_of(job)), jobs, progress=progress)
         return
@@ -160,7 +159,10 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
     for number, (job, length) in enumerate(zip(jobs, lengths, strict=True)):
         step = max(math.ceil(length * len(jobs) / ENOUGH_TASKS), 1)
         for start in range(0, max(length, 1), step):
-            strips = [strip[start : start + step] for strip in job.strips]
+            strips = [
+                strip._replace(stretches=strip.stretches[start : start + step])
+                for strip in job.strips
+            ]
             shares.append((number, job._replace(strips=strips)))
     tables = threads.run(lambda share: table_of(share[1]), shares, progress=progress)
     for number, job in enumerate(jobs):
@@ -180,11 +182,16 @@ def _runs(slab: Slab) -> np.ndarray:
     return parts
 
 
-def _lanes(slab: Slab, errors: bool) -> np.ndarray:
+def _lanes(slab: Slab, edges: np.ndarray | None, errors: bool) -> np.ndarray:
+    """With `edges`, the slab's rows are those of several groups in turn."""
     from ..kernels import lanes
 
-    parts = _parts(slab.points, lanes.BLOCK, slab.fits)
-    lanes.summarise(*as_lanes(slab), slab.points, errors, parts)
+    if edges is None:
+        parts = _parts(slab.points, lanes.BLOCK, slab.fits)
+        edges = np.minimum(np.arange(len(parts) + 1, dtype=np.int64) * lanes.BLOCK, slab.points)
+    else:
+        parts = np.empty((1, FIELDS, (len(edges) - 1) * slab.fits))
+    lanes.summarise(*as_lanes(slab), edges, slab.fits, errors, parts)
     return parts
 
 

@@ -32,7 +32,7 @@ from .sums import (
 )
 from .tiles import LANES, SPACE, SUMS, TRIAL, D, copy_out, get4, get8, put4, put8, put_summary
 
-BLOCK = 512  # points per summary
+BLOCK = 512  # the most points in one summary, which bounds its rounding
 AHEAD = 8  # rows that are fetched before their turn
 UNROLL = 4  # points per visit to a lane's sums; loading and storing them is the bottleneck
 
@@ -139,16 +139,25 @@ def _close(tail: Operand, lanes: int, errors: bool, space: Scratch) -> bool:
 
 @kernel(writes=1)
 def summarise(
-    x: Operand, tail: Operand, y: Operand, w: Operand, points: int, errors: bool, parts: np.ndarray
+    x: Operand,
+    tail: Operand,
+    y: Operand,
+    w: Operand,
+    edges: np.ndarray,
+    fits: int,
+    errors: bool,
+    parts: np.ndarray,
 ) -> None:
-    """Summarise each column of the operands, block k of it into ``parts[k]``."""
-    space, data, fits = stack_space(SPACE), (x, tail, y, w), parts.shape[2]
+    """Summarise each column of the operands, in blocks of the rows ``edges[k]:edges[k + 1]``.
+
+    The blocks fill the first table in `parts` side by side, and then the next.
+    """
+    space, data, width = stack_space(SPACE), (x, tail, y, w), parts.shape[2]
     hopeful = is_shared(x) and is_shared(w)  # until the first gap that comes as a surprise
     for first in range(0, fits, LANES):
         lanes = LANES if first + LANES < fits else fits - first
-        for k in range(parts.shape[0]):
-            start = k * BLOCK
-            block = first, lanes, start, start + BLOCK if start + BLOCK < points else points
+        for k in range(edges.size - 1):
+            block = first, lanes, edges[k], edges[k + 1]
             summed = False
             if _lay_trials(data, block, space) and hopeful:
                 summed = hopeful = _sum_without_gaps(data, block, space)
@@ -157,4 +166,4 @@ def summarise(
                     _sum(data, block, space)
                 if _close(tail, lanes, errors, space):
                     break
-            copy_out(space, lanes, parts[k], first, 1)
+            copy_out(space, lanes, parts[k * fits // width], k * fits % width + first, 1)

@@ -13,6 +13,7 @@ SLOPE = 8
 SQUARES = 9  # the residual sum of squares
 FIELDS = 10  # how many those are
 MEANS = slice(X_HEAD, Y_REST + 1)
+SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
 
 # A fit with seasons has these as well.
 SEASONS = 10

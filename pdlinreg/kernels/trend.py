@@ -25,6 +25,7 @@ WHITE_PRIOR = 6.0
 
 BLOCK = record_of(
     "weight",
+    "x",  # the weighted sum of x, less its mean or its season's
     "place",  # the mean of x, as a share of the span of x
     "residual",  # the mean residual
     "slope_pull",  # how much the slope moves if all of the block's y rise by 1
@@ -106,14 +107,6 @@ def _span(t: np.ndarray, n: int) -> float:
 
 
 @summing
-def _weighted_sum(t: np.ndarray, row: int, start: int, stop: int) -> float:
-    total = 0.0
-    for i in range(start, stop):
-        total += t[W, np.uint64(i)] * t[row, np.uint64(i)]
-    return total
-
-
-@summing
 def _sums(t: np.ndarray, start: int, stop: int) -> tuple[float, float, float]:
     """The weighted sums of 1, of x and of the residuals."""
     weight = x = residual = 0.0
@@ -138,22 +131,30 @@ def _products(t: np.ndarray, n: int) -> tuple[float, float, float]:
 
 
 @routine
-def _used_by_seasons(
+def _share_among_seasons(
     t: np.ndarray, edges: np.ndarray, blocks: np.ndarray, tally: np.ndarray, seasons: int
 ) -> float:
-    """How many of the blocks' degrees of freedom the levels of the seasons use up."""
+    """Set each block's pull on the mean of the levels. Returns the degrees of freedom they use."""
     for k in range(seasons):
         tally[k]["weight"] = 0.0
     used = -1.0
     for k in range(blocks.size):
-        for i in range(edges[k], edges[k + 1]):
-            tally[np.uint64(t[SEASON, np.uint64(i)])]["weight"] += t[W, np.uint64(i)]
-        overlap = 0.0
-        for i in range(edges[k], edges[k + 1]):
-            season = tally[np.uint64(t[SEASON, np.uint64(i)])]
-            overlap += season["weight"] * t[INVERSE_W, np.uint64(i)] * season["weight"]
-            season["weight"] = 0.0  # so that each season counts once
+        start, stop = np.uint64(edges[k]), np.uint64(edges[k + 1])
+        overlap = pull = 0.0
+        for i in range(start, stop):
+            season, w = tally[np.uint64(int(t[SEASON, i]))], t[W, i]
+            before, share = season["weight"], w * t[INVERSE_W, i]
+            season["weight"] = before + w
+            overlap += share * (2.0 * before + w)  # what this point adds to the square
+            pull += share
+        if seasons <= stop - start:
+            for j in range(seasons):
+                tally[j]["weight"] = 0.0
+        else:
+            for i in range(start, stop):
+                tally[np.uint64(int(t[SEASON, i]))]["weight"] = 0.0
         used += overlap / blocks[k]["weight"]
+        blocks[k]["center_pull"] = pull / seasons
     return max(used, 0.0)
 
 
@@ -307,14 +308,16 @@ def fit(
         weight = 0.0
         for k in range(blocks.size):
             block = blocks[k]
-            block["weight"], x, _ = _sums(t, edges[k], edges[k + 1])
-            block["place"] = x / block["weight"] / span
+            block["weight"], block["x"], block["residual"] = _sums(t, edges[k], edges[k + 1])
+            block["place"] = block["x"] / (block["weight"] * span)
             weight += block["weight"]
 
         levels, dof = 1, blocks.size - 2.0
         if by_season:
             levels = center(t, n, seasons)
-            dof -= _used_by_seasons(t, edges, blocks, seasons, levels)
+            dof -= _share_among_seasons(t, edges, blocks, seasons, levels)
+            for k in range(blocks.size):
+                _, blocks[k]["x"], blocks[k]["residual"] = _sums(t, edges[k], edges[k + 1])
         sxx, sxe, squares = _products(t, n)
         slope = sxe / sxx
         found["slope"] = slope
@@ -325,13 +328,11 @@ def fit(
         root, between = math.sqrt(sxx), 0.0
         for k in range(blocks.size):
             block = blocks[k]
-            held, x, residual = _sums(t, edges[k], edges[k + 1])
-            block["residual"] = (residual - slope * x) / held
-            share = held / weight
-            if by_season:
-                share = _weighted_sum(t, INVERSE_W, edges[k], edges[k + 1]) / levels
+            held, x = block["weight"], block["x"]
+            block["residual"] = (block["residual"] - slope * x) / held
+            share = block["center_pull"] if by_season else held / weight
             block["slope_pull"] = x / sxx
-            block["center_pull"] = share + lines[s]["lever"] * x / sxx
+            block["center_pull"] = share + lines[s]["lever"] * block["slope_pull"]
             between += (x / root) ** 2 / held  # the share of Sxx that lies between the blocks
         scatter = _scatter_about_a_line(blocks)
         if scatter <= 1e-24 * squares:

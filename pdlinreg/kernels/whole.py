@@ -22,7 +22,7 @@ SEASON, TIME = 4, 5
 JOINED = 6  # 1 if no missing point lies between it and the point before
 ROWS = 7
 
-SEASON_SUMS = record_of("weight", "x", "residual", "number")
+SEASON_SUMS = record_of("weight", "inverse", "x", "residual", "number")
 
 # A series' least-squares line, as the kernels that go over its residuals take it.
 LINE = record_of(
@@ -104,25 +104,33 @@ def deviate(
 @routine
 def center(t: np.ndarray, n: int, seasons: np.ndarray) -> int:
     """Take each season's own means from its points, and number the seasons from 0. Counts them."""
-    for i in range(n):
-        sums = seasons[int(t[SEASON, i])]
-        sums["weight"] = sums["x"] = sums["residual"] = 0.0
+    is_few = seasons.size <= n  # then it is quicker to visit them all than to look them up
+    for k in range(seasons.size if is_few else n):
+        sums = seasons[k if is_few else int(t[SEASON, k])]
+        sums["weight"] = sums["inverse"] = sums["x"] = sums["residual"] = 0.0
         sums["number"] = -1.0
-    count = 0
-    for i in range(n):
-        sums, w = seasons[int(t[SEASON, i])], t[W, i]
+    for k in range(n):
+        i = np.uint64(k)
+        sums, w = seasons[np.uint64(int(t[SEASON, i]))], t[W, i]
+        x, residual = w * t[DX, i], w * t[E, i]
         sums["weight"] += w
-        sums["x"] += w * t[DX, i]
-        sums["residual"] += w * t[E, i]
-        if sums["number"] < 0.0 and w > 0.0:
-            sums["number"] = count
+        sums["x"] += x
+        sums["residual"] += residual
+    count = 0
+    for k in range(seasons.size if is_few else n):
+        sums = seasons[k if is_few else int(t[SEASON, k])]
+        if sums["number"] < 0.0 and sums["weight"] > 0.0:
+            sums["number"], sums["inverse"] = count, 1.0 / sums["weight"]
+            sums["x"] *= sums["inverse"]
+            sums["residual"] *= sums["inverse"]
             count += 1
-    for i in range(n):
-        sums = seasons[int(t[SEASON, i])]
-        inverse = 1.0 / sums["weight"] if sums["weight"] > 0.0 else 0.0
-        t[DX, i] -= sums["x"] * inverse
-        t[E, i] -= sums["residual"] * inverse
-        t[INVERSE_W, i], t[SEASON, i] = inverse, sums["number"]
+    for k in range(n):
+        i = np.uint64(k)
+        sums = seasons[np.uint64(int(t[SEASON, i]))]
+        x, residual, inverse, number = sums["x"], sums["residual"], sums["inverse"], sums["number"]
+        t[DX, i] -= x
+        t[E, i] -= residual
+        t[INVERSE_W, i], t[SEASON, i] = inverse, number
     return count
 
 

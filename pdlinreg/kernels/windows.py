@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from . import Operands
+from . import Operand, Operands
 from .compiler import helper, kernel
 from .machine import Scratch, stack_space
 from .summary import EMPTY, Summary, load, merge, store
-from .sums import NO_SUMS, add_in_order, at, close, counts, join, through
-from .tiles import LANES, SPACE, SUMS, copy_out, get8, put8, put_summary
+from .sums import NO_SUMS, TRIAL_SLOPE, Sums, Trial, add_in_order, at, close, counts, join, through
+from .tiles import LANES, SPACE, SUMS, TRIAL, D, copy_out, get4, put_summary
 
-Edges = tuple[np.ndarray, np.ndarray, int]  # each window's begin and end, and the first begin
-Output = tuple[np.ndarray, np.ndarray, int]  # room for suffixes, the table, and its number of fits
+Edges = tuple[np.ndarray, np.ndarray]  # each window's begin and end
+Output = tuple[np.ndarray, np.ndarray, int]  # marks or suffixes, the table, and its number of fits
 
 
 @helper
@@ -32,72 +32,90 @@ def _point(data: Operands, i: int, p: int) -> tuple[float, float | None, float, 
 
 
 @helper
-def _by_sums(
-    data: Operands,
-    i: int,
-    edges: Edges,
-    run: tuple[int, int],
-    errors: bool,
-    space: Scratch,
-    out: Output,
-) -> bool:
-    """Summarise a run of windows about a point that all of them hold; False if digits are lost."""
-    (begin, end, first), (suffixes, table, fits), (k0, k1) = edges, out, run
-    base, middle = begin[k0] - first, end[k0] - first
-    x, tail, y, w = _point(data, i, middle - 1)
-    if not counts(x, y, w):
-        return False
-    trial, sums, last = through(x, tail, y), NO_SUMS, begin[k1 - 1] - first
-    for p in range(middle - 1, base - 1, -1):
-        x, tail, y, w = _point(data, i, p)
-        sums = add_in_order(counts(x, y, w), sums, trial, x, tail, y, w)
-        if p <= last:
-            s = suffixes[np.uint64(p - base)]
-            s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7] = sums
-    sums, reached = NO_SUMS, middle
-    for tile in range(k0, k1, LANES):
-        count = min(LANES, k1 - tile)
-        for j in range(count):
-            k = np.uint64(tile + j)
-            while reached < end[k] - first:
-                x, tail, y, w = _point(data, i, reached)
-                sums, reached = (
-                    add_in_order(counts(x, y, w), sums, trial, x, tail, y, w),
-                    reached + 1,
-                )
-            s = suffixes[np.uint64(begin[k] - first - base)]
-            put8(space, SUMS + j, join((s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7]), sums))
-        shaky = 0
-        for j in range(count):
-            summary, cancelled = close(get8(space, SUMS + j), trial, errors)
-            put_summary(space, j, summary)
-            shaky += cancelled
-        if shaky:
-            return False
-        copy_out(space, count, table, tile * fits + i, fits)
-    return True
+def _get_sums(memory: np.ndarray, first: int, step: int, w: Operand) -> Sums:
+    """Without weights, the two sums that count them are neither stored nor read."""
+    i, d = np.uint64(first), np.uint64(step)
+    n, sx, sy = memory[i], memory[i + d], memory[i + d + d]
+    i += np.uint64(3) * d
+    xx, xy, yy = memory[i], memory[i + d], memory[i + d + d]
+    if w is None:
+        return n, 0.0, 0.0, sx, sy, xx, xy, yy
+    i += np.uint64(3) * d
+    return n, memory[i], memory[i + d], sx, sy, xx, xy, yy
+
+
+@helper
+def _put_sums(memory: np.ndarray, first: int, step: int, sums: Sums, w: Operand) -> None:
+    n, zeros, weight, sx, sy, xx, xy, yy = sums
+    i, d = np.uint64(first), np.uint64(step)
+    memory[i], memory[i + d], memory[i + d + d] = n, sx, sy
+    i += np.uint64(3) * d
+    memory[i], memory[i + d], memory[i + d + d] = xx, xy, yy
+    if w is not None:
+        i += np.uint64(3) * d
+        memory[i], memory[i + d] = zeros, weight
+
+
+@helper
+def _add_point(sums: Sums, trial: Trial, data: Operands, i: int, p: int) -> Sums:
+    """These sums cannot be vectorised, so a branch is cheaper than masking a gap."""
+    x, tail, y, w = _point(data, i, p)
+    if counts(x, y, w):
+        return add_in_order(True, sums, trial, x, tail, y, w)
+    return add_in_order(False, sums, trial, x, tail, y, w)
+
+
+@helper
+def _sum_suffixes(
+    data: Operands, i: int, trial: Trial, stretch: tuple[int, int, int], suffixes: np.ndarray
+) -> None:
+    """The sums from each point up to `middle`, for the points from `base` to `last`."""
+    (base, last, middle), sums = stretch, NO_SUMS
+    for p in range(middle - 1, last, -1):
+        sums = _add_point(sums, trial, data, i, p)
+    for p in range(last, base - 1, -1):
+        sums = _add_point(sums, trial, data, i, p)
+        _put_sums(suffixes, (p - base) * 8, 1, sums, data[3])
+
+
+@helper
+def _close_tile(
+    space: Scratch, lanes: int, first: int, errors: bool, w: Operand, i: int, out: Output
+) -> None:
+    """Turn the sums of windows from `first` on into summaries. Mark those that lost digits."""
+    redo, table, fits = out
+    shaky = 0
+    for j in range(lanes):
+        trial = get4(space, TRIAL + j)[:TRIAL_SLOPE] + (0.0,)
+        summary, cancelled = close(_get_sums(space, SUMS + j, D, w), trial, errors)
+        put_summary(space, j, summary)
+        space[TRIAL + TRIAL_SLOPE * D + j] = 1.0 if cancelled else 0.0  # that row is free
+        shaky += cancelled
+    copy_out(space, lanes, table, first * fits + i, fits)
+    for j in range(lanes if shaky else 0):
+        redo[i, first + j] |= space[TRIAL + TRIAL_SLOPE * D + j] > 0.0
 
 
 @helper
 def _by_merges(data: Operands, i: int, edges: Edges, run: tuple[int, int], out: Output) -> None:
     """Summarise a run of windows point by point: several times slower, but safe for any data."""
-    (begin, end, first), (suffixes, table, fits), (k0, k1) = edges, out, run
-    base, middle = begin[k0] - first, end[k0] - first
-    summary, last = EMPTY, begin[k1 - 1] - first
+    (begin, end), (suffixes, table, fits), (k0, k1) = edges, out, run
+    base, middle = begin[k0], end[k0]
+    summary, last = EMPTY, begin[k1 - 1]
     for p in range(middle - 1, base - 1, -1):
         summary = merge(summary, _single(*_point(data, i, p)))
         if p <= last:
             store(suffixes, p - base, summary)
     summary, reached = EMPTY, middle
     for k in range(k0, k1):
-        while reached < end[k] - first:
+        while reached < end[k]:
             summary, reached = merge(summary, _single(*_point(data, i, reached))), reached + 1
-        store(table, k * fits + i, merge(load(suffixes, begin[k] - first - base), summary))
+        store(table, k * fits + i, merge(load(suffixes, begin[k] - base), summary))
 
 
 @helper
 def _run_from(edges: Edges, k0: int) -> tuple[int, int]:
-    begin, end, _ = edges
+    begin, end = edges
     # Windows of a fixed number of rows need no search.
     k1 = min(k0 + end[k0] - begin[k0], begin.size)
     if begin[k1 - 1] >= end[k0]:
@@ -116,25 +134,43 @@ def summarise(
     suffixes: np.ndarray,
     redo: np.ndarray,
     table: np.ndarray,
-) -> bool:
-    """Summarise the points ``begin[k]:end[k]`` of each operand row, which starts at begin[0].
+) -> None:
+    """Summarise the points ``begin[k]:end[k]`` of each operand row.
 
     No window is empty, and neither edge moves backwards. The windows that begin inside one
     window form a run: each is a stored suffix of that window and a running prefix of what follows
     it. So a step costs the same whatever the window's length.
 
-    Returns whether any run is marked in `redo`, by its first window, as one for `mend`.
+    A run is summed about the last point of its first window, which all of its windows hold. `redo`
+    arrives clear. Where that point is a gap, or sums have cancelled, it gets a mark for `mend`.
     """
-    fits, space, marked = table.shape[1] // begin.size, stack_space(SPACE), False
-    edges = begin, end, begin[0]
+    fits, space, w = table.shape[1] // begin.size, stack_space(SPACE), data[3]
+    edges, out = (begin, end), (redo, table, fits)
     for i in range(fits):
-        k0 = int(np.int64(0))  # a literal would cost a second build of the helpers
+        k0 = tile = int(np.int64(0))  # a literal would cost a second build of the helpers
         while k0 < begin.size:
-            run = _run_from(edges, k0)
-            redo[i, k0] = not _by_sums(data, i, edges, run, errors, space, (suffixes, table, fits))
-            marked |= redo[i, k0]
-            k0 = run[1]
-    return marked
+            k1 = _run_from(edges, k0)[1]
+            base, last, middle = begin[k0], begin[k1 - 1], end[k0]
+            x, tail, y, weight = _point(data, i, middle - 1)
+            redo[i, k0] = not counts(x, y, weight)
+            trial, sums, reached = through(x, tail, y), NO_SUMS, middle
+            _sum_suffixes(data, i, trial, (base, last, middle), suffixes)
+            while k0 < k1:
+                stop = min(k1, tile + LANES)
+                for k in range(k0, stop):
+                    while reached < end[np.uint64(k)]:
+                        sums = _add_point(sums, trial, data, i, reached)
+                        reached += 1
+                    suffix = _get_sums(suffixes, (begin[np.uint64(k)] - base) * 8, 1, w)
+                    _put_sums(space, SUMS + k - tile, D, join(suffix, sums), w)
+                for row in range(TRIAL_SLOPE):
+                    value = trial[row]
+                    for j in range(k0 - tile, stop - tile):
+                        space[TRIAL + row * D + j] = value
+                k0 = stop
+                if stop == tile + LANES or stop == begin.size:
+                    _close_tile(space, stop - tile, tile, errors, w, i, out)
+                    tile = stop
 
 
 @kernel(writes=2)
@@ -146,13 +182,16 @@ def mend(
     suffixes: np.ndarray,
     table: np.ndarray,
 ) -> None:
-    """Summarise the runs that are marked, such as those that plain sums could not."""
-    fits, edges = table.shape[1] // begin.size, (begin, end, begin[0])
+    """Summarise the runs that hold a mark, such as those that plain sums could not."""
+    fits, edges = table.shape[1] // begin.size, (begin, end)
     for i in range(fits):
         k0 = int(np.int64(0))
         while k0 < begin.size:
             run = _run_from(edges, k0)
-            if redo[i, k0]:
+            marks = 0
+            for k in range(k0, run[1]):
+                marks += redo[i, k]
+            if marks:
                 _by_merges(data, i, edges, run, (suffixes, table, fits))
             k0 = run[1]
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..kernels import rows
+from ..kernels.rows import SMALLEST
 from ..vocabulary.options import Options
 from ..vocabulary.status import Status
 from .estimate import Parametric, lazy
 from .ruler import Ruler
-
-SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
 
 
 class LeastSquares(Parametric):
@@ -115,7 +114,7 @@ class LeastSquares(Parametric):
 
     @lazy
     def ss_regression(self) -> np.ndarray:
-        return self.slope * self.model_sxx * self.slope
+        return self.slope * (self.slope * self.model_sxx)
 
     @lazy
     def ss_total(self) -> np.ndarray:

@@ -57,6 +57,7 @@ def _usual_calls() -> Iterator[Callable[[], object]]:
         for chosen in ({}, {"log_y": True}, {"se": "ar1"}, {"se": "trend"}, {"season": "month"}):
             yield partial(fit, grid, "least_squares", x, None, chosen)
     few = rows[:1000]
+    yield partial(fit, few, "least_squares", "x", "y", {"cluster": "g"})
     yield partial(fit, few, "least_squares", "x", "y", {"se": "red_noise"})
     yield partial(fit, few, "errors_in_both", "x", "y", {"x_sd": 1.0, "y_sd": 1.0})
     for length in (300, 1000):
