@@ -38,8 +38,7 @@ def _lay_out(slab: Slab, bounds: np.ndarray, problem: Problem) -> Batch:
         )
         for role, array in slab.arrays.items()
     }
-    epsilons = _epsilon(problem.operands["x"].dtype), _epsilon(problem.operands["y"].dtype)
-    batch = Batch(arrays, bounds, slab.fits, problem.subgroups, epsilons)
+    batch = Batch(arrays, bounds, slab.fits, problem.subgroups)
     if not problem.options.serial:
         return batch
     if "time" not in arrays:
@@ -47,10 +46,6 @@ def _lay_out(slab: Slab, bounds: np.ndarray, problem: Problem) -> Batch:
         if problem.rows_may_tell:
             arrays["time"] = _rows_where_sorted(arrays["time"], bounds)
     return batch.sorted_by("time")
-
-
-def _epsilon(dtype: np.dtype) -> float:
-    return float(np.finfo(dtype if dtype.kind == "f" else np.float64).eps)
 
 
 def _rows_where_sorted(x: np.ndarray, bounds: np.ndarray) -> np.ndarray:

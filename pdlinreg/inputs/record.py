@@ -122,16 +122,18 @@ class Record:
             "null_slope": float(options.null_slope) or None,
             **{flag: int(getattr(options, flag)) for flag in _FLAGS},
             "zero_weights": options.zero_weights if "weights" in self.refs else None,
-            **_changed_settings(options),
             **vars(self.notes),
         }
+        if clashes := entries.keys() & options.settings.keys():
+            raise TypeError(f"{options.method} must rename {clashes}: saved lines use such names")
+        entries |= changed_settings(options)
         attrs = {key: value for key, value in entries.items() if value is not None}
         # With no list of these, a line that had lost "weights" would pass for an unweighted one.
         attrs["linreg_attrs"] = " ".join(attrs)
         return cast(dict[Hashable, object], attrs)
 
 
-def _changed_settings(options: Options) -> dict[str, object]:
+def changed_settings(options: Options) -> dict[str, object]:
     """A method's own options, unless they have their defaults. Files keep no bools."""
     defaults = own_settings(METHODS[options.method].keywords)
     return {

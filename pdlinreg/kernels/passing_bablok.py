@@ -19,13 +19,30 @@ from .whole import Points
 
 OUTPUT = record_of(*pairwise.NUMBERS, "intercept", "intercept_at_low", "intercept_at_high")
 FEW = 100  # points, for which a look at every pair is quicker than a sort
-EPSILON = 2.0**-52
+EPSILON, EPSILON_32 = 2.0**-52, 2.0**-23
+MOST_UNEQUAL = (
+    1e10  # if one of x and y has a range this many times the other's, their sum loses that
+)
 
 
 def scratch(longest: int) -> tuple[np.ndarray | None, ...]:
     """The arguments of `fit` from `turned` to `order`."""
     room = np.empty((3, longest)), np.empty((longest, 2)), np.empty((2, longest), np.int64)
     return *room, *pairwise.scratch(longest)
+
+
+@routine
+def _measure(values: np.ndarray) -> tuple[float, float]:
+    """The range of the values, and the relative precision that they came in.
+
+    Values that were once float32 still fit in one, whatever dtype they have passed through since.
+    """
+    least, most, is_narrow, is_whole = np.inf, -np.inf, True, True
+    for value in values:
+        least, most = min(least, value), max(most, value)
+        is_narrow &= np.float32(value) == value
+        is_whole &= np.floor(value) == value
+    return most - least, EPSILON_32 if is_narrow and not is_whole else EPSILON
 
 
 @summing
@@ -38,26 +55,32 @@ def _all_apart(values: np.ndarray, gap: float) -> bool:
 
 
 @routine
-def _tie(values: np.ndarray, blur: np.ndarray, keys: np.ndarray, order: np.ndarray) -> int:
-    """Make values equal that differ by no more than their blurs. Counts the pairs that tie."""
+def _tie(
+    values: np.ndarray, blur: np.ndarray, keys: np.ndarray, order: np.ndarray
+) -> tuple[int, float]:
+    """Make values equal that differ by no more than their blurs.
+
+    Returns the number of pairs that tie, and the furthest that a value was moved.
+    """
     n, most = values.size, 0.0
     for i in range(n):
         keys[i, 0], keys[i, 1] = values[i], 0.0
         most = max(most, blur[i])
     if n <= FEW and _all_apart(values, 2.0 * most):
-        return 0
+        return 0, 0.0
     restart(order[0], n)
     sort(order[0], order[1], n, keys, values, values, 0, values)
-    first, run, ties = order[0, 0], 0, 0
+    first, run, ties, moved = order[0, 0], 0, 0, 0.0
     for k in range(1, n):
         i = order[0, k]
         # Each is held against the first of its run, so that dense values cannot form a chain.
         if values[i] - values[first] <= blur[i] + blur[first]:
+            moved = max(moved, values[i] - values[first])
             values[i], run = values[first], run + 1
             ties += run
         else:
             first, run = i, 0
-    return ties
+    return ties, moved
 
 
 @helper
@@ -91,7 +114,6 @@ def fit(
     bounds: np.ndarray,
     z: float,
     origin: float,
-    epsilons: tuple[float, float],
     stop: np.ndarray,
     turned: np.ndarray,
     tie_keys: np.ndarray,
@@ -107,7 +129,7 @@ def fit(
 ) -> None:
     """Fit each series into its record in `out`, which arrives zeroed.
 
-    `epsilons` are the relative precisions in which x and y came. "pairs" is 0 if there is no slope.
+    "pairs" is 0 if there is no slope.
     """
     xs, ys, spare = points[0], points[1], slopes[0]
     for s in range(out.size):
@@ -121,14 +143,19 @@ def fit(
         count(xs, ys, edges, keys, order, found)
         sign = -1.0 if found["s"] < 0.0 else 1.0
         sums, differences, blur = turned[0, :n], turned[1, :n], turned[2, :n]
-        least, most, widest = np.inf, -np.inf, 0.0
+        x_range, x_precision = _measure(xs[:n])
+        y_range, y_precision = _measure(ys[:n])
+        if 0.0 < min(x_range, y_range) * MOST_UNEQUAL < max(x_range, y_range):
+            found["invalid"] = 1.0
+            continue
         for i in range(n):
-            sums[i], differences[i] = sign * ys[i] + xs[i], sign * ys[i] - xs[i]
-            blur[i] = 0.5 * (epsilons[0] + EPSILON) * abs(xs[i])
-            blur[i] += 0.5 * (epsilons[1] + EPSILON) * abs(ys[i])
-            least, most, widest = min(least, sums[i]), max(most, sums[i]), max(widest, blur[i])
-        pairs = n * (n - 1) // 2 - _tie(sums, blur, tie_keys, tie_order)
-        _tie(differences, blur, tie_keys, tie_order)  # so that a slope of 1 is exactly that
+            dx, dy = xs[i] - xs[0], sign * (ys[i] - ys[0])
+            sums[i], differences[i] = dy + dx, dy - dx
+            blur[i] = 0.5 * (x_precision * abs(xs[i]) + y_precision * abs(ys[i]))
+            blur[i] += EPSILON * (abs(dx) + abs(dy))
+        ties, moved = _tie(sums, blur, tie_keys, tie_order)
+        more = _tie(differences, blur, tie_keys, tie_order)[1]  # so that a slope of 1 is exact
+        pairs = n * (n - 1) // 2 - ties
         if keys is not None and order is not None:
             sort_points(sums, differences, keys, order)
 
@@ -145,7 +172,7 @@ def fit(
                 values,
             )  # fmt: skip
             # A vertical pair is turned into a slope of 1, but only to within rounding.
-            steepest = 1.0 - min(1000.0 * widest / (most - least), 1e-4)
+            steepest = 1.0 - min(1000.0 * (EPSILON + (moved + more) / (x_range + y_range)), 1e-4)
             slope = _turned_back(values[2], values[3], steepest)
             low, high = -np.inf, np.inf
             if middle - reach >= 1.0:

@@ -11,14 +11,17 @@ class Batch(NamedTuple):
     """Each array has a row of points for each fit, or one row that all fits share.
 
     Group g is the points ``bounds[g]:bounds[g + 1]``. The series are all the groups of the first
-    fit, then those of the next.
+    fit, then those of the next. There are `size` of them, and each output has a value for each.
+
+    The arrays are "x", "y", and whatever else the call gave. x is "x" plus "tail", if that is there.
+    A point is missing if its x or its y is NaN. Nothing has been filtered, so a series may hold
+    infinite values, or too few points, or none.
     """
 
     arrays: dict[str, np.ndarray]
     bounds: np.ndarray
     fits: int
     seasons: int = 1
-    epsilons: tuple[float, float] = (0.0, 0.0)  # the relative precisions in which x and y came
     summaries: np.ndarray | None = None  # of least squares, for the estimators that ask
 
     @property

@@ -153,7 +153,8 @@ def inference_of(options: Options) -> Inference:
 
 def errors_in_words(options: Options) -> str:
     """The method and its errors, as a caption names them."""
-    extras = [inference_of(options).title, "seasons" if options.seasonal else None]
+    levels = "a level for each cluster" if options.clustered else "seasons"
+    extras = [inference_of(options).title, levels if options.seasonal else None]
     words = " and ".join(filter(None, extras))
     title = METHODS[options.method].title
     return f"{title} with {words}" if words else title

@@ -86,10 +86,6 @@ class ErrorsInBoth(Parametric, WholeSeries):
         }
 
     @lazy
-    def test_dof(self) -> np.ndarray | float:
-        return self.dof if self.options.dof_from else np.inf
-
-    @lazy
     def slope_se_scaled(self) -> np.ndarray:
         return self.slope_se if self.options.scaled else self.slope_se * np.sqrt(self.scaling)
 

@@ -69,6 +69,8 @@ class Estimate(ABC):
     def get(self, name: str) -> np.ndarray:
         """A statistic as users see it: blank where the fit failed."""
         value = getattr(self, name)
+        if type(value) is float:
+            value = np.float64(value)
         if self.ruler.stretch != 1 and name != "status" and STATISTICS[name].stretches:
             value = value * self.ruler.stretch
         if not self.troubled or name in ("n", "status"):
@@ -144,13 +146,20 @@ class Estimate(ABC):
 class Parametric(Estimate):
     """A line with a covariance: of its slope, and of its height at the mean of x.
 
-    Its standard errors, t tests and limits follow from these four attributes.
+    Its standard errors, t tests and limits follow from these three attributes, and from the
+    degrees of freedom that its `Inference` names in `dof_from`.
     """
 
     slope_var: np.ndarray
     center_var: np.ndarray
     center_cov: np.ndarray | float
-    test_dof: np.ndarray | float
+    dof_eff: np.ndarray  # if `dof_from` names it
+
+    @lazy
+    def test_dof(self) -> np.ndarray | float:
+        if self.options.dof_from is None:
+            return np.inf
+        return self.dof_eff if self.options.dof_from == "dof_eff" else self.dof
 
     @lazy
     def x_mean_tail(self) -> np.ndarray:

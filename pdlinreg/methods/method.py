@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..vocabulary.options import Options
+from ..vocabulary.options import DATA, Options
 from ..vocabulary.statistics import STATISTICS, Statistic
 from .from_summaries import LeastSquares
 from .whole_series import WholeSeries
@@ -64,6 +64,11 @@ class Method:
         known = STATISTICS.keys() | self.statistics.keys()
         if unknown := [name for name in (*self.default, *self.further) if name not in known]:
             raise TypeError(f"{self.name} lists {unknown}: declare them in its `statistics`")
+        if self.intervals and not all(map(self.offers, ("slope_se", "center_se", "center_cov"))):
+            raise TypeError(f"{self.name} has intervals: list slope_se, center_se and center_cov")
+        for name, hint in self.keywords.__annotations__.items():
+            if not (hasattr(Options, name) or name in DATA or "Annotated" in str(hint)):
+                raise TypeError(f"{self.name}'s option {name} must be Annotated[type, default]")
 
     def offers(self, statistic: str) -> bool:
         """So it has a test if it offers "p_value", limits with "slope_low", and so on."""

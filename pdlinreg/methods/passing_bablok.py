@@ -24,7 +24,7 @@ class PassingBablok(WholeSeries):
 
         batch, z = self.batch, float(critical_value(np.inf, self.options.level))
         self.found = found = np.zeros(batch.size, passing_bablok.OUTPUT)
-        settings = z, float(self.ruler.origin[0]), batch.epsilons, threads.stop_flag()
+        settings = z, float(self.ruler.origin[0]), threads.stop_flag()
         scratch = passing_bablok.scratch(batch.longest)
         passing_bablok.fit(batch.points(), batch.bounds, *settings, *scratch, found)
 
@@ -54,6 +54,12 @@ def _holds_zero(fits: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
     return fits["slope_low"] * fits["slope_high"] < 0
 
 
+def _misses_its_limits(fits: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
+    return (fits["intercept"] < fits["intercept_low"]) | (
+        fits["intercept"] > fits["intercept_high"]
+    )
+
+
 _INFERENCE = Inference(
     PassingBablok,
     assumes=(
@@ -62,11 +68,17 @@ _INFERENCE = Inference(
     ),
     doubts=[
         Doubt(
+            ("intercept", "intercept_low", "intercept_high"),
+            _misses_its_limits,
+            "x lies on both sides of the origin, so the limits of the intercept are too narrow. "
+            "Add the same constant to x and y to make them positive",
+        ),
+        Doubt(
             ("slope_low", "slope_high"),
             _holds_zero,
             "the limits of the slope hold 0, so there are too few points, or x and y are too "
             "weakly related, for this method",
-        )
+        ),
     ],
 )
 

@@ -20,6 +20,7 @@ class WholeSeries(Estimate):
     """Fits to a `Batch`. A subclass writes `fit`, which sets what `Estimate` requires.
 
     With `needs_summaries`, `n` and `troubles` come from the least-squares fits of the same points.
+    A subclass may add to `troubles`, and blank a statistic for some statuses with `unless`.
     """
 
     points_at_once: ClassVar[int] = 2**16  # enough that a batch lasts some tens of milliseconds
@@ -35,9 +36,14 @@ class WholeSeries(Estimate):
         wanted = [name for name in (*self.REQUIRED, *names) if name not in vars(self)]
         if missing := [name for name in wanted if not hasattr(type(self), name)]:
             raise NotImplementedError(f"{type(self).__name__} does not provide {missing}")
+        if "slope" in vars(self) and options.intercept:
+            self.slope = self.unless(self.slope, Status.one_point, Status.constant_x)
 
     @abstractmethod
     def fit(self) -> None: ...
 
     def troubles(self) -> dict[Status, np.ndarray]:
-        return self.least_squares.troubles()
+        troubles = self.least_squares.troubles()
+        has_failed = np.isfinite(self.least_squares.slope) & ~np.isfinite(self.slope)
+        troubles[Status.invalid_value] |= has_failed
+        return troubles

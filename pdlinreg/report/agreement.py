@@ -39,4 +39,5 @@ def agreement(record: Record, fits: Statistics) -> Iterator[str]:
         elif known and holds.all():
             yield f"{limits} hold {value:g}, so no {bias} difference is shown."
         elif known:
-            yield f"{limits} do not hold {value:g}, so there is a {bias} difference."
+            proviso = "" if name == "slope" else f", provided that x does not cross {value:g}"
+            yield f"{limits} do not hold {value:g}, so there is a {bias} difference{proviso}."

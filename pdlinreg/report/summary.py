@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..inputs.record import Record
+from ..inputs.record import Record, changed_settings
 from ..methods.catalogue import METHODS
 from ..methods.implied import implied
 from ..methods.integrity import check_inference
@@ -170,6 +170,7 @@ def _notes(record: Record) -> Iterator[str]:
         parts.append(f"in a moving window of {record.notes.window}")
     if not options.intercept:
         parts.append("through the origin")
+    parts += [f"with {name}={options.settings[name]}" for name in changed_settings(options)]
     if parts:
         yield f"Fitted {', '.join(parts)}"
     if axis.clock.timed:

@@ -33,7 +33,7 @@ def check_interval(record: Record, interval: str | None, level: float) -> None:
         raise ValueError(f"this {method.title} line has no {interval} interval: {way_out}")
     if interval == "prediction" and record.options.seasonal:
         raise ValueError(
-            "a line fitted with season has no prediction interval, as it leaves the cycle out: use "
+            "a line fitted with season has no prediction interval, as it omits their levels: use "
             "interval='confidence', or fit with by= for a line in each season"
         )
 

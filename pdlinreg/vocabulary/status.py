@@ -36,7 +36,10 @@ CAUSES = {
     Status.invalid_value: "a value is infinite or out of range, or y is not positive with log_y",
     Status.one_point: "there is only one point",
     Status.constant_x: "x does not vary, or no slope fits better than another",
-    Status.no_dof: "no degrees of freedom are left to estimate errors from",
+    Status.no_dof: (
+        "no degrees of freedom are left to estimate errors from, or one point or cluster "
+        "alone fixes the slope"
+    ),
     Status.constant_y: "y does not vary",
     Status.not_converged: "the iteration reached `max_iter`",
     Status.repeated_time: (

@@ -86,3 +86,26 @@ def test_the_summary_and_the_plot_hold_the_line_against_identity(plt):
     assert ax.lines[-1].get_xydata().tolist() == [[0.1, 0.1], [1.3, 1.3]]
     assert "y = x" in [text.get_text() for text in ax.get_legend().get_texts()]
     assert line.linreg.at(0.6) == pytest.approx(0.7 + 1 / 60)
+
+
+@pytest.mark.parametrize("dtype", ["Float32", float])
+def test_float32_is_known_after_it_has_been_widened(dtype):
+    x, y = [2.8, 3.7, 1.1, 0.6, 1.6, 3.5, 0.5], [3, 3.7, 1.2, 0.6, 1.5, 3.6, 0.7]
+    line = (
+        pd.DataFrame({"x": x, "y": y}, dtype=np.float32)
+        .astype(dtype)
+        .linreg.passing_bablok("x", "y")
+    )
+    check(line, abs=1e-6, slope=oracles.passing_bablok(x, y)["slope"])
+
+
+def test_very_unequal_scales():
+    x, y = np.arange(1.0, 9), np.array([1.1, 2.3, 2.8, 4.4, 4.9, 6.2, 7.3, 7.9])
+    line = fit(frame, x.astype(np.float32), (y * 4.1e4 + 0.3).astype(np.float32))
+    check(line, rel=1e-5, slope=oracles.passing_bablok(x, y * 4.1e4)["slope"])
+    check(fit(frame, x, y * 1e-18), status="invalid_value", slope=np.nan)
+
+
+def test_a_caution_where_x_crosses_the_origin():
+    x, y = [6, 8, 4, 0, 4, 6, 10, 1, -3, 8, 11], [4, 10, 7, 0, 6, 8, 12, -2, -2, 7, 10]
+    assert "Caution: x lies on both sides" in pd.Series(y).linreg.passing_bablok(x).linreg.summary()

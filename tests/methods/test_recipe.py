@@ -1,5 +1,6 @@
 """The method that docs/architecture.md shows works as that page says."""
 
+import dataclasses
 import pickle
 import re
 from pathlib import Path
@@ -8,8 +9,11 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from pdlinreg.methods.catalogue import METHODS
+from pdlinreg.methods.estimate import Parametric
+from pdlinreg.methods.method import Inference
 from pdlinreg.vocabulary.statistics import STATISTICS
 
 PAGE = Path(__file__).parents[2] / "docs" / "architecture.md"
@@ -55,3 +59,30 @@ def test_an_estimate_that_lacks_something_is_told_what(recipe):
     recipe["Ridge"].fit = lambda self: setattr(self, "slope", self.n)
     with pytest.raises(NotImplementedError, match="Ridge does not provide .*'center'"):
         WIDE.linreg.across(method="ridge")
+
+
+def test_standard_errors_follow_the_declared_degrees_of_freedom(recipe):
+    class WithErrors(Parametric, recipe["Ridge"]):
+        def fit(self):
+            super().fit()
+            self.slope_var, self.center_var, self.center_cov = self.n * 0 + 4, self.n * 0 + 1, 0.0
+
+    METHODS["ridge"] = dataclasses.replace(
+        recipe["RIDGE"],
+        further=["slope_se", "slope_high", "center_se", "center_cov"],
+        intervals=("confidence",),
+        inference=lambda options: Inference(WithErrors, "nothing", dof_from="n"),
+    )
+    line = WIDE.linreg.across(method="ridge", penalty=6.0, stats="all")
+    t = stats.t.ppf(0.975, 1)
+    assert line.slope_high[0] == pytest.approx(0.5 + 2 * t)
+    assert line.center_cov[0] == 0
+
+
+def test_a_declaration_that_cannot_work_is_refused(recipe):
+    with pytest.raises(TypeError, match="list slope_se, center_se"):
+        dataclasses.replace(recipe["RIDGE"], intervals=("confidence",))
+    with pytest.raises(TypeError, match="must be Annotated"):
+        dataclasses.replace(
+            recipe["RIDGE"], keywords=type("Bare", (), {"__annotations__": {"k": int}})
+        )

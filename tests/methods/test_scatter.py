@@ -90,7 +90,7 @@ def test_adjusted_points_allow_for_the_scatter():
     shift = (Y - 1.14717194 - b * X) * b * u / (v + b * b * u)
     assert ROWS.linreg.points(line).x_shift.tolist() == pytest.approx(shift.tolist(), abs=1e-7)
     assert line.attrs["linreg_format"] == 3
-    assert "scatter=True" not in line.linreg.summary()
+    assert "Caution" not in line.linreg.summary()
 
 
 def test_the_summary_points_to_it():
