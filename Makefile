@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: test lint demo bench notebooks
+.PHONY: test lint demo bench notebooks docs
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest -n auto
@@ -22,6 +22,11 @@ bench: $(VENV)/with-bench
 # Runs the notebooks. By default their outputs are saved in place.
 notebooks: $(VENV)/with-notebooks
 	$(BIN)/python notebooks/execute.py $(INTO)
+
+# Builds the manual into build/site. A warning, such as a broken link, fails it.
+docs: $(VENV)/with-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/site
+	cp build/site/README.html build/site/index.html
 
 # Each stamp stands for one dependency group of pyproject.toml.
 $(VENV)/with-%: pyproject.toml | $(VENV)/ready

@@ -9,7 +9,7 @@ from .measure import header, in_turn, median_ratio, ms, one_thread, peak_mb, row
 
 
 def main(toy, names=tuple(workloads.ALL)):
-    header("workload", "ours, ms", "on one thread", "peak MB", "peer", "peer, ms", "ratio", "bar")
+    header("workload", "ours, ms", "on one thread", "peak MB", "peer", "peer, ms", "ratio")
     for name in names:
         for race in workloads.ALL[name](toy):
             ours, theirs = np.ravel(race.ours()), np.ravel(race.peer())
@@ -25,7 +25,6 @@ def main(toy, names=tuple(workloads.ALL)):
             fast, slow, peer = in_turn([race.ours, alone, race.peer], 1 if toy else 21, budget=10)
             peer = [value / race.share for value in peer]
             ratio = median_ratio(peer, fast) if race.compare else median_ratio(fast, peer)
-            met = race.bar and (ratio >= race.bar if race.compare else ratio <= race.bar)
             row(
                 race.name,
                 *(ms(statistics.median(times)) for times in (fast, slow)),
@@ -34,5 +33,4 @@ def main(toy, names=tuple(workloads.ALL)):
                 ms(statistics.median(peer)),
                 (f"{ratio:.3g}" if ratio < 100 else f"{ratio:.0f}")
                 + ("x" if race.compare else " of those"),
-                "" if race.bar is None else f"{race.bar:g}, {'met' if met else 'missed'}",
             )

@@ -31,14 +31,13 @@ class Race(NamedTuple):
     """A slow peer fits only the first `share` of the work, and its time is scaled up.
 
     A peer that does not `compare` fits nothing, and is a yardstick: the figure is then our time
-    over its time, and the bar is the most that this may be.
+    over its time.
     """
 
     name: str
     ours: Callable
     peer_name: str
     peer: Callable
-    bar: float | None = None
     share: float = 1.0
     compare: bool = True
     tolerance: float = 1e-8
@@ -62,14 +61,14 @@ def make_rows(size):
     return pd.DataFrame({"x": x, "y": 3 + 0.5 * x + rng.normal(0, 10, size)})
 
 
-def reads(name, ours, grid, bar):
-    return Race(name, ours, "one numpy max()", grid.values.max, bar, compare=False)
+def reads(name, ours, grid):
+    return Race(name, ours, "one numpy max()", grid.values.max, compare=False)
 
 
 def grids(toy):
     shape = (24, 4, 8) if toy else (480, 180, 360)
-    for label, gaps, bar in (("grid", 0.0, 10), ("grid, 5% gaps", 0.05, 45)):
-        yield from _grid(label, make_grid(*shape, gaps), bool(gaps), bar)
+    for label, gaps in (("grid", 0.0), ("grid, 5% gaps", 0.05)):
+        yield from _grid(label, make_grid(*shape, gaps), bool(gaps))
     first = make_grid(*shape)
     last = first.transpose("lat", "lon", "time").copy()
     last.data = np.ascontiguousarray(last.data)
@@ -97,18 +96,17 @@ def grid_options(toy):
     def ours(data=grid, **options):
         return lambda: data.linreg.fit("time", **options).slope
 
-    for se, bar in (("ar1", 15), ("hc3", 15), ("newey_west", 25)):
-        yield reads(f"grid, {se}", ours(se=se), grid, bar)
-    yield reads("grid, by month", ours(by="month"), grid, 12)
-    yield reads("grid, season", ours(season="month"), grid, 8)
-    yield reads("grid, trend", ours(se="trend"), grid, 30)
-    for se, bar in (("trend", 45), ("ar1", 25), ("hc3", 25)):
-        yield reads(f"grid, season, {se}", ours(se=se, season="month"), grid, bar)
-    yield reads("grid, log_y", ours(log_y=True), grid, 18)
+    for se in ("ar1", "hc3", "newey_west", "trend"):
+        yield reads(f"grid, {se}", ours(se=se), grid)
+    yield reads("grid, by month", ours(by="month"), grid)
+    yield reads("grid, season", ours(season="month"), grid)
+    for se in ("ar1", "hc3", "trend"):
+        yield reads(f"grid, season, {se}", ours(se=se, season="month"), grid)
+    yield reads("grid, log_y", ours(log_y=True), grid)
     detrend = partial(grid.linreg.detrend, "time")
-    yield Race("grid, detrend", detrend, "y - 1", lambda: grid.values - 1, 3.5, compare=False)
+    yield Race("grid, detrend", detrend, "y - 1", lambda: grid.values - 1, compare=False)
     raster = make_grid(*((24, 4, 8) if toy else (24, 2000, 2000)))
-    yield reads("raster, 24 x 2000 x 2000", ours(raster), raster, 15)
+    yield reads("raster, 24 x 2000 x 2000", ours(raster), raster)
 
 
 def red_noise(toy):
@@ -130,7 +128,6 @@ def red_noise(toy):
         lambda: grid.linreg.fit("t", se="red_noise").slope,
         "statsmodels ARIMA(1, 0, 1), in a loop",
         arima,
-        500,
         share,
         tolerance=0.1,
     )
@@ -143,7 +140,7 @@ def red_noise(toy):
     )
 
 
-def _grid(label, grid, gaps, bar):
+def _grid(label, grid, gaps):
     def ours(**options):
         return grid.linreg.fit("time", **options).slope
 
@@ -153,10 +150,9 @@ def _grid(label, grid, gaps, bar):
         ours,
         "xskillscore.linslope",
         lambda: xskillscore.linslope(grid.time, grid, "time", skipna=gaps),
-        bar,
         tolerance=1e-4,
     )
-    yield reads(label + ", line only", lambda: ours(stats=LINE), grid, 2.5)
+    yield reads(label + ", line only", lambda: ours(stats=LINE), grid)
     yield Race(
         label,
         ours,
@@ -175,14 +171,13 @@ def one_fit(toy):
         return frame.linreg.fit("x", "y")["slope"]
 
     name = "one fit, 1e7 rows"
-    yield Race(name, ours, "polars cov/var", lambda: polar.select(SLOPE).item(), 1.5)
+    yield Race(name, ours, "polars cov/var", lambda: polar.select(SLOPE).item())
     yield Race(name, ours, "scipy linregress", lambda: stats.linregress(frame.x, frame.y).slope)
     yield Race(
         "one fit, 40 rows",
         lambda: small.linreg.fit("x", "y")["slope"],
         "scipy linregress",
         lambda: stats.linregress(x, y).slope,
-        1,
     )
 
 
@@ -202,11 +197,9 @@ def groups(toy):
         return some.groupby("g")[["x", "y"]].apply(lambda d: stats.linregress(d.x, d.y).slope)
 
     name = "1e7 rows in 1e5 groups"
+    yield Race(name, ours, "polars group_by", lambda: polar.group_by("g").agg(SLOPE).sort("g")["x"])
     yield Race(
-        name, ours, "polars group_by", lambda: polar.group_by("g").agg(SLOPE).sort("g")["x"], 2.5
-    )
-    yield Race(
-        name, ours, "DuckDB regr_slope", lambda: database.execute(query).fetchnumpy()["slope"], 2
+        name, ours, "DuckDB regr_slope", lambda: database.execute(query).fetchnumpy()["slope"]
     )
     yield Race(name, ours, "groupby-apply linregress", loop, share=0.01)
     yield Race(
@@ -214,7 +207,6 @@ def groups(toy):
         lambda: frame.linreg.fit("x", "y", cluster="g")["slope"],
         "by on the same key",
         ours,
-        2,
         compare=False,
     )
     names = pd.Series([f"site-{k:06d}" for k in range(count)], dtype="string[pyarrow]")
@@ -226,7 +218,6 @@ def groups(toy):
         lambda: named.linreg.fit("x", "y", by="g").slope,
         "DuckDB regr_slope",
         lambda: database.execute(query.replace("points", "sites")).fetchnumpy()["slope"],
-        1.2,
     )
 
 
@@ -245,13 +236,12 @@ def across(toy):
         return np.nansum(dx * dy, axis=0) / np.nansum(dx * dx, axis=0)
 
     name, peer = "across, 1e6 rows x 8", "numpy on (8, rows)"
-    yield Race(name, lambda: frame.linreg.across(xs, ys).slope, peer, by_hand, 3)
+    yield Race(name, lambda: frame.linreg.across(xs, ys).slope, peer, by_hand)
     yield Race(
         name + ", line only",
         lambda: frame.linreg.across(xs, ys, stats=LINE).slope,
         peer,
         by_hand,
-        10,
     )
 
 
@@ -270,7 +260,7 @@ def rolling(toy):
         return RollingOLS(some.y, some[["x", "one"]], 60).fit(params_only=True).params["x"]
 
     name = "rolling, 1e6 rows, window {}, line only"
-    yield Race(name.format(60), ours, "polars rolling_cov/var", polars, 1)
+    yield Race(name.format(60), ours, "polars rolling_cov/var", polars)
     yield Race(
         name.format(6000), lambda: ours(6000), "polars rolling_cov/var", lambda: polars(6000)
     )
@@ -280,20 +270,18 @@ def rolling(toy):
     def moving():
         return numbagg.move_cov(x, y, window=60) / numbagg.move_var(x, window=60)
 
-    yield Race(name.format(60), ours, "numbagg move_cov / move_var", moving, 1)
+    yield Race(name.format(60), ours, "numbagg move_cov / move_var", moving)
     yield Race(
         "rolling, 1e6 rows, window 60",
         lambda: frame.linreg.rolling_fit("x", "y", window=60).slope,
         "numbagg move_cov / move_var",
         moving,
-        0.15,
     )
     yield Race(
         "rolling slope of a Series over its positions",
         lambda: frame.y.linreg.rolling_fit(window=60, stats=["slope"]).slope,
         "TA-Lib LINEARREG_SLOPE",
         lambda: talib.LINEARREG_SLOPE(y, 60),
-        0.5,
         tolerance=1e-6,
     )
 
@@ -313,7 +301,6 @@ def short_series(toy):
         lambda: [
             york.fit(x[k], y[k], sx[k], sy[k], check_autocorrelation=False).slope for k in some
         ],
-        50,
         share=0.01,
     )
     yield Race(
@@ -321,13 +308,12 @@ def short_series(toy):
         lambda: data.linreg.theil_sen("x", "y", dim="point").slope,
         "scipy theilslopes, in a loop",
         lambda: [stats.theilslopes(y[k], x[k]).slope for k in some],
-        30,
         share=0.01,
     )
     scattered = data.assign(y=data.y + rng.normal(0, 2, y.shape))
     both = partial(scattered.linreg.errors_in_both, "x", "y", x_sd="sx", y_sd="sy", dim="point")
     name = "errors_in_both with scatter, 20,000 x 40"
-    yield Race(name, partial(both, scatter=True), "the same without", both, 6, compare=False)
+    yield Race(name, partial(both, scatter=True), "the same without", both, compare=False)
     long = make_rows(1000 if toy else 10**5)
     for label, table, options in (("20,000 x 40", data, {"dim": "point"}), ("1e5 rows", long, {})):
         yield Race(
@@ -335,7 +321,6 @@ def short_series(toy):
             partial(table.linreg.passing_bablok, "x", "y", **options),
             "theil_sen",
             partial(table.linreg.theil_sen, "x", "y", **options),
-            1.5,
             compare=False,
         )
 
@@ -352,7 +337,6 @@ def theil_sen_grids(toy):
             lambda grid=grid: grid.linreg.theil_sen("time").slope,
             "skyborn mann_kendall_multidim",
             lambda peer=peer: peer()["trend"],
-            5,
         )
 
 

@@ -11,10 +11,14 @@ HEAD = """\
 
 <!-- Written by tables.py. -->
 
-A result holds the statistics marked "default". `stats="all"` adds those marked "yes", and
-`stats=[...]` picks any, in order. Least squares is `fit` and `rolling_fit`; `across` follows its
-`method`. A unit is given in those of y and x; for a time, x's is `per`. Counts are integers, except
-in a Series. [Methods](methods.md) has the formulas.
+This table lists every name that the option `stats` takes. There is a column for each method. A
+result holds the statistics that are marked "default". `stats="all"` adds those marked "yes", and a
+list such as `stats=["slope", "n"]` picks any of them, in that order. The column "needs" names the
+option without which a fit does not have that statistic.
+
+The verbs `fit` and `rolling_fit` are least squares, and `across` follows its `method`. Units are
+given in terms of the units of y and x. If x is a time, its unit is the one that `per` names. Counts
+are integers, except in a Series, which holds only floats. [Methods](methods.md) has the formulas.
 
 """
 

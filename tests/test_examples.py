@@ -43,6 +43,7 @@ def run_examples(text, name):
 def test_docstrings(name, request):
     if "plot" in name:
         request.getfixturevalue("plt")
+    assert "See Also" in VERBS[name].__doc__
     outcome, _ = run_examples(inspect.getdoc(VERBS[name]), name)
     assert outcome.attempted and not outcome.failed
 

@@ -51,19 +51,28 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         by: Argument = None,
         weights: Argument = None,
     ) -> Column | Many:
-        """The line's values at this object's x. Unknown groups give NaN, and `log_y` is undone.
+        """Give the line's value at each x in this object.
+
+        Each point is matched to the line of its own group or grid cell, and gets NaN if there is
+        none. A line with `log_y` answers in the units of y, and not of its logarithm.
 
         Parameters
         ----------
         {line}
         {interval}
         weights : name, labelled object, array or number, optional
-            The new points' weights, for a prediction interval. By default the recorded name.
+            The new points' weights, for a prediction interval. By default they are found by the
+            name that the line remembers.
 
         Returns
         -------
         Series, DataFrame, DataArray or Dataset
             Fitted values labelled like the data; with an interval, `fitted`, `low` and `high`.
+
+        See Also
+        --------
+        at : The values at an x that you give, with no table needed.
+        predict_x : The x that belongs to a y.
 
         Examples
         --------
@@ -84,7 +93,7 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
     def residuals(
         self, line: FittedLine, *, x: Argument = None, y: Argument = None, by: Argument = None
     ) -> Column | Many:
-        """Observed minus fitted, in y's own units.
+        """Give each observed y less the line's value there, in the units of y.
 
         Parameters
         ----------
@@ -94,6 +103,11 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         -------
         Series, DataFrame, DataArray or Dataset
             The residuals, labelled like y.
+
+        See Also
+        --------
+        points : The same, beside x, y and the fitted values.
+        detrend : Fit a line and subtract it in one step.
 
         Examples
         --------
@@ -114,7 +128,9 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         weights: Argument = None,
         **errors: Unpack[Errors],
     ) -> Many:
-        """A table of the points, with what the line makes of each. Incomplete rows stay.
+        """Make a table of the points, with the fitted value and the residual of each.
+
+        Rows with a missing value stay in the table.
 
         Parameters
         ----------
@@ -127,6 +143,10 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         DataFrame or Dataset
             `x`, `y`, `weight` if any, `fitted` and `residual`. For errors in both, also
             `x_adjusted`, `y_adjusted`, and `x_shift` and `y_shift` (adjusted minus observed).
+
+        See Also
+        --------
+        residuals : The residuals alone, labelled like y.
 
         Examples
         --------
@@ -152,15 +172,17 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         by: Argument = None,
         weights: Argument = None,
     ) -> Column | Many:
-        """The x at which each y lies on its line: a concentration, or the date of a crossing.
+        """Find the x at which the line reaches each y.
+
+        This reads a concentration off a calibration line, or dates the crossing of a threshold.
 
         Parameters
         ----------
         line : Series, DataFrame or Dataset
             The result of a verb that fits, fresh or from a file.
         interval : {"confidence", "prediction"}, optional
-            Add Fieller's limits, taking y as exact, or as the mean of `readings` new readings.
-            Limits that do not exist are ±inf, or NaT.
+            Add limits. "confidence" takes y as exact, and "prediction" takes it as the mean of
+            `readings` new readings. If the slope is not significant, the limits are ±inf, or NaT.
         level : float, default 0.95
             The confidence level of those limits.
         readings : int, default 1
@@ -172,6 +194,15 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         -------
         Series, DataFrame, DataArray or Dataset
             x, labelled like the data; with an interval, `x`, `x_se`, `low` and `high`.
+
+        See Also
+        --------
+        predict : The y that belongs to an x.
+
+        Notes
+        -----
+        The limits are Fieller's: they bound the x at which the line's band holds y. They are not
+        symmetric about x.
 
         Examples
         --------
@@ -199,8 +230,8 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
     ) -> Axes:
         """Draw the points, their error bars, and each line with its confidence band.
 
-        One line is titled with its slope and limits. Up to twelve get a colour and a legend entry
-        each. More are drawn alike.
+        A single line gets a title with its slope and limits. Up to twelve lines each get a colour
+        and an entry in the legend. If there are more, all are drawn in one colour.
 
         Parameters
         ----------
@@ -218,6 +249,11 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         Returns
         -------
         matplotlib Axes
+
+        See Also
+        --------
+        plot_map : A map of the slopes of a grid.
+        summary : The numbers of a line, as a report.
 
         Examples
         --------

@@ -31,7 +31,7 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
         *,
         weights: float | None = None,
     ) -> Column | Many | float:
-        """Every fit's value at one x, or at each of a list of them.
+        """Give the value of every line at one x, or at each of a list of them.
 
         Parameters
         ----------
@@ -47,6 +47,10 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
             One value for each fit. A list of x adds columns or a dimension, or, for a single
             pandas fit, gives a row for each. An interval gives `fitted`, `low` and `high`.
 
+        See Also
+        --------
+        predict : The values at the x of a table or a grid.
+
         Examples
         --------
         >>> df = pd.DataFrame({"g": list("aaabbb"), "x": [0, 1, 2] * 2, "y": [1, 2, 3, 9, 7, 5]})
@@ -61,15 +65,19 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
     def compare_slopes(self) -> OneLine | Many:
         """Test whether this line's groups, or the rows of `across`, share one slope.
 
-        This is the F test of an analysis of covariance, which assumes equal scatter. Fits with no
-        line are left out. So, with a warning, are those with two points or no scatter, unless the
-        line holds `x_var`.
+        This is the F test of an analysis of covariance. It assumes independent points, and the same
+        scatter in every group. Fits that have no slope are left out. Fits with only two points, or
+        with no scatter, are left out with a warning, unless the statistic `x_var` was asked for.
 
         Returns
         -------
         Series, DataFrame or Dataset
             `f_value`, `p_value`, `dof_between`, `dof`, `common_slope`, `common_slope_se` and
             `fits`: for each cell or y, if there are several.
+
+        See Also
+        --------
+        slope_difference : Compare two lines, with any kind of standard error.
 
         Examples
         --------
@@ -81,7 +89,10 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
         return self._run(verbs.asking.compare_slopes)
 
     def slope_difference(self, other: FittedLine) -> OneLine | Many:
-        """This line's slope minus another's, by Welch's test. Their data must be independent.
+        """Subtract another line's slope from this one's, and test the difference.
+
+        This is Welch's t test, so the two lines must come from independent data. For two series
+        that vary together, fit their difference instead.
 
         Parameters
         ----------
@@ -95,6 +106,10 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
             `slope`, `slope_se`, `p_value`, `slope_low`, `slope_high` and `status`. `summary`,
             `plot_map` and `fdr` take it.
 
+        See Also
+        --------
+        compare_slopes : Test many groups at once.
+
         Examples
         --------
         >>> y = pd.Series([1, 2, 4, 4, 5, 5, 4, 5, 7, 9, 10, 10])
@@ -107,13 +122,17 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
     def summary(self) -> str:
         """Report what this line holds, what its errors assume, and any sign that they fail.
 
-        Many fits are shortened to their ends and their range.
+        Of many fits, it shows the first and last few, and the range of each statistic.
 
         Returns
         -------
         str
             Text, which a notebook shows as HTML. For a fit with ``stats="all"`` it includes the
             reverse fit, the moments and the analysis of variance.
+
+        See Also
+        --------
+        plot : A picture of the points and the line.
 
         Examples
         --------
@@ -150,7 +169,7 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
         figsize: tuple[float, float] | None = None,
         **style: object,
     ) -> Axes | np.ndarray:
-        """Map this line's slopes on a diverging scale, and stipple the significant cells.
+        """Map this line's slopes on a diverging scale, and put a dot on each significant cell.
 
         It draws grids, sections and stations. Cells with no fit are grey, and cells that have a
         slope but no p-value get a cross. On a fine grid, the marks sample every few of the cells
@@ -159,7 +178,7 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
         Parameters
         ----------
         alpha : float or None, default 0.05
-            The significance level. None draws no stipples.
+            The significance level. None draws no dots.
         fdr : bool, default False
             Adjust the p-values for the false discovery rate first, within each panel.
         ax : matplotlib Axes, or one for each panel, optional
@@ -170,24 +189,32 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
             The end of the scale. By default the 99th percentile of the absolute slope. With
             `vmin` as well, the scale may be lopsided, and zero still has the middle colour.
         cmap : str or Colormap, default "RdBu_r"
+            The colours.
         col, row : name, optional
             Dimensions to lay out as panels, which share one scale.
         col_wrap : int, optional
             The most panels of `col` in one row.
         transform : cartopy CRS, optional
-            What the coordinates are. By default the grid mapping, or longitudes and latitudes.
+            The coordinate system of the grid. By default this is read from its grid mapping, or
+            its longitudes and latitudes are used.
         projection : cartopy Projection, optional
-            That of the new figure. By default, plain axes in the grid's own coordinates.
+            The map projection of the new figure. By default, it has plain axes in the grid's own
+            coordinates.
         levels : int or list of numbers, optional
-            Colour in steps: about this many edges, or these edges.
+            Colour in steps. Give the edges of the steps, or about how many edges you want.
         figsize : (float, float), optional
             The width and height of the new figure, in inches.
         **style
-            For matplotlib's `pcolormesh`, or for `scatter` with stations.
+            Other keywords, for matplotlib's `pcolormesh`, or for `scatter` with stations.
 
         Returns
         -------
         matplotlib Axes, or an array of them with `col` or `row`
+
+        See Also
+        --------
+        plot : The points and the line of a few cells.
+        pdlinreg.fdr : The adjusted p-values themselves.
 
         Examples
         --------

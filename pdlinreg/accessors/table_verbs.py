@@ -38,33 +38,43 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
     def fit(
         self, x: Argument = None, y: Argument = None, **options: Unpack[FitOptions]
     ) -> OneLine | Many:
-        """Fit straight lines by least squares. Each fit drops its own missing pairs.
+        """Fit straight lines by least squares.
+
+        Each fit leaves out its own missing points. A fit that cannot be made gives NaN, and its
+        status says why.
 
         Parameters
         ----------
         {x}
         {y}
-        {weights}
-        {log_y}
-        se : {"classic", "hc3", "newey_west", "ar1", "red_noise", "trend"}, default "classic"
-            How standard errors are made. "hc3" allows for unequal scatter, and those after it for
-            autocorrelation. For a trend over 20 or more times, use "trend". Use "red_noise" if x
-            is not the time, if the series is shorter, or if it may be a random walk.
-        lags : int, optional
-            For "newey_west". By default ⌊4(n/100)^(2/9)⌋.
-        {time}
-        {season}
-        cluster : name, list of names, labelled object or Grouper, optional
-            Which points belong together, such as the repeated measures of one subject. The standard
-            errors then allow for any correlation within a cluster. It is given like `by`, and
-            cannot go with `se`. Pass the same key as `season` to give each cluster its own level.
-        {null_slope}
-        {groups}
-        {points}
-        {alternative}
-        {limits}
+        {common}
 
         {returns}
+
+        {rare}
+
+        See Also
+        --------
+        theil_sen : A line that outliers do little harm to.
+        errors_in_both : A line through points whose x is uncertain too.
+        summary : A readable report of the result.
+
+        Notes
+        -----
+        The line is y = intercept + slope * (x - origin). It minimises the weighted sum of squared
+        residuals. Sums are taken about the data's own center, so no digits are lost when x or y
+        lies far from zero. The manual's page "Methods" has the formulas, and says which `se` to
+        use.
+
+        References
+        ----------
+        MacKinnon and White (1985), Journal of Econometrics 29, 305-325, for "hc3".
+
+        Newey and West (1987), Econometrica 55, 703-708, for "newey_west".
+
+        Santer et al. (2008), International Journal of Climatology 28, 1703-1722, for "ar1".
+
+        Bell and McCaffrey (2002), Survey Methodology 28, 169-181, for `cluster`.
 
         Examples
         --------
@@ -93,34 +103,39 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
     def errors_in_both(
         self, x: Argument = None, y: Argument = None, **options: Unpack[ErrorsInBothOptions]
     ) -> OneLine | Many:
-        """Fit straight lines through points with known errors in x and in y.
+        """Fit straight lines through points whose x and y both have known uncertainties.
+
+        Least squares takes x to be exact, and gives too shallow a slope when it is not. This fit is
+        also known as York or Williamson regression.
 
         Parameters
         ----------
         {x}
         {y}
-        {errors}
-        se : {"williamson", "york", "york1966"}, default "williamson"
-            The convention for standard errors.
-        scatter : bool, default False
-            Also fit a scatter of true y about the line, beyond the stated errors, and report it
-            as `scatter_sd`. Use it when `mswd` is well over 1.
-        scaled : bool, default False
-            Multiply the errors by √mswd and test with Student's t. With errors that are single
-            numbers, this is Deming regression.
-        start : float, optional
-            A slope to go downhill from. Without it, the answer is the global minimum.
-        max_iter : int, default 100
-            The most updates of the slope.
-        tol : float, default 1e-12
-            Stop when successive lines differ by fewer radians, with x and y scaled alike.
-        {null_slope}
-        {groups}
-        {points}
-        {alternative}
-        {limits}
+        {common}
 
         {returns}
+
+        {rare}
+
+        See Also
+        --------
+        passing_bablok : For two ways of measuring one thing, with unknown uncertainties.
+        points : Where on the line each point most likely lies.
+
+        Notes
+        -----
+        The line minimises chi2, the sum of the squared residuals, each over its variance. `mswd` is
+        chi2 / (n - 2), and is near 1 if the stated uncertainties explain the scatter. If it is much
+        larger, the slope is biased unless you pass ``scatter=True``.
+
+        References
+        ----------
+        Williamson (1968), Canadian Journal of Physics 46, 1845-1847.
+
+        York et al. (2004), American Journal of Physics 72, 367-375.
+
+        Tremaine et al. (2002), Astrophysical Journal 574, 740-753, for `scatter`.
 
         Examples
         --------
@@ -147,24 +162,36 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
     def theil_sen(
         self, x: Argument = None, y: Argument = None, **options: Unpack[TheilSenOptions]
     ) -> OneLine | Many:
-        """Take the median of pairwise slopes, and test for a trend by Mann-Kendall.
+        """Fit straight lines that resist outliers, and test for a trend by ranks.
+
+        The slope is the median of the slopes between all pairs of points. `p_value` is that of the
+        Mann-Kendall test, which asks whether y tends to move one way as x grows.
 
         Parameters
         ----------
         {x}
         {y}
-        {log_y}
-        se : {"classic", "red_noise", "trend"}, default "classic"
-            "trend" and "red_noise" allow for autocorrelation as they do in `fit`, in the test and
-            in the limits. For a trend over 20 or more times, use "trend".
-        {time}
-        {season}
-        {groups}
-        {points}
-        {alternative}
-        {limits}
+        {common}
 
         {returns}
+
+        {rare}
+
+        See Also
+        --------
+        fit : Least squares, which also gives standard errors and confidence bands.
+
+        Notes
+        -----
+        The intercept is the median of y - slope * x. Nothing is sampled, and a long series takes
+        O(n log n) time. With `season`, only points of one season are paired, which makes this the
+        seasonal Kendall test.
+
+        References
+        ----------
+        Sen (1968), Journal of the American Statistical Association 63, 1379-1389.
+
+        Hirsch, Slack and Smith (1982), Water Resources Research 18, 107-121, for `season`.
 
         Examples
         --------
@@ -192,18 +219,33 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
     ) -> OneLine | Many:
         """Compare two ways of measuring one thing, by Passing-Bablok regression.
 
-        Both x and y may have errors, of unknown size, and outliers do little harm. The methods
-        agree if the limits hold a slope of 1 and an intercept of 0. There is no p-value.
+        Both x and y may have measurement errors of unknown size, and outliers do little harm. There
+        is no p-value: look at whether the limits hold a slope of 1 and an intercept of 0.
 
         Parameters
         ----------
         {x}
         {y}
-        {groups}
-        {points}
-        {limits}
+        {common}
 
         {returns}
+
+        {rare}
+
+        See Also
+        --------
+        errors_in_both : Deming regression, for a known ratio of the uncertainties.
+        summary : Says whether the limits hold 1 and 0.
+
+        Notes
+        -----
+        The slope is a median of the slopes between pairs of points, shifted so that swapping x and
+        y gives the same line. With very few points the limits are infinite.
+
+        References
+        ----------
+        Passing and Bablok (1983), Journal of Clinical Chemistry and Clinical Biochemistry 21,
+        709-720.
 
         Examples
         --------
@@ -223,28 +265,40 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         method: str = "least_squares",
         **options: Unpack[AcrossOptions],
     ) -> Many:
-        """Fit a line to each row of paired columns, or each element of paired variables.
+        """Fit a line to each row of a wide table, whose columns are the points.
+
+        On a Dataset, the variables are the points, and each of their elements gets a line.
 
         Parameters
         ----------
-        x_cols, y_cols : lists of names, optional
-            They pair up in order. With no x, it is read from the labels of `y_cols`, which then
-            defaults to the series of columns whose labels hold a number or a time.
+        x_cols : list of names, optional
+            The columns that hold x. They pair up with `y_cols` in order. By default x is read from
+            the labels of `y_cols`, so that "pop_2010" stands for 2010.
+        y_cols : list of names, optional
+            The columns that hold y. By default these are the columns whose labels differ only in a
+            number or a time.
         x_values : list of numbers or dates, optional
-            One x for each column, in place of `x_cols`.
+            One x for each column, the same in every row, in place of `x_cols`.
         method : {"least_squares", "errors_in_both", "theil_sen", "passing_bablok"}, optional
-            By default least squares. Each brings the options of its verb. Weights,
-            errors, `time` and `season` may be lists,
-            which pair up with the columns. Rows that `where` leaves out get the status
-            ``excluded``; a `where` shaped like the y columns drops single cells.
-        {points}
-        {alternative}
-        {limits}
+            How to fit; by default, least squares. Only that method's options may be passed.
+        {common}
 
         Returns
         -------
         DataFrame or Dataset
             The statistics, labelled like the rows or elements.
+
+        {rare}
+
+        See Also
+        --------
+        fit : For a long table, with one point in each row.
+
+        Notes
+        -----
+        Weights, uncertainties, `time` and `season` may be lists, which pair up with the columns. A
+        row that `where` leaves out gets the status ``excluded``. A `where` that is shaped like the
+        y columns leaves out single cells.
 
         Examples
         --------
@@ -266,32 +320,38 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         center: bool = False,
         **options: Unpack[RollingOptions],
     ) -> Many:
-        """Fit by least squares in a moving or expanding window, at a cost that ignores its length.
+        """Fit a least-squares line in a moving or expanding window.
+
+        A long window takes no more time than a short one.
 
         Parameters
         ----------
         {x}
         {y}
         window : int, duration or "expanding"
-            A number of rows, or a duration such as "30D" over `time`, which must then be sorted
-            within each group. The edges are pandas'. `min_points` defaults to a number of rows,
-            and otherwise to 2.
+            A number of rows, or a duration such as "30D". A duration needs times that are sorted
+            within each group. A window holds the same rows as in pandas' `rolling`. By default a
+            window of rows must be full, and any other window needs two points; see `min_points`.
         center : bool, default False
-            Label each window by its middle, not its end.
-        {weights}
-        {log_y}
-        {time}
-        {null_slope}
-        {groups}
-        {points}
-        {alternative}
-        {limits}
+            Put each window's result at its middle row, and not at its last.
+        {common}
 
         Returns
         -------
         DataFrame or Dataset
-            The statistics, aligned to the input. With several y, a DataFrame's columns have the
-            two levels y and statistic.
+            The statistics, with the index of the input. With several y, a DataFrame's columns have
+            two levels: y, and then the statistic.
+
+        {rare}
+
+        See Also
+        --------
+        fit : One line for all of the points.
+
+        Notes
+        -----
+        Nothing is subtracted as the window moves, so a value that has left it, however large,
+        leaves no rounding behind. The standard errors assume independent points.
 
         Examples
         --------
@@ -311,23 +371,27 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
     ) -> Column | Many:
         """Subtract the least-squares line from y.
 
+        With `where`, the chosen points set the line, and all points are detrended. With `season`,
+        the trend is taken out and the seasonal cycle stays in.
+
         Parameters
         ----------
         {x}
         {y}
         keep_mean : bool, default False
-            Add back the line's value at the mean of x, so that only the trend goes.
-        {weights}
-        {log_y}
-        {time}
-        {season}
-        {groups}
-        {points}
+            Add back the line's value at the mean of x, so that y keeps its mean.
+        {common}
 
         Returns
         -------
         Series, DataFrame, DataArray or Dataset
-            Like y, with its name, dimension order and attributes. float32 stays float32.
+            An object like y, with its name, dimension order and attributes. float32 stays float32.
+
+        {rare}
+
+        See Also
+        --------
+        residuals : Subtract a line that has been fitted already.
 
         Examples
         --------

@@ -13,9 +13,9 @@ class Batch(NamedTuple):
     Group g is the points ``bounds[g]:bounds[g + 1]``. The series are all the groups of the first
     fit, then those of the next. There are `size` of them, and each output has a value for each.
 
-    The arrays are "x", "y", and whatever else the call gave. x is "x" plus "tail", if that is there.
-    A point is missing if its x or its y is NaN. Nothing has been filtered, so a series may hold
-    infinite values, or too few points, or none.
+    The arrays are "x", "y", and whatever else the call gave. x is "x" plus "tail", if that is
+    there. A point is missing if its x or its y is NaN. Nothing has been filtered, so a series may
+    hold infinite values, or too few points, or none.
     """
 
     arrays: dict[str, np.ndarray]

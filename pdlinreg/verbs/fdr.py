@@ -37,6 +37,14 @@ def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
     same as `p`
         The adjusted p-values, labelled like `p`.
 
+    See Also
+    --------
+    scipy.stats.false_discovery_control : The same for plain arrays with no NaN.
+
+    References
+    ----------
+    Benjamini and Hochberg (1995), Journal of the Royal Statistical Society B 57, 289-300.
+
     Examples
     --------
     >>> pdlinreg.fdr(pd.Series([0.01, 0.04, np.nan, 0.03], index=list("abcd"))).to_dict()

@@ -11,7 +11,9 @@ NEEDED = {"errors_in_both": {"x_sd": 1, "y_sd": 1}, "rolling_fit": {"window": 3}
 
 
 @pytest.mark.parametrize("data", [ROWS, ROWS.y, ROWS.to_xarray(), ROWS.y.to_xarray()], ids=type)
-@pytest.mark.parametrize("name", ["fit", "theil_sen", "errors_in_both", "rolling_fit", "detrend"])
+@pytest.mark.parametrize(
+    "name", ["fit", "theil_sen", "errors_in_both", "passing_bablok", "rolling_fit", "detrend"]
+)
 def test_the_defaults_that_are_shown_are_the_defaults(data, name):
     verb = getattr(data.linreg, name)
     parameters = inspect.signature(verb).parameters
@@ -24,3 +26,10 @@ def test_the_defaults_that_are_shown_are_the_defaults(data, name):
 def test_help():
     text = pydoc.render_doc(ROWS.linreg.fit)
     assert "level=0.95" in text and "se='classic'" in text and "**options" not in text
+
+
+def test_the_common_options_come_first():
+    options = list(inspect.signature(ROWS.linreg.fit).parameters)
+    assert options[:5] == ["x", "y", "by", "dim", "per"] and options[-1] == "progress"
+    common, rare = ROWS.linreg.fit.__doc__.split("Other Parameters")
+    assert "\nweights :" in common and "\nzero_weights :" in rare
