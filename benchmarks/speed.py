@@ -12,8 +12,9 @@ def main(toy, names=tuple(workloads.ALL)):
     header("workload", "ours, ms", "on one thread", "peak MB", "peer", "peer, ms", "ratio")
     for name in names:
         for race in workloads.ALL[name](toy):
-            ours, theirs = np.ravel(race.ours()), np.ravel(race.peer())
+            ours, theirs = race.ours(), race.peer()
             if race.compare:
+                ours, theirs = np.ravel(ours), np.ravel(theirs)
                 assert theirs.size == round(ours.size * race.share), race.name
                 scale = race.tolerance * np.nanmax(np.abs(theirs))
                 np.testing.assert_allclose(ours[: theirs.size], theirs, 0, scale, err_msg=race.name)

@@ -33,6 +33,8 @@ OPTIONS = [
 )
 def test_to_the_bit(verb, more, options):
     arguments = {"x": "x", "y": "y"} | more | options
+    if "x_unit" in options:
+        arguments["time"] = "t"
     plain = getattr(ROWS.linreg, verb)(**arguments)
     with mock.patch("pdlinreg.engine.collector.MANY_FITS", 0):
         compiled = getattr(ROWS.linreg, verb)(**arguments)

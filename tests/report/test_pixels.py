@@ -125,7 +125,7 @@ def check_pixels(slopes, look_up, projection):
         on_map = np.hypot(back[:, 0] - x, back[:, 1] - y) < 1e-3 * np.ptp(ax.get_xlim())
         return np.where(on_map, lon, np.nan), lat
 
-    pixels = np.floor(ax.bbox.p0 + np.random.default_rng(1).random((40000, 2)) * ax.bbox.size) + 0.5
+    pixels = np.floor(ax.bbox.p0 + np.random.default_rng(1).random((80000, 2)) * ax.bbox.size) + 0.5
     # A small region needs more than its share of the sample.
     on_grid = ~np.isnan(look_up(*np.nan_to_num(on_globe(pixels))))
     pixels = np.vstack([pixels[:3000], pixels[on_grid][-1000:]])

@@ -27,7 +27,7 @@ def test_every_unit_parses(verb, units):
         for variable in [*line.values(), *data.linreg.points(line).values()]:
             assert not unit(variable.attrs.get("units", "1")).is_unknown()
         per_day = unit(line.slope.units).convert(line.slope.item(), unit(units) / unit("day"))
-        if verb != "errors_in_both":  # whose x_sd is in units of `per`
+        if verb in ("fit", "theil_sen"):  # the others weigh x against y in the unit of `per`
             # UDUNITS' year is the tropical one, 0.002% shorter than ours.
             assert_allclose(per_day, getattr(data.linreg, verb)().slope, rtol=3e-5)
 

@@ -42,6 +42,8 @@ both = pytest.mark.parametrize("data", [ROWS, ROWS.to_xarray()], ids=["pandas", 
     ],
 )
 def test_shared_options(data, verb, options, error, message):
+    if verb == "passing_bablok" and "alternative" in options:
+        message = "passing_bablok does not support alternative"
     with pytest.raises(error, match=message):
         getattr(data.linreg, verb)(**{"x": "age", "y": "mass"} | VERBS[verb] | options)
 

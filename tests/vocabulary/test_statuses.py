@@ -83,14 +83,16 @@ def test_errors_in_both_needs_three_points(layout):
 @every_verb
 def test_constant_x(layout, verb):
     line = run(layout, [0.1] * 3, [1, 2, 6], verb)
-    check(line, status="constant_x", slope=nan, intercept=3, p_value=nan)
+    check(line, status="constant_x", slope=nan, intercept=3)
+    assert verb == "passing_bablok" or np.isnan(line["p_value"])
 
 
 @every_layout
 @every_verb
 def test_constant_y(layout, verb):
     line = run(layout, [0, 1, 3], [0.1] * 3, verb)
-    check(line, rel=0, status="constant_y", slope=0, intercept=0.1, p_value=nan)
+    check(line, rel=0, status="constant_y", slope=0, intercept=0.1)
+    assert verb == "passing_bablok" or np.isnan(line["p_value"])
     if verb == "fit":
         check(line, rel=0, slope_se=0, intercept_se=0, r=nan, r2=nan)
     elif verb == "errors_in_both":
