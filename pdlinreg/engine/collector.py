@@ -10,11 +10,13 @@ import numpy as np
 
 from ..kernels import threads
 from ..methods.catalogue import inference_of
+from ..methods.distributions import p_value
 from ..methods.estimate import Estimate
 from ..methods.from_summaries import LeastSquares
 from ..methods.ruler import Ruler
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.status import Status
 from .jobs import fits_at_once
 
 MANY_FITS = 2**17  # that pay for compiling `kernels.usual`
@@ -113,23 +115,49 @@ class Collector:
 
         # The kernel writes straight into the result, if the block is one stretch of that.
         is_direct = isinstance(rows, slice) and self.arrays["status"][rows, fits].flags.c_contiguous
-        size, options, ruler = table.shape[1], self.options, self.ruler
+        size = table.shape[1]
         found = {"is_odd": np.empty(size, bool)}
         for name in usual.NAMES:
             if name in self.arrays and is_direct:
                 found[name] = self.arrays[name][rows, fits].reshape(-1)
             elif name in self.arrays or (name == "slope_t" and "p_value" in self.arrays):
                 found[name] = np.empty(size, dtype_of(name))
-        usual.derive(
-            table,
-            (float(ruler.origin[0]), float(ruler.origin[1])),
-            float(ruler.stretch),
-            options.null_slope / float(ruler.stretch),
-            float(max(options.min_points or 0, 3)),
-            found["is_odd"],
-            *(found.get(name, _UNWANTED[dtype_of(name)]) for name in usual.NAMES),
-        )
+        usual.derive(table, self.settings(), found["is_odd"], in_order(found))
         if not is_direct:
             for name in found.keys() & self.arrays.keys():
                 self.arrays[name][rows, fits] = found[name].reshape(-1, fits.stop - fits.start)
         return found
+
+    def settings(self) -> tuple[float, ...]:
+        """The options, as `kernels.usual` takes them."""
+        options, (head, tail), stretch = self.options, self.ruler.origin, self.ruler.stretch
+        fewest = max(options.min_points or 0, 3)
+        return tuple(map(float, (head, tail, stretch, options.null_slope / stretch, fewest)))
+
+    def all_usual(self) -> bool:
+        """Whether `kernels.usual` has every statistic that is wanted, or what it follows from."""
+        from ..kernels import usual
+
+        return self.is_usual and self.arrays.keys() <= {*usual.NAMES, "p_value", "status"}
+
+    def outputs(self, rows: slice) -> dict[str, np.ndarray]:
+        """A lone fit's rows of the result, for a kernel to fill. `complete` must follow."""
+        found = {name: array[rows, 0] for name, array in self.arrays.items()}
+        for name in {"slope_t", "n"} - found.keys() if "p_value" in found else ():
+            found[name] = np.empty(rows.stop - rows.start, dtype_of(name))
+        return found
+
+    def complete(self, outputs: dict[str, np.ndarray], sound: slice) -> None:
+        """Add what the kernel leaves out, to a stretch of its outputs in which all fits are
+        sound."""
+        outputs["status"][sound] = Status.ok
+        if "p_value" in outputs:
+            t, dof = outputs["slope_t"][sound], outputs["n"][sound] - 2.0
+            outputs["p_value"][sound] = p_value(t, dof, self.options.alternative)
+
+
+def in_order(arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, ...]:
+    """Outputs as `kernels.usual` takes them."""
+    from ..kernels import usual
+
+    return tuple([arrays.get(name, _UNWANTED[dtype_of(name)]) for name in usual.NAMES])

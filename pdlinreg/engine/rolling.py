@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -12,11 +13,14 @@ import numpy as np
 
 from ..kernels import threads
 from ..kernels.rows import FIELDS
+from .collector import Collector, in_order
 from .jobs import fits_at_once
 from .problem import Box, Reader, as_series, boxes
 from .summaries import empty
 
 FEW_WINDOWS = 2**14  # for these, merging alone is quick enough, and far quicker to compile
+STEP = 2040  # windows whose table stays in the cache; a power of two would crowd its sets
+DIRECT_TASK = 2**16  # windows
 
 
 class Window(NamedTuple):
@@ -27,14 +31,9 @@ class Window(NamedTuple):
     center: bool = False
 
 
-def sweep(
-    reader: Reader,
-    window: Window,
-    deliver: Callable[[np.ndarray, slice | np.ndarray, slice], None],
-    errors: bool,
-) -> None:
-    """Call `deliver` with each table of summaries, and the rows and fits that it holds."""
-    from ..kernels.windows import mend, summarise
+def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> None:
+    """Fit every window, and hand it to `results`."""
+    from ..kernels.windows import finish, mend, summarise
 
     codes, ticks = reader.codes, None
     if window.ticks is not None:
@@ -52,15 +51,8 @@ def sweep(
     # A task builds its first window from nothing, so it should cover several windows' worth.
     most = fits_at_once(total * reader.fits)
     height = min(max(most, 4 * longest), max(total, 1))
-    tasks = [
-        (start, fits)
-        for fits in boxes(reader.fit_shape, max(most // height, 1))
-        for start in range(0, total, height)
-    ]
 
-    def work(task: tuple[int, Box]) -> None:
-        start, fits = task
-        stop = min(start + height, total)
+    def by_table(start: int, stop: int, fits: Box) -> None:
         first, begin, end = edges(start, stop)
         slab = reader.read(reader.stretch(order, first, first + int(end[-1])), fits)
         stored, data = min(longest, int(begin[-1])) + 1, tuple(as_series(slab))
@@ -71,12 +63,39 @@ def sweep(
             summarise(data, begin, end, errors, np.empty(8 * stored), redo, table)
         if redo.any():
             mend(data, begin, end, redo, empty(stored), table)
-        deliver(table, slice(start, stop) if order is None else order[start:stop], fits.flat)
+        results.finish(table, slice(start, stop) if order is None else order[start:stop], fits.flat)
 
-    threads.run(work, tasks, progress=reader.problem.options.progress)
+    def directly(start: int, stop: int, fits: Box) -> None:
+        """The kernel writes the result itself, and stretches with odd windows go by a table."""
+        first, begin, end = edges(start, stop)
+        data = tuple(
+            as_series(reader.read(reader.stretch(None, first, first + int(end[-1])), fits))
+        )
+        scratch = np.empty(8 * (longest + 1)), np.empty((1, STEP), bool), np.empty((FIELDS, STEP))
+        outputs, settings = results.outputs(slice(start, stop)), results.settings()
+        out = *scratch, np.empty(STEP, bool), in_order(outputs)
+        done, size = 0, STEP
+        while done < len(end):
+            odd = finish(data, begin, end, errors, settings, done, *out)
+            results.complete(outputs, slice(done, odd))
+            size = min(4 * size, height) if odd == done > 0 else STEP  # more are likely to follow
+            done = min(odd + size, len(end))
+            if odd < done:
+                by_table(start + odd, start + done, fits)
+
+    work, cuts = by_table, [*range(0, total, height), total]
+    if reader.fits == 1 and order is None and 4 * longest <= STEP < total and results.all_usual():
+        # The first windows are cut short, so they get a small task of their own.
+        work, cuts = directly, [0, *range(STEP, total, DIRECT_TASK), total]
+    tasks = [
+        (start, stop, fits)
+        for fits in boxes(reader.fit_shape, max(most // height, 1))
+        for start, stop in itertools.pairwise(cuts)
+    ]
+    threads.run(lambda task: work(*task), tasks, progress=reader.problem.options.progress)
     if codes is not None and total < reader.points:
         homeless = np.flatnonzero(codes < 0)
-        deliver(empty(homeless.size * reader.fits), homeless, slice(0, reader.fits))
+        results.finish(empty(homeless.size * reader.fits), homeless, slice(0, reader.fits))
 
 
 # For a range of windows: the first point of all, and each one's begin and end, counted from there.

@@ -30,7 +30,7 @@ def solve(
     results = Collector(names, shape, options, problem.ruler)
     errors = not LINE_ONLY.issuperset(names)
     if window is not None:
-        rolling.sweep(reader, window, results.finish, errors)
+        rolling.sweep(reader, window, results, errors)
     elif merging:
         summaries.sweep(reader, results.finish, errors)
     else:

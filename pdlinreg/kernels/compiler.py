@@ -71,7 +71,13 @@ def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]
             reads = len(args) - writes
             kinds: list[object] = []
             args = (*_admit(args[:reads], kinds), *args[reads:])
-            key = (*kinds, *[a is None or (a.dtype, a.ndim) for a in args[reads:]])
+            key = (
+                *kinds,
+                *[
+                    (a.dtype, a.ndim) if isinstance(a, np.ndarray) else a is None
+                    for a in args[reads:]
+                ],
+            )
             if key not in compiled:
                 with _lock:
                     if key not in compiled:

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from .compiler import kernel
+from .compiler import kernel, routine
 from .rows import POINTS, SLOPE, SMALLEST, SQUARES, SXX, WEIGHT, X_HEAD, X_REST, Y_HEAD, Y_REST
 
 # The outputs of `derive`, in order.
@@ -21,33 +21,36 @@ NAMES = (
 TILE = 512  # fits whose summaries stay in the first-level cache while each output has its turn
 
 
-@kernel(writes=13)
+Outputs = tuple[np.ndarray, ...]  # one for each of the names, which is empty if it is not wanted
+
+
+@kernel(writes=2)
 def derive(
-    table: np.ndarray,
-    origin: tuple[float, float],
-    stretch: float,
-    null_slope: float,
-    fewest: float,
-    is_odd: np.ndarray,
-    slope: np.ndarray,
-    intercept: np.ndarray,
-    x_mean: np.ndarray,
-    y_mean: np.ndarray,
-    x_mean_tail: np.ndarray,
-    count: np.ndarray,
-    resid_sd: np.ndarray,
-    slope_se: np.ndarray,
-    intercept_se: np.ndarray,
-    r: np.ndarray,
-    r2: np.ndarray,
-    slope_t: np.ndarray,
+    table: np.ndarray, settings: tuple[float, ...], is_odd: np.ndarray, out: Outputs
 ) -> None:
-    """Fill each output that is not empty, for fits with an intercept. Mark those that are odd."""
+    """Fill the outputs, for fits with an intercept. Mark the fits that are odd."""
+    derive_from(table, settings, 0, is_odd, out)
+
+
+@routine
+def derive_from(
+    table: np.ndarray, settings: tuple[float, ...], offset: int, is_odd: np.ndarray, out: Outputs
+) -> None:
+    """The same for as many fits as `is_odd` has, which start at this offset in the outputs."""
+    head, tail, stretch, null_slope, fewest = settings
+    slope, intercept, x_mean, y_mean = (
+        out[0][offset:],
+        out[1][offset:],
+        out[2][offset:],
+        out[3][offset:],
+    )
+    x_mean_tail, count, resid_sd = out[4][offset:], out[5][offset:], out[6][offset:]
+    slope_se, intercept_se, r = out[7][offset:], out[8][offset:], out[9][offset:]
+    r2, slope_t = out[10][offset:], out[11][offset:]
     n, weight, sxx, b, e = table[POINTS], table[WEIGHT], table[SXX], table[SLOPE], table[SQUARES]
     x_head, x_rest, y_head, y_rest = table[X_HEAD], table[X_REST], table[Y_HEAD], table[Y_REST]
-    head, tail = origin
-    for first in range(0, n.size, TILE):
-        start, stop = np.uint64(first), np.uint64(min(first + TILE, n.size))
+    for first in range(0, is_odd.size, TILE):
+        start, stop = np.uint64(first), np.uint64(min(first + TILE, is_odd.size))
         for i in range(start, stop):
             has_size = (sxx[i] > SMALLEST) & (e[i] > SMALLEST)
             is_odd[i] = not ((n[i] >= fewest) & has_size & (sxx[i] < np.inf) & (e[i] < np.inf))

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from . import Operand, Operands
-from .compiler import helper, kernel
+from .compiler import helper, kernel, routine
 from .machine import Scratch, stack_space
 from .summary import EMPTY, Summary, load, merge, store
 from .sums import NO_SUMS, TRIAL_SLOPE, Sums, Trial, add_in_order, at, close, counts, join, through
 from .tiles import LANES, SPACE, SUMS, TRIAL, D, copy_out, get4, put_summary
+from .usual import Outputs, derive_from
 
 Edges = tuple[np.ndarray, np.ndarray]  # each window's begin and end
 Output = tuple[np.ndarray, np.ndarray, int]  # marks or suffixes, the table, and its number of fits
@@ -125,8 +126,8 @@ def _run_from(edges: Edges, k0: int) -> tuple[int, int]:
     return k0, k1
 
 
-@kernel(writes=3)
-def summarise(
+@routine
+def _summarise(
     data: Operands,
     begin: np.ndarray,
     end: np.ndarray,
@@ -144,7 +145,7 @@ def summarise(
     A run is summed about the last point of its first window, which all of its windows hold. `redo`
     arrives clear. Where that point is a gap, or sums have cancelled, it gets a mark for `mend`.
     """
-    fits, space, w = table.shape[1] // begin.size, stack_space(SPACE), data[3]
+    fits, space, w = len(redo), stack_space(SPACE), data[3]
     edges, out = (begin, end), (redo, table, fits)
     for i in range(fits):
         k0 = tile = int(np.int64(0))  # a literal would cost a second build of the helpers
@@ -171,6 +172,52 @@ def summarise(
                 if stop == tile + LANES or stop == begin.size:
                     _close_tile(space, stop - tile, tile, errors, w, i, out)
                     tile = stop
+
+
+@kernel(writes=3)
+def summarise(
+    data: Operands,
+    begin: np.ndarray,
+    end: np.ndarray,
+    errors: bool,
+    suffixes: np.ndarray,
+    redo: np.ndarray,
+    table: np.ndarray,
+) -> None:
+    _summarise(data, begin, end, errors, suffixes, redo, table)
+
+
+@kernel(writes=5)
+def finish(
+    data: Operands,
+    begin: np.ndarray,
+    end: np.ndarray,
+    errors: bool,
+    settings: tuple[float, ...],
+    start: int,
+    suffixes: np.ndarray,
+    redo: np.ndarray,
+    table: np.ndarray,
+    is_odd: np.ndarray,
+    out: Outputs,
+) -> int:
+    """Take one fit's windows, from `start` on, all the way to their statistics.
+
+    It works in steps of as many windows as `is_odd` has, so that their table stays in the cache.
+    It stops at the first step that holds an odd window or a mark, and returns where that begins.
+    """
+    for first in range(start, begin.size, is_odd.size):
+        stop = min(first + is_odd.size, begin.size)
+        for k in range(is_odd.size):
+            redo[0, k] = False
+        _summarise(data, begin[first:stop], end[first:stop], errors, suffixes, redo, table)
+        derive_from(table, settings, first, is_odd[: stop - first], out)
+        trouble = False
+        for k in range(stop - first):
+            trouble |= is_odd[np.uint64(k)] | redo[0, np.uint64(k)]
+        if trouble:
+            return first
+    return begin.size
 
 
 @kernel(writes=2)
