@@ -71,7 +71,9 @@ def _runs_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
 def _lanes_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
     from ..kernels.lanes import BLOCK
 
-    limit = slab_limit(reader) if reader.codes is None else GATHERED_SLAB
+    limit = slab_limit(reader)
+    if reader.codes is not None:
+        limit = max(limit, GATHERED_SLAB)
     most_fits = fits_at_once(reader.fits * groups) * reader.problem.results // groups
     rows_per_group = min(max(points // groups, 1), COPIED_ROWS)
     width = min(max(most_fits, NARROWEST), reader.fits, limit // rows_per_group)

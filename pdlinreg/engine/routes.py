@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from .problem import Reader, memory_order
+from .problem import Box, Reader, memory_order
 
 FEWEST_LANES = 16  # fits; with fewer, a vector of them would be mostly empty
 LEAST_GROUP = 2**14  # values that pay for gathering a group's rows, and for a task of their own
@@ -33,10 +33,15 @@ def route_of(reader: Reader) -> Route:
 
 def slab_limit(reader: Reader) -> int:
     is_large = reader.fits * reader.points > COPY_SLAB
-    return VIEW_SLAB if is_large and _in_place(reader) else COPY_SLAB
+    return VIEW_SLAB if is_large and in_place(reader) else COPY_SLAB
 
 
-def _in_place(reader: Reader) -> bool:
+def is_worth_a_view(rows: np.ndarray, fits: Box) -> bool:
+    """Whether to read a group's rows where they lie. x is then read for all rows between them."""
+    return bool(np.ptp(rows) * FEWEST_LANES <= rows.size * fits.size)
+
+
+def in_place(reader: Reader) -> bool:
     """Whether slabs are views of the input, so that their size costs no memory."""
     operands, k = reader.operands, reader.problem.point_axes
     if "where" in operands or reader.problem.options.log_y:

@@ -14,7 +14,7 @@ from ..methods.ruler import Ruler
 from ..vocabulary.options import Options
 from .jobs import Job, Strip, groups_block, jobs_for
 from .problem import Box, Problem, Reader, Slab, as_lanes, as_series, boxes
-from .routes import COPY_SLAB, Route, route_of
+from .routes import COPY_SLAB, Route, in_place, is_worth_a_view, route_of
 
 ENOUGH_JOBS = 8  # to keep the threads busy; with fewer, their points are shared out as well
 ENOUGH_TASKS = 32  # into about so many shares
@@ -121,14 +121,19 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
     """
     route = route_of(reader)
     jobs = jobs_for(route, reader)
+    is_in_place = route is Route.LANES and reader.problem.point_axes == 1 and in_place(reader)
     progress, pools = reader.problem.options.progress, reader.problem.pools
 
     def summarise(points: Box | np.ndarray, fits: Box, strip: Strip) -> np.ndarray:
+        if route is Route.LANES:
+            rows = np.arange(points.size, dtype=np.int64)
+            if is_in_place and not isinstance(points, Box) and is_worth_a_view(points, fits):
+                rows = points - points.min()
+                points = reader.stretch(None, int(points.min()), int(points.max()) + 1)
+            return _lanes(reader.read(points, fits), rows, strip.edges, errors)
         slab = reader.read(points, fits)
         if route is Route.RUNS:
             return _runs(slab)
-        if route is Route.LANES:
-            return _lanes(slab, strip.edges, errors)
         assert reader.codes is not None and isinstance(points, Box)
         return _groups(slab, reader.codes[points.flat], reader.problem.groups)
 
@@ -182,16 +187,16 @@ def _runs(slab: Slab) -> np.ndarray:
     return parts
 
 
-def _lanes(slab: Slab, edges: np.ndarray | None, errors: bool) -> np.ndarray:
-    """With `edges`, the slab's rows are those of several groups in turn."""
+def _lanes(slab: Slab, rows: np.ndarray, edges: np.ndarray | None, errors: bool) -> np.ndarray:
+    """Of these rows of the slab. With `edges`, they are those of several groups in turn."""
     from ..kernels import lanes
 
     if edges is None:
-        parts = _parts(slab.points, lanes.BLOCK, slab.fits)
-        edges = np.minimum(np.arange(len(parts) + 1, dtype=np.int64) * lanes.BLOCK, slab.points)
+        parts = _parts(len(rows), lanes.BLOCK, slab.fits)
+        edges = np.minimum(np.arange(len(parts) + 1, dtype=np.int64) * lanes.BLOCK, len(rows))
     else:
         parts = np.empty((1, FIELDS, (len(edges) - 1) * slab.fits))
-    lanes.summarise(*as_lanes(slab), edges, slab.fits, errors, parts)
+    lanes.summarise(*as_lanes(slab), rows, edges, slab.fits, errors, parts)
     return parts
 
 

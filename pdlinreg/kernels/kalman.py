@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from .compiler import fused, helper, routine
-from .machine import Scratch, add_and_fade, stack_space
+from .machine import Scratch, add_and_fade, add_eight, copy_eight, stack_space
 from .whole import DX, JOINED, SEASON, TIME, E, W
 
 MODELS = 8
@@ -100,13 +100,12 @@ def _advance(
 
 @helper
 def _leave_trail(space: Scratch, decays: Scratch, place: int, trail: np.ndarray, i: int) -> None:
-    k = np.uint64(i)
-    for m in range(M):
-        trail[k, _T_PHI + m] = decays[place + m]
-    for m in range(M):
-        trail[k, _T_GAIN + m], trail[k, _T_INVERSE + m] = space[_GAIN + m], space[_INVERSE + m]
-    for m in range(3 * M):
-        trail[k, _T_NEW + m] = space[_NEW + m]
+    first = i * TRAIL
+    copy_eight(decays, place, trail, first + _T_PHI)
+    copy_eight(space, _GAIN, trail, first + _T_GAIN)
+    copy_eight(space, _INVERSE, trail, first + _T_INVERSE)
+    for c in range(3):
+        copy_eight(space, _NEW + c * M, trail, first + _T_NEW + c * M)
 
 
 @fused
@@ -151,11 +150,10 @@ def _season_products(
         mine = (season + 1) * width
         for other in range(seasons):
             add_and_fade(work, other * M, mine + other * M, space, _PULL, _FADE)
-        for m in range(M):
-            work[np.uint64(mine + season * M + m)] += space[_ROW + 3 * M + m]
-            work[np.uint64(season * M + m)] += space[_ROW + 4 * M + m]
-        for m in range(3 * M):
-            work[np.uint64(mine + seasons * M + m)] += space[_ROW + m]
+        add_eight(space, _ROW + 3 * M, work, mine + season * M)
+        add_eight(space, _ROW + 4 * M, work, season * M)
+        for c in range(3):
+            add_eight(space, _ROW + c * M, work, mine + (seasons + c) * M)
     for season in range(1, seasons):
         top, mine = (season + 2) * (season + 3) // 2, (season + 1) * width
         for m in range(M):

@@ -36,22 +36,24 @@ BLOCK = 512  # the most points in one summary, which bounds its rounding
 AHEAD = 8  # rows that are fetched before their turn
 UNROLL = 4  # points per visit to a lane's sums; loading and storing them is the bottleneck
 
-Block = tuple[int, int, int, int]  # the first fit, the number of lanes, the first and the end row
+# The first fit, the number of lanes, and the block's start and stop in a list of rows.
+Block = tuple[int, int, int, int, np.ndarray]
 
 
 @helper
 def _lay_trials(data: Operands, block: Block, space: Scratch) -> bool:
     """Lay each lane's trial line through its first point that counts; True if in the first row."""
-    (x, tail, y, w), (first, lanes, start, stop) = data, block
+    (x, tail, y, w), (first, lanes, start, stop, rows) = data, block
     for j in range(lanes):
         space[j] = -1.0
     p = start
     while p < stop:
         unset: Any = 0
+        q = rows[p]
         for j in range(lanes):
             i = first + j
-            found = counts(at(x, p, i), at(y, p, i), at(w, p, i))
-            row = np.float64(p) if found & (space[j] < 0.0) else space[j]
+            found = counts(at(x, q, i), at(y, q, i), at(w, q, i))
+            row = np.float64(q) if found & (space[j] < 0.0) else space[j]
             space[j] = row
             unset += row < 0.0
         if unset == 0:
@@ -64,25 +66,34 @@ def _lay_trials(data: Operands, block: Block, space: Scratch) -> bool:
 
 
 @helper
-def _fetch(y: Operand, first: int, lanes: int, row: int) -> None:
+def _fetch(y: Operand, first: int, lanes: int, rows: np.ndarray, r: int) -> None:
     """Rows lie too far apart for the processor to see which comes next."""
     for step in range(UNROLL):
+        row = rows[min(r + AHEAD + step, rows.size - 1)]
         for j in range(0, lanes, 16):
-            fetch(y, row + AHEAD + step, first + j)
+            fetch(y, row, first + j)
+
+
+@helper
+def _next_rows(rows: np.ndarray, r: int, stop: int) -> tuple[int, int, int, int]:
+    """`UNROLL` of them. Past the end, the last is read again, and counts as a gap."""
+    last = stop - 1
+    return rows[r], rows[min(r + 1, last)], rows[min(r + 2, last)], rows[min(r + 3, last)]
 
 
 @helper
 def _sum(data: Operands, block: Block, space: Scratch) -> None:
-    (x, tail, y, w), (first, lanes, start, stop) = data, block
+    (x, tail, y, w), (first, lanes, start, stop, rows) = data, block
     for j in range(lanes):
         put8(space, SUMS + j, NO_SUMS)
     for r in range(start, stop, UNROLL):
-        _fetch(y, first, lanes, r)
+        _fetch(y, first, lanes, rows, r)
+        four = _next_rows(rows, r, stop)
         for j in range(lanes):
             trial, sums, i = get4(space, TRIAL + j), get8(space, SUMS + j), first + j
             for step in range(UNROLL):
-                live = r + step < stop  # past the end, a row is read again as a gap
-                p = r + step if live else r
+                live = r + step < stop
+                p = four[step]
                 xi, yi, wi = at(x, p, i) + (-0.0 if live else np.nan), at(y, p, i), at(w, p, i)
                 sums = add_in_order(counts(xi, yi, wi), sums, trial, xi, at(tail, p, i), yi, wi)
             put8(space, SUMS + j, sums)
@@ -94,24 +105,25 @@ def _sum_without_gaps(data: Operands, block: Block, space: Scratch) -> bool:
 
     With one x and one weight to a row, the lanes differ only in their three sums that hold y.
     """
-    (x, tail, y, w), (first, lanes, start, stop) = data, block
+    (x, tail, y, w), (first, lanes, start, stop, rows) = data, block
     x0, tail0, _, _ = trial = get4(space, TRIAL)
     common = NO_SUMS
     for p in range(start, stop):
-        xi, wi = at(x, p, 0), at(w, p, 0)
-        common = add_in_order(counts(xi, 0.0, wi), common, trial, xi, at(tail, p, 0), 0.0, wi)
+        xi, wi = at(x, rows[p], 0), at(w, rows[p], 0)
+        common = add_in_order(counts(xi, 0.0, wi), common, trial, xi, at(tail, rows[p], 0), 0.0, wi)
     if common[COUNT] < stop - start:
         return False
     for j in range(lanes):
         put8(space, SUMS + j, common[:SUM_Y] + (0.0, common[SUM_XX], 0.0, 0.0))
     for r in range(start, stop, UNROLL):
-        _fetch(y, first, lanes, r)
+        _fetch(y, first, lanes, rows, r)
+        four = _next_rows(rows, r, stop)
         for j in range(lanes):
             trial = x0, tail0, space[TRIAL + TRIAL_Y * D + j], 0.0
             sums, i = get8(space, SUMS + j), first + j
             for step in range(UNROLL):
                 live = r + step < stop
-                p = r + step if live else r
+                p = four[step]
                 xi, yi, wi = at(x, p, i), at(y, p, i), at(w, p, i)
                 sums = add_in_order(live, sums, trial, xi, at(tail, p, i), yi, wi)
             space[SUMS + SUM_Y * D + j] = sums[SUM_Y]
@@ -143,12 +155,13 @@ def summarise(
     tail: Operand,
     y: Operand,
     w: Operand,
+    rows: np.ndarray,
     edges: np.ndarray,
     fits: int,
     errors: bool,
     parts: np.ndarray,
 ) -> None:
-    """Summarise each column of the operands, in blocks of the rows ``edges[k]:edges[k + 1]``.
+    """Summarise each column of the operands, in the blocks ``rows[edges[k]:edges[k + 1]]``.
 
     The blocks fill the first table in `parts` side by side, and then the next.
     """
@@ -157,7 +170,7 @@ def summarise(
     for first in range(0, fits, LANES):
         lanes = LANES if first + LANES < fits else fits - first
         for k in range(edges.size - 1):
-            block = first, lanes, edges[k], edges[k + 1]
+            block = first, lanes, edges[k], edges[k + 1], rows
             summed = False
             if _lay_trials(data, block, space) and hopeful:
                 summed = hopeful = _sum_without_gaps(data, block, space)

@@ -53,19 +53,45 @@ def word_at(context: Any, array: Any, offset: Any) -> Any:
     return types.uint64(array, types.int64), build
 
 
+# These three work on eight floats at once, as numba leaves so short a loop unvectorised. Offsets
+# into an array are flat.
+
+
+def _eight_at(context: Any, builder: Any, kind: Any, memory: Any, offset: Any) -> Any:
+    if isinstance(kind, types.Array):
+        memory = context.make_array(kind)(context, builder, memory).data
+    eight = ir.VectorType(ir.DoubleType(), 8).as_pointer()
+    return builder.bitcast(builder.gep(memory, [offset]), eight)
+
+
+def _transfer(adds: bool) -> Any:
+    def typed(context: Any, space: Any, source: Any, array: Any, target: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            values = builder.load(_eight_at(context, builder, space, args[0], args[1]), align=8)
+            to = _eight_at(context, builder, array, args[2], args[3])
+            if adds:
+                values = builder.fadd(builder.load(to, align=8), values)
+            builder.store(values, to, align=8)
+            return context.get_dummy_value()
+
+        return types.void(space, types.int64, array, types.int64), build
+
+    return intrinsic(typed)
+
+
+copy_eight = _transfer(adds=False)  # array[target] = space[source]
+add_eight = _transfer(adds=True)  # array[target] += space[source]
+
+
 @intrinsic
 def add_and_fade(
     context: Any, array: Any, source: Any, target: Any, space: Any, share: Any, fade: Any
 ) -> Any:
-    """Eight floats at once: ``array[target] += space[share] * array[source]``, and then
-    ``array[source] *= space[fade]``. numba leaves a loop so short unvectorised.
-    """
+    """``array[target] += space[share] * array[source]``, then ``array[source] *= space[fade]``."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, args[0]).data
-        eight = ir.VectorType(ir.DoubleType(), 8).as_pointer()
-        places = (data, args[1]), (data, args[2]), (args[3], args[4]), (args[3], args[5])
-        addresses = [builder.bitcast(builder.gep(base, [at]), eight) for base, at in places]
+        addresses = [_eight_at(context, builder, array, args[0], at) for at in args[1:3]]
+        addresses += [_eight_at(context, builder, space, args[3], at) for at in args[4:6]]
         sources, targets, shares, fades = (builder.load(at, align=8) for at in addresses)
         builder.store(builder.fadd(targets, builder.fmul(shares, sources)), addresses[1], align=8)
         builder.store(builder.fmul(sources, fades), addresses[0], align=8)
