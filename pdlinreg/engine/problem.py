@@ -180,8 +180,7 @@ class Reader:
     def __init__(self, problem: Problem, seeks_fill: bool = False) -> None:
         """With `seeks_fill`, `found_fill` says whether netCDF's default fill value was read."""
         self.problem, self.found_fill = problem, False
-        # Logarithms and times would hide it from `suspect`.
-        self.seeks_fill = seeks_fill or problem.options.log_y or "time" in problem.operands
+        self.seeks_fill = seeks_fill
         operands, k = problem.operands, problem.point_axes
         shape = tuple(
             0 if 0 in sizes else max(sizes)
@@ -247,10 +246,14 @@ class Reader:
             arrays["x"] = np.where(lost, np.nan, arrays["x"]) if lost.any() else arrays["x"]
         if tail is not None:
             arrays["tail"] = tail
-        if self.seeks_fill and any(map(holds_default_fill, arrays.values())):
+        y, may_be_fill = arrays["y"], self.seeks_fill
+        if self.problem.options.log_y:  # `suspect` sees neither y itself then, nor ever the time
+            y, is_huge = _logarithms(y, self.small)
+            may_be_fill |= is_huge
+        may_be_fill |= "time" in arrays and holds_default_fill(arrays["time"])
+        if may_be_fill and any(map(holds_default_fill, arrays.values())):
             self.found_fill |= _fill_counts(arrays)
-        if self.problem.options.log_y:
-            arrays["y"] = _logarithms(arrays["y"])
+        arrays["y"] = y
         check_points(arrays)
         return Slab(arrays, points.size, fits.size, self.small)
 
@@ -296,11 +299,19 @@ def _fill_counts(arrays: dict[str, np.ndarray]) -> bool:
     return any(((array == DEFAULT_FILL) & used).any() for array in arrays.values())
 
 
-def _logarithms(y: np.ndarray) -> np.ndarray:
-    """ln y, with −inf, which flags the fit, for a y that is not positive."""
-    positive = np.maximum(y, 0.0, dtype=np.float64)
-    with np.errstate(all="ignore"):
-        return np.log(positive, out=positive)
+def _logarithms(y: np.ndarray, small: bool) -> tuple[np.ndarray, bool]:
+    """ln y, and whether y may hold the fill value. A y that is not positive gives −inf."""
+    if small or not y.size:
+        with np.errstate(all="ignore"):
+            return np.log(np.maximum(y, 0.0), dtype=np.float64), True
+    if y.shape[0] > 1 and (y.shape[1] == 1 or abs(y.strides[0]) < abs(y.strides[1])):
+        out, is_huge = _logarithms(y.T, small)
+        return out.T, is_huge
+    # numpy's own is vectorised only on processors that have AVX-512.
+    from ..kernels.elementary import logarithms
+
+    out = np.empty(y.shape)
+    return out, logarithms(strided(y, y.shape[1]), out) > 0
 
 
 def strided(array: np.ndarray, columns: int) -> tuple[np.ndarray, int]:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .compiler import fused, helper
+from .compiler import fused, helper, kernel
+from .sums import at
 
 _LN2_HEAD = 0.6931471803691238  # its last 21 bits are 0, so multiples of it are exact
 _LN2_TAIL = 1.9082149292705877e-10
@@ -57,3 +58,14 @@ def exp(x: float) -> float:
     )
     scale = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
     return (1.0 + (r + q * (even + r * odd))) * scale
+
+
+@kernel(writes=1)
+def logarithms(values: tuple[np.ndarray, int], out: np.ndarray) -> int:
+    """Returns how many of the values are as large as netCDF's fill value, or nearly."""
+    huge = 0
+    for i in range(out.shape[0]):
+        for j in range(out.shape[1]):
+            out[i, np.uint64(j)] = log(at(values, i, j))
+            huge += at(values, i, j) > 1e36
+    return huge

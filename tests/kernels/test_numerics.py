@@ -8,9 +8,10 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
-from pdlinreg.kernels import pairwise
+from pdlinreg.engine.problem import strided
+from pdlinreg.kernels import elementary, pairwise
 from pdlinreg.methods.distributions import critical_value, p_value
 
 
@@ -67,3 +68,13 @@ def test_theil_sen_is_the_same_before_it_is_compiled(points, level):
             lines.append([fit("x", "y", stats="all", level=level, season=s) for s in (None, "s")])
     for one, two in zip(*lines, strict=True):
         xr.testing.assert_identical(one, two)
+
+
+def test_logarithms(rng):
+    values = np.r_[np.exp(rng.uniform(-744, 709, 5000)), rng.uniform(0.5, 2, 5000)]
+    values = np.r_[values, 1, 0, -1, np.inf, np.nan][None]
+    found = np.empty(values.shape)
+    assert elementary.logarithms(strided(values, values.size), found) == (values > 1e36).sum()
+    exact = np.log(values[0, :-5].astype(np.longdouble))
+    assert (abs(found[0, :-5] - exact) <= np.spacing(abs(found[0, :-5]))).all()
+    assert_array_equal(found[0, -5:], [0, -np.inf, -np.inf, np.inf, np.nan])
