@@ -283,9 +283,8 @@ def fit(
     points: Points,
     bounds: np.ndarray,
     lines: np.ndarray,
-    by_season: bool,
     t: np.ndarray,
-    seasons: np.ndarray,
+    seasons: np.ndarray | None,
     edges: np.ndarray,
     all_blocks: np.ndarray,
     models: np.ndarray,
@@ -293,8 +292,8 @@ def fit(
 ) -> None:
     """Fill `out`, which arrives as NaN, for each series. Its points are in order of time.
 
-    With `by_season` the levels are found here, and the line may be any. Without, it must pass
-    through the means. Where the blocks' means lie on a line, the variances are 0.
+    With room for `seasons` their levels are found here, and the line may be any. Without, it must
+    pass through the means. Where the blocks' means lie on a line, the variances are 0.
     """
     for s in range(out.size):
         found = out[s]
@@ -313,7 +312,7 @@ def fit(
             weight += block["weight"]
 
         levels, dof = 1, blocks.size - 2.0
-        if by_season:
+        if seasons is not None:
             levels = center(t, n, seasons)
             dof -= _share_among_seasons(t, edges, blocks, seasons, levels)
             for k in range(blocks.size):
@@ -330,7 +329,7 @@ def fit(
             block = blocks[k]
             held, x = block["weight"], block["x"]
             block["residual"] = (block["residual"] - slope * x) / held
-            share = block["center_pull"] if by_season else held / weight
+            share = held / weight if seasons is None else block["center_pull"]
             block["slope_pull"] = x / sxx
             block["center_pull"] = share + lines[s]["lever"] * block["slope_pull"]
             between += (x / root) ** 2 / held  # the share of Sxx that lies between the blocks

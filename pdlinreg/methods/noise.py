@@ -33,8 +33,9 @@ def fit_slow_noise(batch: Batch, lines: np.ndarray, by_season: bool) -> np.ndarr
     from ..kernels import trend
 
     out = np.full(batch.size, np.nan, trend.OUTPUT)
-    scratch = *_room_for_a_series(batch), *trend.scratch()
-    trend.fit(batch.points(), batch.bounds, lines, by_season, *scratch, out)
+    room, seasons = _room_for_a_series(batch)
+    scratch = room, seasons if by_season else None, *trend.scratch()
+    trend.fit(batch.points(), batch.bounds, lines, *scratch, out)
     if (out["x_turns"] > 0).any():
         raise ValueError(
             'se="trend" is for an x that is the time, or runs one way with it, but this x both '
