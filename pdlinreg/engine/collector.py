@@ -148,8 +148,7 @@ class Collector:
         return found
 
     def complete(self, outputs: dict[str, np.ndarray], sound: slice) -> None:
-        """Add what the kernel leaves out, to a stretch of its outputs in which all fits are
-        sound."""
+        """Add what the kernel leaves out, to a stretch of sound fits in its outputs."""
         outputs["status"][sound] = Status.ok
         if "p_value" in outputs:
             t, dof = outputs["slope_t"][sound], outputs["n"][sound] - 2.0
