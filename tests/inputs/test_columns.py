@@ -149,6 +149,7 @@ def test_an_unrelated_text_column_never_stops_a_fit(wrap, other):
 
 @containers
 @pytest.mark.parametrize("dtype", ["m8[s]", object])
+@pytest.mark.filterwarnings("ignore:Converting non-nanosecond")  # older xarray's own
 def test_durations_are_not_left_out_in_silence(wrap, dtype):
     rows = pd.DataFrame({"y": [1, 3, 2], "wait": pd.to_timedelta([1, 2, 4], "h").astype(dtype)})
     with pytest.warns(InputWarning, match="left out 'wait'"):

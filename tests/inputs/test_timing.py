@@ -106,6 +106,7 @@ def test_times_at_the_end_of_their_bounds(calendar):
 
 
 @pytest.mark.parametrize("freq", ["YE", "2YE", "2QE", "5ME"])
+@pytest.mark.filterwarnings("ignore:Resampling with a PeriodIndex")  # pandas 2.2, as the oracle
 def test_bins_over_periods_are_those_of_pandas(freq):
     y = pd.Series(np.arange(60.0) ** 2, pd.period_range("2001-03", periods=60, freq="M"))
     line, groups = y.linreg.fit(by=pd.Grouper(freq=freq)), y.groupby(pd.Grouper(freq=freq))
