@@ -128,7 +128,7 @@ def check_pixels(slopes, look_up, projection):
     pixels = np.floor(ax.bbox.p0 + np.random.default_rng(1).random((80000, 2)) * ax.bbox.size) + 0.5
     # A small region needs more than its share of the sample.
     on_grid = ~np.isnan(look_up(*np.nan_to_num(on_globe(pixels))))
-    pixels = np.vstack([pixels[:3000], pixels[on_grid][-1000:]])
+    pixels = np.vstack([pixels[:3000], pixels[on_grid][-2000:]])
     # Only where the same value holds for two pixels around, as edges are rounded to pixels.
     found, usable = [], np.ones(len(pixels), bool)
     for shift in np.mgrid[-2:3, -2:3].reshape(2, -1).T:
