@@ -10,7 +10,7 @@ import numpy as np
 
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import STATISTICS
-from ..vocabulary.status import Status, classify, is_blank
+from ..vocabulary.status import NO_SLOPE, Status, classify, is_blank
 from . import distributions
 from .ruler import Ruler
 
@@ -109,15 +109,15 @@ class Estimate(ABC):
         if not self.options.intercept:
             return np.where(np.isnan(self.slope), np.nan, 0.0)
         value = self.center - self.slope * self.lever
-        return self.unless(value, Status.one_point, Status.constant_x, fill=self.center)
+        return self.unless(value, *NO_SLOPE, fill=self.center)
 
     @lazy
     def x_center(self) -> np.ndarray:
-        return self.unless(self.x_mean, Status.one_point, Status.constant_x)
+        return self.unless(self.x_mean, *NO_SLOPE)
 
     @lazy
     def y_center(self) -> np.ndarray:
-        return self.unless(self.center, Status.one_point, Status.constant_x)
+        return self.unless(self.center, *NO_SLOPE)
 
     @lazy
     def growth_rate(self) -> np.ndarray:

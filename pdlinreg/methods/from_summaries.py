@@ -7,7 +7,7 @@ import numpy as np
 from ..kernels import rows
 from ..kernels.rows import SMALLEST
 from ..vocabulary.options import Options
-from ..vocabulary.status import Status
+from ..vocabulary.status import NO_SLOPE, Status
 from .estimate import Parametric, lazy
 from .ruler import Ruler
 
@@ -99,13 +99,13 @@ class LeastSquares(Parametric):
     @lazy
     def slope(self) -> np.ndarray:
         if self.options.intercept:
-            return self.unless(self.b, Status.one_point, Status.constant_x)
+            return self.unless(self.b, *NO_SLOPE)
         return (self.sxy + self.weight_sum * self.lever * self.y_mean) / self.model_sxx
 
     @lazy
     def ss_residual(self) -> np.ndarray:
         if self.options.intercept:
-            return self.unless(self.e, Status.one_point, Status.constant_x)
+            return self.unless(self.e, *NO_SLOPE)
         head, tail = self.ruler.origin
         height = (self.y_head - self.b * (self.x_head - head)) + (
             self.y_rest - self.b * (self.x_rest - tail)

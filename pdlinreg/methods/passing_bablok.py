@@ -8,12 +8,10 @@ import numpy as np
 
 from ..kernels import threads
 from ..vocabulary.options import CommonOptions, Options
-from ..vocabulary.status import Status
+from ..vocabulary.status import NO_SLOPE, Status
 from .distributions import critical_value
 from .method import Doubt, Inference, Method
 from .whole_series import WholeSeries
-
-_NO_SLOPE = Status.one_point, Status.constant_x
 
 
 class PassingBablok(WholeSeries):
@@ -30,7 +28,7 @@ class PassingBablok(WholeSeries):
 
         self.n, self.intercept = found["n"], found["intercept"]
         self.x_head, self.x_rest, self.center = found["x_center"], np.zeros(()), found["y_center"]
-        self.slope = self.unless(found["slope"], *_NO_SLOPE)
+        self.slope = found["slope"]
         self.slope_low, self.slope_high = self._limit(found["low"]), self._limit(found["high"])
         ends = found["intercept_at_low"], found["intercept_at_high"]
         is_unbounded = np.isnan(ends).any(0)  # an infinite slope about the origin itself
@@ -38,7 +36,7 @@ class PassingBablok(WholeSeries):
         self.intercept_high = self._limit(np.where(is_unbounded, np.inf, np.maximum(*ends)))
 
     def _limit(self, value: np.ndarray) -> np.ndarray:
-        return self.unless(value, *_NO_SLOPE, Status.no_dof)
+        return self.unless(value, *NO_SLOPE, Status.no_dof)
 
     def troubles(self) -> dict[Status, np.ndarray]:
         return {

@@ -9,7 +9,7 @@ import numpy as np
 from ..kernels import threads
 from ..vocabulary.options import Options, TheilSenOptions
 from ..vocabulary.statistics import Statistic
-from ..vocabulary.status import Status
+from ..vocabulary.status import NO_SLOPE, Status
 from . import distributions
 from .batch import Batch
 from .distributions import critical_value
@@ -18,7 +18,6 @@ from .method import Doubt, Inference, Method
 from .noise import FEW_TIMES, fit_red_noise, fit_slow_noise
 from .whole_series import WholeSeries
 
-_NO_SLOPE = Status.one_point, Status.constant_x
 _LIMITS = {"slope_low", "slope_high", "growth_rate_low", "growth_rate_high"}
 
 
@@ -56,11 +55,11 @@ class TheilSen(WholeSeries):
 
     @lazy
     def slope(self) -> np.ndarray:
-        return self.unless(self.found["slope"], *_NO_SLOPE)
+        return self.unless(self.found["slope"], *NO_SLOPE)
 
     @lazy
     def s(self) -> np.ndarray:
-        return self.unless(self.found["s"], *_NO_SLOPE)
+        return self.unless(self.found["s"], *NO_SLOPE)
 
     @lazy
     def slope_low(self) -> np.ndarray:
@@ -77,7 +76,7 @@ class TheilSen(WholeSeries):
     def _limit(self, value: np.ndarray, side: int) -> np.ndarray:
         value = self.unless(value, Status.constant_y, fill=0.0)
         return self.one_sided(
-            self.unless(value, *_NO_SLOPE, Status.no_dof, Status.repeated_time), side
+            self.unless(value, *NO_SLOPE, Status.no_dof, Status.repeated_time), side
         )
 
     @lazy

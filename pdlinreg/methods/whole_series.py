@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..vocabulary.options import Options
-from ..vocabulary.status import Status
+from ..vocabulary.status import NO_SLOPE, Status
 from .batch import Batch
 from .estimate import Estimate
 from .from_summaries import LeastSquares
@@ -37,7 +37,7 @@ class WholeSeries(Estimate):
         if missing := [name for name in wanted if not hasattr(type(self), name)]:
             raise NotImplementedError(f"{type(self).__name__} does not provide {missing}")
         if "slope" in vars(self) and options.intercept:
-            self.slope = self.unless(self.slope, Status.one_point, Status.constant_x)
+            self.slope = self.unless(self.slope, *NO_SLOPE)
 
     @abstractmethod
     def fit(self) -> None: ...

@@ -25,6 +25,7 @@ class Status(IntEnum):
     repeated_time = 11
 
 
+NO_SLOPE = Status.one_point, Status.constant_x  # such a fit has a height, but no slope
 NAMES = [status.name for status in Status]
 STATUS = pd.CategoricalDtype(NAMES)
 
