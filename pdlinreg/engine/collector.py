@@ -49,11 +49,6 @@ class Collector:
         )
 
     def write(
-        self, estimate: Estimate, rows: slice | np.ndarray, fits: slice, fit_major: bool = False
-    ) -> None:
-        self._write(estimate, self.arrays, rows, fits, fit_major)
-
-    def _write(
         self,
         estimate: Estimate,
         names: Iterable[str],
@@ -93,12 +88,12 @@ class Collector:
         found = self._usual(table, rows, fits) if self.is_usual else {}
         odd = np.flatnonzero(found.pop("is_odd") if found else ~estimate.is_sound)
         if odd.size > MOST_APART * table.shape[1]:
-            self.write(estimate, rows, fits)
+            self.write(estimate, self.arrays, rows, fits)
             return
         estimate.status = np.zeros((), np.int8)
         if "slope_t" in found:
             vars(estimate)["slope_t"] = found["slope_t"]
-        self._write(estimate, self.arrays.keys() - found.keys(), rows, fits)
+        self.write(estimate, self.arrays.keys() - found.keys(), rows, fits)
         if odd.size:
             row, fit = np.divmod(odd, fits.stop - fits.start)
             places = rows.start + row if isinstance(rows, slice) else rows[row], fits.start + fit

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import threads
+from ..kernels import Operand, threads
 from ..kernels.rows import FIELDS
 from .collector import Collector, in_order
 from .jobs import fits_at_once
@@ -52,10 +52,17 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
     most = fits_at_once(total * reader.fits)
     height = min(max(most, 4 * longest), max(total, 1))
 
-    def by_table(start: int, stop: int, fits: Box) -> None:
+    def read(
+        start: int, stop: int, fits: Box
+    ) -> tuple[tuple[Operand, ...], np.ndarray, np.ndarray]:
+        """The points that these windows hold, and each one's begin and end among them."""
         first, begin, end = edges(start, stop)
         slab = reader.read(reader.stretch(order, first, first + int(end[-1])), fits)
-        stored, data = min(longest, int(begin[-1])) + 1, tuple(as_series(slab))
+        return tuple(as_series(slab)), begin, end
+
+    def by_table(start: int, stop: int, fits: Box) -> None:
+        data, begin, end = read(start, stop, fits)
+        stored = min(longest, int(begin[-1])) + 1
         table = np.empty((FIELDS, (stop - start) * fits.size))
         only_merges = reader.small and table.shape[1] <= FEW_WINDOWS
         redo = np.full((fits.size, stop - start), only_merges)
@@ -67,10 +74,7 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
 
     def directly(start: int, stop: int, fits: Box) -> None:
         """The kernel writes the result itself, and stretches with odd windows go by a table."""
-        first, begin, end = edges(start, stop)
-        data = tuple(
-            as_series(reader.read(reader.stretch(None, first, first + int(end[-1])), fits))
-        )
+        data, begin, end = read(start, stop, fits)
         scratch = np.empty(8 * (longest + 1)), np.empty((1, STEP), bool), np.empty((FIELDS, STEP))
         outputs, settings = results.outputs(slice(start, stop)), results.settings()
         out = *scratch, np.empty(STEP, bool), in_order(outputs)

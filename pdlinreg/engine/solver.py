@@ -59,7 +59,7 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
             reader.suspect(batch.summaries)
         with np.errstate(all="ignore"):
             estimate = estimator(batch, options, problem.ruler, names)
-        results.write(estimate, groups, fits, fit_major=True)
+        results.write(estimate, results.arrays, groups, fits, fit_major=True)
 
     series.sweep(reader, fit, estimator.points_at_once)
 
