@@ -226,7 +226,9 @@ def _check_outcome(labels: Sequence[Label], x: np.ndarray) -> None:
     An x that was read rightly nearly always rises in the order given, and years speak for
     themselves.
     """
-    patterns = [re.split("[#@]", parsed.pattern) for parsed in _parse_all(labels)]
+    patterns = [
+        re.split(f"[{NUMBER_MARK}{TIME_MARK}]", parsed.pattern) for parsed in _parse_all(labels)
+    ]
     starts = {pattern[0] for pattern in patterns}
     endings = {pattern[-1] for pattern in patterns}
     if len(starts) == len(endings) == 1 or are_years(x):
@@ -290,7 +292,9 @@ def _check_run(labels: Sequence[Label], x: np.ndarray, in_table_order: bool) -> 
     two_digit_years = padded and x.max() < 100 and np.diff(np.sort(x)).max(initial=0) > _CENTURY_GAP
     as_text = [str(label) for label in labels]
     sorted_as_text = as_text == sorted(as_text)
-    quarters = [4] if {parse_label(label).pattern for label in labels} == {"q#"} else []
+    quarters = (
+        [4] if {parse_label(label).pattern for label in labels} == {f"q{NUMBER_MARK}"} else []
+    )
     if two_digit_years or (doubts.wraps(x, quarters) and not sorted_as_text):
         raise ValueError(
             f"across cannot read x from {listing(labels)}: the count seems to start again, as "
