@@ -19,6 +19,9 @@ WIDE = pd.DataFrame({"2000": [1.0, 5], "2001": [3, 4], "2005": [9, 2], "2010": [
 GRID = ROWS.to_xarray().assign(
     y=lambda d: (d.y * xr.DataArray([1, 2], {"lat": [5, 6]})).assign_attrs(units="K")
 )
+LONG = pd.DataFrame(
+    {"year": 1970 + np.arange(48), "y": np.arange(48) ** 2 % 11 + np.arange(48) / 3}
+)
 
 # Each case is its data, the verb, and the verb's arguments.
 _DATES = {"x": "t", "y": "y", "per": "decade", "origin": "start", "weights": "w"}
@@ -49,6 +52,19 @@ CASES = {
     "across_decades": (WIDE, "across", {"per": "decade", "season": list("abab")}),
     "grid_seasons": (GRID, "fit", _SEASONS),
     "grid_red_noise": (GRID, "fit", _DATES | {"se": "red_noise", "null_slope": 1.0}),
+    # Lines of format 3.
+    "trend": (ROWS, "fit", _DATES | {"se": "trend"}),
+    "long_trend": (LONG, "fit", {"x": "year", "y": "y", "se": "trend", "per": "decade"}),
+    "trend_ranks": (ROWS, "theil_sen", {"x": "year", "y": ["y", "z"], "se": "trend"}),
+    "clusters": (ROWS, "fit", {"x": "year", "y": ["y", "z"], "cluster": "w"}),
+    "cluster_levels": (ROWS, "fit", {"x": "year", "y": "y", "cluster": "w", "season": "w"}),
+    "scatter": (ROWS, "errors_in_both", _ERRORS | {"y": "z", "scatter": True}),
+    "passing_bablok": (ROWS, "passing_bablok", {"x": "z", "y": "y", "by": "g"}),
+    "across_trend": (WIDE, "across", {"se": "trend"}),
+    "grid_trend": (GRID, "fit", _SEASONS | {"se": "trend"}),
+    "grid_clusters": (GRID, "fit", _DATES | {"cluster": "w"}),
+    "grid_scatter": (GRID, "errors_in_both", _ERRORS | {"y": "z", "scatter": True}),
+    "grid_passing_bablok": (GRID, "passing_bablok", {"x": "z", "y": "y"}),
 }
 # Differences of slopes, which are of format 2 as well. They have no level to predict from.
 DIFFERENCES = {"difference": ROWS, "grid_difference": GRID}
@@ -71,6 +87,12 @@ DEFAULTS = [
     ("fit", {"se": "red_noise", "intercept": False}),
     ("fit", {"se": "ar1", "season": "w", "weights": "w"}),
     ("theil_sen", {"se": "red_noise", "season": "w", "log_y": True}),
+    ("fit", {"se": "trend"}),
+    ("fit", {"se": "trend", "season": "w", "log_y": True}),
+    ("fit", {"cluster": "w", "weights": "w"}),
+    ("theil_sen", {"se": "trend"}),
+    ("errors_in_both", {"x_sd": 1.0, "y_sd": 1.0, "scatter": True}),
+    ("passing_bablok", {}),
 ]
 
 
@@ -80,7 +102,7 @@ def statistics(verb, options, stats):
 
 def predictions(data, line):
     """The line's values, and its band where it has one, as one flat list."""
-    interval = None if line.attrs["method"] == "theil_sen" else "confidence"
+    interval = None if line.attrs["method"] in ("theil_sen", "passing_bablok") else "confidence"
     found = data.linreg.predict(line, interval)
     parts = [found[key] for key in found] if isinstance(found, xr.Dataset) else [found]
     return np.concatenate([np.ravel(part) for part in parts]).tolist()
