@@ -1,6 +1,6 @@
 """Compiled loops on plain arrays, the gate they pass through, and our threads.
 
-Every module but `threads`, `quota` and `rows` imports numba, so callers import them on first use.
+The modules that hold compiled code import numba, so callers import them on first use.
 """
 
 import numpy as np

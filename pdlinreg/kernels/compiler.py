@@ -5,11 +5,11 @@ from __future__ import annotations
 import functools
 import hashlib
 import inspect
+import json
 import os
 import threading
 import time
 from collections.abc import Callable
-from importlib import resources
 from types import FunctionType
 from typing import Any, TypeVar
 
@@ -19,10 +19,20 @@ from numba import types
 from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
+from .fingerprint import fingerprint
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so reference counting is off: it blocks vectorisation.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# What each decorator below adds to those. They are kept here, as the cache's key must hold them.
+_LICENCES: dict[str, dict[str, object]] = {
+    "helper": {"fastmath": False, "forceinline": True},
+    "fused": {"fastmath": {"contract"}, "forceinline": True},
+    "routine": {"fastmath": False},
+    "summing": {"fastmath": {"reassoc", "contract"}, "forceinline": True},
+    "kernel": {"fastmath": False, "nogil": True},
+}
 
 if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
     raise RuntimeError(
@@ -41,23 +51,22 @@ if hasattr(os, "register_at_fork"):  # a child forked in mid-compile would inher
 
 def helper(function: Function) -> Function:
     """Let kernels inline a small function, whose arithmetic runs exactly as written."""
-    return register_jitable(fastmath=False, forceinline=True, **OPTIONS)(function)
+    return register_jitable(**_LICENCES["helper"], **OPTIONS)(function)
 
 
 def fused(function: Function) -> Function:
     """Like `helper`, but a product and a sum may share one rounding. Nothing is reordered."""
-    return register_jitable(fastmath={"contract"}, forceinline=True, **OPTIONS)(function)
+    return register_jitable(**_LICENCES["fused"], **OPTIONS)(function)
 
 
 def routine(function: Function) -> Function:
     """Let kernels call a function that is too large to inline everywhere."""
-    return register_jitable(fastmath=False, **OPTIONS)(function)
+    return register_jitable(**_LICENCES["routine"], **OPTIONS)(function)
 
 
 def summing(function: Function) -> Function:
     """Like `helper`, for plain sums only: they may be reordered, so that they vectorise."""
-    flags = {"reassoc", "contract"}
-    return register_jitable(fastmath=flags, forceinline=True, **OPTIONS)(function)
+    return register_jitable(**_LICENCES["summing"], **OPTIONS)(function)
 
 
 def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -121,20 +130,14 @@ def _type_of(value: Any, readonly: bool) -> Any:
     return numba.typeof(value)
 
 
-@functools.cache
-def _source_digest() -> bytes:
-    files = sorted(resources.files(__package__).iterdir(), key=lambda file: file.name)
-    return hashlib.sha256(
-        b"".join(f.read_bytes() for f in files if f.name.endswith(".py"))
-    ).digest()
-
-
 def _twin(function: Callable[..., Any], signature: object) -> Callable[..., Any]:
-    # numba names cache files after the function. With all kernel sources in the name, an edit
-    # to a helper elsewhere is noticed. With the signature and the CPU in it, each index has one
-    # entry, so processes that compile at once cannot file one's code under the other's key.
-    target = repr(signature) + repr(cpu_target.target_context.codegen().magic_tuple())
-    tag = hashlib.sha256(_source_digest() + target.encode()).hexdigest()[:16]
+    # numba names cache files after the function. With the fingerprint in the name, an edit to a
+    # helper elsewhere is noticed. With the signature and the CPU in it, each index has one entry,
+    # so processes that compile at once cannot file one's code under the other's key.
+    settings = json.dumps([OPTIONS, _LICENCES], default=sorted)
+    cpu = cpu_target.target_context.codegen().magic_tuple()
+    key = repr((fingerprint(function.__module__), settings, repr(signature), cpu))
+    tag = hashlib.sha256(key.encode()).hexdigest()[:16]
     twin = FunctionType(function.__code__, function.__globals__)
     twin.__qualname__ = f"{function.__name__}_{tag}"
     return twin
@@ -154,7 +157,7 @@ def elementwise(formula: Callable[..., Any], result: np.dtype, *given: np.dtype)
 
 def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
     twin = _twin(function, signature)
-    jit: Any = functools.partial(numba.njit, twin, nogil=True, fastmath=False, **OPTIONS)
+    jit: Any = functools.partial(numba.njit, twin, **_LICENCES["kernel"], **OPTIONS)
     try:
         dispatcher = jit(cache=True)
         try:

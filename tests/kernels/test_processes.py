@@ -19,6 +19,7 @@ FIT = """
 import pandas as pd, pdlinreg
 print(round(pd.Series([1.0, 3, 2, 5]).linreg.fit()["slope"], 9))
 """
+pytestmark = pytest.mark.slow
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
 
@@ -108,22 +109,40 @@ def test_with_nowhere_to_write(copy):
     assert not list(copy.rglob("*.nbi"))
 
 
-def test_cold_processes_at_once_and_a_damaged_cache(tmp_path):
-    with ThreadPoolExecutor(3) as pool:
-        assert set(pool.map(lambda _: python(FIT, NUMBA_CACHE_DIR=tmp_path), range(3))) == {"1.1"}
+def test_cold_processes_at_once_a_damaged_cache_and_another_cpu(tmp_path):
+    with ThreadPoolExecutor(2) as pool:
+        assert set(pool.map(lambda _: python(FIT, NUMBA_CACHE_DIR=tmp_path), range(2))) == {"1.1"}
     for pattern in ("*.nbc", "*.nbi"):
         (file,) = tmp_path.rglob(pattern)
         whole = file.read_bytes()
         file.write_bytes(whole[: len(whole) // 2])
         assert python(FIT, NUMBA_CACHE_DIR=tmp_path) == "1.1"
         assert file.stat().st_size > len(whole) // 2  # mended, for the next process
+    assert python(FIT, NUMBA_CACHE_DIR=tmp_path, NUMBA_CPU_NAME="generic") == "1.1"
+    assert len(list(tmp_path.rglob("*.nbi"))) == len(list(tmp_path.rglob("*.nbc"))) == 2
 
 
-def test_an_edit_to_a_helper_invalidates_the_cache(copy):
-    assert python(FIT, copy) == "1.1"
-    helper = copy / "pdlinreg" / "kernels" / "sums.py"
-    helper.write_text(helper.read_text("utf-8").replace("b + turn,", "b + turn + 1,"), "utf-8")
-    assert python(FIT, copy) == "2.1"
+def test_only_an_edit_to_what_was_compiled_discards_it(copy):
+    def after_edit(name, old, new):
+        path = copy / "pdlinreg" / "kernels" / name
+        assert old in path.read_text("utf-8")
+        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+        return python(FIT, copy, NUMBA_CACHE_DIR=copy), len(list(copy.rglob("*.nbc")))
+
+    assert python(FIT, copy, NUMBA_CACHE_DIR=copy) == "1.1"
+    for name in ("threads.py", "compiler.py", "rows.py", "__init__.py", "windows.py"):
+        with (copy / "pdlinreg" / "kernels" / name).open("a") as file:
+            file.write("# A remark.\n")
+    assert after_edit("quota.py", "How many", "So many") == ("1.1", 1)
+    assert after_edit("sums.py", "b + turn,", "b + turn + 1,") == ("2.1", 2)
+
+
+def test_an_imported_constant_is_part_of_the_fingerprint(monkeypatch):
+    from pdlinreg.kernels import fingerprint, runs
+
+    before = fingerprint.fingerprint(runs.__name__)
+    monkeypatch.setattr(runs, "PASSES", 2)
+    assert fingerprint.fingerprint.__wrapped__(runs.__name__) != before
 
 
 COUNT_THREADS = """
@@ -200,12 +219,6 @@ def test_a_thread_that_outlives_the_main_one():
     threading.Thread(target=late).start()
     """
     assert python(script) == "1.0"
-
-
-def test_two_kinds_of_cpu_keep_their_own_cache_index(tmp_path):
-    assert python(FIT, NUMBA_CACHE_DIR=tmp_path) == "1.1"
-    assert python(FIT, NUMBA_CACHE_DIR=tmp_path, NUMBA_CPU_NAME="generic") == "1.1"
-    assert len(list(tmp_path.rglob("*.nbi"))) == len(list(tmp_path.rglob("*.nbc"))) == 2
 
 
 def test_after_precompile_nothing_usual_compiles():
