@@ -2,10 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: test lint demo bench notebooks docs
+# Each core has a worker of its own, so BLAS threads would only wait for each other.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
+
+.PHONY: quick test lint demo bench notebooks docs
 
 test: $(VENV)/with-test
-	$(BIN)/python -m pytest -n auto
+	$(PYTEST)
+
+quick: $(VENV)/with-test
+	$(PYTEST) -m "not slow"
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check .

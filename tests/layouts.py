@@ -166,9 +166,10 @@ IN_MEMORY = [
     x_field,
     *map(_tuned, (groups, across, time_first, time_last)),
 ]
+LAYOUTS = [*IN_MEMORY, dask_array, dask_frame]
 _needs_dask = pytest.mark.skipif(not find_spec("dask"), reason="needs dask")
 every_layout = pytest.mark.parametrize(
-    "layout", [*IN_MEMORY, *(pytest.param(f, marks=_needs_dask) for f in (dask_array, dask_frame))]
+    "layout", [f if f in IN_MEMORY else pytest.param(f, marks=_needs_dask) for f in LAYOUTS]
 )
 
 # What each verb needs beside x and y.

@@ -1,5 +1,6 @@
 """Slow, plain and independent ways to get the right answers."""
 
+import itertools
 import math
 from fractions import Fraction
 
@@ -12,8 +13,9 @@ def exact_fit(x, y, w=None):
     x, y = ([Fraction(v) for v in np.asarray(values).tolist()] for values in (x, y))
     w = [Fraction(1)] * len(x) if w is None else [Fraction(v) for v in np.asarray(w).tolist()]
     points = list(zip(x, y, w, strict=True))
-    x_mean = sum(k * a for a, _, k in points) / sum(w)
-    y_mean = sum(k * b for _, b, k in points) / sum(w)
+    total = sum(w)
+    x_mean = sum(k * a for a, _, k in points) / total
+    y_mean = sum(k * b for _, b, k in points) / total
     sxx = sum(k * (a - x_mean) ** 2 for a, _, k in points)
     slope = sum(k * (a - x_mean) * (b - y_mean) for a, b, k in points) / sxx
     fitted = [y_mean + slope * (a - x_mean) for a in x]
@@ -25,7 +27,7 @@ def exact_fit(x, y, w=None):
         "intercept": float(y_mean - slope * x_mean),
         "slope_se": math.sqrt(noise / sxx),
         "fitted": np.array([float(f) for f in fitted]),
-        "band": np.array([math.sqrt(noise * (1 / sum(w) + (a - x_mean) ** 2 / sxx)) for a in x]),
+        "band": np.array([math.sqrt(noise * (1 / total + (a - x_mean) ** 2 / sxx)) for a in x]),
     }
 
 
@@ -234,11 +236,13 @@ def with_scatter(x, y, u, v, corr=0.0, target=None):
 
 
 def passing_bablok(x, y, level=0.95):
-    """The procedure of Passing and Bablok (1983), with its shift, on exact fractions."""
+    """The procedure of Passing and Bablok (1983), with its shift, on exact decimals."""
     x, y = ([Fraction(str(value)) for value in values] for values in (x, y))
-    steps = [(x[i] - x[k], y[i] - y[k]) for i in range(len(x)) for k in range(i)]
-    sign = -1 if sum(np.sign(float(dx * dy)) for dx, dy in steps) < 0 else 1
-    slopes = sorted(float(sign * dy / dx) if dx else np.inf for dx, dy in steps if dx != -sign * dy)
+    unit = math.lcm(*(value.denominator for value in x + y))
+    points = [(int(a * unit), int(b * unit)) for a, b in zip(x, y, strict=True)]
+    steps = [(a - c, b - d) for (a, b), (c, d) in itertools.combinations(points, 2)]
+    sign = -1 if sum((dx * dy > 0) - (dx * dy < 0) for dx, dy in steps) < 0 else 1
+    slopes = sorted(sign * dy / dx if dx else np.inf for dx, dy in steps if dx != -sign * dy)
     shift, n = sum(slope < -1 for slope in slopes), len(x)
     angles = np.arctan(slopes[shift:]).tolist() + (np.arctan(slopes[:shift]) + np.pi).tolist()
     c = round(stats.norm.ppf((1 + level) / 2) * math.sqrt(n * (n - 1) * (2 * n + 5) / 18))

@@ -3,6 +3,7 @@
 import pytest
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")  # the peers' own
 @pytest.mark.parametrize("part", ["speed", "growth", "startup", "accuracy", "inference", "dask"])
 def test_at_toy_size(part, capsys):

@@ -26,9 +26,10 @@ from pdlinreg.vocabulary.options import Interval, choices, default_of, hints
 from .layouts import VERBS
 from .lines.test_saving import through_netcdf, through_parquet
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::pdlinreg.InputWarning", "ignore::pdlinreg.FitWarning"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::pdlinreg.InputWarning", "ignore::pdlinreg.FitWarning"),
+]
 
 STEPS = np.arange(72)
 ROWS = pd.DataFrame(
@@ -127,20 +128,24 @@ def covering(method):
     return calls
 
 
-def uses(data, line):
+def uses(data, line, drawing=True):
     """A call of each verb that takes a line, with each interval that it has."""
     x = "2004-05-06" if line.attrs["x_kind"] == "date" else 2004
     arguments = {"line": line, "other": line, "x": x}
     for owner, subject in ((ApplyingVerbs, data), (AskingVerbs, line), (MapVerbs, line)):
         for name in vars(owner):
             verb = getattr(subject.linreg, name, None)
-            if name.startswith("_") or verb is None:
+            if name.startswith("_") or verb is None or (name.startswith("plot") and not drawing):
                 continue
             parameters = inspect.signature(verb).parameters
             given = [arguments[first] for first in list(parameters)[:1] if first in arguments]
             yield functools.partial(verb, *given)
             for interval in Interval.__args__ if "interval" in parameters else ():
                 yield functools.partial(verb, *given, interval=interval)
+
+
+def answered(data, line, drawing=True):
+    return [answer(use) is not None for use in uses(data, line, drawing)]
 
 
 @pytest.mark.parametrize("container", ["pandas", "xarray"])
@@ -151,17 +156,21 @@ def test_each_line_in_each_verb(method, container, plt, tmp_path):
     for options in covering(method):
         fresh = fit(data, method, options)
         assert fresh is not None, options
-        found = []
-        for line in (fresh, save(fresh, tmp_path / "line")):
-            try:
-                results = [answer(use) for use in uses(data, line)]
-            except Exception as error:
-                error.add_note(f"On a line with {options}")
-                raise
-            found.append([result is not None for result in results])
-            plt.close("all")
-        assert found[0] == found[1], options
-        answers += sum(found[0])
+        saved = save(fresh, tmp_path / "line")
+        # Equal lines behave alike. But a saved Series is a table, which is read in its own way.
+        if container == "xarray":
+            xr.testing.assert_identical(saved, fresh)
+        else:
+            table = fresh.to_frame() if isinstance(fresh, pd.Series) else fresh
+            pd.testing.assert_frame_equal(saved, table)
+            assert saved.attrs == fresh.attrs
+            assert answered(data, saved, False) == answered(data, fresh, False), options
+        try:
+            answers += sum(answered(data, saved if container == "xarray" else fresh))
+        except Exception as error:
+            error.add_note(f"On a line with {options}")
+            raise
+        plt.close("all")
     assert answers > 4 * len(covering(method))
 
 
@@ -181,7 +190,7 @@ def test_plot_and_across_take_each_call(method, plt):
         }
         line = answer(wide.linreg.across, x_values=x_values, method=method, **needed | listed)
         if line is not None:
-            assert any([answer(use) is not None for use in uses(wide, line)])
+            assert any(answered(wide, line))
             plt.close("all")
 
 

@@ -40,6 +40,7 @@ def windows_of(rows, window, center=False):
     return pd.concat([rows.iloc[part] for part in moving], keys=rows.index, names=["row", None])
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("by", [None, "g"])
 @pytest.mark.parametrize(
     "options", [{}, {"weights": "w"}, {"intercept": False, "origin": "2019-12-01"}]
@@ -108,6 +109,7 @@ def test_clean_windows_match_exact_arithmetic(window, spoil, offset, names):
     assert lines.slope[infinite.to_numpy()].isna().all()
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("window", [60, 20_000, "expanding"])
 @pytest.mark.parametrize("names", [None, ["slope"]])
 def test_a_long_series_does_not_drift(window, names, rng):

@@ -184,6 +184,7 @@ def test_an_integer_that_could_be_a_column_or_an_error_is_refused():
     check(rows.linreg.errors_in_both(0, 1, x_sd=0.0, y_sd=1.0), slope=1.1)
 
 
+@pytest.mark.slow
 def test_more_text_in_small_chunks_than_one_arrow_array_can_hold():
     pyarrow = pytest.importorskip("pyarrow")
     chunk = pyarrow.array(["a" * 2100, "b" * 2100] * 512, pyarrow.string())

@@ -75,6 +75,7 @@ def test_pandas(call, save, tmp_path):
     same_use(ROWS, line, saved)
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("save", [through_pickle, through_netcdf, through_netcdf3, through_zarr])
 @pytest.mark.parametrize("call", CALLS)
 def test_xarray(call, save, tmp_path):
@@ -118,6 +119,7 @@ def test_windows_through_files(tmp_path):
     pd.testing.assert_frame_equal(through_parquet(line, tmp_path / "line"), line)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("save", [through_netcdf, through_zarr])
 @pytest.mark.parametrize("coords", [True, "all"])
 @pytest.mark.parametrize("name", ["A1B_north_america", "ostia_monthly"])

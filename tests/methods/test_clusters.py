@@ -78,6 +78,7 @@ def test_a_point_with_no_cluster_is_dropped():
     check(line, n=11, **oracles.cluster_robust(X[X != 6], Y[X != 6], KEY[X != 6]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [5, 30])
 @pytest.mark.parametrize("season", [None, "subject"])
 def test_size_and_coverage(count, season):

@@ -61,6 +61,7 @@ def test_the_default_tolerance_gives_ten_digits(data):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correlated", [False, True])
 def test_hard_sets_reach_the_global_minimum(correlated, rng):
     shape = (2000, 11)

@@ -1,5 +1,7 @@
 """Every least-squares statistic against statsmodels, and accuracy against exact arithmetic."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,13 +86,19 @@ def test_every_statistic(layout, intercept, weighted, rng):
     assert set(line) - set(expected) == {"status", "x_mean_tail"}
 
 
+@functools.cache
+def hard_case(case, weighted):
+    x, y = hard_cases(301)[case]
+    w = 1.0 + np.arange(301) % 5 if weighted else None
+    return x, y, w, exact_fit(x, y, w)
+
+
 @every_layout
 @pytest.mark.parametrize("weighted", [False, True])
 @pytest.mark.parametrize("case", hard_cases())
 def test_hard_cases_match_exact_arithmetic(layout, case, weighted):
-    x, y = hard_cases(301)[case]
-    w = 1.0 + np.arange(301) % 5 if weighted else None
-    line, exact = run(layout, x, y, weights=w), exact_fit(x, y, w)
+    x, y, w, exact = hard_case(case, weighted)
+    line = run(layout, x, y, weights=w)
     tolerance = 1e-8 if "noise" in case else 1e-13
     check(line, rel=tolerance, slope=exact["slope"], slope_se=exact["slope_se"])
 

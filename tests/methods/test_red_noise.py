@@ -80,11 +80,17 @@ def test_bands_follow_it():
     assert line.attrs["linreg_format"] == 2
 
 
-@every_layout
-def test_theil_sen_tests_the_ranks_and_never_narrows(layout):
+@functools.cache
+def skewed_case():
     data, _ = case("plain")
     x, y = data["x"], np.exp(data["y"])
-    expected = oracles.serial_theil_sen(oracles.red_noise, x, y)
+    return x, y, oracles.serial_theil_sen(oracles.red_noise, x, y)
+
+
+@pytest.mark.slow
+@every_layout
+def test_theil_sen_tests_the_ranks_and_never_narrows(layout):
+    x, y, expected = skewed_case()
     check(run(layout, x, y, "theil_sen", se="red_noise"), rel=5e-3, **expected)
     y = case("negative")[0]["y"]
     plain = stats.theilslopes(y, x)
@@ -134,6 +140,7 @@ def test_theil_sen_limits_cover_at_any_slope(se, slope):
     assert 0.93 <= ((line.slope_low <= slope) & (slope <= line.slope_high)).mean() <= 0.98
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "most", "power"),
     [

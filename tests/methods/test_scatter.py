@@ -67,6 +67,7 @@ def test_the_usual_statuses(layout):
     check(fit(layout, X, np.where(X < 2, Y, np.nan), **ERRORS), status="too_few_points")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [10, 50])
 def test_bias_and_coverage(n):
     rng, shape = np.random.default_rng(n), (3000, n)

@@ -170,6 +170,7 @@ def test_it_is_lazy_on_dask(verb, rng):
     xr.testing.assert_allclose(line.compute(), getattr(grid.linreg, verb)("time", se="trend"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "size", "power"),
     [
@@ -196,6 +197,7 @@ def test_size_and_power(case, size, power):
     assert rejected(trending, "fit", "trend", options) >= power - 4
 
 
+@pytest.mark.slow
 def test_a_smooth_cycle_does_not_swell_the_errors():
     null, _, options = simulate(Case(3652, 0.6, "daily, with a cycle"), 500)
     line = null.linreg.fit("x", se="trend", **options)

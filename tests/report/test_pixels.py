@@ -1,5 +1,6 @@
 """What a map really shows: the colour at points of the globe, against the cell that lies there."""
 
+import functools
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy.spatial import KDTree
 
 ccrs = pytest.importorskip("cartopy.crs")
 pyproj = pytest.importorskip("pyproj")
+
+pytestmark = pytest.mark.slow
 
 YEARS = xr.DataArray(np.arange(2001, 2005), dims="year")
 GREY, TOLERANCE = (0.8, 0.8, 0.8), 0.02
@@ -58,6 +61,7 @@ def coarse():
     return slopes, lambda x, y: in_cells(slopes.values, (x + 5) % 360 - 5, y, lon, lat)
 
 
+@functools.cache
 def nemo():
     sea = sample("NEMO/*.nc").tos[0].reset_coords(drop=False)
     slopes = sea.tos.copy(data=np.where(sea.tos.notnull(), pattern(sea.tos.shape), np.nan))
@@ -144,12 +148,19 @@ def check_pixels(slopes, look_up, projection):
     assert wrong.mean() < 0.002, np.c_[on_globe(pixels[usable][wrong])][:10]
 
 
-@pytest.mark.parametrize("projection", PROJECTIONS.values(), ids=PROJECTIONS)
-@pytest.mark.parametrize("grid", [coarse, nemo, rotated, arctic, arctic_by_its_longitudes])
-def test_each_cell_covers_its_own_ground(plt, grid, projection):
-    if projection is None and grid in (rotated, arctic):
-        pytest.skip("plain axes show such a grid in its own coordinates")
-    check_pixels(*grid(), projection)
+# Large cells meet every projection. Each other grid meets those whose edges or poles lie on it.
+PAIRS = {
+    coarse: list(PROJECTIONS),
+    nemo: ["Pacific", "interrupted", "globe", "plain"],
+    rotated: ["Pacific", "conic", "polar"],
+    arctic: ["plate carrée", "Mollweide, off center", "polar"],
+    arctic_by_its_longitudes: ["Robinson", "globe", "plain"],
+}
+
+
+@pytest.mark.parametrize("grid, name", [(grid, name) for grid in PAIRS for name in PAIRS[grid]])
+def test_each_cell_covers_its_own_ground(plt, grid, name):
+    check_pixels(*grid(), PROJECTIONS[name])
 
 
 STEREOGRAPHIC = {

@@ -17,6 +17,7 @@ def monthly(units="degC", **attrs):
     return xr.DataArray(values, {"time": time}, name="sst", attrs={"units": units, **attrs})
 
 
+@pytest.mark.sampled
 @every_verb
 @pytest.mark.parametrize("units", ["degC", "mm/day", "kg m-2 s-1", "%", "1e-3", "days"])
 def test_every_unit_parses(verb, units):

@@ -101,6 +101,7 @@ def test_packed_integers_get_a_warning():
     assert_allclose(line.slope, 100)
 
 
+@pytest.mark.sampled
 @every_verb
 @pytest.mark.parametrize("dtype", ["i2", "f4"])
 @pytest.mark.parametrize("declared", [True, False])
@@ -118,6 +119,7 @@ def test_masks_on_dask_chunks(verb, dtype, declared):
     assert np.isnan(masked.linreg.detrend()[4])
 
 
+@pytest.mark.sampled
 @every_verb
 @pytest.mark.parametrize("lazy", [False, True])
 def test_pint_quantities(verb, lazy):
@@ -161,6 +163,7 @@ def test_a_range_that_most_values_miss_is_stale():
     )
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize("cells", [1, 100_000])
 @pytest.mark.parametrize("dtype", ["f4", "f8"])
 @pytest.mark.parametrize(
@@ -190,6 +193,7 @@ def test_unsigned_bytes(lazy):
     check(cell((lazily(data) if lazy else data).linreg.fit("band").isel(x=0)), slope=5, n=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("unit", "si"),
     [("mph", "m/s"), ("knot", "m/s"), ("kiloyear", "s"), ("ft", "m"), ("hPa", "Pa"), ("psi", "Pa")]
