@@ -10,7 +10,7 @@ from scipy import stats
 
 import pdlinreg
 
-from .layouts import check, frame, run
+from .layouts import check, frame, run, time_first
 
 X, Y = np.arange(12.0), np.array([1.0, 2, 4, 4, 5, 5, 4, 5, 7, 9, 10, 10])
 ROWS = pd.DataFrame({"x": X, "y": Y})
@@ -147,3 +147,15 @@ def test_a_duration_that_is_no_whole_number_of_ticks():
 def test_a_negative_p_value_is_refused():
     with pytest.raises(ValueError, match="p holds -0.1"):
         pdlinreg.fdr([0.5, -0.1])
+
+
+def test_the_second_half_of_a_year_starts_in_july():
+    days = [(pd.Timestamp(day) - pd.Timestamp("2019")).days for day in ("2019", "2019-07", "2020")]
+    line = pd.DataFrame([days], columns=["2019H1", "2019H2", "2020H1"]).linreg.across()
+    check(line.iloc[0], slope=1, resid_sd=0)
+
+
+def test_a_weight_of_zero_that_all_cells_share(monkeypatch):
+    monkeypatch.setattr("pdlinreg.engine.problem.SMALL", 0)
+    line = run(time_first, X, Y, weights=X != 5)
+    check(line, n=11, slope_se=stats.linregress(X[X != 5], Y[X != 5]).stderr)
