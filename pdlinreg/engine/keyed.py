@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from ..methods.ruler import Ruler
 from ..vocabulary.options import Options
@@ -58,8 +59,26 @@ def _united(indexes: Sequence[pd.Index | None]) -> tuple[pd.Index | None, list[n
     if not found:
         return None, [np.zeros(1, np.int64)] * len(indexes)
     filled = [index for index in found if len(index)] or found[:1]
-    keys = filled[0].append(filled[1:]).unique().sort_values()
-    return keys, [keys.get_indexer(index).astype(np.int64) for index in found]
+    levels = [
+        _joined([index.get_level_values(k) for index in filled]) for k in range(found[0].nlevels)
+    ]
+    every = levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
+    keys = every.unique().sort_values()
+    places = keys.get_indexer(every).astype(np.int64)
+    return keys, np.split(places, np.cumsum([len(index) for index in found])[:-1])
+
+
+def _joined(levels: Sequence[pd.Index]) -> pd.Index:
+    """End to end. Categories are united in the order met, as dask does when it joins partitions."""
+    kinds = {str(level.categories.dtype) if _is_categorical(level) else None for level in levels}
+    if len(kinds) > 1 or None in kinds or all(level.dtype == levels[0].dtype for level in levels):
+        return levels[0].append(list(levels[1:]))
+    united = union_categoricals([pd.Categorical(level) for level in levels], ignore_order=True)
+    return pd.Index(united, name=levels[0].name)
+
+
+def _is_categorical(level: pd.Index) -> TypeGuard[pd.CategoricalIndex]:
+    return isinstance(level, pd.CategoricalIndex)
 
 
 def _count(keys: pd.Index | None) -> int:

@@ -17,7 +17,7 @@ from .problem import Problem, Reader, compact
 
 @dataclass
 class Partial:
-    """Summaries shaped (fields, groups, *fits), of only the groups that have points in a part."""
+    """Summaries shaped (fields, groups, *fits), of the groups in a part, in any order."""
 
     groups: np.ndarray
     table: np.ndarray
@@ -33,7 +33,7 @@ def summarise(problem: Problem) -> Partial:
         problem = replace(problem, codes=codes, groups=len(groups), pools=None)
     reader = Reader(problem)
     table = reader.restore(summaries.tabulate(reader))
-    reader.report_fill()
+    reader.report()
     return Partial(groups, table)
 
 
@@ -43,7 +43,7 @@ def merge(parts: Sequence[Partial]) -> Partial:
     seen = np.zeros(len(groups), bool)
     for part in parts:
         places = np.searchsorted(groups, part.groups)
-        rows = slice(None) if len(places) == len(groups) else places
+        rows = slice(None) if np.array_equal(part.groups, groups) else places
         if seen[places].any():
             both = [table.reshape(1, FIELDS, -1) for table in (whole[:, rows], part.table)]
             whole[:, rows] = summaries.combine([np.ascontiguousarray(both[0]), both[1]]).reshape(
