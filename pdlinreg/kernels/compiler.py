@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from llvmlite import binding
 from numba import types
-from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
 from .fingerprint import fingerprint
@@ -130,13 +130,25 @@ def _type_of(value: Any, readonly: bool) -> Any:
     return numba.typeof(value)
 
 
+@functools.cache
+def _processor() -> tuple[object, ...]:
+    """The machine that numba compiles for."""
+    settings = [
+        getattr(numba.config, key, None) for key in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")
+    ]
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on some platforms
+        features = ""
+    return binding.get_process_triple(), binding.get_host_cpu_name(), features, *settings
+
+
 def _twin(function: Callable[..., Any], signature: object) -> Callable[..., Any]:
     # numba names cache files after the function. With the fingerprint in the name, an edit to a
     # helper elsewhere is noticed. With the signature and the CPU in it, each index has one entry,
     # so processes that compile at once cannot file one's code under the other's key.
     settings = json.dumps([OPTIONS, _LICENCES], default=sorted)
-    cpu = cpu_target.target_context.codegen().magic_tuple()
-    key = repr((fingerprint(function.__module__), settings, repr(signature), cpu))
+    key = repr((fingerprint(function.__module__), settings, repr(signature), _processor()))
     tag = hashlib.sha256(key.encode()).hexdigest()[:16]
     twin = FunctionType(function.__code__, function.__globals__)
     twin.__qualname__ = f"{function.__name__}_{tag}"

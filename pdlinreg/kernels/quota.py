@@ -18,7 +18,9 @@ def cpu_quota(root: Path = Path("/")) -> float:
             if not controllers or "cpu" in controllers.split(","):
                 # A container may see its own group at the top, whatever the path says.
                 path = Path(group.lstrip("/"))
-                quotas += [_quota_in(mounted / controllers / p) for p in (path, *path.parents)]
+                # Version 1 may list its controllers in another order than it mounts them.
+                for name in {controllers, ",".join(sorted(controllers.split(",")))}:
+                    quotas += [_quota_in(mounted / name / p) for p in (path, *path.parents)]
     return min(quotas)
 
 
