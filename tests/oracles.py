@@ -256,6 +256,11 @@ def passing_bablok(x, y, level=0.95):
     low, slope, high = sorted(sign * at((len(angles) + 1 + k * c) / 2) for k in (-1, 0, 1))
     x, y = np.array(x, float), np.array(y, float)
     ends = sorted(np.median(y - b * x) for b in (low, high))
+    if x.min() < 0 < x.max():
+        rest, z = np.sort(y - slope * x), stats.norm.ppf((1 + level) / 2)
+        k, a = max(1, round((n + 1 - z * math.sqrt(n)) / 2)), np.median(rest)
+        ends[0] = a - math.hypot(a - rest[k - 1], max(a - ends[0], 0))
+        ends[1] = a + math.hypot(rest[n - k] - a, max(ends[1] - a, 0))
     found = {"slope": slope, "slope_low": low, "slope_high": high}
     return found | {
         "intercept": np.median(y - slope * x), "intercept_low": ends[0], "intercept_high": ends[1]

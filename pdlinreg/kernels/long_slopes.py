@@ -31,6 +31,7 @@ def _cross(
     keys: np.ndarray,
     order: np.ndarray,
     slopes: np.ndarray,
+    stop: np.ndarray,
 ) -> tuple[int, int]:
     """Sort on from the present order to that of y − θ·x, which is taken to 30 digits."""
     for i in range(edges[-1]):
@@ -43,7 +44,7 @@ def _cross(
     crossings = taken = 0
     for k in range(edges.size - 1):
         stretch, n = order[0, edges[k] :], edges[k + 1] - edges[k]
-        more, sampled = sort(stretch, order[1], n, keys, x, y, stride, slopes[taken:])
+        more, sampled = sort(stretch, order[1], n, keys, x, y, stride, slopes[taken:], stop)
         crossings, taken = crossings + more, taken + sampled
     return crossings, taken
 
@@ -71,8 +72,8 @@ def narrow(
         inside = upto - under
         stride = 1 if inside <= LIST * n else inside // (SAMPLE * n)
         restart(order[0], n)
-        _cross(x, y, edges, low, 0, keys, order, slopes)
-        taken = _cross(x, y, edges, high, stride, keys, order, slopes)[1]
+        _cross(x, y, edges, low, 0, keys, order, slopes, stop)
+        taken = _cross(x, y, edges, high, stride, keys, order, slopes, stop)[1]
         if stride == 1 or stop[0]:
             return under, upto, taken
         aim, reach = (rank - under) / inside * taken, margin * math.sqrt(taken)
@@ -81,7 +82,7 @@ def narrow(
         for theta in (a - (abs(a) * BLUR + TINY), b + (abs(b) * BLUR + TINY)):
             if low < theta < high:
                 restart(order[0], n)
-                count = _cross(x, y, edges, theta, 0, keys, order, slopes)[0]
+                count = _cross(x, y, edges, theta, 0, keys, order, slopes, stop)[0]
                 if count <= rank:
                     low, under = theta, count
                 else:
@@ -108,26 +109,30 @@ def _ties(keys: np.ndarray, order: np.ndarray, n: int, both: bool) -> tuple[floa
 
 
 @routine
-def sort_points(x: np.ndarray, y: np.ndarray, keys: np.ndarray, order: np.ndarray) -> None:
+def sort_points(
+    x: np.ndarray, y: np.ndarray, keys: np.ndarray, order: np.ndarray, stop: np.ndarray
+) -> None:
     """Put one season's points in order of x, and then of y, as `narrow` needs them."""
     for i in range(x.size):
         keys[i, 0], keys[i, 1] = x[i], y[i]
     restart(order[0], x.size)
-    sort(order[0], order[1], x.size, keys, x, y, 0, x)
+    sort(order[0], order[1], x.size, keys, x, y, 0, x, stop)
     for i in range(x.size):
         x[i], y[i] = keys[order[0, i], 0], keys[order[0, i], 1]
 
 
 @routine
-def count_by_sorting(x: np.ndarray, y: np.ndarray, keys: np.ndarray, order: np.ndarray) -> Counts:
+def count_by_sorting(
+    x: np.ndarray, y: np.ndarray, keys: np.ndarray, order: np.ndarray, stop: np.ndarray
+) -> Counts:
     """Sort one season by x and y. The pairs that a sort by y then exchanges are discordant."""
     n = x.size
-    sort_points(x, y, keys, order)
+    sort_points(x, y, keys, order, stop)
     x2, x3 = _ties(keys, order[0], n, False)
     both = _ties(keys, order[0], n, True)[0]
     for i in range(n):
         keys[i, 0], keys[i, 1] = y[i], 0.0
     restart(order[0], n)
-    discordant = sort(order[0], order[1], n, keys, x, y, 0, x)[0]
+    discordant = sort(order[0], order[1], n, keys, x, y, 0, x, stop)[0]
     y2, y3 = _ties(keys, order[0], n, False)
     return 0.5 * (n * (n - 1.0) - x2 - y2 + both) - 2.0 * discordant, x2, x3, y2, y3

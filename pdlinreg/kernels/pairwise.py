@@ -126,6 +126,7 @@ def count(
     edges: np.ndarray,
     keys: np.ndarray | None,
     order: np.ndarray | None,
+    stop: np.ndarray,
     found: np.void,
 ) -> float:
     """Count the pairs, and Kendall's score and its variance. Returns Sen's variance."""
@@ -135,7 +136,7 @@ def count(
         counts = count_pairs(x, y) if edges[-1] <= SHORT else (0.0, 0.0, 0.0, 0.0, 0.0)
         if keys is not None and order is not None:  # noqa: SIM102  (numba prunes only this form)
             if edges[-1] > SHORT:
-                counts = count_by_sorting(x, y, keys, order)
+                counts = count_by_sorting(x, y, keys, order, stop)
         score, x2, x3, y2, y3 = counts
         m = float(x.size)
         two = m * (m - 1.0)
@@ -181,6 +182,8 @@ def slopes_at(
             low, high = -np.inf, np.inf
         deal(listed, stored, low, high, ends, dealt)
     for which in range(len(ranks)):
+        if stop[0]:
+            return
         rank, first, last = ranks[which], 0, stored
         if is_short:
             k = 0
@@ -223,7 +226,9 @@ def fit(
         found["n"], found["invalid"], found["seasons"] = n, invalid, seasons
         if n == 0 or invalid or stop[0]:
             continue
-        sen_var = count(xs, ys, edges, keys, order, found)
+        sen_var = count(xs, ys, edges, keys, order, stop, found)
+        if stop[0]:
+            continue
         pairs = int(found["pairs"])
         if pairs == 0:
             found["y_center"] = height(xs, ys, edges, np.nan, 0.0, spare)

@@ -14,10 +14,17 @@ from . import pairwise, record_of
 from .compiler import helper, kernel, routine, summing
 from .long_slopes import sort_points
 from .pairwise import anchor, count, height, load, slopes_at
-from .ranks import median, restart, sort
+from .ranks import median, restart, select, sort
 from .whole import Points
 
-OUTPUT = record_of(*pairwise.NUMBERS, "intercept", "intercept_at_low", "intercept_at_high")
+OUTPUT = record_of(
+    *pairwise.NUMBERS,
+    "intercept",
+    "intercept_at_low",
+    "intercept_at_high",
+    "spread_below",
+    "spread_above",
+)
 FEW = 100  # points, for which a look at every pair is quicker than a sort
 EPSILON, EPSILON_32 = 2.0**-52, 2.0**-23
 MOST_UNEQUAL = (
@@ -56,7 +63,7 @@ def _all_apart(values: np.ndarray, gap: float) -> bool:
 
 @routine
 def _tie(
-    values: np.ndarray, blur: np.ndarray, keys: np.ndarray, order: np.ndarray
+    values: np.ndarray, blur: np.ndarray, keys: np.ndarray, order: np.ndarray, stop: np.ndarray
 ) -> tuple[int, float]:
     """Make values equal that differ by no more than their blurs.
 
@@ -69,7 +76,7 @@ def _tie(
     if n <= FEW and _all_apart(values, 2.0 * most):
         return 0, 0.0
     restart(order[0], n)
-    sort(order[0], order[1], n, keys, values, values, 0, values)
+    sort(order[0], order[1], n, keys, values, values, 0, values, stop)
     first, run, ties, moved = order[0, 0], 0, 0, 0.0
     for k in range(1, n):
         i = order[0, k]
@@ -95,6 +102,14 @@ def _turned_back(one: float, two: float, steepest: float) -> float:
     """The slope at the mean of two turned slopes' angles."""
     t = one if one == two else math.tan(0.5 * (math.atan(one) + math.atan(two)))
     return (1.0 + t) / (1.0 - t) if t < steepest else np.inf
+
+
+@routine
+def _lies_among(at: float, x: np.ndarray) -> bool:
+    below = above = False
+    for value in x:
+        below, above = below or value < at, above or value > at
+    return below and above
 
 
 @routine
@@ -129,7 +144,8 @@ def fit(
 ) -> None:
     """Fit each series into its record in `out`, which arrives zeroed.
 
-    "pairs" is 0 if there is no slope.
+    "pairs" is 0 if there is no slope. The spreads say how far the limits of the median residual lie
+    from it. They are NaN unless x lies on both sides of the origin.
     """
     xs, ys, spare = points[0], points[1], slopes[0]
     for s in range(out.size):
@@ -140,7 +156,7 @@ def fit(
         found["n"], found["invalid"] = n, invalid
         if n == 0 or invalid or stop[0]:
             continue
-        count(xs, ys, edges, keys, order, found)
+        count(xs, ys, edges, keys, order, stop, found)
         sign = -1.0 if found["s"] < 0.0 else 1.0
         sums, differences, blur = turned[0, :n], turned[1, :n], turned[2, :n]
         x_range, x_precision = _measure(xs[:n])
@@ -153,11 +169,14 @@ def fit(
             sums[i], differences[i] = dy + dx, dy - dx
             blur[i] = 0.5 * (x_precision * abs(xs[i]) + y_precision * abs(ys[i]))
             blur[i] += EPSILON * (abs(dx) + abs(dy))
-        ties, moved = _tie(sums, blur, tie_keys, tie_order)
-        more = _tie(differences, blur, tie_keys, tie_order)[1]  # so that a slope of 1 is exact
+        ties, moved = _tie(sums, blur, tie_keys, tie_order, stop)
+        # Tying the differences too makes a slope of 1 exact.
+        more = _tie(differences, blur, tie_keys, tie_order, stop)[1]
         pairs = n * (n - 1) // 2 - ties
         if keys is not None and order is not None:
-            sort_points(sums, differences, keys, order)
+            sort_points(sums, differences, keys, order, stop)
+        if stop[0]:
+            continue
 
         slope = low = high = np.inf
         if found["pairs"] > 0.0 and found["flat_y"] > 0.0:
@@ -186,7 +205,16 @@ def fit(
             slope, low, high = -slope, -high, -low
         found["slope"], found["low"], found["high"] = slope + 0.0, low + 0.0, high + 0.0
         at = (origin - x_head) - x_tail
+        if stop[0]:
+            continue
         found["intercept"] = height(xs, ys, edges, slope, at, spare)
         found["intercept_at_low"] = _intercept(xs, ys, edges, low, at, spare)
         found["intercept_at_high"] = _intercept(xs, ys, edges, high, at, spare)
+        found["spread_below"] = found["spread_above"] = np.nan
+        if _lies_among(at, xs[:n]):
+            for i in range(n):
+                spare[i] = (ys[i] - slope * (xs[i] - at)) - found["intercept"]
+            rank = max(int(np.rint(0.5 * (n + 1 - z * math.sqrt(n)))), 1)
+            found["spread_below"] = -select(spare, 0, n, rank - 1)
+            found["spread_above"] = select(spare, 0, n, n - rank)
         anchor(xs, ys, edges, x_head, x_tail, spare, found)

@@ -25,16 +25,17 @@ def sort(
     y: np.ndarray,
     stride: int,
     slopes: np.ndarray,
+    stop: np.ndarray,
 ) -> tuple[int, int]:
     """Merge-sort `order` stably by two keys, and count the pairs that change places.
 
     With a positive `stride`, the slope of one such pair in every `stride` goes into `slopes`.
-    Returns the number of pairs and of slopes.
+    Returns the number of pairs and of slopes. Once `stop` is set, it leaves the work half done.
     """
     crossings = taken = 0
     mark, noise = 0, np.uint64(n)
     width = 1
-    while width < n:
+    while width < n and not stop[0]:
         for left in range(0, n, 2 * width):
             middle, right = min(left + width, n), min(left + 2 * width, n)
             i, j = left, middle
@@ -113,6 +114,7 @@ def rank(
     points: Points,
     bounds: np.ndarray,
     lines: np.ndarray,
+    stop: np.ndarray,
     keys: np.ndarray,
     order: np.ndarray,
     spare: np.ndarray,
@@ -125,18 +127,20 @@ def rank(
     """
     x, tail, y, _, season, _ = points
     for s in range(lines.size):
-        i, start, stop = locate(bounds, s)
+        i, start, past_last = locate(bounds, s)
         xs, tails, ys = x[row(x, i)], tail[row(tail, i)], y[row(y, i)]
         seasons, slope = season[row(season, i)], lines[s]["slope"]
         n, blur = 0, 0.0
-        for p in range(start, stop):
+        for p in range(start, past_last):
             if xs[p] == xs[p] and ys[p] == ys[p]:
                 rise = slope * ((xs[p] - lines[s]["x"]) + tails[p]) if slope else 0.0
                 keys[p - start, 0], keys[p - start, 1] = seasons[p], ys[p] - rise
                 blur = max(blur, 1e-12 * abs(rise) + 1e-15 * abs(ys[p])) if slope else 0.0
                 order[0, n] = p - start
                 n += 1
-        sort(order[0], order[1], n, keys, xs, ys, 0, spare)
+        sort(order[0], order[1], n, keys, xs, ys, 0, spare, stop)
+        if stop[0]:
+            return
         first = end = tie = 0
         while tie < n:
             if tie == end:

@@ -32,8 +32,16 @@ class PassingBablok(WholeSeries):
         self.slope_low, self.slope_high = self._limit(found["low"]), self._limit(found["high"])
         ends = found["intercept_at_low"], found["intercept_at_high"]
         is_unbounded = np.isnan(ends).any(0)  # an infinite slope about the origin itself
-        self.intercept_low = self._limit(np.where(is_unbounded, -np.inf, np.minimum(*ends)))
-        self.intercept_high = self._limit(np.where(is_unbounded, np.inf, np.maximum(*ends)))
+        low = np.where(is_unbounded, -np.inf, np.minimum(*ends))
+        high = np.where(is_unbounded, np.inf, np.maximum(*ends))
+        self.intercept_low = self._limit(self._widened(low, found["spread_below"], -1))
+        self.intercept_high = self._limit(self._widened(high, found["spread_above"], 1))
+
+    def _widened(self, limit: np.ndarray, spread: np.ndarray, side: int) -> np.ndarray:
+        """Amid the data, turning the line hardly moves it, so its height has its own doubt too."""
+        from_slope = np.maximum(side * (limit - self.intercept), 0)
+        widened = self.intercept + side * np.hypot(spread, from_slope)
+        return np.where(np.isnan(spread), limit, widened)
 
     def _limit(self, value: np.ndarray) -> np.ndarray:
         return self.unless(value, *NO_SLOPE, Status.no_dof)
@@ -52,25 +60,13 @@ def _holds_zero(fits: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
     return fits["slope_low"] * fits["slope_high"] < 0
 
 
-def _misses_its_limits(fits: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
-    return (fits["intercept"] < fits["intercept_low"]) | (
-        fits["intercept"] > fits["intercept_high"]
-    )
-
-
 _INFERENCE = Inference(
     PassingBablok,
     assumes=(
-        "the points are independent, x and y are strongly related, their errors are in the ratio "
-        "of the slope, and x lies to one side of the origin"
+        "the points are independent, x and y are strongly related, and their errors are in the "
+        "ratio of the slope"
     ),
     doubts=[
-        Doubt(
-            ("intercept", "intercept_low", "intercept_high"),
-            _misses_its_limits,
-            "x lies on both sides of the origin, so the limits of the intercept are too narrow. "
-            "Add the same constant to x and y to make them positive",
-        ),
         Doubt(
             ("slope_low", "slope_high"),
             _holds_zero,

@@ -146,7 +146,7 @@ class SerialTheilSen(TheilSen):
         lines["x"], lines["slope"] = self.x_head, slope
         ranks = np.full((batch.fits, batch.bounds[-1]), np.nan)
         scratch = np.empty((batch.longest, 2)), np.empty((2, batch.longest), np.int64), np.empty(0)
-        rank(batch.points(), batch.bounds, lines, *scratch, ranks)
+        rank(batch.points(), batch.bounds, lines, threads.stop_flag(), *scratch, ranks)
         batch = batch._replace(arrays=batch.arrays | {"y": ranks})
         lines["slope"] = 0.0
         if self.options.se == "trend":
@@ -168,11 +168,19 @@ _DISAGREEMENT = Doubt(
     "moves one way; the limits, how well a straight line says by how much. Trust the more cautious",
 )
 
+_MOSTLY_TIES = Doubt(
+    ("slope", "p_value"),
+    lambda fits, options: (fits["slope"] == 0) & (fits["p_value"] < 1 - options.level),
+    "the test finds a trend, but the slope is exactly 0, because most pairs of points tie, as rare "
+    "counts do. For the size of the change, use fit, or add the counts up over longer periods",
+)
+
 _INFERENCES = {
     "classic": Inference(
         TheilSen,
         title="the Mann-Kendall test",
         assumes="the points are independent",
+        doubts=[_MOSTLY_TIES],
         needs_independence=True,
         format=1,
     ),
@@ -180,7 +188,7 @@ _INFERENCES = {
         SerialTheilSen,
         title="the red-noise rank test",
         assumes="the correlation of the ranks fades steadily with time, with white noise on top",
-        doubts=[_DISAGREEMENT],
+        doubts=[_DISAGREEMENT, _MOSTLY_TIES],
         serial=True,
         format=2,
     ),
@@ -191,7 +199,7 @@ _INFERENCES = {
             "the ranks may be correlated from one time to the next, but whatever is slower than "
             "about a quarter of the record counts as trend"
         ),
-        doubts=[_DISAGREEMENT, FEW_TIMES],
+        doubts=[_DISAGREEMENT, _MOSTLY_TIES, FEW_TIMES],
         serial=True,
     ),
 }

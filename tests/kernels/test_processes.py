@@ -233,3 +233,27 @@ def test_after_precompile_nothing_usual_compiles():
     print("ready")
     """
     assert python(script) == "ready"
+
+
+@posix
+@pytest.mark.parametrize("verb", ["passing_bablok", "theil_sen"])
+def test_ctrl_c_reaches_into_one_long_series(verb):
+    script = f"""
+    import os, signal, threading, time, numpy as np, pandas as pd, pdlinreg
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    rows = pd.DataFrame(np.random.default_rng(0).normal(size=(2_000_000, 2)), columns=["x", "y"])
+    rows[:2000].linreg.{verb}("x", "y")
+    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+    try:
+        rows.linreg.{verb}("x", "y")
+    except KeyboardInterrupt:
+        work = time.process_time()
+        time.sleep(1.5)
+        print(time.process_time() - work < 0.75)  # a thread that ran on would use it all
+    """
+    assert python(script) == "True"
+
+
+def test_a_numba_that_does_not_name_its_processor():
+    script = "from numba.core import codegen\ndel codegen.CPUCodegen.magic_tuple\n"
+    assert python(script + FIT) == "1.1"

@@ -106,6 +106,21 @@ def test_very_unequal_scales():
     check(fit(frame, x, y * 1e-18), status="invalid_value", slope=np.nan)
 
 
-def test_a_caution_where_x_crosses_the_origin():
-    x, y = [6, 8, 4, 0, 4, 6, 10, 1, -3, 8, 11], [4, 10, 7, 0, 6, 8, 12, -2, -2, 7, 10]
-    assert "Caution: x lies on both sides" in pd.Series(y).linreg.passing_bablok(x).linreg.summary()
+@every_layout
+@pytest.mark.parametrize("origin", [0, 100])
+def test_the_intercept_where_x_lies_on_both_sides_of_the_origin(layout, origin):
+    x = np.array([-5, -4, -4, -3, -2, -1, -1, 1, 2, 4, 5, 7]) + origin
+    line = fit(layout, x, [-4, -5, -3, -2, 0, -2, -2, 3, 2, 7, 5, 9], origin=origin)
+    check(line, abs=1e-8, intercept=7 / 6, intercept_low=-0.84026576, intercept_high=1.83333333)
+
+
+@pytest.mark.parametrize("n, low, high", [(15, -5, 5), (40, -5, 5), (40, -2, 8), (100, -9, 1)])
+def test_the_coverage_of_such_an_intercept(n, low, high):
+    rng = np.random.default_rng(n)
+    truth = rng.uniform(low, high, (3000, n))
+    data = xr.Dataset({name: (("trial", "k"), rng.normal(truth, 0.4)) for name in "xy"})
+    lines = data.linreg.passing_bablok("x", "y", dim="k")
+    assert 0.93 < ((lines.intercept_low <= 0) & (lines.intercept_high >= 0)).mean() < 0.975
+    assert (
+        (lines.intercept_low <= lines.intercept) & (lines.intercept <= lines.intercept_high)
+    ).all()
