@@ -15,7 +15,7 @@ from ..vocabulary.wording import brief, warn
 from . import text
 from .numbers import is_lazy, is_real
 from .time_units import unit_in_attribute
-from .valid_ranges import checked_for_range
+from .valid_ranges import checked_for_range, ends_of_range
 
 FILL_VALUES = ("_FillValue", "missing_value", "nodata", "nodatavals")
 _PACKING = {"scale_factor": 1, "add_offset": 0}
@@ -46,34 +46,53 @@ def with_gaps(
 
     `encoding` says how xarray found them in their file.
     """
-    if values.dtype.kind not in "iuf" or not (attrs or is_lazy(values)):
+    encoding = encoding or {}
+    if values.dtype.kind not in "iuf" or not (attrs or "_Unsigned" in encoding or is_lazy(values)):
         return values
-    values = _without_marks(_with_stated_sign(values, attrs, what), attrs, what)
-    return checked_for_range(values, attrs, encoding or {}, what)
+    sign = _stated_sign(attrs, encoding, values.dtype)
+    values = _without_marks(_with_sign(values, sign, what), attrs, sign == "u", what)
+    return checked_for_range(values, attrs, encoding, what)
 
 
-def _with_stated_sign(values: DuckArray, attrs: Attrs, what: str) -> DuckArray:
-    """Classic netCDF has only signed integers, and an attribute for those that are not."""
-    kind = {"true": "u", "false": "i"}.get(str(attrs.get("_Unsigned")).lower())
+def _stated_sign(attrs: Attrs, encoding: Attrs, dtype: np.dtype) -> str | None:
+    """The kind of integer that the values are said to be, unless xarray has seen to that.
+
+    Classic netCDF has only signed integers. Others are marked by an attribute, or for bytes, by a
+    valid range that only unsigned ones can fill.
+    """
+    if "_Unsigned" in attrs:
+        return {"true": "u", "false": "i"}.get(str(attrs["_Unsigned"]).lower())
+    if "_Unsigned" in encoding:  # xarray moves it there, but knows it only in lower case
+        said = str(encoding["_Unsigned"])
+        return "u" if said != "true" and said.lower() == "true" else None
+    ends = ends_of_range(attrs)
+    if not ends or str(encoding.get("dtype", dtype)) != "int8":
+        return None
+    are_integers = all(end.dtype.kind in "iu" for end in ends if np.isfinite(end))
+    return "u" if are_integers and not -np.inf < ends[0] < 0 and 127 < ends[1] <= 255 else None
+
+
+def _with_sign(values: DuckArray, kind: str | None, what: str) -> DuckArray:
     if kind == "u" and values.dtype.kind == "f":
         warn(
-            f"{what} has _Unsigned in its attrs, but holds floats, so its large values may have "
-            "turned negative. Open it with mask_and_scale=True, or delete attrs['_Unsigned'] if "
-            "the values are right"
+            f"{what} is unsigned by its _Unsigned or its valid range, but holds floats, so its "
+            "large values may have turned negative. Open it with mask_and_scale=False, set "
+            "attrs['_Unsigned'] = 'true', and use xr.decode_cf. If the values are right, delete "
+            "that attribute"
         )
     if kind is None or values.dtype.kind in ("f", kind) or not isinstance(values.dtype, np.dtype):
         return values
     return values.view(values.dtype.str.replace(values.dtype.kind, kind))
 
 
-def _without_marks(values: DuckArray, attrs: Attrs, what: str) -> DuckArray:
+def _without_marks(values: DuckArray, attrs: Attrs, was_signed: bool, what: str) -> DuckArray:
     if packing := [key for key, none in _PACKING.items() if np.any(attrs.get(key, none) != none)]:
         warn(
             f"{what} has {packing[0]}={brief(attrs[packing[0]])} in its attrs, so it seems to be "
             "packed still, and is taken as it is stored. Open it with mask_and_scale=True, or "
             f"delete attrs[{packing[0]!r}] if the values are right"
         )
-    marks = _marks(attrs, values.dtype)
+    marks = _marks(attrs, values.dtype, was_signed)
     if is_lazy(values):
         from dask.array import map_blocks
         from dask.array.utils import meta_from_array
@@ -90,7 +109,7 @@ def _without_marks(values: DuckArray, attrs: Attrs, what: str) -> DuckArray:
     return cast(DuckArray, Marked(values, marks))
 
 
-def _marks(attrs: Attrs, dtype: np.dtype) -> np.ndarray:
+def _marks(attrs: Attrs, dtype: np.dtype, was_signed: bool) -> np.ndarray:
     """The fill values as the data would hold them: float32 data hold 1e20 inexactly."""
     given = [mark for key in FILL_VALUES if key in attrs for mark in np.ravel(attrs[key]).tolist()]
     marks = [
@@ -104,8 +123,9 @@ def _marks(attrs: Attrs, dtype: np.dtype) -> np.ndarray:
         with np.errstate(over="ignore"):
             return np.unique(np.array(not_nan, float).astype(stored))
     limits = np.iinfo(stored)
-    if str(attrs.get("_Unsigned")).lower() == "true" and stored.kind == "u":
-        marks = [mark % (limits.max + 1) for mark in marks]
+    if was_signed and stored.kind == "u":
+        count = limits.max + 1
+        marks = [mark + count if -count / 2 <= mark < 0 else mark for mark in marks]
     fitting = [int(m) for m in marks if limits.min <= m <= limits.max and m == int(m)]
     return np.unique(np.array(fitting, stored))
 

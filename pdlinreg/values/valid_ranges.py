@@ -31,8 +31,8 @@ def checked_for_range(values: DuckArray, attrs: Attrs, encoding: Attrs, what: st
     )
 
 
-def _readings(attrs: Attrs, encoding: Attrs) -> list[Range]:
-    """What the range may mean, the likeliest first. xarray unpacks values, but not their range."""
+def ends_of_range(attrs: Attrs) -> list[np.number]:
+    """The least and the greatest valid value, as they are written, or nothing."""
     if not attrs.keys() & {"valid_range", "valid_min", "valid_max"}:
         return []
     if "valid_range" in attrs:
@@ -40,14 +40,19 @@ def _readings(attrs: Attrs, encoding: Attrs) -> list[Range]:
     else:
         ends = [attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf)]
     ends = [end[0] for end in map(np.ravel, ends) if end.size == 1 and is_real(end[0])]
-    if len(ends) != 2:
+    return ends if len(ends) == 2 else []
+
+
+def _readings(attrs: Attrs, encoding: Attrs) -> list[Range]:
+    """What the range may mean, the likeliest first. xarray unpacks values, but not their range."""
+    ends = ends_of_range(attrs)
+    if not ends:
         return []
     are_integers = all(end.dtype.kind in "iu" for end in ends if np.isfinite(end))
     if str({**encoding, **attrs}.get("_Unsigned")).lower() == "true" and are_integers:
         ends = [end.astype(f"u{end.itemsize}") if np.isfinite(end) else end for end in ends]
     low, high = map(float, ends)
-    slack = _FLOAT32_SLACK * max([abs(end) for end in (low, high) if np.isfinite(end)], default=0)
-    as_written = low - slack, high + slack
+    as_written = low - _FLOAT32_SLACK * abs(low), high + _FLOAT32_SLACK * abs(high)
     if not encoding.keys() & {"scale_factor", "add_offset"}:
         return [as_written]
     scale = float(encoding.get("scale_factor", 1))

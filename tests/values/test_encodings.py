@@ -210,3 +210,38 @@ def test_pint_and_udunits_mean_the_same(unit, si):
 def test_unsigned_bytes_that_became_floats():
     with pytest.warns(InputWarning, match="_Unsigned.*mask_and_scale"):
         raster(1, {"_Unsigned": "true"}, np.array([120.0, 125, -126])).linreg.fit("band")
+
+
+def test_each_end_of_a_valid_range_has_its_own_slack():
+    data = raster(1, {"valid_range": [0, 1e30]}, np.array([0.0, 1, 2, -9998, 4, 5]))
+    with pytest.warns(InputWarning, match="outside the valid range"):
+        data.linreg.fit("band")
+
+
+BYTES = np.array([120, 125, 130, 135, 140], "u1").view("i1")
+UNSIGNED = [{"valid_range": np.array([0, 255], "i2")}, {"_Unsigned": "True"}]
+
+
+@pytest.mark.filterwarnings("ignore::xarray.SerializationWarning")
+@pytest.mark.parametrize("attrs", UNSIGNED, ids=str)
+@pytest.mark.parametrize("decode", [False, True])
+def test_other_marks_of_unsigned_bytes(attrs, decode):
+    data = raster(1, attrs, BYTES).to_dataset(name="v")
+    data = xr.decode_cf(data) if decode else data
+    check(cell(data.v.linreg.fit("band").isel(x=0)), slope=5, n=5)
+
+
+@pytest.mark.filterwarnings("ignore::xarray.SerializationWarning")
+@pytest.mark.parametrize("attrs", UNSIGNED, ids=str)
+def test_such_bytes_once_they_are_floats(attrs):
+    data = raster(1, attrs | {"_FillValue": np.int8(-1)}, BYTES).to_dataset(name="v")
+    with pytest.warns(InputWarning, match="unsigned.*mask_and_scale=False"):
+        xr.decode_cf(data).v.linreg.fit("band")
+    data.v.attrs["_Unsigned"] = "true"
+    check(cell(xr.decode_cf(data).v.linreg.fit("band").isel(x=0)), slope=5, n=5)
+
+
+def test_a_mark_that_no_byte_can_hold_drops_nothing():
+    values = np.array([239, 240, 241, 242], "u1").view("i1")
+    data = raster(1, {"_Unsigned": "true", "missing_value": -9999}, values)
+    check(cell(data.linreg.fit("band").isel(x=0)), slope=1, n=4)
