@@ -379,7 +379,9 @@ class TableVerbs(Accessor[Container, OneLine, Many, Column]):
         {x}
         {y}
         keep_mean : bool, default False
-            Add back the line's value at the mean of x, so that y keeps its mean.
+            Add back the line's value at the mean of x, so that y keeps its mean. With `log_y`, that
+            value is the geometric mean of y. It is added to the residuals in the units of y, so
+            the result's level is near the geometric mean, which is less than the plain mean.
         {common}
 
         Returns

@@ -16,13 +16,16 @@ import numpy as np
 import pandas as pd
 
 from ..kernels import Operand
-from ..kernels.rows import MEANS
+from ..kernels.rows import MEANS, SQUARES, SXX
 from ..methods.ruler import Ruler
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
+from ..vocabulary.wording import warn
 from .checks import DEFAULT_FILL, check_points, holds_default_fill, warn_of_default_fill
+from .missing_codes import ends_oddly, far_code
 
 HUGE_MEAN = 1e25  # one default fill among a hundred billion values gives more
+FAR_MORE = 1.5  # times the greatest sum of squares so far
 SEARCH_SLAB = 2**18  # values that are searched for the fill value at once
 WORTH_NARROW = 4096  # float32 values that are worth a kernel of their own, and not converting
 SMALL = 2**18  # elements that are too few to be worth compiling a tuned kernel for
@@ -180,7 +183,8 @@ class Reader:
     def __init__(self, problem: Problem, seeks_fill: bool = False) -> None:
         """With `seeks_fill`, `found_fill` says whether netCDF's default fill value was read."""
         self.problem, self.found_fill = problem, False
-        self.seeks_fill = seeks_fill
+        self.seeks_fill, self.most_scatter = seeks_fill, {SQUARES: 0.0, SXX: 0.0}
+        self.doubt: str | None = None  # of a number that may be a code for a missing value
         operands, k = problem.operands, problem.point_axes
         shape = tuple(
             0 if 0 in sizes else max(sizes)
@@ -247,6 +251,11 @@ class Reader:
         if tail is not None:
             arrays["tail"] = tail
         y, may_be_fill = arrays["y"], self.seeks_fill
+        if self.small or self.seeks_fill:
+            if ends_oddly(arrays["x"]) or ends_oddly(y):
+                self._note_code(arrays)
+            elif arrays.keys() <= {"x", "y", "tail"}:
+                may_be_fill = False
         if self.problem.options.log_y:  # `suspect` sees neither y itself then, nor ever the time
             y, is_huge = _logarithms(y, self.small)
             may_be_fill |= is_huge
@@ -269,9 +278,37 @@ class Reader:
             for points in boxes(self.point_shape, SEARCH_SLAB // fits.size):
                 self.read(points, fits)
 
-    def report_fill(self) -> None:
+    def most_scattered(self, parts: np.ndarray) -> set[tuple[int, int]]:
+        """The tables and columns in which y or x scatter far more than in any before them.
+
+        A code such as −9999 does that, and a look at every value would cost too much. `read` looks
+        at all of a small problem.
+        """
+        found = set()
+        is_sought = parts.size and not (self.small or self.problem.options.log_y)
+        for row, record in self.most_scatter.items() if is_sought else ():
+            table, column = divmod(int(parts[:, row].argmax()), parts.shape[2])
+            if np.inf > parts[table, row, column] > FAR_MORE * record:
+                self.most_scatter[row] = parts[table, row, column]
+                found.add((table, column))
+        return found
+
+    def look_for_codes(
+        self, arrays: dict[str, np.ndarray], rows: slice | np.ndarray, fit: int
+    ) -> None:
+        """Look at some points of one fit in a slab."""
+        self._note_code({role: cut(a, (rows, slice(fit, fit + 1))) for role, a in arrays.items()})
+
+    def _note_code(self, arrays: dict[str, np.ndarray]) -> None:
+        if self.doubt is None and (doubt := far_code(arrays)):
+            self.doubt = doubt
+
+    def report(self) -> None:
+        """Warn of whatever doubtful values were read."""
         if self.found_fill:
             warn_of_default_fill()
+        if self.doubt:
+            warn(self.doubt)
 
     def _flatten(self, array: DuckArray, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes

@@ -35,7 +35,7 @@ def solve(
         summaries.sweep(reader, results.finish, errors)
     else:
         _solve_whole_series(reader, names, results)
-    reader.report_fill()
+    reader.report()
     return {name: reader.restore(array) for name, array in results.arrays.items()}
 
 
@@ -57,11 +57,19 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
             batch = batch._replace(summaries=summaries.of_batch(batch, reader.small))
         if batch.summaries is not None:
             reader.suspect(batch.summaries)
+            _look_for_codes(reader, batch, batch.summaries)
         with np.errstate(all="ignore"):
             estimate = estimator(batch, options, problem.ruler, names)
         results.write(estimate, results.arrays, groups, fits, fit_major=True)
 
     series.sweep(reader, fit, estimator.points_at_once)
+
+
+def _look_for_codes(reader: Reader, batch: Batch, table: np.ndarray) -> None:
+    points = {role: array.T for role, array in batch.arrays.items()}
+    for _, series_number in reader.most_scattered(table[None]):
+        fit, group = divmod(series_number, len(batch.bounds) - 1)
+        reader.look_for_codes(points, slice(*batch.bounds[group : group + 2]), fit)
 
 
 def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, DuckArray]:

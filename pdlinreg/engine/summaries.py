@@ -51,7 +51,7 @@ def of_short_series(problem: Problem) -> np.ndarray | None:
     (points,) = boxes(reader.point_shape, COPY_SLAB)
     table = combine([_runs(reader.read(points, _ONE_FIT))])
     reader.suspect(table)
-    reader.report_fill()
+    reader.report()
     return table[:, 0]
 
 
@@ -119,23 +119,38 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
 
     Without `errors`, a pass that would refine only the residual sum of squares may be skipped.
     """
+    from ..kernels import lanes, runs
+
     route = route_of(reader)
     jobs = jobs_for(route, reader)
     is_in_place = route is Route.LANES and reader.problem.point_axes == 1 and in_place(reader)
     progress, pools = reader.problem.options.progress, reader.problem.pools
 
     def summarise(points: Box | np.ndarray, fits: Box, strip: Strip) -> np.ndarray:
+        rows = codes = None
         if route is Route.LANES:
             rows = np.arange(points.size, dtype=np.int64)
             if is_in_place and not isinstance(points, Box) and is_worth_a_view(points, fits):
                 rows = points - points.min()
                 points = reader.stretch(None, int(points.min()), int(points.max()) + 1)
-            return _lanes(reader.read(points, fits), rows, strip.edges, errors)
         slab = reader.read(points, fits)
-        if route is Route.RUNS:
-            return _runs(slab)
-        assert reader.codes is not None and isinstance(points, Box)
-        return _groups(slab, reader.codes[points.flat], reader.problem.groups)
+        if rows is not None:
+            parts, block = _lanes(slab, rows, strip.edges, errors), lanes.BLOCK
+        elif route is Route.RUNS:
+            parts, block = _runs(slab), runs.BLOCK
+        else:
+            assert reader.codes is not None and isinstance(points, Box)
+            codes, groups = reader.codes[points.flat], reader.problem.groups
+            parts, block = _groups(slab, codes, groups), groups_block(groups)
+        for k, column in reader.most_scattered(parts):
+            group, fit = divmod(column, slab.fits)
+            some = slice(k * block, (k + 1) * block)
+            if codes is not None:
+                members = some.start + np.flatnonzero(codes[some] == group)
+                reader.look_for_codes(slab.arrays, members, fit)
+            else:
+                reader.look_for_codes(slab.arrays, some if rows is None else rows[some], fit)
+        return parts
 
     def table_of(job: Job) -> np.ndarray:
         if not job.strips:

@@ -10,17 +10,12 @@ import pandas as pd
 from ..values.labels import NUMBER_MARK, TIME_MARK, WAY_OUT, is_filler, parse_label, read_labels
 from ..values.numbers import is_lazy, to_numbers
 from ..values.text import Holding
-from ..values.time_units import are_years, words_in
+from ..values.time_units import MOMENTS, are_years, words_in
 from ..vocabulary.aliases import Dims, Label
 from ..vocabulary.wording import NothingToFit, OddText, listing, warn
 from .refs import Name, Ref, names_in
 from .source import Source
 
-# Words that name a moment of a series without giving its number, and a summary of the series.
-_MOMENTS = set(
-    """base baseline bl current endpoint final followup initial latest post pre predose pretest
-    posttest screening""".split()
-)
 _NUMERIC = ("numbers", "mostly numbers")
 _SUMMARIES = {"total", "all", "sum", "mean", "average", "overall"}
 
@@ -108,7 +103,7 @@ def series_in(source: Source, columns: Mapping[Label, Holding]) -> list[Label]:
         only_a_name &= all(part.ends_a_name or str(part.value).isalpha() for part in parts)
         if parts and not only_a_name:
             _refuse_rival(chosen[0], label)
-        names_a_moment = "baseline" in says[label] or (says[label] and says[label] <= _MOMENTS)
+        names_a_moment = "baseline" in says[label] or (says[label] and says[label] <= MOMENTS)
         is_bare_stem = not is_calendar and stem and set(words_in(label)) == stem
         if label in among or names_a_moment or is_bare_stem:
             raise ValueError(

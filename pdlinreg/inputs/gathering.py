@@ -23,6 +23,7 @@ from .fields import Dim, Field, Fields, Groups, all_dims
 from .order import Time, find_order
 from .record import Notes, Record
 from .refs import Name, Ref, Unnamed
+from .row_numbers import warn_of_row_numbers
 from .source import Numbering, Source, check_distinct, is_label
 from .timing import (
     Subgroups,
@@ -82,12 +83,16 @@ def gather(
     numbering = source.numbering(x_field)
     ticks, clock = to_x(x_field.data, x_field.what)
     x_field = x_field.holding(ticks)
-    axis = axis_of(x_field, clock, options, is_index=numbering is not None)
+    axis = axis_of(
+        x_field, clock, options, is_index=numbering is not None, gives_rates=verb != "detrend"
+    )
     if options.x_unit is None:
         warn_of_stale_units(x_field, source)
     roles = [role for role in (*PER_POINT, "where") if role in args]
     others = {role: per_point(source, args[role], role, axis, along) for role in roles}
     groups = source.groups(args["by"], along) if "by" in args else None
+    if x is None and numbering in ("default", "integers") and along == (Dim.ROW,):
+        warn_of_row_numbers(ticks, numbering, groups, needs_scale=verb != "detrend")
     refs = {"x": x_field.ref, "y": []} | {role: field.ref for role, field in others.items()}
     if groups is not None:
         refs["by"] = groups.ref

@@ -12,7 +12,7 @@ import xarray as xr
 from ..values.encodings import with_gaps
 from ..values.numbers import plain, to_numbers
 from ..vocabulary.aliases import Argument, Dims, DuckArray, Label
-from ..vocabulary.wording import brief, native
+from ..vocabulary.wording import brief, native, warn
 from .bins import Bins
 from .fields import Dim, Field, Groups
 from .grouping import cross, factorize
@@ -104,6 +104,12 @@ class PandasSource(Source):
         ):
             values = values.to_series()
         if isinstance(values, pd.Series):
+            if role == "x" and _is_slid_along(values.index, index):
+                warn(
+                    "x has as many rows as the data, but starts and ends elsewhere. It was matched "
+                    "by label, which undoes a lag that was made by slicing. For a lag, use "
+                    "`x.shift(steps)` on the whole series; to confirm, `x.reindex(data.index)`"
+                )
             values = align(values, index, role)
         data = plain(values)
         if data.shape != (len(index),):
@@ -273,6 +279,17 @@ def align(labelled: pd.Series, index: pd.Index, what: str) -> pd.Series:
             "match by position"
         )
     return labelled.reindex(index)
+
+
+def _is_slid_along(one: pd.Index, two: pd.Index) -> bool:
+    """Whether these are two overlapping stretches of one index, as `[3:]` and `[:-3]` are."""
+    if one is two or len(one) != len(two) or len(one) < 2 or one.dtype != two.dtype:
+        return False
+    if one[0] == two[0] or not (one.is_monotonic_increasing and two.is_monotonic_increasing):
+        return False
+    early, late = (one, two) if one[0] < two[0] else (two, one)
+    shared = np.count_nonzero(early.isin(late))
+    return bool(shared) and early[-shared:].equals(late[:shared])
 
 
 def _same(one: DuckArray, two: DuckArray) -> bool:

@@ -7,6 +7,7 @@ earliest format whose reader would not misread it.
 
 from __future__ import annotations
 
+import json
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from typing import cast
@@ -67,6 +68,11 @@ class Record:
     @property
     def y_names(self) -> list[Name]:
         return [ref for ref in each(self.refs["y"]) if isinstance(ref, Name)]
+
+    @property
+    def key_names(self) -> list[str | None]:
+        """What labelled the fits: the levels of their groups, or of the index of `across`."""
+        return json.loads(self.notes.keys or self.notes.rows or "[]")
 
     @property
     def format(self) -> int:
@@ -185,6 +191,7 @@ def _check_known(attrs: Attrs, key: str, known: Collection[str | None]) -> None:
 def _options(attrs: Attrs, given: frozenset[str]) -> Options:
     options = Options(attrs["method"], given, se=attrs.get("se"), lags=attrs.get("lags"))
     options.level, options.alternative = float(attrs["level"]), attrs["alternative"]
+    options.zero_weights = attrs.get("zero_weights", "drop")
     options.null_slope = float(attrs.get("null_slope", 0))
     for flag in _FLAGS:
         setattr(options, flag, bool(attrs[flag]))

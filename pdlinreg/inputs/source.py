@@ -138,9 +138,13 @@ class Source(ABC):
         """Whatever an argument stands for: a name, an array, or one number for all points."""
         if not is_label(arg):
             if role in ("x", "y") and self._lists_names(arg):
+                way_out = (
+                    "To hold the others fixed, give them to fit in adjust=. For a line on each, "
+                    "`melt` them into one column, and pass by='variable'. "
+                )
                 raise ValueError(
-                    f"{role}={brief(arg)} lists names, but a line has one {role}: pass one name, "
-                    "or use across() to fit along columns"
+                    f"{role}={brief(arg)} lists names, but a line has one {role}: pass one name. "
+                    f"{way_out if role == 'x' else ''}To fit along columns, use across()"
                 )
             return self.given(arg, role, along)
         if role in PER_POINT and self.is_amount(arg):

@@ -14,15 +14,18 @@ from ..values.times import Clock
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
 from ..vocabulary.wording import warn
-from .fields import Field
+from .fields import Dim, Field
 from .refs import Unnamed
 from .source import Source
 
 _STEPS_COMPARED = 1000  # values from the start of x, which are enough to show a constant factor
+_SHORTEST_MONTH = np.timedelta64(27, "D")  # with room for a change of the clocks
 _SAME_RATIO = 0.01  # ratios of steps that differ by less than this share are taken as equal
 
 
-def axis_of(x: Field, clock: Clock, options: Options, is_index: bool = False) -> Axis:
+def axis_of(
+    x: Field, clock: Clock, options: Options, is_index: bool = False, gives_rates: bool = True
+) -> Axis:
     """The axis of an x that has been read, with whatever says what its numbers count."""
     if not clock.timed:
         clock = counting(x, clock, is_index)
@@ -30,7 +33,25 @@ def axis_of(x: Field, clock: Clock, options: Options, is_index: bool = False) ->
             check_packed_units(x)
             if x.ref is not Unnamed.LABELS:
                 warn_of_packed_dates(x.data, x.what)
+    elif options.log_y and options.per is None and gives_rates and not clock.is_duration:
+        _warn_of_daily_rate(x)
     return make_axis(x.data, clock, options, x.what)
+
+
+def _warn_of_daily_rate(x: Field) -> None:
+    if is_lazy(x.data) or not x.data.size:
+        return
+    some = x.data
+    if not isinstance(some, np.ndarray):  # columns, which are put together on demand
+        some = some[(slice(None), *[slice(_STEPS_COMPARED)] * (some.ndim - 1))]
+    # Each row of a table may have dates of its own.
+    dates = some.reshape(len(some), -1)[:, 0] if Dim.PAIR in x.dims else some
+    steps = np.diff(doubts.sample_of(dates))
+    if steps.size and steps.min() >= _SHORTEST_MONTH:
+        warn(
+            f"{x.what} holds dates that are months or years apart, but growth_rate is per day. "
+            "Choose its unit with per='year' or per='month', or confirm it with per='day'"
+        )
 
 
 def counting(x: Field, clock: Clock, is_index: bool) -> Clock:

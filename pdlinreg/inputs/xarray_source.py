@@ -236,7 +236,11 @@ def _how_to_match(name: Hashable, ours: xr.Variable, theirs: xr.Variable, role: 
         if shared.all():
             return f"Select the data's own: `{role}.sel({{{name!r}: data[{name!r}]}})`"
         if shared.any() and (ours.dtype.kind != "f" or ours.shape != theirs.shape):
-            return f"Keep what they share: `xr.align(data, {role}, join='inner')`"
+            return (
+                f"If slicing was to make a lag, use `{role}.shift({{{name!r}: steps}})` "
+                "on the whole series instead, as matching by label would undo it. Otherwise keep "
+                f"what they share: `xr.align(data, {role}, join='inner')`"
+            )
     if ours.sizes == theirs.sizes:
         return (
             "If they are the same points in the same order, as mid-month and first-of-month times "

@@ -15,10 +15,11 @@ from ..inputs.pandas_source import align, combined_index, numbering_of, same_ind
 from ..inputs.record import Record
 from ..inputs.refs import Name, names_in, plain_name
 from ..inputs.source import Numbering
+from ..methods.catalogue import METHODS
 from ..values.numbers import is_lazy, is_real
 from ..values.time_units import FIRST_FULL_YEAR
 from ..vocabulary.aliases import Label
-from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.statistics import applicable
 from ..vocabulary.wording import brief, listing, warn
 from .line import Line
 
@@ -59,7 +60,7 @@ def matching_rows(
 ) -> np.ndarray | slice:
     """For each row of the data, its row in a line from `across`, or −1."""
     fitted_on = json.loads(record.notes.rows or "null")
-    ours = _keys_in(fits, _added_columns(fits))
+    ours = _keys_in(fits, _possible_keys(fits, record, data))
     theirs = _keys_in(data, [k for k in getattr(data, "columns", []) if plain_name(k) in ours])
     used = names_in(record.refs.values())
     shared = [name for name in ours if name in theirs and name not in used]
@@ -105,7 +106,7 @@ def shared_key_columns(fits: pd.DataFrame, others: pd.DataFrame, record: Record)
     """The columns that tell the rows of two lines apart, where their indexes have no names."""
     if any(name is not None for table in (fits, others) for name in table.index.names):
         return []
-    shared = [k for k in _added_columns(fits) if k in others]
+    shared = [k for k in _possible_keys(fits, record) if k in others]
     fitted_on = set(map(plain_name, json.loads(record.notes.rows or "[]")))
     named = [k for k in shared if plain_name(k) in fitted_on]
     exact = [k for k in shared if fits[k].dtype.kind != "f"]
@@ -113,9 +114,27 @@ def shared_key_columns(fits: pd.DataFrame, others: pd.DataFrame, record: Record)
     return named or unique[:1]
 
 
-def _added_columns(fits: pd.DataFrame) -> list[str]:
-    """Those that no fit gave, and so may be keys."""
-    return [k for k in fits.columns if k not in STATISTICS and k != "status"]
+def statistics_in(fits: pd.DataFrame, record: Record) -> list[str]:
+    """The columns that this line's fit can have given. A key may have any other name."""
+    method, found = METHODS[record.options.method], []
+    moved_keys = set(record.key_names) - set(fits.index.names)
+    for name in [name for name in fits.columns if method.offers(name) and name not in moved_keys]:
+        column = fits[name]
+        # Lines with different options leave gaps where they are joined, which `evaluate` refuses.
+        is_expected = applicable([name], record.options) or column.hasnans
+        if is_expected and (column.dtype.kind in "iuf" or all(map(is_real, column.dropna()))):
+            found.append(name)
+    return found
+
+
+def _possible_keys(fits: pd.DataFrame, record: Record, data: object = None) -> list[str]:
+    """The columns that no fit gave. A rare statistic's name is a key's if the data share values."""
+    reserved = {"status", *statistics_in(fits, record)}
+    if isinstance(data, pd.DataFrame):
+        for name in reserved.intersection(METHODS[record.options.method].further, data.columns):
+            if fits[name].is_unique and data[name].isin(fits[name]).mean() > 0.5:
+                reserved.remove(name)
+    return [name for name in fits.columns if name not in reserved]
 
 
 def _keys_in(table: pd.DataFrame | pd.Series, columns: Sequence[Label]) -> dict[str, pd.Index]:

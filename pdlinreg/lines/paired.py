@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from typing import cast
 
@@ -12,7 +13,9 @@ from ..inputs.across import PAIRS, by_column, check_pairs, per_pair, read_column
 from ..inputs.fields import Field, stack
 from ..inputs.refs import Name, Ref, Unnamed, each
 from ..inputs.source import Source, is_label
+from ..values.labels import parse_label, read_labels
 from ..values.numbers import plain, to_numbers
+from ..values.text import PLAIN_NUMBER
 from ..values.times import Clock
 from ..vocabulary.aliases import Argument, Keywords, Label
 from .binding import Needs, Points, Target, recorded
@@ -41,6 +44,8 @@ def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> 
         named = _are_columns(source, items, record.refs["x"])
         if named:
             x, clock = read_pairs_x(source, items, None, labels, like=line.precedent())
+        elif labelled := like_labels(line, items):
+            x, clock = Field(labelled[0], PAIRS, "x"), labelled[1]
         else:
             like = line.precedent_for(plain(items))
             x, clock = read_pairs_x(source, None, items, labels, like=like)
@@ -57,6 +62,31 @@ def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> 
         return field
 
     return Points(x, clock, [Target(labels, y, line.parameters(source, None)[0])], PAIRS, read)
+
+
+def like_labels(line: Line, items: list[Label]) -> tuple[np.ndarray, Clock] | None:
+    """The x of text that is written like the labels of the line's columns, if its x are numbers."""
+    record, clock = line.record, line.record.axis.clock
+    texts = [item for item in items if isinstance(item, str) and not PLAIN_NUMBER.fullmatch(item)]
+    if record.notes.x_values is None or clock.timed or not texts or len(texts) < len(items):
+        return None
+    labels = [str(name) for name in record.y_names]
+    known = np.array(json.loads(record.notes.x_values)["values"], float)
+    if set(texts) <= set(labels):
+        return known[[labels.index(text) for text in texts]], clock
+    patterns = {parse_label(label).pattern for label in labels}
+    if not all(parse_label(text).pattern in patterns for text in texts):
+        return None
+    with contextlib.suppress(TypeError, ValueError):
+        x, read = read_labels([*labels, *texts], line.precedent())
+        if not read.timed and np.array_equal(x[: len(labels)], known):
+            return x[len(labels) :], clock
+    if record.refs["x"] is Unnamed.LABELS:
+        return None
+    raise ValueError(
+        f"x={texts[0]!r} is written like the line's labels, but its x came from x_values, and not "
+        f"from those. Give x on that scale, where {labels[-1]!r} is {known[-1]:g}"
+    )
 
 
 def _are_columns(source: Source, items: list[Label], ref: Ref) -> bool:
@@ -77,6 +107,8 @@ def _recorded_x(
     # Columns that the line knows keep their own x, in whatever order they now come.
     known = new_y and all(Name(label) in fitted for label in labels)
     if record.refs["x"] is Unnamed.LABELS and new_y and not known:
+        if labelled := like_labels(line, labels):
+            return Field(labelled[0], PAIRS, "x"), labelled[1]
         return read_pairs_x(source, None, None, labels, like=line.precedent())
     if known:
         places = [fitted[Name(label)] for label in labels]

@@ -19,7 +19,7 @@ from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import STATUS
 from ..vocabulary.wording import brief, native
 from .binding import Target
-from .keys import matching_rows, places_of, shared_key_columns
+from .keys import matching_rows, places_of, shared_key_columns, statistics_in
 from .line import Line, least_of, no_shared_fits, wrong_container
 
 
@@ -52,7 +52,8 @@ class PandasLine(Line):
             expected.append("y_" if "y" in keys else "y")
         frame = with_tuples(self.frame)
         if list(map(plain_name, frame.index.names)) != list(map(plain_name, expected)):
-            columns = {plain_name(name): name for name in frame.columns if name not in STATISTICS}
+            held = statistics_in(frame, self.record)
+            columns = {plain_name(name): name for name in frame.columns if name not in held}
             if not expected or not set(map(plain_name, expected)) <= set(columns):
                 raise ValueError(
                     f"line is indexed by {list(frame.index.names)}, but was fitted by {expected}. "
@@ -106,9 +107,7 @@ class PandasLine(Line):
             padded = np.append(array, np.nan) if isinstance(rows, np.ndarray) else array
             return np.asarray(padded[rows])
 
-        return {
-            name: Field(values(name), dims) for name in self.frame.columns if name in STATISTICS
-        }
+        return {name: Field(values(name), dims) for name in statistics_in(self.frame, self.record)}
 
     def own(self) -> list[Target]:
         rows = 0 if self.single else slice(None)
@@ -161,8 +160,11 @@ class PandasLine(Line):
     def frames(self) -> list[tuple[str, pd.DataFrame]]:
         if self.frame.columns.nlevels > 1:
             ys = self.frame.columns.get_level_values(0).unique()
-            return [(str(y), pd.DataFrame(self.frame[y])) for y in ys]
-        return [("", self.frame)]
+            return [(str(y), self._without_keys(pd.DataFrame(self.frame[y]))) for y in ys]
+        return [("", self._without_keys(self.frame))]
+
+    def _without_keys(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[[*statistics_in(frame, self.record), *frame.columns.intersection(["status"])]]
 
 
 def with_tuples(frame: pd.DataFrame) -> pd.DataFrame:

@@ -34,6 +34,13 @@ for _method in METHODS.values():
 # Verbs that take only some of their method's options.
 _NARROWER = {"rolling_fit": RollingOptions, "detrend": DetrendOptions}
 _NOT_ACROSS = ("by", "dim", "cluster")
+# What scipy and statsmodels call our statistics.
+_ELSEWHERE = {
+    "rvalue": "r", "pvalue": "p_value", "pvalues": "p_value", "stderr": "slope_se",
+    "intercept_stderr": "intercept_se", "low_slope": "slope_low", "high_slope": "slope_high",
+    "rsquared": "r2", "rsquared_adj": "adj_r2", "bse": "slope_se", "tvalues": "slope_t",
+    "nobs": "n", "fvalue": "f_value", "ssr": "ss_residual", "df_resid": "dof",
+}  # fmt: skip
 
 
 class UnknownStatistic(KeyError, ValueError):
@@ -132,9 +139,9 @@ def select(options: Options) -> tuple[str, ...]:
     names = [name for name in asked if name != "status"]
     for name in names:
         if name not in known:
-            raise UnknownStatistic(
-                f"stats: {method.name} has no statistic {name!r}.{suggest(name, known)}"
-            )
+            ours = _ELSEWHERE.get(name)
+            advice = f" Here it is {ours!r}." if ours in known else suggest(name, known)
+            raise UnknownStatistic(f"stats: {method.name} has no statistic {name!r}.{advice}")
         if not applicable([name], options):
             raise ValueError(f"stats: {name!r} needs {STATISTICS[name].needs}")
         if names.count(name) > 1:

@@ -6,14 +6,17 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from ..vocabulary.aliases import Statistics
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import Statistic, applicable
 from ..vocabulary.status import Status
 from ..vocabulary.wording import warn
+from .catalogue import center_of
 from .distributions import f_p_value
-from .geometry import Statistics, dof_statistics, level_count, test_dof
+from .freedom import dof_statistics, level_count, test_dof
 from .implied import Slope
 from .integrity import WITNESSES, check_inference
+from .rescaling import check_slope
 from .ruler import Ruler
 
 COMPARISON = {
@@ -40,6 +43,7 @@ def needed_to_compare(options: Options, held: Collection[str]) -> list[str]:
 def compare(fits: Statistics, options: Options, ruler: Ruler) -> list[np.ndarray]:
     """The statistics in `COMPARISON`, over the first axis. It assumes equal scatter."""
     check_inference(fits, options)
+    check_slope(fits, options, ruler)
     with np.errstate(all="ignore"):
         slope, sxx = np.broadcast_arrays(fits["slope"], _sxx(fits, options, ruler))
         used = np.isfinite(slope) & np.isfinite(sxx) & (sxx > 0)
@@ -77,17 +81,24 @@ def _sxx(fits: Statistics, options: Options, ruler: Ruler) -> np.ndarray:
 
 
 def needed_to_subtract(options: Options, held: Collection[str]) -> list[str]:
-    optional = [name for name in (*WITNESSES, "status") if name in held]
+    optional = [
+        name for name in (*WITNESSES, "intercept", *center_of(options), "status") if name in held
+    ]
     return list(dict.fromkeys(["slope", "slope_se", *dof_statistics(options), *optional]))
 
 
 def subtract(
-    lines: Sequence[Statistics], options: Sequence[Options], factor: float, shown: Options
+    lines: Sequence[Statistics],
+    options: Sequence[Options],
+    rulers: Sequence[Ruler],
+    factor: float,
+    shown: Options,
 ) -> list[np.ndarray]:
     """`DIFFERENCE_STATISTICS` of the first line less `factor` times the second, by Welch's test."""
     one, two = lines
     for k in (0, 1):
         check_inference(lines[k], options[k])
+        check_slope(lines[k], options[k], rulers[k])
     with np.errstate(all="ignore"):
         shares = one["slope_se"] ** 2, (factor * two["slope_se"]) ** 2
         variance = shares[0] + shares[1]

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..vocabulary.aliases import Statistics
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import applicable
 from .catalogue import center_of
 from .distributions import critical_value
+from .freedom import dof_statistics, test_dof
 from .integrity import WITNESSES, check_inference
+from .rescaling import check_slope
 from .ruler import Ruler
-
-Statistics = Mapping[str, np.ndarray]
 
 
 @dataclass
@@ -39,28 +40,6 @@ class Geometry:
 
     def variance_at(self, dx: np.ndarray) -> np.ndarray:
         return self.center_var + dx * (2 * self.center_cov + dx * self.slope_var)
-
-
-def dof_statistics(options: Options) -> list[str]:
-    """What `test_dof` reads."""
-    if options.dof_from == "dof_eff":
-        return ["dof_eff"]
-    count = options.dof_from or "n"
-    return [count, "seasons"] if options.seasonal else [count]
-
-
-def test_dof(fits: Statistics, options: Options) -> np.ndarray | float:
-    """The degrees of freedom of a line's tests: infinite, if its errors are known in size."""
-    if options.dof_from is None:
-        return np.inf
-    if options.dof_from == "dof_eff":
-        return fits["dof_eff"]
-    return fits[options.dof_from] - (1.0 + level_count(fits, options))
-
-
-def level_count(fits: Statistics, options: Options) -> np.ndarray | bool:
-    """How many heights a line has fitted: one, or none, or one for each season."""
-    return fits["seasons"] if options.seasonal else options.intercept
 
 
 def statistics_needed(
@@ -108,6 +87,7 @@ def geometry_of(fits: Statistics, options: Options, ruler: Ruler, level: float |
         geometry.mean_height = geometry.y + slope * (fits[x_name] - geometry.x)
     if level is not None:
         check_inference(fits, options)
+        check_slope(fits, options, ruler)
         geometry.critical = np.asarray(critical_value(test_dof(fits, options), level))
         geometry.slope_var = (fits["slope_se"] / ruler.stretch) ** 2
         geometry.noise = fits.get("resid_sd", zero) ** 2

@@ -4,18 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..vocabulary.aliases import Statistics
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import applicable
 from ..vocabulary.status import Status
 from .estimate import Parametric
-from .geometry import (
-    Statistics,
-    dof_statistics,
-    geometry_of,
-    level_count,
-    statistics_needed,
-    test_dof,
-)
+from .freedom import dof_statistics, level_count, test_dof
+from .geometry import geometry_of, statistics_needed
 from .ruler import Ruler
 
 

@@ -25,7 +25,9 @@ def check_inference(fits: Mapping[str, np.ndarray], options: Options) -> None:
         raise ValueError(
             f"line's {found} is not what a fit gives, so the line seems to have gone through "
             "arithmetic, which makes nonsense of errors and p-values. Use the line as it was "
-            "fitted; to subtract two, use a.linreg.slope_difference(b)"
+            "fitted. To subtract two, use a.linreg.slope_difference(b). To map a mean of lines, "
+            "pass alpha=None. To test an ensemble's trend, fit its members together, as with "
+            "dim=['member', 'time'] and cluster='member'"
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..inputs.record import Record
 from ..methods.catalogue import METHODS
-from ..methods.geometry import Statistics
+from ..vocabulary.aliases import Statistics
 
 ROUNDING = 1e-12
 
@@ -39,5 +39,4 @@ def agreement(record: Record, fits: Statistics) -> Iterator[str]:
         elif known and holds.all():
             yield f"{limits} hold {value:g}, so no {bias} difference is shown."
         elif known:
-            proviso = "" if name == "slope" else f", provided that x does not cross {value:g}"
-            yield f"{limits} do not hold {value:g}, so there is a {bias} difference{proviso}."
+            yield f"{limits} do not hold {value:g}, so there is a {bias} difference."

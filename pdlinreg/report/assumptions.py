@@ -8,8 +8,11 @@ import numpy as np
 
 from ..inputs.record import Record
 from ..methods.catalogue import METHODS, inference_of
-from ..methods.geometry import Statistics, dof_statistics, test_dof
+from ..methods.freedom import dof_statistics, test_dof
 from ..values.time_units import names_a_time
+from ..vocabulary.aliases import Statistics
+
+_ALWAYS_CLASSIC = ("f_value", "reverse_slope_se", "reverse_intercept_se", "reverse_cov")
 
 
 def inference_in_words(record: Record, fits: Statistics) -> list[str]:
@@ -60,6 +63,9 @@ def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
         return
     inference = inference_of(record.options)
     yield f"Assumed: {inference.assumes}."
+    classic = [name for name in _ALWAYS_CLASSIC if name in fits]
+    if classic and not record.options.has_classic_errors:
+        yield f"Still classic, so for independent points of equal scatter: {', '.join(classic)}."
     if inference.needs_independence and _is_over_time(record):
         yield (
             "Caution: points in time are seldom independent, and then the limits are too narrow "

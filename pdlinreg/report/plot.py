@@ -19,6 +19,7 @@ from ..methods.catalogue import errors_in_words, is_option
 from ..methods.errors_in_both import ERRORS_IN_BOTH, variances
 from ..methods.implied import implied
 from ..methods.least_squares import LEAST_SQUARES
+from ..methods.rescaling import check_slope
 from ..methods.ruler import Ruler
 from ..results.units import for_people, units_of
 from ..values.time_units import unit_ns
@@ -192,6 +193,7 @@ def _other_points(traces: Sequence[Trace]) -> str:
 def _headline(trace: Trace, bound: Binding) -> str:
     """One line's slope, or its growth, with the limits."""
     record, y = bound.record, bound.targets[0].y
+    check_slope(trace.statistics, record.options, record.axis.ruler(np.dtype(float)))
     known = trace.statistics | implied(trace.statistics, record.options, Ruler())
     name, scale = ("growth_rate", 100) if record.options.log_y else ("slope", 1)
     value, *limits = (

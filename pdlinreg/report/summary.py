@@ -14,6 +14,7 @@ from ..inputs.record import Record, changed_settings
 from ..methods.catalogue import METHODS
 from ..methods.implied import implied
 from ..methods.integrity import check_inference
+from ..methods.rescaling import check_slope
 from ..results.units import in_words, units_of
 from ..verbs.containers import open_line
 from ..vocabulary.aliases import Label, Labelled
@@ -86,7 +87,7 @@ class Summary(str):
 def summary(obj: Labelled) -> Summary:
     line = open_line(obj)
     record, sections = line.record, []
-    frames = line.frames()
+    frames, ruler = line.frames(), record.axis.ruler(np.dtype(float))
     tables = [
         {key: frame[key].to_numpy(float) for key in frame.columns if key in STATISTICS}
         for _, frame in frames
@@ -96,14 +97,15 @@ def summary(obj: Labelled) -> Summary:
     notes = [*_notes(record), *what_was_read(record), *inference_in_words(record, every_fit)]
     for (name, frame), held in zip(frames, tables, strict=True):
         check_inference(held, record.options)
-        further = implied(held, record.options, record.axis.ruler(np.dtype(float)))
+        check_slope(held, record.options, ruler)
+        further = implied(held, record.options, ruler)
         if len(frame) == 1 and not name and line.keys is None:
             fit = {key: float(values[0]) for key, values in (held | further).items()}
             if "status" in frame and isinstance(status := frame["status"].iloc[0], str):
                 cause = f" ({CAUSES[Status[status]]})" if status != "ok" else ""
                 notes.append(f"Status: {status}{cause}")
             notes += _growth(fit, record)
-            sections += _one_fit(fit)
+            sections += _one_fit(fit, record.options.has_classic_errors)
         else:
             shown = {key: further[key] for key in further if key in (*_GROWTH, *_HEADLINE)}
             sections += _many_fits(name, frame.assign(**shown))
@@ -194,7 +196,7 @@ def _number(value: object, digits: int = 7) -> str:
     )
 
 
-def _one_fit(fit: Mapping[str, float]) -> list[Section]:
+def _one_fit(fit: Mapping[str, float], is_classic: bool) -> list[Section]:
     sections, shown = [], set(_INTERNAL)
     for title, headings, grid in _GRIDS:
         rows = {label: names for label, names in grid.items() if names[0] in fit}
@@ -206,6 +208,7 @@ def _one_fit(fit: Mapping[str, float]) -> list[Section]:
                 [label, *(_number(fit.get(names[k], "")) for k in columns)]
                 for label, names in rows.items()
             ]
+            title += "" if is_classic or title in ("", "Moments") else " (classic)"
             sections.append(Section(title, ["", *(headings[k] for k in columns)], cells))
             shown |= {name for names in rows.values() for name in names}
     rest = [

@@ -37,6 +37,8 @@ def packed_dates(values: np.ndarray) -> str | None:
     if found.size < 2 or not (found[0] >= _LEAST_PACKED and found[-1] < _MOST_PACKED):
         return None
     digits = len(str(int(found[0])))
+    if digits in (6, 8) and _are_spans_of_years(found, 10 ** (digits - 4)):
+        return f"x // {10 ** (digits - 4)}, for the first year of each span"
     if digits in _PACKED and (found % 1 == 0).all():
         whole = found.astype(np.int64)
         stamps = pd.to_datetime(whole.astype(str), format=_PACKED[digits], errors="coerce")
@@ -47,6 +49,12 @@ def packed_dates(values: np.ndarray) -> str | None:
             as_text = "pd.Series(x).astype('Int64').astype(str)"
             return f"pd.to_datetime({as_text}, format={_PACKED[digits]!r}).to_numpy()"
     return _year_and_count(found, digits)
+
+
+def _are_spans_of_years(found: np.ndarray, shift: int) -> bool:
+    """201819 or 20182019, as school years and seasons are written."""
+    first, second = np.divmod(found, shift)
+    return bool(((first + 1) % shift == second).all())
 
 
 def _year_and_count(found: np.ndarray, digits: int) -> str | None:

@@ -30,7 +30,8 @@ _NUMBER_ONLY = re.compile(_NUMBER, re.I)
 _YEAR = re.compile(r"[12]\d{3}")
 _COUNTS_BACK = re.compile(
     r"(?<![a-z])(?:(?:sec(?:ond)?|min(?:ute)?|h(?:ou)?r|day|w(?:ee)?k|month|y(?:ea)?r|\d[hdwmy])s?"
-    r"|ka|ma|kyr|cal)[\s_]+(?:ago|before|prior|earlier|BP)(?![a-z])|\d[\s_]*BCE?$",
+    r"|ka|ma|kyr|cal)[\s_]+(?:ago|before|prior|earlier|BP)(?![a-z])|\d[\s_]*BCE?$"
+    r"|(?<![a-z])lag(?:ged)?[\s_.-]*\d",
     re.I,
 )
 _ROUNDING = 1e-9  # steps that differ by less than this are even
@@ -120,7 +121,8 @@ def read_labels(
     labels: Sequence[Label], like: Precedent = NO_PRECEDENT
 ) -> tuple[np.ndarray, Clock]:
     """The part that varies, with no judgement of the whole."""
-    parsed = _parse_all(labels if like.kind == "date" else _without_shared_month(labels))
+    shown = labels if like.kind == "date" else _without_shared_month(labels)
+    parsed = _parse_all(shown)
     parts_by_label = [one.parts for one in parsed]
     for label, parts in zip(labels, parts_by_label, strict=True):
         if not parts:
@@ -134,6 +136,8 @@ def read_labels(
     chosen = varying or [k for k, parts in enumerate(places) if not parts[0].ends_a_name] or [0]
     readings = [_read(places[k], labels, like) for k in chosen]
     x, clock = max(readings, key=lambda reading: reading[1].unit is not None)
+    if list(shown) != list(labels) and not clock.timed and x.max() < 100:
+        clock = clock._replace(spelling="short year")  # so that a full year is refused
     if not all(np.array_equal(x, other) for other, _ in readings):
         raise unreadable(labels[-1], "more than one part of it varies")
     for k in chosen:

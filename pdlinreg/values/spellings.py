@@ -115,7 +115,7 @@ IN_WORDS = {
     "week": "ISO weeks, each as its Monday",
     "fiscal quarter": "fiscal quarters, as years with a fraction",
     "year": "fiscal years",
-    "short year": "fiscal years, as their two digits",
+    "short year": "years, as their two digits",
     "month name": "months, with January as 1",
     "amount": "amounts of time",
 }

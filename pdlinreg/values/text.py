@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ..vocabulary.wording import OddText, listing
+from .time_units import MOMENTS, words_in
 
 PLAIN_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
 _TIME_OF_DAY = (
@@ -23,6 +24,7 @@ _OTHER_DATE = re.compile(
     r"(\d{1,2},? )?\d{2,4})([T ].*)?",
     re.I,
 )
+_TWELVE_HOURS = re.compile(r"\d\d?:\d\d(:\d\d)?( ?)[AP]M", re.I)
 _SEPARATORS = {
     r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?": 'thousands=","',
     r"\d*,\d+([eE][+-]?\d+)?": 'decimal=","',
@@ -64,11 +66,15 @@ def refusal(what: str, odd: Sequence[str], others: int) -> OddText:
     text that is the same in every cell.
     """
     marks = [item for item in odd if _is_missing_mark(item)]
+    if others and not marks and all(map(_holds_no_value, odd)):
+        marks = list(odd)
     rest = [item for item in odd if item not in marks]
     if marks:  # one of these keeps a whole column as text, so they are named first
         opening = "If it marks a missing value,"
         shown = marks[:_MARKS_SHOWN]
         for_tables = f"{opening} give read_csv na_values={shown}."
+        if not all(map(_is_missing_mark, shown)):
+            for_tables += " For a heading or footnote, use skiprows=, skipfooter= or comment=."
         for_arrays = f"{opening} mask it with `.where(lambda cells: ~cells.isin({shown}))`."
     elif not others and (shared := _shared_text(rest)):
         calls = "".join(f".str.replace({text!r}, '', regex=False)" for text in shared)
@@ -81,6 +87,13 @@ def refusal(what: str, odd: Sequence[str], others: int) -> OddText:
 
 def _is_missing_mark(item: str) -> bool:
     return re.sub(r"[\W_]", "", item).lower() in _MISSING_WORDS
+
+
+def _holds_no_value(item: str) -> bool:
+    """A spreadsheet's error, or words such as "Suppressed" that name no moment of a series."""
+    if item.lstrip().startswith("#") and item.rstrip().endswith(("!", "?")):
+        return True
+    return not re.search(r"\d", item) and MOMENTS.isdisjoint(words_in(item))
 
 
 def _shared_text(items: Sequence[str]) -> list[str]:
@@ -114,6 +127,10 @@ def _reread(odd: Sequence[str]) -> tuple[str, str]:
             'If these are dates, convert them with `pd.to_datetime(x.values, format="%d/%m/%Y")`, '
             "in their own format.",
         )
+    if clock := _TWELVE_HOURS.fullmatch(digits[0]):
+        form = f"%I:%M{':%S' if clock[1] else ''}{clock[2]}%p"
+        advice = f"If these are times of day, use `pd.to_datetime(x.values, format={form!r})`."
+        return advice, advice
     return f"{by_hand} For a heading or footnote, use skiprows=, skipfooter= or comment=.", by_hand
 
 

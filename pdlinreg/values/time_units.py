@@ -36,6 +36,11 @@ _SPELLINGS = {
 }
 UNIT_WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _TIME_WORDS = {"t", "time", "date", "datetime", "timestamp", "elapsed", "age", "duration"}
+# Words that name a moment of a series without giving its number.
+MOMENTS = set(
+    """base baseline bl current endpoint final followup initial latest post pre predose pretest
+    posttest screening""".split()
+)
 _QUALIFIERS = _TIME_WORDS | set(
     "in calendar decimal fiscal financial model report study survey water".split()
 )

@@ -14,6 +14,7 @@ from ..inputs.record import Record
 from ..inputs.refs import Name
 from ..lines.binding import Binding, Target
 from ..lines.matching import check_given, check_is_one_line, on_clock
+from ..lines.paired import like_labels
 from ..methods.catalogue import METHODS, errors_in_words
 from ..methods.comparison import (
     COMPARISON,
@@ -23,13 +24,12 @@ from ..methods.comparison import (
     needed_to_subtract,
     subtract,
 )
-from ..methods.geometry import Statistics
 from ..methods.ruler import Ruler
 from ..values.axis import read_moments
 from ..values.encodings import same_scale
 from ..values.numbers import is_lazy, plain
 from ..values.time_units import unit_ns
-from ..vocabulary.aliases import Argument, Dims, DuckArray, FittedLine, Labelled
+from ..vocabulary.aliases import Argument, Dims, DuckArray, FittedLine, Labelled, Statistics
 from ..vocabulary.options import Options
 from ..vocabulary.validation import is_number
 from ..vocabulary.wording import brief
@@ -58,7 +58,9 @@ def at(
     if given.ndim > 1:
         raise ValueError(f"x={brief(x)} must be one value or a list: for a field of x, use predict")
     listed = given.reshape(-1) if given.ndim == 0 else given
-    ticks, clock = read_moments(listed, record.axis, line.precedent_for(listed))
+    ticks, clock = like_labels(line, listed.tolist()) or read_moments(
+        listed, record.axis, line.precedent_for(listed)
+    )
     places, clock = on_clock(Field(ticks, (Dim.AT,), "x"), clock, record.axis.clock)
     others = {} if weights is None else {"weights": Field(np.asarray(weights, float), ())}
     bound = Binding(source, record, places, clock, line.own(), others, None)
@@ -80,7 +82,7 @@ def compare_slopes(obj: Labelled) -> FittedLine:
     line = open_line(obj)
     record, options = line.record, line.record.options
     check_is_one_line(record)
-    if options.clustered or not options.mergeable:
+    if not options.has_classic_errors:
         has_errors = METHODS[options.method].offers("slope_se")
         raise ValueError(
             "compare_slopes is an F test of least-squares lines with classic errors, but this is "
@@ -116,6 +118,7 @@ def slope_difference(obj: Labelled, other: FittedLine) -> FittedLine:
     factor = _conversion(lines[0].record, lines[1].record)
     subtracted = _what_is_subtracted(lines[0].names(), lines[1].names())
     lines[0].align(lines[1])
+    rulers = [line.record.axis.ruler(np.dtype(float)) for line in lines]
     shown, tables = replace(options[0], null_slope=0), []
     for targets in zip(lines[0].own(), lines[1].own(), strict=True):
         if not shown.log_y:
@@ -126,7 +129,7 @@ def slope_difference(obj: Labelled, other: FittedLine) -> FittedLine:
             needed_from(t.line, needed_to_subtract(o, t.line))
             for t, o in zip(targets, options, strict=True)
         ]
-        task = partial(subtract, options=options, factor=factor, shown=shown)
+        task = partial(subtract, options=options, rulers=rulers, factor=factor, shown=shown)
         tables.append(
             dict(
                 zip(

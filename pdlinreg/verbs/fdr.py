@@ -12,12 +12,13 @@ import xarray as xr
 from ..vocabulary.aliases import Labelled
 
 Same = TypeVar("Same", pd.Series, pd.DataFrame, xr.DataArray)
+_OTHER_TESTS = ("_intercept_p_value", "_chi2_p_value")
 
 
 @overload
 def fdr(p: Same) -> Same: ...
 @overload
-def fdr(p: xr.Dataset) -> xr.DataArray: ...
+def fdr(p: xr.Dataset) -> xr.DataArray | xr.Dataset: ...
 @overload
 def fdr(p: np.ndarray | Sequence[float]) -> np.ndarray: ...
 def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
@@ -35,7 +36,7 @@ def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
     Returns
     -------
     same as `p`
-        The adjusted p-values, labelled like `p`.
+        The adjusted p-values, labelled like `p`. Those of a line's several y are one family.
 
     See Also
     --------
@@ -57,6 +58,13 @@ def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
 
     if isinstance(p, (pd.Series, pd.DataFrame, xr.Dataset)) and is_line(p) and "p_value" in p:
         p = p[["p_value"]] if isinstance(p, pd.Series) else p["p_value"]
+    elif isinstance(p, pd.DataFrame) and is_line(p) and "p_value" in p.columns.get_level_values(-1):
+        p = pd.DataFrame(p.xs("p_value", axis=1, level=-1))  # windows of several y
+    elif isinstance(p, xr.Dataset) and is_line(p):
+        tests = p[[name for name in p if str(name).endswith("_p_value")]]
+        tests = tests.drop_vars([k for k in tests if str(k).endswith(_OTHER_TESTS)])
+        if len({tuple(sorted(map(str, v.dims))) for v in tests.values()}) == 1:
+            return fdr(tests.to_dataarray("<y>")).to_dataset("<y>")
     if isinstance(p, xr.Dataset) or isinstance(p, pd.DataFrame) and "status" in p.columns:
         raise TypeError("p must hold p-values alone: pass one statistic, such as line['p_value']")
     if isinstance(p, pd.DataFrame):

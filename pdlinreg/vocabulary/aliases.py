@@ -34,5 +34,6 @@ Argument: TypeAlias = (
 )
 Names: TypeAlias = list | range | pd.Index
 WindowSize: TypeAlias = int | str | dt.timedelta | np.timedelta64 | pd.offsets.BaseOffset
+Statistics: TypeAlias = Mapping[str, np.ndarray]  # of some fits, by name
 Keywords: TypeAlias = Mapping[str, Any]  # as the user gave them, and not yet checked
 Attrs: TypeAlias = Mapping[Hashable, Any]

@@ -184,6 +184,11 @@ class Options:
     def clustered(self) -> bool:
         return "cluster" in self.given
 
+    @property
+    def has_classic_errors(self) -> bool:
+        """Whether these are the plain errors of least squares."""
+        return self.mergeable and not self.clustered
+
 
 @functools.cache
 def hints(keywords: type) -> dict[str, object]:

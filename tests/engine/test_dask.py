@@ -130,7 +130,8 @@ def test_values_are_checked_inside_the_graph():
 
 def test_different_calls_do_not_share_keys():
     data = DATA.chunk(5)
-    options = [{}, {"per": "year"}, {"log_y": True}, {"intercept": False}, {"origin": "2001"}]
+    options = [{}, {"per": "year"}, {"log_y": True, "per": "day"}, {"intercept": False}]
+    options.append({"origin": "2001"})
     together = dask.compute(*(data.linreg.fit("time", "y", **o) for o in options))
     for line, own in zip(together, options, strict=True):
         xr.testing.assert_allclose(line, DATA.linreg.fit("time", "y", **own))
@@ -147,7 +148,7 @@ ROWS = DATA.to_dataframe().reset_index().assign(site=lambda d: d.lat.map("site {
         {"y": ["y", "w"], "origin": "start", "stats": "all"},
         {"y": "y", "by": "site", "weights": "w", "per": "year"},
         {"y": None, "by": ["lon", "site"], "intercept": False},
-        {"y": "y", "by": pd.Grouper(key="time", freq="YS"), "log_y": True},
+        {"y": "y", "by": pd.Grouper(key="time", freq="YS"), "log_y": True, "per": "day"},
     ],
 )
 def test_dataframes(options, partitions):

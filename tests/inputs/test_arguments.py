@@ -160,6 +160,6 @@ def test_many_text_keys(kind, chunks, rng, monkeypatch):
         [keys[k : k + 30_000 // chunks] for k in range(0, 30_000, 30_000 // chunks)]
     )
     rows = pd.DataFrame({"g": pd.arrays.ArrowExtensionArray(pieces), "y": rng.normal(size=30_000)})
-    line, means = rows.linreg.fit(y="y", by="g"), rows.groupby("g").y.mean()
+    line, means = rows.linreg.fit(rows.index, "y", by="g"), rows.groupby("g").y.mean()
     assert line.index.equals(means.index)
     assert_allclose(line.y_mean, means, atol=1e-14)

@@ -67,3 +67,20 @@ def test_a_line_from_a_later_release_says_to_upgrade(key, value):
     line.attrs[key] = value
     with pytest.raises(ValueError, match=f"{key}='{value}'.*upgrade"):
         line.linreg.summary()
+
+
+@pytest.mark.parametrize(
+    "options", [{"se": "trend"}, {"cluster": ROWS.dose // 3}], ids=["se", "cluster"]
+)
+def test_what_stays_classic_is_marked(options):
+    report = words(ROWS.linreg.fit("year", "y", stats="all", **options))
+    assert "Analysis of variance (classic)" in report and "Still classic" in report
+    assert "f_value." in words(ROWS.linreg.fit("year", ["y"], stats=["f_value"], **options))
+    assert "(classic)" not in words(ROWS.linreg.fit("year", "y", stats="all"))
+
+
+@pytest.mark.parametrize("se", ["classic", "trend"])
+def test_a_significant_slope_of_zero(se):
+    counts = pd.Series([0] * 40 + [0, 1, 0, 0, 1, 0, 1, 1, 0, 2, 1, 0, 1, 2, 1, 0, 2, 1, 3, 2])
+    line = counts.linreg.theil_sen(se=se, level=0.8)
+    assert line.slope == 0 and "exactly 0, because most pairs" in words(line)

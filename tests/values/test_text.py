@@ -169,3 +169,20 @@ def test_advice_on_an_array_runs_on_it():
 def test_decimal_commas_are_not_taken_for_thousands():
     with pytest.raises(TypeError, match='Give read_csv decimal=","'):
         pd.Series(["1,50", "2,25", "0,125"]).linreg.fit()
+
+
+@pytest.mark.parametrize("mark", ["#DIV/0!", "Suppressed", "(D)", "#NAME?"])
+def test_words_among_numbers_may_mark_gaps(mark):
+    with pytest.raises(TypeError, match=re.escape(f"na_values={[mark]}")):
+        pd.Series(["1", mark, "3"]).linreg.fit()
+
+
+@pytest.mark.parametrize("times", [["11:00:00 AM", "1:00:00 PM"], ["11:00am", "1:00pm"]])
+def test_times_of_day_on_a_twelve_hour_clock(times):
+    x, y = pd.Series(times), pd.Series([1, 5])
+    with pytest.raises(TypeError, match="to_datetime") as caught:
+        y.linreg.fit(x)
+    with pytest.warns(UserWarning, match="no_dof"):
+        assert y.linreg.fit(
+            eval(str(caught.value).split("`")[1]), per="hour"
+        ).slope == pytest.approx(2)

@@ -1,0 +1,30 @@
+"""The degrees of freedom of a line's tests, from the statistics that it holds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..vocabulary.aliases import Statistics
+from ..vocabulary.options import Options
+
+
+def dof_statistics(options: Options) -> list[str]:
+    """What `test_dof` reads."""
+    if options.dof_from == "dof_eff":
+        return ["dof_eff"]
+    count = options.dof_from or "n"
+    return [count, "seasons"] if options.seasonal else [count]
+
+
+def test_dof(fits: Statistics, options: Options) -> np.ndarray | float:
+    """The degrees of freedom of a line's tests: infinite, if its errors are known in size."""
+    if options.dof_from is None:
+        return np.inf
+    if options.dof_from == "dof_eff":
+        return fits["dof_eff"]
+    return fits[options.dof_from] - (1.0 + level_count(fits, options))
+
+
+def level_count(fits: Statistics, options: Options) -> np.ndarray | bool:
+    """How many heights a line has fitted: one, or none, or one for each season."""
+    return fits["seasons"] if options.seasonal else options.intercept
