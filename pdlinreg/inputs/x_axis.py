@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from ..methods.catalogue import select
 from ..values import doubts
 from ..values.axis import Axis, make_axis
 from ..values.numbers import is_lazy
@@ -13,6 +14,7 @@ from ..values.time_units import are_years, names_a_time, unit_in_attribute, unit
 from ..values.times import Clock
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
+from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.wording import warn
 from .fields import Dim, Field
 from .refs import Unnamed
@@ -34,12 +36,12 @@ def axis_of(
             if x.ref is not Unnamed.LABELS:
                 warn_of_packed_dates(x.data, x.what)
     elif options.log_y and options.per is None and gives_rates and not clock.is_duration:
-        _warn_of_daily_rate(x)
+        _warn_of_daily_rate(x, options)
     return make_axis(x.data, clock, options, x.what)
 
 
-def _warn_of_daily_rate(x: Field) -> None:
-    if is_lazy(x.data) or not x.data.size:
+def _warn_of_daily_rate(x: Field, options: Options) -> None:
+    if is_lazy(x.data) or not x.data.size or not any(STATISTICS[k].in_per for k in select(options)):
         return
     some = x.data
     if not isinstance(some, np.ndarray):  # columns, which are put together on demand

@@ -73,9 +73,11 @@ class Line(ABC):
 
     def precedent_for(self, x: DuckArray) -> Precedent:
         """The same, if this x may be text. Refuses full years for a line that counts short ones."""
-        if x.dtype.kind not in "biufmM":
-            return self.precedent()
         is_short = self.record.axis.clock.spelling == "short year"
+        if x.dtype.kind not in "biufmM":
+            if is_short and not is_lazy(x) and all(str(item).isdigit() for item in np.ravel(x)):
+                self.precedent_for(np.asarray(x).astype(float))
+            return self.precedent()
         has_numbers = x.dtype.kind in "iuf" and not is_lazy(x)
         if is_short and has_numbers and (smallest(x) or 0) >= FIRST_FULL_YEAR:
             raise ValueError(

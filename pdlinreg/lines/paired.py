@@ -41,7 +41,8 @@ def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> 
     if "x" in given:
         values = by_column(given["x"], labels, "x")
         items = source.as_list(values) or list(np.atleast_1d(cast(ArrayLike, values)))
-        named = _are_columns(source, items, record.refs["x"])
+        are_labels = record.notes.x_values and any(item in record.y_names for item in items)
+        named = not are_labels and _are_columns(source, items, record.refs["x"])
         if named:
             x, clock = read_pairs_x(source, items, None, labels, like=line.precedent())
         elif labelled := like_labels(line, items):
@@ -67,10 +68,12 @@ def paired_points(source: Source, line: Line, given: Keywords, needs: Needs) -> 
 def like_labels(line: Line, items: list[Label]) -> tuple[np.ndarray, Clock] | None:
     """The x of text that is written like the labels of the line's columns, if its x are numbers."""
     record, clock = line.record, line.record.axis.clock
-    texts = [item for item in items if isinstance(item, str) and not PLAIN_NUMBER.fullmatch(item)]
+    labels = [str(name) for name in record.y_names]
+    texts = [item for item in items if isinstance(item, str)]
+    # Beside the label "2021", "2025" is another label, but "5" is only a number.
+    texts = [t for t in texts if not PLAIN_NUMBER.fullmatch(t) or len(t) in map(len, labels)]
     if record.notes.x_values is None or clock.timed or not texts or len(texts) < len(items):
         return None
-    labels = [str(name) for name in record.y_names]
     known = np.array(json.loads(record.notes.x_values)["values"], float)
     if set(texts) <= set(labels):
         return known[[labels.index(text) for text in texts]], clock
@@ -83,8 +86,9 @@ def like_labels(line: Line, items: list[Label]) -> tuple[np.ndarray, Clock] | No
             return x[len(labels) :], clock
     if record.refs["x"] is Unnamed.LABELS:
         return None
+    new = next(text for text in texts if text not in labels)
     raise ValueError(
-        f"x={texts[0]!r} is written like the line's labels, but its x came from x_values, and not "
+        f"x={new!r} is written like the line's labels, but its x came from x_values, and not "
         f"from those. Give x on that scale, where {labels[-1]!r} is {known[-1]:g}"
     )
 

@@ -38,7 +38,7 @@ def check_slope(fits: Statistics, options: Options, ruler: Ruler) -> None:
                     f"line's slope does not agree with its {witness}, so the slope or its error "
                     "seems to have been changed alone, and its limits would be false. For another "
                     "unit, fit with per=, or convert y first; or scale the slope, its error and "
-                    "its limits alike"
+                    "its limits alike, if there is no null_slope"
                 )
 
 

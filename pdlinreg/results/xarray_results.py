@@ -42,7 +42,6 @@ def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> xr.D
     record = inputs.record
     groups = None if record.verb == "rolling_fit" else inputs.groups
     variables = _fit_variables(inputs, tables, groups)
-    kept = {dim for variable in variables.values() for dim in variable.dims}
     frame = _frame(source, set() if record.verb == "rolling_fit" else set(inputs.along), inputs.ys)
     if groups:
         # Files take no extension types.
@@ -52,11 +51,18 @@ def label_fits(source: Source, inputs: Inputs, tables: Sequence[Fields]) -> xr.D
         )
     if record.axis.origin or is_start(record.options.origin):
         frame = frame.assign_coords({ORIGIN: ((), float(record.axis.origin), _ORIGIN_ATTRS)})
+    return _as_line(variables, frame, record)
+
+
+def _as_line(
+    variables: Mapping[Hashable, xr.Variable], frame: xr.Dataset, record: Record
+) -> xr.Dataset:
+    dims = {dim for variable in variables.values() for dim in variable.dims}
     for name in map(str, variables):
-        if name in frame.coords or name in kept:
+        if name in frame.coords or name in dims:
             raise ValueError(
                 f"the coordinate or dimension {name!r} has the name of a statistic. Rename it, as "
-                f"in `.rename({{{name!r}: '{name}_'}})`, or leave that statistic out with stats="
+                f"in `.rename({{{name!r}: '{name}_'}})`"
             )
     return xr.Dataset(variables, frame.coords, record.to_attrs())
 
@@ -336,8 +342,8 @@ def _statistics(
     targets: Sequence[Target],
     tables: Sequence[Fields],
     known: Mapping[str, Statistic],
-) -> dict[str, xr.Variable]:
-    variables = {}
+) -> dict[Hashable, xr.Variable]:
+    variables: dict[Hashable, xr.Variable] = {}
     for target, table in zip(targets, tables, strict=True):
         for name, field in table.items():
             key = prefixed(target.labels[0], name) if line.ys else name
@@ -359,4 +365,4 @@ def label_difference(lines: Sequence[Line], record: Record, tables: Sequence[Fie
     variables = _statistics(lines[0], record, lines[0].own(), tables, STATISTICS)
     for variable in variables.values():
         variable.attrs["long_name"] = variable.attrs["long_name"].replace(": ", ", difference: ", 1)
-    return xr.Dataset(variables, frame.coords, record.to_attrs())
+    return _as_line(variables, frame, record)

@@ -49,8 +49,12 @@ def with_gaps(
     encoding = encoding or {}
     if values.dtype.kind not in "iuf" or not (attrs or "_Unsigned" in encoding or is_lazy(values)):
         return values
-    sign = _stated_sign(attrs, encoding, values.dtype)
+    sign, was_float = _stated_sign(attrs, encoding, values.dtype), values.dtype.kind == "f"
     values = _without_marks(_with_sign(values, sign, what), attrs, sign == "u", what)
+    if sign == "u" and was_float:  # that has had its warning
+        return values
+    if sign == "u":
+        encoding = {**encoding, "_Unsigned": "true"}
     return checked_for_range(values, attrs, encoding, what)
 
 
@@ -69,7 +73,8 @@ def _stated_sign(attrs: Attrs, encoding: Attrs, dtype: np.dtype) -> str | None:
     if not ends or str(encoding.get("dtype", dtype)) != "int8":
         return None
     are_integers = all(end.dtype.kind in "iu" for end in ends if np.isfinite(end))
-    return "u" if are_integers and not -np.inf < ends[0] < 0 and 127 < ends[1] <= 255 else None
+    is_high = 127 < ends[1] <= 255 or -128 <= ends[1] < 0 <= ends[0]  # 250 may be stored as −6
+    return "u" if are_integers and is_high and not -np.inf < ends[0] < 0 else None
 
 
 def _with_sign(values: DuckArray, kind: str | None, what: str) -> DuckArray:

@@ -291,7 +291,9 @@ def _check_run(labels: Sequence[Label], x: np.ndarray, in_table_order: bool) -> 
         are_years(x // 1) and np.ptp(fractions) and 1 <= fractions.min() <= fractions.max() <= 12
     )
     if doubts.packed_dates(x) or (year_month and (fractions != 10).any()):
-        raise unreadable(labels[0], "its digits seem to spell a date, such as '2019-11'")
+        raise unreadable(
+            labels[0], "its digits seem to spell a date, such as '2019-11', or two years"
+        )
     padded = any(re.search(r"(?<![\d.])0\d(?![\d.])", str(label)) for label in labels)
     two_digit_years = padded and x.max() < 100 and np.diff(np.sort(x)).max(initial=0) > _CENTURY_GAP
     as_text = [str(label) for label in labels]

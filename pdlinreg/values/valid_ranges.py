@@ -71,7 +71,8 @@ def _check(values: DuckArray, ranges: list[Range], what: str) -> DuckArray:
             some = np.asarray(values[box.slices])
             inside += int(np.count_nonzero((some >= low) & (some <= high)))
             outside += int(np.count_nonzero((some < low) | (some > high)))
-        if outside > inside:  # a range that most values miss has outlived a change of units
+        # A range that most values miss has outlived a change of units.
+        if outside > inside and not _are_signed_bytes(values, low, high):
             continue
         if outside:
             warn(
@@ -82,6 +83,15 @@ def _check(values: DuckArray, ranges: list[Range], what: str) -> DuckArray:
             )
         break
     return values
+
+
+def _are_signed_bytes(values: DuckArray, low: float, high: float) -> bool:
+    """Whether these may be unsigned bytes that were read as signed, and then made floats."""
+    if not (low > -1 and 128 <= high < 256):
+        return False
+    some = np.asarray(values[boxes(values.shape, AT_ONCE)[0].slices])
+    some = some[some == some]
+    return bool(((some % 1 == 0) & (some >= -128) & (some <= 127)).all())
 
 
 def _condition(low: float, high: float) -> str:

@@ -123,7 +123,14 @@ def test_a_query_is_read_as_the_labels_were():
     counted = row(["Nov", "Dec", "Jan", "Feb"], x_values=[1, 2, 3, 4])
     assert_allclose(counted.linreg.at(["Nov", "Feb"]), [[1, 4]])
     with pytest.raises(ValueError, match="x_values.*'Feb' is 4"):
-        counted.linreg.at("Mar")
+        counted.linreg.at(["Feb", "Mar"])
+    table = pd.DataFrame([[7, 7, 7, 7]], columns=["Nov", "Dec", "Jan", "Feb"])
+    assert_allclose(table.linreg.predict(counted, x=["Dec"]), 2)
+    years = row(["2021", "2022", "2023", "2024"], x_values=[1, 2, 3, 4])
+    assert_allclose([years.linreg.at("2022"), years.linreg.at("5")], [[2], [5]])
+    for line in (years, short):
+        with pytest.raises(ValueError, match="x_values|two digits"):
+            line.linreg.at("2025")
 
 
 @containers

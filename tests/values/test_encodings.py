@@ -245,3 +245,10 @@ def test_a_mark_that_no_byte_can_hold_drops_nothing():
     values = np.array([239, 240, 241, 242], "u1").view("i1")
     data = raster(1, {"_Unsigned": "true", "missing_value": -9999}, values)
     check(cell(data.linreg.fit("band").isel(x=0)), slope=1, n=4)
+
+
+def test_unsigned_bytes_that_have_lost_their_marks():
+    data = raster(1, {"valid_range": np.array([0, -6], "i1")}, BYTES)
+    check(cell(data.linreg.fit("band").isel(x=0)), slope=5)
+    with pytest.warns(InputWarning, match="outside the valid range"):
+        raster(1, {"valid_range": [0, 250]}, BYTES.astype("f4")).linreg.fit("band")
