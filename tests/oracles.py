@@ -125,8 +125,11 @@ def red_noise(t, x, y, w=None, season=None, intercept=True, z_high=6):
     }
 
 
-def trend(t, x, y, w=None, season=None):
-    """The recipe for se="trend" in docs/methods.md, with dense matrices."""
+def trend(t, x, y, w=None, season=None, ranked_by=None):
+    """The recipe for se="trend" in docs/methods.md, with dense matrices.
+
+    `ranked_by` numbers the clusters of times, if they count as one time each.
+    """
     w = np.ones(len(y)) if w is None else np.asarray(w, float)
     season = np.zeros(len(y)) if season is None else np.asarray(season)
     dummies = 1.0 * (season[:, None] == np.unique(season))
@@ -134,31 +137,49 @@ def trend(t, x, y, w=None, season=None):
     pulls = np.linalg.solve(design.T @ (w[:, None] * design), design.T * w)
     c, a, residuals = pulls[0], pulls[1:].mean(0), y - design @ (pulls @ y)
 
-    times, ranks = np.unique(t, return_inverse=True)
+    times, ranks = np.unique(t if ranked_by is None else ranked_by, return_inverse=True)
     count = min(len(times), 20)
     blocks = 1.0 * (ranks * count // len(times) == np.arange(count)[:, None])
     weight, both = blocks @ w, blocks @ np.c_[c, a]
-    u, d = blocks @ (w * residuals) / weight, blocks @ (w * x) / weight / np.ptp(x)
+    u, d = blocks @ (w * residuals) / weight, blocks @ (w * (t - t.min())) / weight / np.ptp(t)
     overlap = blocks @ (w[:, None] * dummies)
-    dof = count - 2 - ((overlap**2 / weight[:, None] / overlap.sum(0)).sum() - 1)
+    columns = np.c_[np.ones(count), blocks @ (w * design[:, 0]) / weight / np.ptp(x)]
+    m = count - columns.shape[1]
+    dof = m - ((overlap**2 / weight[:, None] / overlap.sum(0)).sum() - 1)
     g = (c**2 / w).sum() / (both[:, 0] ** 2 / weight).sum()
+    curve = (d - d.mean()) ** 2
+    has_twins = len(times) >= 20 and dof > 6 - 1e-9
+    has_twins &= np.linalg.matrix_rank(np.c_[columns, curve], 1e-10) > columns.shape[1]
 
-    white, memories = np.diag(weight.mean() / weight), 2.0 ** np.arange(-5, 2)
-    red = [0.95 * np.exp(-abs(d[:, None] - d) / memory) + 0.05 * white for memory in memories]
-    likelihoods, covariances = [], []
-    for noise in (white, *red):
-        lower = np.linalg.cholesky(noise)
-        whitened = np.linalg.solve(lower, np.c_[np.ones(count), d, u])
-        *pivots, squares = np.diag(np.linalg.qr(whitened, "r")) ** 2
-        log_dets = np.log(pivots).sum() + 2 * np.log(np.diag(lower)).sum()
-        likelihoods.append(-((count - 2) * np.log(squares) + log_dets) / 2)
-        covariances.append(g * squares / dof * both.T @ noise @ both)
-    prior = np.r_[6, np.clip(1 + np.log2(max(0.25, 32 / len(times)) / memories), 0, 1)]
+    white = np.diag(weight.mean() / weight)
+    models = [(white, 6, False)]
+    for memory in 2.0 ** np.arange(-5, 2):
+        prior = np.clip(1 + np.log2(max(0.25, 32 / len(times)) / memory), 0, 1)
+        noise = 0.95 * np.exp(-abs(d[:, None] - d) / memory) + 0.05 * white
+        models.append((noise, prior, memory >= 0.25))
+    rows = []  # each model's prior, likelihood, covariance and whether it is slow
+    for noise, prior, is_slow in models:
+        inverse = np.linalg.inv(noise)
+
+        def left(design, inverse=inverse):
+            rest = u - design @ np.linalg.solve(design.T @ inverse @ design, design.T @ inverse @ u)
+            return rest @ inverse @ rest
+
+        log_dets = np.linalg.slogdet(noise)[1] + np.linalg.slogdet(columns.T @ inverse @ columns)[1]
+        forms = [(left(columns), prior, 0, is_slow)]
+        if has_twins:
+            gain = left(columns) - left(np.c_[columns, curve])
+            forms.append((left(columns) - 100 / 101 * gain, min(prior, 2), np.log(101), True))
+        for squares, prior, cost, is_slow in forms:
+            likelihood = -(m * np.log(squares) + log_dets + cost) / 2
+            rows.append((prior, likelihood, g * squares / dof * both.T @ noise @ both, is_slow))
+    prior, likelihoods, covariances, is_slow = map(np.array, zip(*rows, strict=True))
     p = prior * special.softmax(likelihoods)
-    p, v = p / p.sum(), np.array(covariances)[:, 0, 0]
+    p, v = p / p.sum(), covariances[:, 0, 0]
     first, second = (p / v).sum(), (1 + 2 / dof) * (p / v**2).sum()
     cov = np.average(covariances, 0, p / v)
-    dof_eff = max(1, 2 * first**2 / (second - first**2))
+    least = min(len(times) / 16, 4, dof) if len(times) >= 20 else 1
+    dof_eff = max(1, least, 2 * first**2 / (second - first**2))
     return {
         "slope": c @ y,
         "slope_se": first**-0.5,
@@ -166,7 +187,7 @@ def trend(t, x, y, w=None, season=None):
         "p_value": 2 * stats.t.sf(abs(c @ y) * first**0.5, dof_eff),
         "center_se": np.sqrt(cov[1, 1]),
         "center_cov": cov[0, 1],
-        "slow_share": p[1:][memories >= 0.25].sum(),
+        "slow_share": p[is_slow].sum(),
     }
 
 

@@ -112,12 +112,12 @@ SE_OF_VERB = {
 se : {"classic", "hc3", "newey_west", "ar1", "red_noise", "trend"}, default "classic"
     How the standard errors are computed. This never changes the slope. "classic" assumes
     independent points of equal scatter, and "hc3" allows for unequal scatter. The others allow for
-    autocorrelation. For a trend over 20 or more times, use "trend". Use "red_noise" if x is not the
-    time, if the series is shorter, or if it may be a random walk.""",
+    autocorrelation. For a trend, use "trend", at any length. It takes a random walk for a trend, so
+    for prices and the like, test the differences. Use "red_noise" if x is not the time.""",
     "theil_sen": """\
 se : {"classic", "red_noise", "trend"}, default "classic"
     "classic" assumes independent points. The others make the test and the limits allow for
-    autocorrelation, as they do in `fit`. For a trend over 20 or more times, use "trend".""",
+    autocorrelation, as they do in `fit`. For a trend, use "trend", at any length.""",
     "errors_in_both": """\
 se : {"williamson", "york", "york1966"}, default "williamson"
     Whose formula gives the standard errors. They differ little, and the line is the same.""",

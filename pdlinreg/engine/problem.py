@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..kernels import Operand
+from ..kernels import Operand, strided
 from ..kernels.rows import MEANS, SQUARES, SXX
 from ..methods.ruler import Ruler
 from ..vocabulary.aliases import DuckArray
@@ -349,19 +349,6 @@ def _logarithms(y: np.ndarray, small: bool) -> tuple[np.ndarray, bool]:
 
     out = np.empty(y.shape)
     return out, logarithms(strided(y, y.shape[1]), out) > 0
-
-
-def strided(array: np.ndarray, columns: int) -> tuple[np.ndarray, int]:
-    """A 2-D array as kernels take it: flat memory and the step between rows, copied if need be."""
-    size = array.itemsize
-    if array.shape[1] != columns:
-        array = np.broadcast_to(array, (array.shape[0], columns))
-    rows = array.shape[0]
-    step, gap = array.strides
-    if rows == 1 or array.flags.c_contiguous or gap != size or step < 0 or step % size:
-        return np.ascontiguousarray(array).reshape(-1), columns if rows > 1 else 0
-    span = (rows - 1) * (step // size) + columns
-    return np.lib.stride_tricks.as_strided(array, (span,), (size,), writeable=False), step // size
 
 
 def as_series(slab: Slab) -> list[Operand]:

@@ -3,42 +3,63 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from ..kernels import threads
 from ..methods.batch import Batch
+from .jobs import fits_at_once
 from .problem import Box, Problem, Reader, Slab, boxes, elapsed
+from .routes import Route, in_place, route_of
 
+VIEWED = 2**22  # points in a batch that is a view
+MOST_FITS = 8192  # in a batch, as a method may hold some hundreds of numbers for each
 FEW_VALUES = 10  # an x with fewer is a setting, such as before and after, and not a clock
 
 
-def sweep(reader: Reader, fit: Callable[[Batch, slice, slice], None], limit: int) -> None:
+def sweep(
+    reader: Reader, fit: Callable[[Batch, slice, slice], None], limit: int, takes_views: bool
+) -> None:
     """Call `fit` with each batch of about `limit` points, and the groups and fits that it holds."""
     order, starts = reader.by_group(reader.codes)
     cuts = np.searchsorted(starts, np.arange(limit, starts[-1], limit))
     edges = np.unique([0, *cuts, len(starts) - 1]).tolist()
-    fit_boxes = boxes(reader.fit_shape, max(limit // max(reader.points, 1), 1))
+    width = max(limit // max(reader.points, 1), 1)
+    as_view = takes_views and _is_a_plain_grid(reader)
+    if (
+        as_view
+    ):  # which costs no memory, and with more fits at once the threads wait less for Python
+        width = max(min(VIEWED // reader.points, fits_at_once(reader.fits)), width)
+    fit_boxes = boxes(reader.fit_shape, min(width, MOST_FITS))
     tasks = [(slice(a, b), fits) for fits in fit_boxes for a, b in itertools.pairwise(edges)]
 
     def work(task: tuple[slice, Box]) -> None:
         groups, fits = task
         bounds = starts[groups.start : groups.stop + 1]
         slab = reader.read(reader.stretch(order, int(bounds[0]), int(bounds[-1])), fits)
-        fit(_lay_out(slab, bounds - bounds[0], reader.problem), groups, fits.flat)
+        fit(_lay_out(slab, bounds - bounds[0], reader.problem, as_view), groups, fits.flat)
 
     threads.run(work, tasks, progress=reader.problem.options.progress, long=reader.points > limit)
 
 
-def _lay_out(slab: Slab, bounds: np.ndarray, problem: Problem) -> Batch:
-    arrays = {
-        role: np.ascontiguousarray(
-            np.broadcast_to(array.T, (array.shape[1], slab.points)), np.float64
-        )
-        for role, array in slab.arrays.items()
-    }
-    batch = Batch(arrays, bounds, slab.fits, problem.subgroups)
+def _is_a_plain_grid(reader: Reader) -> bool:
+    """Whether the fits lie side by side where they can be read, and differ in y alone."""
+    k = reader.problem.point_axes
+    others = [array for role, array in reader.operands.items() if role != "y"]
+    is_shared = all(math.prod(array.shape[k:]) == 1 for array in others)
+    return (
+        is_shared and reader.codes is None and route_of(reader) is Route.LANES and in_place(reader)
+    )
+
+
+def _lay_out(slab: Slab, bounds: np.ndarray, problem: Problem, as_view: bool) -> Batch:
+    arrays = {}
+    for role, array in slab.arrays.items():
+        rows = np.broadcast_to(array.T, (array.shape[1], slab.points))
+        arrays[role] = rows if as_view and role == "y" else np.ascontiguousarray(rows, np.float64)
+    batch = Batch(arrays, bounds, slab.fits, problem.subgroups, small=slab.small)
     if not problem.options.serial:
         return batch
     if "time" not in arrays:

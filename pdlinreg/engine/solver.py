@@ -54,7 +54,7 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
             table = seasonal[:, groups, fits].swapaxes(1, 2).reshape(len(seasonal), batch.size)
             batch = batch._replace(summaries=table)
         elif estimator.needs_summaries:
-            batch = batch._replace(summaries=summaries.of_batch(batch, reader.small))
+            batch = batch._replace(summaries=summaries.of_batch(batch))
         if batch.summaries is not None:
             reader.suspect(batch.summaries)
             _look_for_codes(reader, batch, batch.summaries)
@@ -62,7 +62,7 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
             estimate = estimator(batch, options, problem.ruler, names)
         results.write(estimate, results.arrays, groups, fits, fit_major=True)
 
-    series.sweep(reader, fit, estimator.points_at_once)
+    series.sweep(reader, fit, estimator.points_at_once, estimator.takes_views)
 
 
 def _look_for_codes(reader: Reader, batch: Batch, table: np.ndarray) -> None:

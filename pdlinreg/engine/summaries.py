@@ -55,16 +55,17 @@ def of_short_series(problem: Problem) -> np.ndarray | None:
     return table[:, 0]
 
 
-def of_batch(batch: Batch, small: bool) -> np.ndarray:
+def of_batch(batch: Batch) -> np.ndarray:
     """The table for the series of a batch, pooled if they have seasons."""
     arrays = {role: array.T for role, array in batch.arrays.items()}
     lengths, points = np.diff(batch.bounds), int(batch.bounds[-1])
     if len(lengths) == 1 and "season" not in arrays:
-        return (
-            combine([_runs(Slab(arrays, points, batch.fits, small))])
-            if points
-            else empty(batch.size)
-        )
+        slab = Slab(arrays, points, batch.fits, batch.small)
+        if not points:
+            return empty(batch.size)
+        if batch.arrays["y"].flags.c_contiguous:
+            return combine([_runs(slab)])
+        return combine([_lanes(slab, np.arange(points, dtype=np.int64), None, errors=True)])
     shape = (batch.fits, points)
     flat = {
         role: np.broadcast_to(array, shape).reshape(-1, 1) for role, array in batch.arrays.items()
@@ -76,7 +77,9 @@ def of_batch(batch: Batch, small: bool) -> np.ndarray:
         problem = problem.by_subgroup()
     table = empty(problem.groups)
     if points and problem.groups and problem.codes is not None:
-        table = combine([_groups(Slab(flat, codes.size, 1, small), problem.codes, problem.groups)])
+        table = combine(
+            [_groups(Slab(flat, codes.size, 1, batch.small), problem.codes, problem.groups)]
+        )
     return table if problem.pools is None else pooled(table, problem, problem.pools, 1)
 
 

@@ -40,7 +40,7 @@ if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         "set it to 0"
     )
 
-TINY, PATIENCE = 200, 0.3  # points, and seconds
+PATIENCE = 0.3  # seconds
 
 _lock = threading.Lock()
 if hasattr(os, "register_at_fork"):  # a child forked in mid-compile would inherit held locks
@@ -187,14 +187,14 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callab
 def patient(compiled: Callable[..., None]) -> Callable[..., None]:
     """Let Python itself run a kernel on tiny inputs, until that has taken long enough to matter.
 
-    Only for a kernel whose results are exact, so that nobody can tell which way it ran. The new
-    function takes the number of points first.
+    Only for a kernel that gives the same bits either way, so that nobody can tell how it ran. The
+    new function first takes whether the input is tiny.
     """
     spent = 0.0
 
-    def call(points: int, *args: object) -> None:
+    def call(is_tiny: bool, *args: object) -> None:
         nonlocal spent
-        if points > TINY or spent > PATIENCE or vars(compiled)["is_ready"]():
+        if not is_tiny or spent > PATIENCE or vars(compiled)["is_ready"]():
             compiled(*args)
             return
         start = time.perf_counter()

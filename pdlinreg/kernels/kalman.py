@@ -16,12 +16,12 @@ import numpy as np
 
 from .compiler import fused, helper, routine
 from .machine import Scratch, add_and_fade, add_eight, copy_eight, stack_space
-from .whole import DX, JOINED, SEASON, TIME, E, W
+from .whole import DX, SEASON, SPARE, E, W
 
 MODELS = 8
 Z, G, LIKELIHOOD, SQUARES = range(4)  # rows of the table of models
 KINDS = 24  # distinct steps whose decay is worked out once for all; the rest share the last slot
-STEP, KIND = TIME, JOINED  # rows of the scratch space, put to new use
+STEP, KIND = SPARE, SPARE + 1  # rows of the scratch space: the step to a point, and its kind
 
 # A lane's numbers in the stack space.
 M = MODELS

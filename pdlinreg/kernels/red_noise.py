@@ -26,7 +26,8 @@ from .kalman import (
 )
 from .machine import stack_space
 from .ranks import median
-from .whole import DX, INVERSE_W, NOISE, TIME, E, Points, W, center, deviate, sharing_a_time
+from .rows import NOISE
+from .whole import DX, INVERSE_W, TIME, E, Points, W, load_residuals, sharing_a_time
 
 OUTPUT = record_of(*NOISE, "sharing", "rho", "white_share")
 
@@ -259,7 +260,7 @@ def _standardise(t: np.ndarray, n: int) -> tuple[float, float, float]:
     return sxy / sxx, sxx, squares
 
 
-@kernel(writes=9)
+@kernel(writes=10)
 def fit(
     points: Points,
     bounds: np.ndarray,
@@ -268,6 +269,7 @@ def fit(
     stop: np.ndarray,
     t: np.ndarray,
     seasons: np.ndarray,
+    held: np.ndarray,
     spare: np.ndarray,
     steps: np.ndarray,
     gram: np.ndarray,
@@ -279,8 +281,12 @@ def fit(
     """Fill `out`, which arrives as NaN, for each series."""
     for s in range(out.size):
         found = out[s]
-        n = deviate(points, bounds, s, lines, False, t)
-        levels = center(t, n, seasons) if intercept else 0
+        held[0]["points"] = -1  # the last series' design has been scaled in place
+        if intercept:
+            load_residuals(points, bounds, s, lines, False, t, seasons, held)
+        else:
+            load_residuals(points, bounds, s, lines, False, t, None, held)
+        n, levels = int(held[0]["points"]), int(held[0]["levels"]) * intercept
         found["sharing"] = sharing_a_time(t, n)
         dof = n - levels - 1
         if dof < 1 or stop[0]:

@@ -6,18 +6,32 @@ import numpy as np
 
 from . import record_of
 from .compiler import kernel, routine, summing
-from .whole import DX, INVERSE_W, JOINED, E, Points, W, center, deviate, sharing_a_time
+from .whole import (
+    DX,
+    INVERSE_W,
+    PLACE,
+    SPARE,
+    E,
+    Points,
+    W,
+    load_residuals,
+    locate,
+    row,
+    sharing_a_time,
+)
 
 # "sharing" counts the points that have the time of another. The center is at the mean of x.
 SANDWICH = record_of("sharing", "slope_var", "center_var", "center_cov")
 LAG_ONE = record_of("sharing", "lag1")
+ON_SLOPE, ON_CENTER = SPARE, SPARE + 1  # the rows of the scratch space for each point's pulls
+JOINED = SPARE + 1  # for `lag_one`: 1 if no missing point lies between a point and the one before
 
 
 @routine
 def _score(
     t: np.ndarray, n: int, lines: np.ndarray, s: int, by_season: bool, leverage: bool
 ) -> None:
-    """Each point's pull on the slope, into DX, and on the line at the mean of x, into E."""
+    """Each point's pull on the slope, and on the line at the mean of x."""
     line = lines[s]
     each, influence = line["inverse_weight"], line["inverse_sxx"]
     share, lever = 1.0 / line["seasons"], line["lever"]
@@ -31,7 +45,7 @@ def _score(
             e = e / room if room > 1e-12 else np.nan  # this point alone fixes the line
         # A season's only point fixes its level, but has no say in the slope.
         pull = 0.0 if by_season and w * inverse_w > 1.0 - 1e-12 else e * dx * influence
-        t[DX, i], t[E, i] = pull, e * inverse_w * share + lever * pull
+        t[ON_SLOPE, i], t[ON_CENTER, i] = pull, e * inverse_w * share + lever * pull
 
 
 @routine
@@ -41,8 +55,8 @@ def _bartlett(t: np.ndarray, n: int, lags: float) -> tuple[float, float, float]:
     b = a = bb = aa = ab = 0.0
     for k in range(n + width - 1):
         i, j = np.uint64(min(k, n - 1)), np.uint64(max(k - width, 0))
-        b += (t[DX, i] if k < n else 0.0) - (t[DX, j] if k >= width else 0.0)
-        a += (t[E, i] if k < n else 0.0) - (t[E, j] if k >= width else 0.0)
+        b += (t[ON_SLOPE, i] if k < n else 0.0) - (t[ON_SLOPE, j] if k >= width else 0.0)
+        a += (t[ON_CENTER, i] if k < n else 0.0) - (t[ON_CENTER, j] if k >= width else 0.0)
         times = lags + 2.0 - width if k == n - 1 else 1.0  # windows that hold the whole series
         bb, aa, ab = bb + times * b * b, aa + times * a * a, ab + times * a * b
     return bb / (lags + 1.0), aa / (lags + 1.0), ab / (lags + 1.0)
@@ -52,7 +66,7 @@ def _bartlett(t: np.ndarray, n: int, lags: float) -> tuple[float, float, float]:
 def _squares(t: np.ndarray, n: int) -> tuple[float, float, float]:
     bb = aa = ab = 0.0
     for k in range(n):
-        b, a = t[DX, np.uint64(k)], t[E, np.uint64(k)]
+        b, a = t[ON_SLOPE, np.uint64(k)], t[ON_CENTER, np.uint64(k)]
         bb, aa, ab = bb + b * b, aa + a * a, ab + a * b
     return bb, aa, ab
 
@@ -69,6 +83,22 @@ def _lag_sums(t: np.ndarray, n: int) -> tuple[float, float, float, float, float,
 
 
 @routine
+def _join(time: np.ndarray, w: np.ndarray, t: np.ndarray, n: int) -> None:
+    """A point with no time, or no weight, is absent and leaves no gap."""
+    for k in range(1, n):
+        t[JOINED, np.uint64(k)] = t[PLACE, np.uint64(k)] - t[PLACE, np.uint64(k - 1)] == 1.0
+    absent = 0
+    for p in range(int(t[PLACE, 0]) if n else 0, int(t[PLACE, n - 1]) if n else 0):
+        absent += (time[np.uint64(p)] != time[np.uint64(p)]) | (w[np.uint64(p)] == 0.0)
+    for k in range(1, n if absent else 0):
+        if t[JOINED, np.uint64(k)] == 0.0:
+            is_absent = True
+            for p in range(int(t[PLACE, k - 1]) + 1, int(t[PLACE, k])):
+                is_absent &= time[p] != time[p] or w[p] == 0.0
+            t[JOINED, k] = is_absent
+
+
+@routine
 def _lag_one(t: np.ndarray, n: int, weighted: bool) -> float:
     """Pearson's correlation of neighbouring residuals, each times √w."""
     for k in range(n if weighted else 0):
@@ -80,7 +110,7 @@ def _lag_one(t: np.ndarray, n: int, weighted: bool) -> float:
     return correlation if pairs >= 2.0 else np.nan
 
 
-@kernel(writes=3)
+@kernel(writes=4)
 def sandwich(
     points: Points,
     bounds: np.ndarray,
@@ -90,21 +120,20 @@ def sandwich(
     count_zeros: bool,
     t: np.ndarray,
     seasons: np.ndarray | None,
+    held: np.ndarray,
     out: np.ndarray,
 ) -> None:
     """HC3 with `leverage`, and otherwise Newey-West with each series' own `lags`."""
     for s in range(out.size):
-        n = deviate(points, bounds, s, lines, count_zeros, t)
-        if seasons is not None:
-            center(t, n, seasons)
-        found = out[s]
+        load_residuals(points, bounds, s, lines, count_zeros, t, seasons, held)
+        found, n = out[s], int(held[0]["points"])
         found["sharing"] = 0 if leverage else sharing_a_time(t, n)
         _score(t, n, lines, s, seasons is not None, leverage)
         sums = _bartlett(t, n, lags[s]) if lags[s] > 0.0 else _squares(t, n)
         found["slope_var"], found["center_var"], found["center_cov"] = sums
 
 
-@kernel(writes=3)
+@kernel(writes=4)
 def lag_one(
     points: Points,
     bounds: np.ndarray,
@@ -112,12 +141,16 @@ def lag_one(
     weighted: bool,
     t: np.ndarray,
     seasons: np.ndarray | None,
+    held: np.ndarray,
     out: np.ndarray,
 ) -> None:
     """The lag-1 correlation of each series' residuals."""
+    sharing, w, time = 0, points[3], points[5]
     for s in range(out.size):
-        n = deviate(points, bounds, s, lines, False, t)
-        if seasons is not None:
-            center(t, n, seasons)
-        out[s]["sharing"] = sharing_a_time(t, n)
+        is_new = load_residuals(points, bounds, s, lines, False, t, seasons, held)
+        n, i = int(held[0]["points"]), locate(bounds, s)[0]
+        if is_new:
+            sharing = sharing_a_time(t, n)
+            _join(time[row(time, i)], w[row(w, i)], t, n)
+        out[s]["sharing"] = sharing
         out[s]["lag1"] = _lag_one(t, n, weighted)

@@ -14,6 +14,7 @@ SQUARES = 9  # the residual sum of squares
 FIELDS = 10  # how many those are
 MEANS = slice(X_HEAD, Y_REST + 1)
 SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
+ROUNDING = 1e-24  # a sum of squares that is a smaller share of another is only its rounding
 
 # A fit with seasons has these as well.
 SEASONS = 10
@@ -26,3 +27,13 @@ CLUSTERS = 14
 SLOPE_VAR, CENTER_VAR, CENTER_COV = 15, 16, 17
 DOF = 18
 WITH_CLUSTERS = 19
+
+# What a model of the noise gives for each fit. The center is at the mean of x.
+NOISE = (
+    "slope",  # what is left of it in the residuals
+    "classic_var",  # of that slope, had the points been independent
+    "slope_var",
+    "center_var",
+    "center_cov",
+    "dof",
+)

@@ -9,20 +9,26 @@ from __future__ import annotations
 import numpy as np
 
 from . import record_of
-from .compiler import helper, routine
+from .compiler import helper, routine, summing
 
 # x, its tail, y, the weights, the seasons and the times.
 Points = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 # The rows of the scratch space `t`, which has a column for each valid point of one series.
-DX = 0  # x less its mean
-E = 1  # the residual
-W = 2  # the weight
-INVERSE_W = 3  # 1 over the weight of all the points in its season
-SEASON, TIME = 4, 5
-JOINED = 6  # 1 if no missing point lies between it and the point before
-ROWS = 7
+X = 0  # x less its mean
+DX = 1  # the same, less its season's mean
+E = 2  # the residual
+W = 3  # the weight
+INVERSE_W = 4  # 1 over the weight of all the points in its season
+SEASON, TIME = 5, 6
+PLACE = 7  # among all the points of the batch's row
+SPARE = 8  # this row and the next are each kernel's own
+ROWS = 10
 
-SEASON_SUMS = record_of("weight", "inverse", "x", "residual", "number")
+# The rows of the scratch space `seasons`, which has a column for each.
+NUMBER, INVERSE, SUM = range(3)
+
+# What `t` holds. All its rows but E make up the design, which the next series may have too.
+HELD = record_of("points", "start", "levels")
 
 # A series' least-squares line, as the kernels that go over its residuals take it.
 LINE = record_of(
@@ -35,17 +41,17 @@ LINE = record_of(
     "inverse_sxx",
     "seasons",
     "lever",  # how far the mean of x lies from the plain mean of the seasons' own means
+    "points",  # those that pull on it; NaN unless the batch's series differ in y alone
 )
 
-# What every kernel that fits a model of the noise gives. The center is at the mean of x.
-NOISE = (
-    "slope",  # what is left of it in the residuals
-    "classic_var",  # of that slope, had the points been independent
-    "slope_var",
-    "center_var",
-    "center_cov",
-    "dof",
-)
+
+def scratch(longest: int, seasons: int) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
+    """`t`, `seasons` and `held`. With room for no seasons, lines must pass through the means."""
+    return (
+        np.empty((ROWS, longest)),
+        np.empty((3, seasons)) if seasons else None,
+        np.full(1, -1, HELD),
+    )
 
 
 @helper
@@ -62,76 +68,133 @@ def locate(bounds: np.ndarray, s: int) -> tuple[int, int, int]:
 
 
 @helper
-def deviate(
-    points: Points, bounds: np.ndarray, s: int, lines: np.ndarray, zeros: bool, t: np.ndarray
-) -> int:
-    """Copy a series' valid points into `t`, and count them. With `zeros`, weight 0 is valid."""
+def load_residuals(
+    points: Points,
+    bounds: np.ndarray,
+    s: int,
+    lines: np.ndarray,
+    zeros: bool,
+    t: np.ndarray,
+    seasons: np.ndarray | None,
+    held: np.ndarray,
+) -> bool:
+    """Put series s into `t`, freed of its seasons' levels. True if its design is a new one.
+
+    With `zeros`, a point of weight 0 is valid.
+    """
     i, start, stop = locate(bounds, s)
-    x, tail, y, w, season, time = points
-    rx, rt, ry, rw = row(x, i), row(tail, i), row(y, i), row(w, i)
-    rs, rtime = row(season, i), row(time, i)
-    line = lines[s]
+    line, now = lines[s], held[0]
+    may_be_same = line["points"] == now["points"] and start == now["start"] and not zeros
+    n = int(now["points"])
+    is_new = not (may_be_same and _load_y_alone(points[2], i, line, t, n))
+    if is_new:
+        now["points"] = n = _load_points(points, i, start, stop, line, zeros, t)
+        now["start"], now["levels"] = start, 1
+    if seasons is not None:
+        if is_new:
+            now["levels"] = _number_seasons(points[4][row(points[4], i)], t, n, seasons)
+            take_out_levels(t, t[DX], n, seasons, int(now["levels"]))
+        take_out_levels(t, t[E], n, seasons, int(now["levels"]))
+    return is_new
+
+
+@routine
+def _load_y_alone(y: np.ndarray, i: int, line: np.void, t: np.ndarray, n: int) -> bool:
+    """The residuals at the points that `t` holds. False if one of them is missing."""
+    y0, y1, b, gaps = line["y"], line["y_tail"], line["slope"], 0
+    values, residuals, first = y[row(y, i)], t[E], int(t[PLACE, 0]) if n else 0
+    if n and t[PLACE, n - 1] - first != n - 1:  # the loop below vectorises only without gaps
+        for k in range(n):
+            t[SPARE, np.uint64(k)] = values[np.uint64(int(t[PLACE, np.uint64(k)]))]
+        values, first = t[SPARE], 0
+    for k in range(n):
+        j = np.uint64(k)
+        residuals[j] = e = ((values[np.uint64(first + k)] - y0) - y1) - b * t[X, j]
+        gaps += e != e
+    return gaps == 0
+
+
+@routine
+def _load_points(
+    points: Points, i: int, start: int, stop: int, line: np.void, zeros: bool, t: np.ndarray
+) -> int:
+    """Copy a series' valid points into `t`, and count them."""
+    x, tail, y, w, _, time = points
+    rx, rt, ry, rw, rtime = row(x, i), row(tail, i), row(y, i), row(w, i), row(time, i)
     x0, x1, y0, y1, b = line["x"], line["x_tail"], line["y"], line["y_tail"], line["slope"]
-    odd = 0
-    for k in range(stop - start):
-        p, j = np.uint64(start + k), np.uint64(k)
-        dx = (x[rx, p] - x0) + (tail[rt, p] - x1)
+    n = 0
+    for k in range(start, stop):
+        p, j = np.uint64(k), np.uint64(n)
+        dx, weight = (x[rx, p] - x0) + (tail[rt, p] - x1), w[rw, p]
         e = ((y[ry, p] - y0) - y1) - b * dx
-        t[DX, j], t[E, j] = dx, e
-        odd += not ((e == e) & (w[rw, p] > 0.0))
-    for k in range(stop - start):
-        p, j = np.uint64(start + k), np.uint64(k)
-        t[W, j], t[TIME, j] = w[rw, p], time[rtime, p]
-    for k in range(stop - start):
-        t[SEASON, np.uint64(k)], t[JOINED, np.uint64(k)] = season[rs, np.uint64(start + k)], 1.0
-    if not odd:
-        return stop - start
-    n, joined = 0, 0.0
-    for k in range(stop - start):
-        p, j, m = np.uint64(start + k), np.uint64(k), np.uint64(n)
-        if t[E, j] == t[E, j] and t[W, j] > 0.0:
-            t[DX, m], t[E, m] = t[DX, j], t[E, j]
-        elif zeros and t[W, j] == 0.0 and x[rx, p] == x[rx, p] and y[ry, p] == y[ry, p]:
-            t[DX, m] = t[E, m] = 0.0
-        else:  # a point with no time, or no weight, is absent and leaves no gap
-            joined = 0.0 if t[TIME, j] == t[TIME, j] and t[W, j] != 0.0 else joined
-            continue
-        t[W, m], t[SEASON, m], t[TIME, m], t[JOINED, m] = t[W, j], t[SEASON, j], t[TIME, j], joined
-        n, joined = n + 1, 1.0
+        if not (e == e and weight > 0.0):
+            if not (zeros and weight == 0.0 and x[rx, p] == x[rx, p] and y[ry, p] == y[ry, p]):
+                continue
+            dx = e = 0.0  # as they may be infinite
+        t[X, j], t[DX, j], t[E, j] = dx, dx, e
+        t[W, j], t[TIME, j], t[PLACE, j] = weight, time[rtime, p], k
+        n += 1
     return n
 
 
 @routine
-def center(t: np.ndarray, n: int, seasons: np.ndarray) -> int:
-    """Take each season's own means from its points, and number the seasons from 0. Counts them."""
-    is_few = seasons.size <= n  # then it is quicker to visit them all than to look them up
-    for k in range(seasons.size if is_few else n):
-        sums = seasons[k if is_few else int(t[SEASON, k])]
-        sums["weight"] = sums["inverse"] = sums["x"] = sums["residual"] = 0.0
-        sums["number"] = -1.0
-    for k in range(n):
-        i = np.uint64(k)
-        sums, w = seasons[np.uint64(int(t[SEASON, i]))], t[W, i]
-        x, residual = w * t[DX, i], w * t[E, i]
-        sums["weight"] += w
-        sums["x"] += x
-        sums["residual"] += residual
+def _number_seasons(codes: np.ndarray, t: np.ndarray, n: int, seasons: np.ndarray) -> int:
+    """Number the seasons that occur from 0, weigh them, and count them."""
+    is_few = seasons.shape[1] <= n  # then it is quicker to visit them all than to look them up
+    for k in range(seasons.shape[1] if is_few else n):
+        seasons[NUMBER, k if is_few else int(codes[int(t[PLACE, k])])] = -1.0
     count = 0
-    for k in range(seasons.size if is_few else n):
-        sums = seasons[k if is_few else int(t[SEASON, k])]
-        if sums["number"] < 0.0 and sums["weight"] > 0.0:
-            sums["number"], sums["inverse"] = count, 1.0 / sums["weight"]
-            sums["x"] *= sums["inverse"]
-            sums["residual"] *= sums["inverse"]
-            count += 1
     for k in range(n):
         i = np.uint64(k)
-        sums = seasons[np.uint64(int(t[SEASON, i]))]
-        x, residual, inverse, number = sums["x"], sums["residual"], sums["inverse"], sums["number"]
-        t[DX, i] -= x
-        t[E, i] -= residual
-        t[INVERSE_W, i], t[SEASON, i] = inverse, number
+        season = np.uint64(int(codes[np.uint64(int(t[PLACE, i]))]))
+        if seasons[NUMBER, season] < 0.0:
+            seasons[NUMBER, season], seasons[SUM, count] = count, 0.0
+            count += 1
+        t[SEASON, i] = number = seasons[NUMBER, season]
+        seasons[SUM, np.uint64(int(number))] += t[W, i]
+    for k in range(count):
+        seasons[INVERSE, k] = 1.0 / seasons[SUM, k] if seasons[SUM, k] > 0.0 else 0.0
+    for k in range(n):
+        t[INVERSE_W, np.uint64(k)] = seasons[INVERSE, np.uint64(int(t[SEASON, np.uint64(k)]))]
     return count
+
+
+@helper
+def _term(t: np.ndarray, values: np.ndarray, k: int) -> tuple[np.uint64, float]:
+    i = np.uint64(k)
+    return np.uint64(int(t[SEASON, i])), t[W, i] * values[i]
+
+
+@routine
+def take_out_levels(
+    t: np.ndarray, values: np.ndarray, n: int, seasons: np.ndarray, count: int
+) -> float:
+    """Take each season's own mean from a row of `t`. Returns the plain mean of those means."""
+    means, total = seasons[SUM], 0.0
+    for k in range(count):
+        means[k] = 0.0
+    for k in range(0, n - 3, 4):  # some processors would hold up each load for the store before it
+        a, b = _term(t, values, k), _term(t, values, k + 1)
+        for season, term in (a, b, _term(t, values, k + 2), _term(t, values, k + 3)):
+            means[season] += term
+    for k in range(n - n % 4, n):
+        season, term = _term(t, values, k)
+        means[season] += term
+    for k in range(count):
+        means[k] *= seasons[INVERSE, k]
+        total += means[k]
+    for k in range(n):
+        values[np.uint64(k)] -= means[np.uint64(int(t[SEASON, np.uint64(k)]))]
+    return total / max(count, 1)
+
+
+@summing
+def product(t: np.ndarray, one: np.ndarray, two: np.ndarray, n: int) -> float:
+    """The weighted sum of the products of two rows of `t`."""
+    total = 0.0
+    for k in range(n):
+        total += t[W, np.uint64(k)] * one[np.uint64(k)] * two[np.uint64(k)]
+    return total
 
 
 @routine

@@ -8,8 +8,8 @@ from ..vocabulary.options import FitOptions, Options
 from .clusters import CLUSTERED
 from .from_summaries import LeastSquares
 from .method import Doubt, Inference, Method
-from .noise import FEW_TIMES
 from .robust import Autoregressive, FromBatch, RedNoise, Sandwich, Trend
+from .trend import FEW_TIMES
 
 _INFERENCES = {
     "classic": Inference(
@@ -97,8 +97,8 @@ _INFERENCES = {
                 lambda fits, options: fits["slow_share"] > 0.5,
                 "the residuals curve or wander over much of the record. Any change this slow "
                 "counts as a trend that need not be straight, and the slope is its average rate. "
-                "If the data may be a random walk, as prices are, p is too small: fit with "
-                'se="red_noise"',
+                "If the data may be a random walk, as prices are, p is too small. Then test the "
+                "differences instead: fit the diff() of x and y with intercept=False",
             ),
             FEW_TIMES,
         ],

@@ -6,22 +6,24 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ..kernels.rows import ROUNDING
 from ..vocabulary.options import Options
 from .batch import Batch
 from .estimate import lazy
 from .from_summaries import LeastSquares
-from .noise import fit_red_noise, fit_slow_noise
+from .red_noise import fit_red_noise
 from .ruler import Ruler
+from .trend import fit_slow_noise
 from .whole_series import WholeSeries
 
-ROUNDING = 1e-24  # a sum of squares that is a smaller share of another is only its rounding
+PIECE = 2**17  # points that are copied at once, and stay in the cache
 MOST_SHARED = 0.1  # of the points may share a time before lags lose their meaning
 
 
 class FromBatch(LeastSquares, WholeSeries):
     """With classic errors, for fits whose seasons differ from one another's."""
 
-    points_at_once = 2**19
+    points_at_once, takes_views = 2**19, True
 
     def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
         WholeSeries.__init__(self, batch, options, ruler, names)
@@ -32,9 +34,7 @@ class FromBatch(LeastSquares, WholeSeries):
 
     def lines(self) -> np.ndarray:
         """The fits as the kernels that go over residuals take them."""
-        from ..kernels.whole import LINE
-
-        lines = np.zeros(self.batch.size, LINE)
+        lines = self.batch.lines(self.weighted_n)
         if self.options.intercept:
             lines["x"], lines["x_tail"] = self.x_head, self.x_rest
             lines["y"], lines["y_tail"] = self.y_head, self.y_rest
@@ -54,12 +54,15 @@ class _SecondPass(FromBatch):
     sums: np.ndarray  # the kernel's output
 
     def run(self, kernel: Callable[..., None], output: np.dtype, *settings: object) -> np.ndarray:
-        from ..kernels.whole import ROWS, SEASON_SUMS
+        from ..kernels import whole
 
         batch, out = self.batch, np.empty(self.batch.size, output)
-        seasons = np.empty(batch.seasons, SEASON_SUMS) if batch.seasons > 1 else None
-        scratch = np.empty((ROWS, batch.longest))
-        kernel(batch.points(), batch.bounds, self.lines(), *settings, scratch, seasons, out)
+        scratch = whole.scratch(batch.longest, batch.seasons if batch.seasons > 1 else 0)
+        lines = self.lines()
+        for piece, series in batch.pieces(PIECE):
+            some = slice(series[0], series[-1] + 1)
+            own = [s[some] if isinstance(s, np.ndarray) else s for s in settings]
+            kernel(piece.points(), piece.bounds, lines[some], *own, *scratch, out[some])
         return out
 
     @lazy
@@ -145,7 +148,7 @@ class _NoiseModel(FromBatch):
 
 
 class RedNoise(_NoiseModel):
-    points_at_once = 2**16
+    points_at_once, takes_views = 2**16, False
 
     def fit(self) -> None:
         super().fit()

@@ -15,9 +15,11 @@ from .batch import Batch
 from .distributions import critical_value
 from .estimate import lazy
 from .method import Doubt, Inference, Method
-from .noise import FEW_TIMES, fit_red_noise, fit_slow_noise
+from .red_noise import fit_red_noise
+from .trend import FEW_TIMES, fit_slow_noise
 from .whole_series import WholeSeries
 
+TINY = 200  # points, which Python fits in less time than compiling takes
 _LIMITS = {"slope_low", "slope_high", "growth_rate_low", "growth_rate_high"}
 
 
@@ -29,7 +31,7 @@ def pairwise_slopes(batch: Batch, z: float) -> np.ndarray:
     found = np.zeros(batch.size, pairwise.OUTPUT)
     scratch, stop = pairwise.scratch(batch.longest), threads.stop_flag()
     points = batch.fits * int(batch.bounds[-1])
-    pairwise.fit(points, batch.points(), batch.bounds, z, stop, *scratch, found)
+    pairwise.fit(points <= TINY, batch.points(), batch.bounds, z, stop, *scratch, found)
     return found
 
 
@@ -140,9 +142,8 @@ class SerialTheilSen(TheilSen):
     def _noise_in_ranks(self, slope: np.ndarray) -> np.ndarray:
         """Fit the model of the noise to the ranks of y − bx, taken within seasons."""
         from ..kernels.ranks import rank
-        from ..kernels.whole import LINE
 
-        batch, lines = self.batch, np.zeros(self.batch.size, LINE)
+        batch, lines = self.batch, self.batch.lines(self.n)
         lines["x"], lines["slope"] = self.x_head, slope
         ranks = np.full((batch.fits, batch.bounds[-1]), np.nan)
         scratch = np.empty((batch.longest, 2)), np.empty((2, batch.longest), np.int64), np.empty(0)

@@ -25,6 +25,7 @@ class WholeSeries(Estimate):
 
     points_at_once: ClassVar[int] = 2**16  # enough that a batch lasts some tens of milliseconds
     needs_summaries: ClassVar[bool] = True
+    takes_views: ClassVar[bool] = False  # see `Batch`
 
     def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
         """`names` are the statistics that will be read."""

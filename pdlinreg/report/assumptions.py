@@ -66,7 +66,9 @@ def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
     classic = [name for name in _ALWAYS_CLASSIC if name in fits]
     if classic and not record.options.has_classic_errors:
         yield f"Still classic, so for independent points of equal scatter: {', '.join(classic)}."
-    if inference.needs_independence and _is_over_time(record):
+    # Through the origin, a constant x holds the even steps of a series of differences.
+    are_differences = not record.options.intercept and "r" in fits and np.isnan(fits["r"]).all()
+    if inference.needs_independence and _is_over_time(record) and not are_differences:
         yield (
             "Caution: points in time are seldom independent, and then the limits are too narrow "
             f"and p is too small.{_advice_over_time(record)}"
@@ -83,9 +85,10 @@ def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
 def _advice_over_time(record: Record) -> str:
     if record.verb == "rolling_fit":  # windows have no other errors
         return ""
-    if not record.options.intercept or "time" in record.refs:
+    if not record.options.intercept:
         return ' se="red_noise" allows for that.'
-    return ' For a trend over 20 or more times, fit with se="trend"; over fewer, se="red_noise".'
+    other = ' If x is not the time, use se="red_noise".' if "time" in record.refs else ""
+    return f' For a trend, fit with se="trend".{other}'
 
 
 def _has_errors(fits: Statistics) -> np.ndarray | bool:

@@ -1,0 +1,168 @@
+"""se="trend" on a batch: cut its series into blocks, and hand those to the models of the noise."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels import record_of
+from ..kernels.rows import NOISE
+from .batch import Batch
+from .method import Doubt
+from .shared_design import MANY_ALIKE, commonest, sums_over
+from .slow_noise import Blocks, errors_of
+
+OUTPUT = (*NOISE, "slow_share", "times")
+PIECE = 2**19  # points that are copied at once
+DESIGNS_AT_ONCE = 1200  # whose models stay within a few MB
+TINY = (
+    1000  # points of one design: Python cuts them up in milliseconds, and compiling takes seconds
+)
+
+FEW_TIMES = Doubt(
+    ("n",),
+    lambda fits, options: (fits["n"] > 3) & (fits["n"] <= 12),
+    "with 12 points or fewer, strongly correlated noise passes for a trend in 11 to 16% of series",
+)
+
+
+class Summarised(NamedTuple):
+    """What `kernels.blocks` finds of some series, and its scratch space as the last one left it."""
+
+    t: np.ndarray
+    seasons: np.ndarray | None
+    held: np.ndarray
+    edges: np.ndarray
+    designs: np.ndarray
+    table: np.ndarray
+    fits: np.ndarray
+    sums: np.ndarray
+
+
+def fit_slow_noise(batch: Batch, lines: np.ndarray, by_season: bool) -> np.ndarray:
+    """A record for each series. Without seasons, the lines must pass through the means."""
+    out = np.full((len(OUTPUT), batch.size), np.nan)
+    is_left = (lines["points"] != 0).reshape(batch.fits, -1).any(1)
+    if (alike := commonest(batch, lines)).size:
+        is_left[_fit_across(batch, lines, by_season, alike, out)] = False
+    for piece, series in batch.pieces(PIECE, np.flatnonzero(is_left)):
+        # Series with one design have one group and one count, and must come one after the other.
+        own = lines.take(series)
+        order = np.lexsort((own["points"], series % (len(batch.bounds) - 1)))
+        for chosen in np.array_split(order, -(-len(order) // DESIGNS_AT_ONCE)):
+            out[:, series[chosen]] = _fit_each(piece, own, by_season, chosen)
+    return np.ascontiguousarray(out.T).view(record_of(*OUTPUT))[:, 0]
+
+
+def _summarise(
+    batch: Batch, lines: np.ndarray, by_season: bool, chosen: np.ndarray, is_tiny: bool = False
+) -> Summarised:
+    from ..kernels import blocks, whole
+
+    most, size = min(blocks.MOST_BLOCKS, batch.longest), len(chosen)
+    found = Summarised(
+        *whole.scratch(batch.longest, batch.seasons * by_season),
+        edges=np.zeros(most + 1, np.int64),
+        designs=np.zeros(size, blocks.DESIGN),
+        table=np.empty((blocks.SUMS, most, size)),
+        fits=np.empty(size, blocks.FIT),
+        sums=np.empty((most, size)),
+    )
+    run = inspect.unwrap(blocks.summarise) if is_tiny else blocks.summarise
+    run(batch.points(), batch.bounds, lines, chosen, *found)
+    if found.designs["x_turns"].any():
+        raise ValueError(
+            'se="trend" is for an x that is the time, or runs one way with it, but this x both '
+            'rises and falls in time. Use se="red_noise". Or, if x itself is the time, say so by '
+            "passing it as time= too"
+        )
+    return found
+
+
+def _fit_across(
+    batch: Batch, lines: np.ndarray, by_season: bool, alike: np.ndarray, out: np.ndarray
+) -> np.ndarray:
+    """Fit all of these that have the design of the first, and return which they are."""
+    from ..kernels.whole import DX
+
+    piece, first = next(batch.pieces(1, alike[:1]))
+    is_tiny = batch.small and batch.longest <= TINY
+    one = _summarise(piece, lines[first], by_season, np.zeros(1, np.int64), is_tiny)
+    count, held = int(one.designs["blocks"][0]), one.held[0]
+    if not count:
+        return alike[:0]
+    t, levels = one.t[:, : int(held["points"])], int(held["levels"]) * by_season
+    squares, (along_x,), sums = sums_over(batch, lines, t, levels, [DX], one.edges[: count + 1])
+    levers = lines["lever"][first] if by_season else None
+    is_alike = np.zeros(batch.size, bool)
+    is_alike[alike] = ~np.isnan(squares[alike])
+    errors = _errors(one.designs, one.table[:, :count], levers, along_x, squares, sums)
+    np.copyto(out, errors, where=is_alike)
+    return np.flatnonzero(is_alike)
+
+
+def _fit_each(batch: Batch, lines: np.ndarray, by_season: bool, chosen: np.ndarray) -> np.ndarray:
+    found = _summarise(batch, lines, by_season, chosen)
+    design_of, counts = (
+        a.astype(np.int64) for a in (found.fits["design"], found.designs["blocks"])
+    )
+    out = np.full((len(OUTPUT), len(chosen)), np.nan)
+    for series, theirs, count in _together(design_of, counts):
+        levers = lines["lever"][chosen[series[: len(theirs)]]] if by_season else None
+        design = found.designs.take(theirs), found.table[:, :count].take(theirs, 2), levers
+        fits, sums = found.fits.take(series), found.sums[:count].take(series, 1)
+        out[:, series] = _errors(*design, fits["along_x"], fits["squares"], sums)
+    return out
+
+
+def _together(
+    design_of: np.ndarray, counts: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray, int]]:
+    """Series that can be modelled at once, their one design or one each, and its blocks."""
+    is_common = np.bincount(design_of) >= MANY_ALIKE
+    for design in np.flatnonzero(is_common):
+        if counts[design]:
+            yield np.flatnonzero(design_of == design), np.array([design]), counts[design]
+    rare_counts = np.where(is_common[design_of], 0, counts[design_of])
+    for count in np.unique(rare_counts[rare_counts > 0]):
+        series = np.flatnonzero(rare_counts == count)
+        yield series, design_of[series], count
+
+
+def _errors(
+    designs: np.ndarray,
+    table: np.ndarray,
+    levers: np.ndarray | None,
+    along_x: np.ndarray,
+    squares: np.ndarray,
+    sums: np.ndarray,
+) -> np.ndarray:
+    """The rows of `OUTPUT`. This is step 1 of the recipe, in units that keep all numbers near 1."""
+    from ..kernels import blocks
+
+    weight, dx, sxx = table[blocks.WEIGHT], table[blocks.DX_SUM], table[blocks.DX_SQUARES].sum(0)
+    total, inverse, pull, slope = weight.sum(0), 1 / weight, dx / sxx, along_x / sxx
+    mean_weight, x_unit = total / len(weight), np.sqrt(sxx / total)
+    design = Blocks(
+        weight=weight / mean_weight,
+        place=table[blocks.TIME_SUM] * inverse / designs["time_span"],
+        slope_pull=pull * x_unit,
+        center_pull=weight / total if levers is None else table[blocks.LEVEL_PULL] + levers * pull,
+        columns=(table[blocks.X_SUM] * inverse / x_unit)[None],
+        times=designs["times"],
+        used=np.maximum(designs["used"], 0),
+    )
+    errors = errors_of(design, (sums - slope * dx) * inverse, squares / mean_weight)
+    g = 1 / (pull * (dx * inverse)).sum(0)  # Sxx over its part that lies between the blocks
+    found = errors._asdict() | {
+        "slope": slope,
+        "times": designs["times"],
+        "classic_var": np.maximum(squares - slope * along_x, 0) / designs["dof"] / sxx,
+        "slope_var": g * errors.slope_var / x_unit / x_unit,
+        "center_var": g * errors.center_var,
+        "center_cov": g * errors.center_cov / x_unit,
+    }
+    return np.array(np.broadcast_arrays(*[found[name] for name in OUTPUT]))
