@@ -6,7 +6,16 @@ from importlib.metadata import version
 
 from pdlinreg.kernels.threads import thread_count
 
-from . import accuracy, growth, larger_than_memory, size_and_power, speed, startup, workloads
+from . import (
+    accuracy,
+    growth,
+    larger_than_memory,
+    real_series,
+    size_and_power,
+    speed,
+    startup,
+    workloads,
+)
 
 PARTS = {
     "speed": speed,
@@ -14,6 +23,7 @@ PARTS = {
     "startup": startup,
     "accuracy": accuracy,
     "inference": size_and_power,
+    "real": real_series,
     "dask": larger_than_memory,
 }
 PACKAGES = [

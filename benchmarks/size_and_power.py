@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from . import real_series
 from .measure import header, row
 from .noises import NOISES
 
@@ -84,4 +83,3 @@ def main(toy):
             for test in TESTS
         ]
         row(case.n, "" if case.rho is None else case.rho, case.noise, *cells)
-    real_series.main(toy, TESTS)

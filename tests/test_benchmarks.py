@@ -5,10 +5,14 @@ import pytest
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")  # the peers' own
-@pytest.mark.parametrize("part", ["speed", "growth", "startup", "accuracy", "inference", "dask"])
-def test_at_toy_size(part, capsys):
+@pytest.mark.parametrize(
+    "part", ["speed", "growth", "startup", "accuracy", "inference", "real", "dask"]
+)
+def test_at_toy_size(part, capsys, request):
     for peer in ("dask", "duckdb", "numbagg", "polars", "skyborn", "talib", "xskillscore", "york"):
         pytest.importorskip(peer)
+    if part == "real":
+        request.getfixturevalue("public")
     from benchmarks.__main__ import main
 
     main([part, "--toy"])
