@@ -86,9 +86,12 @@ def _advice_over_time(record: Record) -> str:
     if record.verb == "rolling_fit":  # windows have no other errors
         return ""
     if not record.options.intercept:
-        return ' se="red_noise" allows for that.'
+        return ' se="red_noise" allows for that. If x holds differences, give their dates in time=.'
     other = ' If x is not the time, use se="red_noise".' if "time" in record.refs else ""
-    return f' For a trend, fit with se="trend".{other}'
+    return (
+        f' For a trend, fit with se="trend".{other} If several subjects are each measured many '
+        "times, name them in cluster= instead."
+    )
 
 
 def _has_errors(fits: Statistics) -> np.ndarray | bool:

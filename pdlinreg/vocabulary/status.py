@@ -45,7 +45,8 @@ CAUSES = {
     Status.not_converged: "the iteration reached `max_iter`",
     Status.repeated_time: (
         "points share a time, so lags mean nothing: say when each was taken in time=, average "
-        'them, fit them apart with by=, or, if x is the time, use se="trend"'
+        "them, or fit them apart with by=. For subjects that are each measured many times, use "
+        'cluster= in place of se. For any other trend, use se="trend"'
     ),
 }
 
