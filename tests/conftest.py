@@ -4,6 +4,7 @@ import zlib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import HealthCheck, settings
@@ -65,3 +66,8 @@ def plt():
     pyplot = pytest.importorskip("matplotlib.pyplot")
     yield pyplot
     pyplot.close("all")
+
+
+@pytest.fixture
+def gistemp(public):
+    return pd.read_csv(public / "gistemp_global.csv", header=1, na_values="***")

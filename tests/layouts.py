@@ -61,8 +61,8 @@ def several_y(verb, columns, options):
 
 
 def _across(wide, verb, columns, options):
-    if "cluster" in columns:
-        pytest.skip("across has no clusters")
+    if {"cluster", "adjust"} & set(columns):
+        pytest.skip("across has no clusters or covariates")
     names = {role: [f"{role}{k}" for k in range(len(columns["x"]))] for role in columns}
     names |= {role: columns[role] for role in names.keys() & {"season"}}
     method = "least_squares" if verb == "fit" else verb
@@ -134,7 +134,7 @@ def dask_array(verb, columns, options):
 def dask_frame(verb, columns, options):
     import dask.dataframe as dd
 
-    if verb != "fit" or options.get("se", "classic") != "classic":
+    if verb != "fit" or options.get("se", "classic") != "classic" or "adjust" in columns:
         pytest.skip("a dask DataFrame takes classic least squares only")
     rows = _shuffled_groups(columns).reset_index(drop=True)
     lazy = dd.from_pandas(rows, chunksize=14)

@@ -125,17 +125,19 @@ def red_noise(t, x, y, w=None, season=None, intercept=True, z_high=6):
     }
 
 
-def trend(t, x, y, w=None, season=None, ranked_by=None):
+def trend(t, x, y, w=None, season=None, ranked_by=None, z=None):
     """The recipe for se="trend" in docs/methods.md, with dense matrices.
 
-    `ranked_by` numbers the clusters of times, if they count as one time each.
+    `ranked_by` numbers the clusters of times, if they count as one time each. `z` has a column for
+    each covariate.
     """
     w = np.ones(len(y)) if w is None else np.asarray(w, float)
     season = np.zeros(len(y)) if season is None else np.asarray(season)
     dummies = 1.0 * (season[:, None] == np.unique(season))
-    design = np.c_[x - np.average(x, weights=w), dummies]
+    z = np.empty((len(y), 0)) if z is None else z - np.average(z, 0, w)
+    design = np.c_[x - np.average(x, weights=w), z, dummies]
     pulls = np.linalg.solve(design.T @ (w[:, None] * design), design.T * w)
-    c, a, residuals = pulls[0], pulls[1:].mean(0), y - design @ (pulls @ y)
+    c, a, residuals = pulls[0], pulls[1 + z.shape[1] :].mean(0), y - design @ (pulls @ y)
 
     times, ranks = np.unique(t if ranked_by is None else ranked_by, return_inverse=True)
     count = min(len(times), 20)
@@ -144,8 +146,17 @@ def trend(t, x, y, w=None, season=None, ranked_by=None):
     u, d = blocks @ (w * residuals) / weight, blocks @ (w * (t - t.min())) / weight / np.ptp(t)
     overlap = blocks @ (w[:, None] * dummies)
     columns = np.c_[np.ones(count), blocks @ (w * design[:, 0]) / weight / np.ptp(x)]
+    lost = (overlap**2 / weight[:, None] / overlap.sum(0)).sum() - 1
+    if z.size:
+        root, sizes = np.sqrt(w)[:, None], np.sqrt(weight)[:, None]
+        basis = np.linalg.qr(root * np.c_[design[:, 0], dummies, z])[0][:, -z.shape[1] :]
+        between = blocks @ (root * basis) / sizes
+        between -= sizes * columns @ np.linalg.lstsq(sizes * columns, between, None)[0]
+        directions, singular, _ = np.linalg.svd(between, full_matrices=False)
+        columns = np.c_[columns, directions[:, singular**2 > 0.3] / sizes]
+        lost += (singular[singular**2 <= 0.3] ** 2).sum()
     m = count - columns.shape[1]
-    dof = m - ((overlap**2 / weight[:, None] / overlap.sum(0)).sum() - 1)
+    dof = m - lost
     g = (c**2 / w).sum() / (both[:, 0] ** 2 / weight).sum()
     curve = (d - d.mean()) ** 2
     has_twins = len(times) >= 20 and dof > 6 - 1e-9
@@ -208,12 +219,13 @@ def serial_theil_sen(noise, x, y):
     }
 
 
-def cluster_robust(x, y, cluster, w=None, levels=False, intercept=True):
+def cluster_robust(x, y, cluster, w=None, levels=False, intercept=True, z=()):
     """CR2 and Bell and McCaffrey's degrees of freedom, from dense matrices."""
     w = np.ones(len(x)) if w is None else w
     members = [cluster == key for key in np.unique(cluster)]
     columns = members if levels else [np.ones(len(x))] if intercept else []
     design = np.column_stack([x - intercept * np.average(x, weights=w), *columns])
+    design = np.column_stack([design, *(one - np.average(one, weights=w) for one in z)])
     design, y = design * np.sqrt(w)[:, None], y * np.sqrt(w)
     solver = np.linalg.pinv(design)
     rest = np.eye(len(x)) - design @ solver

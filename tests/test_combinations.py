@@ -40,6 +40,7 @@ ROWS = pd.DataFrame(
         "any": STEPS // 2 % 3 + 1,  # serves as a weight, an error or a key
         "half": STEPS // 36,
         "keep": STEPS % 11 > 0,
+        "wave": np.sin(STEPS / 3),
     }
 )
 GRID = ROWS.to_xarray().assign(
@@ -54,6 +55,7 @@ CHOSEN = {
     "where": ["keep"],
     "time": ["date"],
     "season": ["month", "any"],
+    "adjust": ["wave", ["wave", "half"]],
     "corr": [0.3],
     "per": ["day", "decade"],
     "x_unit": ["year"],
@@ -131,7 +133,7 @@ def covering(method):
 def uses(data, line, drawing=True):
     """A call of each verb that takes a line, with each interval that it has."""
     x = "2004-05-06" if line.attrs["x_kind"] == "date" else 2004
-    arguments = {"line": line, "other": line, "x": x}
+    arguments = {"line": line, "other": line, "x": x, "y": 25}
     for owner, subject in ((ApplyingVerbs, data), (AskingVerbs, line), (MapVerbs, line)):
         for name in vars(owner):
             verb = getattr(subject.linreg, name, None)

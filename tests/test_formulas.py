@@ -41,6 +41,8 @@ def test_a_correlation_beyond_either_end(corr):
         ({"x_unit": "year", "per": "decade"}, 2),
         ({"se": "red_noise"}, 2),
         ({"se": "trend"}, 3),
+        ({"adjust": X % 3}, 4),
+        ({"log_x": True, "where": X > 0}, 4),
     ],
     ids=str,
 )

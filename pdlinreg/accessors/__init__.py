@@ -69,7 +69,7 @@ class DataTreeAccessor(
         if verb.__name__ in ("plot", "plot_map"):
             return verb(verbs.trees.only_node(self._obj, verb.__name__), *args)
         asking = verbs.asking
-        if verb in (asking.at, asking.compare_slopes, asking.slope_difference):
+        if verb in (asking.at, asking.x_at, asking.compare_slopes, asking.slope_difference):
             return verbs.trees.on_each_line(self._obj, verb, *args)
         return verbs.trees.on_each_node(self._obj, verb, *args)
 

@@ -26,6 +26,7 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         y: Argument = None,
         by: Argument = None,
         weights: Argument = None,
+        adjust: Argument = None,
     ) -> Many: ...
     @overload
     def predict(
@@ -38,6 +39,7 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         y: Argument = None,
         by: Argument = None,
         weights: Argument = None,
+        adjust: Argument = None,
     ) -> Column | Many: ...
     @documented
     def predict(
@@ -50,11 +52,14 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         y: Argument = None,
         by: Argument = None,
         weights: Argument = None,
+        adjust: Argument = None,
     ) -> Column | Many:
         """Give the line's value at each x in this object.
 
         Each point is matched to the line of its own group or grid cell, and gets NaN if there is
-        none. A line with `log_y` answers in the units of y, and not of its logarithm.
+        none. A line with `log_y` answers in the units of y, and not of its logarithm. A line with
+        `adjust` adds the effects of each point's own covariates. With a line from `rolling_fit`,
+        each row is on the line of its own window.
 
         Parameters
         ----------
@@ -86,12 +91,18 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
             line,
             interval,
             level,
-            {"x": x, "y": y, "by": by, "weights": weights},
+            {"x": x, "y": y, "by": by, "weights": weights, "adjust": adjust},
         )
 
     @documented
     def residuals(
-        self, line: FittedLine, *, x: Argument = None, y: Argument = None, by: Argument = None
+        self,
+        line: FittedLine,
+        *,
+        x: Argument = None,
+        y: Argument = None,
+        by: Argument = None,
+        adjust: Argument = None,
     ) -> Column | Many:
         """Give each observed y less the line's value there, in the units of y.
 
@@ -115,7 +126,9 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         >>> df.linreg.residuals(df.linreg.fit("x", "y")).round(9).tolist()
         [-0.1, 0.8, -1.3, 0.6]
         """
-        return self._run(verbs.applying.residuals, line, {"x": x, "y": y, "by": by})
+        return self._run(
+            verbs.applying.residuals, line, {"x": x, "y": y, "by": by, "adjust": adjust}
+        )
 
     @documented
     def points(
@@ -126,6 +139,7 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         y: Argument = None,
         by: Argument = None,
         weights: Argument = None,
+        adjust: Argument = None,
         **errors: Unpack[Errors],
     ) -> Many:
         """Make a table of the points, with the fitted value and the residual of each.
@@ -157,7 +171,9 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         1  1  3     2.2       0.8
         """
         return self._run(
-            verbs.applying.points, line, {"x": x, "y": y, "by": by, "weights": weights, **errors}
+            verbs.applying.points,
+            line,
+            {"x": x, "y": y, "by": by, "weights": weights, "adjust": adjust, **errors},
         )
 
     @documented

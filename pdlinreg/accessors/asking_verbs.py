@@ -62,6 +62,45 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
         """
         return self._run(verbs.asking.at, x, interval, level, weights)
 
+    def x_at(
+        self,
+        y: float | Sequence[float] | Values | pd.Index | pd.Series | xr.DataArray,
+        interval: Interval | None = None,
+        level: float = 0.95,
+    ) -> Column | Many | Moment:
+        """Give the x at which every line reaches one y, or each of a list of them.
+
+        This dates the crossing of a threshold, with no table needed.
+
+        Parameters
+        ----------
+        y : number or list of numbers
+            In the units of y, also for a line with `log_y`.
+        interval : {"confidence", "prediction"}, optional
+            Add Fieller's limits. "confidence" takes y as exact, and "prediction" takes it as one
+            new reading. If the slope is not significant, the limits are ±inf, or NaT.
+        level : float, default 0.95
+            The confidence level of those limits.
+
+        Returns
+        -------
+        number, date, Series, DataFrame, DataArray or Dataset
+            One x for each fit, shaped like the result of `at`. An interval gives `x`, `x_se`, `low`
+            and `high`.
+
+        See Also
+        --------
+        at : The y at an x that you give.
+        predict_x : The x for each y of a table or a grid.
+
+        Examples
+        --------
+        >>> df = pd.DataFrame({"g": list("aaabbb"), "x": [0, 1, 2] * 2, "y": [1, 2, 3, 9, 7, 5]})
+        >>> df.linreg.fit("x", "y", by="g").linreg.x_at(0).to_dict()
+        {'a': -1.0, 'b': 4.5}
+        """
+        return self._run(verbs.asking.x_at, y, interval, level)
+
     def compare_slopes(self) -> OneLine | Many:
         """Test whether this line's groups, or the rows of `across`, share one slope.
 

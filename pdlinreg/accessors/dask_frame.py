@@ -55,6 +55,12 @@ class DaskDataFrameAccessor(Accessor["dd.DataFrame", "dd.Series", "dd.DataFrame"
         """As `DataFrameAccessor.at`, lazily, partition by partition."""
         return verbs.dask_lines.at(self._obj, x, interval, level, weights)
 
+    def x_at(
+        self, y: Argument, interval: Interval | None = None, level: float = 0.95
+    ) -> dd.DataFrame | dd.Series:
+        """As `DataFrameAccessor.x_at`, lazily, partition by partition."""
+        return verbs.dask_lines.x_at(self._obj, y, interval, level)
+
     def compare_slopes(self) -> dd.DataFrame | dd.Series:
         """As `DataFrameAccessor.compare_slopes`, lazily. The line's partitions are joined."""
         return verbs.dask_lines.compare_slopes(self._obj)

@@ -36,6 +36,14 @@ weights : name, labelled object, array or number, optional
     "log_y": """\
 log_y : bool, default False
     Fit the natural logarithm of y, and add `growth_rate`, the relative change per unit of x.""",
+    "log_x": """\
+log_x : bool, default False
+    Fit against the natural logarithm of x. With `log_y` too, that is a power law, and the slope is
+    its exponent.""",
+    "adjust": """\
+adjust : name, labelled object or array, a list of them, or a table, optional
+    Covariates to hold fixed, as in a multiple regression. The line has each at its mean. The
+    result gains `vif`, and `effect_<name>` and `mean_<name>` for each.""",
     "se": "",  # each method has its own text
     "season": """\
 season : {"month", "quarter", "season", "dayofweek", "hour"} or a key like `by`, optional

@@ -11,6 +11,7 @@ from ..kernels import threads
 from ..methods.geometry import geometry_of
 from ..methods.prediction import Request, at_points, from_center, residual
 from ..vocabulary.aliases import DuckArray
+from ..vocabulary.options import covariate_role
 from .checks import check_points
 from .problem import Box, boxes, compact, cut, memory_order
 
@@ -49,6 +50,7 @@ def evaluate(
     back, laid_out = np.argsort(axes), tuple(shape[axis] for axis in axes)
     out = {name: np.empty(laid_out, request.dtype).transpose(back) for name in request.outputs}
     plain = request.outputs == ("residual",) and not (request.options.log_y or request.keep_mean)
+    plain &= covariate_role(0) not in data
     fused = None
     if plain and math.prod(shape) >= LARGE and data["y"].dtype in (np.float32, np.float64):
         from ..kernels.compiler import elementwise
@@ -79,6 +81,8 @@ def evaluate(
 def _as_floats(points: dict[str, np.ndarray], request: Request) -> dict[str, np.ndarray]:
     if "x" in points:
         points["x"], tail = request.ruler.read(points["x"])
+        if request.ruler.log:  # the line says nothing of an x that is not positive
+            points["x"] = np.where(points["x"] == -np.inf, np.nan, points["x"])
         points |= {} if tail is None else {"tail": tail}
     points = {
         role: array if role == "y" and "x" in points else array.astype(np.float64, copy=False)

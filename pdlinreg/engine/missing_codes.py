@@ -6,6 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ..vocabulary.options import is_covariate
+
 _LOW = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32767, -32768)
 _HIGH = (999, 999.9, 9999, 9999.9, 99999, 999999, 1e20)
 CODES = np.unique([*_LOW, *_HIGH, *np.array(_LOW + _HIGH, np.float32)])
@@ -16,9 +18,8 @@ MOST_JUDGED = 8  # series
 
 
 def far_code(arrays: Mapping[str, np.ndarray]) -> str | None:
-    """A warning, if x or y holds a code far from its other values. Each has a column for a fit."""
-    # An x with a tail is a time or a long integer, whose own numbers are not at hand.
-    for role in ("y",) if "tail" in arrays else ("y", "x"):
+    """A warning, if some array holds a code far from its other values. A column is a fit."""
+    for role in judged(arrays):
         if not arrays[role].size or not _ending_in_a_code(arrays[role]).size:
             continue
         is_used = np.asarray(arrays.get("weights", 1) > 0)
@@ -27,12 +28,18 @@ def far_code(arrays: Mapping[str, np.ndarray]) -> str | None:
         values = np.where(is_used, arrays[role], np.nan)
         for column in _ending_in_a_code(values)[:MOST_JUDGED]:
             if code := _far_in(values[:, column], values):
+                name = "adjust" if is_covariate(role) else role
                 return (
-                    f"{role} holds {code:g}, far from its other values, and it was fitted as a "
+                    f"{name} holds {code:g}, far from its other values, and it was fitted as a "
                     "number. If it marks a missing value, mask it with "
                     f"`.where(lambda v: v != {code:g})`, or give read_csv na_values=[{code:g}]"
                 )
     return None
+
+
+def judged(arrays: Mapping[str, np.ndarray]) -> list[str]:
+    """The roles that may hold a code. An x with a tail is a time, or a long integer."""
+    return ["y", *["x"] * ("tail" not in arrays), *filter(is_covariate, arrays)]
 
 
 def ends_oddly(values: np.ndarray) -> bool:

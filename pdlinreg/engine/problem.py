@@ -19,11 +19,12 @@ from ..kernels import Operand, strided
 from ..kernels.rows import MEANS, SQUARES, SXX
 from ..methods.ruler import Ruler
 from ..vocabulary.aliases import DuckArray
-from ..vocabulary.options import Options
+from ..vocabulary.options import Options, is_covariate
 from ..vocabulary.wording import warn
 from .checks import DEFAULT_FILL, check_points, holds_default_fill, warn_of_default_fill
-from .missing_codes import ends_oddly, far_code
+from .missing_codes import ends_oddly, far_code, judged
 
+_CODED = ("season", "cluster of")  # operands in which −1 is a gap
 HUGE_MEAN = 1e25  # one default fill among a hundred billion values gives more
 FAR_MORE = 1.5  # times the greatest sum of squares so far
 SEARCH_SLAB = 2**18  # values that are searched for the fill value at once
@@ -36,7 +37,8 @@ class Problem:
     """Operands of one rank that broadcast together: first the axes of points, then of fits.
 
     `codes` gives each point's group, or −1, and broadcasts over the axes of points. An operand
-    "season" or "cluster" counts up to `subgroups` in the same way.
+    "season" or "cluster" counts up to `subgroups` in the same way. So does "cluster of", which
+    takes the place of "cluster" where whole series are needed.
     """
 
     operands: dict[str, DuckArray]
@@ -168,7 +170,7 @@ def memory_order(array: DuckArray, axes: Sequence[int]) -> list[int]:
 class Slab(NamedTuple):
     """Operands as floats shaped (points, fits), or with length 1 where they are shared.
 
-    A point that `where` leaves out, or that has no time or season, has no x.
+    A point that `where` leaves out, or that lacks its time, season or a covariate, has no x.
     """
 
     arrays: dict[str, np.ndarray]
@@ -245,14 +247,16 @@ class Reader:
         if where is not None:
             for role in arrays.keys() & {"x", "time"}:
                 arrays[role] = np.where(where, arrays[role], np.nan)
-        for role in arrays.keys() & {"time", "season"}:
-            lost = np.isnan(arrays[role]) if role == "time" else arrays[role] < 0
+        for role in [
+            role for role in arrays if role in _CODED or role == "time" or is_covariate(role)
+        ]:
+            lost = arrays[role] < 0 if role in _CODED else np.isnan(arrays[role])
             arrays["x"] = np.where(lost, np.nan, arrays["x"]) if lost.any() else arrays["x"]
         if tail is not None:
             arrays["tail"] = tail
         y, may_be_fill = arrays["y"], self.seeks_fill
         if self.small or self.seeks_fill:
-            if ends_oddly(arrays["x"]) or ends_oddly(y):
+            if any(ends_oddly(arrays[role]) for role in judged(arrays)):
                 self._note_code(arrays)
             elif arrays.keys() <= {"x", "y", "tail"}:
                 may_be_fill = False

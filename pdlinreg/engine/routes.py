@@ -44,7 +44,7 @@ def is_worth_a_view(rows: np.ndarray, fits: Box) -> bool:
 def in_place(reader: Reader) -> bool:
     """Whether slabs are views of the input, so that their size costs no memory."""
     operands, k = reader.operands, reader.problem.point_axes
-    if "where" in operands or reader.problem.options.log_y:
+    if "where" in operands or reader.problem.options.log_y or reader.problem.ruler.log:
         return False
     fields = [a for a in operands.values() if reader.fits == 1 or max(a.shape[k:]) > 1]
     return all(

@@ -46,7 +46,9 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
     seasonal = None
     if estimator.needs_summaries and problem.shares_seasons and not reader.small:
         # A sweep of their own serves all fits at once, where a batch would sort out each fit's.
-        quiet = replace(problem, options=replace(options, progress=False))
+        quiet = replace(
+            problem, options=replace(options, progress=False, given=options.given - {"cluster"})
+        )
         seasonal = summaries.tabulate(Reader(quiet.by_subgroup()))
 
     def fit(batch: Batch, groups: slice, fits: slice) -> None:
@@ -62,7 +64,8 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
             estimate = estimator(batch, options, problem.ruler, names)
         results.write(estimate, results.arrays, groups, fits, fit_major=True)
 
-    series.sweep(reader, fit, estimator.points_at_once, estimator.takes_views)
+    limit = estimator.points_at_once // (1 + len(options.covariates))
+    series.sweep(reader, fit, limit, estimator.takes_views)
 
 
 def _look_for_codes(reader: Reader, batch: Batch, table: np.ndarray) -> None:

@@ -35,7 +35,7 @@ from .timing import (
     named_seasons,
     timing_fields,
 )
-from .x_axis import axis_of
+from .x_axis import axis_of, warn_of_daily_rate
 
 PAIRS = (Dim.PAIR,)
 
@@ -56,6 +56,7 @@ def gather_across(
     args = {role: source.resolve(arg, role) for role, arg in given.items()}
     x, clock, y = _read_x_and_y(source, x_cols, y_cols, x_values, args)
     axis = axis_of(x, clock, options)
+    warn_of_daily_rate(x, axis, options)
     roles = [role for role in (*PER_POINT, "where") if role in args]
     others = {role: per_pair(source, args[role], role, axis, (y, x)) for role in roles}
     refs = {role: field.ref for role, field in {"x": x, "y": y, **others}.items()}

@@ -15,10 +15,11 @@ from ..values.encodings import same_scale
 from ..values.numbers import is_lazy, to_mask, to_numbers
 from ..values.times import to_error, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
-from ..vocabulary.options import ERRORS, PER_POINT, Options
+from ..vocabulary.options import ERRORS, PER_POINT, Options, covariate_role
 from ..vocabulary.wording import NoSuchData, NothingToFit, brief, warn
 from .clusters import find_clusters
 from .columns import other_numbers
+from .covariates import check_apart, read_covariates
 from .fields import Dim, Field, Fields, Groups, all_dims
 from .order import Time, find_order
 from .record import Notes, Record
@@ -31,7 +32,7 @@ from .timing import (
     find_time,
     timing_fields,
 )
-from .x_axis import axis_of, warn_of_stale_units
+from .x_axis import axis_of, warn_of_daily_rate, warn_of_stale_units
 
 
 @dataclass
@@ -83,9 +84,7 @@ def gather(
     numbering = source.numbering(x_field)
     ticks, clock = to_x(x_field.data, x_field.what)
     x_field = x_field.holding(ticks)
-    axis = axis_of(
-        x_field, clock, options, is_index=numbering is not None, gives_rates=verb != "detrend"
-    )
+    axis = axis_of(x_field, clock, options, is_index=numbering is not None)
     if options.x_unit is None:
         warn_of_stale_units(x_field, source)
     roles = [role for role in (*PER_POINT, "where") if role in args]
@@ -109,7 +108,17 @@ def gather(
     clusters = None
     if "cluster" in args:
         clusters, seasons = find_clusters(source, args, seasons, along), None
-        others["cluster"], refs["cluster"] = clusters.field, clusters.field.ref
+        refs["cluster"] = clusters.field.ref
+        others["cluster of" if options.adjusted else "cluster"] = clusters.field
+        if options.adjusted and options.seasonal:
+            others["season"] = clusters.field
+    covariates = read_covariates(source, args["adjust"], axis, along) if "adjust" in args else []
+    if covariates:
+        options.covariates = tuple(covariate.name for covariate in covariates)
+        others |= {covariate_role(k): covariate.field for k, covariate in enumerate(covariates)}
+        refs["adjust"] = [covariate.field.ref for covariate in covariates]
+    if verb != "detrend":
+        warn_of_daily_rate(x_field, axis, options)
     others |= timing_fields(time, order, seasons, options)
     ys, refs["y"] = _read_ys(source, source.resolve(y, "y"), along, refs.values())
     for role in others:
@@ -132,6 +141,9 @@ def gather(
         notes.x_index = "rows" if _counts_rows(numbering, ticks) else "labels"
     if refs["x"] is Unnamed.INDEX and x_field.label is not None:
         refs["x"], notes.x_is_index = Name(x_field.label), 1
+    if covariates:
+        check_apart(covariates, refs["x"], refs["y"])
+        notes.covariates = json.dumps({z.name: z.units for z in covariates}, ensure_ascii=False)
     if groups is not None:
         names = groups.keys.names
         notes.keys = json.dumps([None if name is None else str(Name(name)) for name in names])

@@ -261,11 +261,13 @@ def align(labelled: pd.Series, index: pd.Index, what: str) -> pd.Series:
     labels = labelled.index
     if labels is index or same_index(labels, index):
         return labelled
+    way_out = "Give it the data's own index"
+    if what != "line":  # which is nothing without its labels
+        way_out += ", or pass `.to_numpy()` to match by position"
     if not labels.is_unique:
         label = labels[labels.duplicated()][0]
         raise ValueError(
-            f"{what} cannot be aligned to the data, as its index repeats {brief(label)}. "
-            "Give it the data's own index, or pass `.to_numpy()` to match by position"
+            f"{what} cannot be aligned to the data, as its index repeats {brief(label)}. {way_out}"
         )
     names = labels.names
     if None not in names and names != index.names and set(names) <= set(index.names):
@@ -275,8 +277,7 @@ def align(labelled: pd.Series, index: pd.Index, what: str) -> pd.Series:
     ):
         raise ValueError(
             f"{what} shares no index label with the data: its index starts {labels[:1].tolist()}, "
-            f"the data's {index[:1].tolist()}. Give it the data's index, or pass `.to_numpy()` to "
-            "match by position"
+            f"the data's {index[:1].tolist()}. {way_out}"
         )
     return labelled.reindex(index)
 

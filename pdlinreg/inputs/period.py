@@ -31,7 +31,11 @@ def period_attrs(inputs: Inputs, y: Field) -> dict[str, str]:
         along_time.append(where)
     if any(f.dims != inputs.along or not isinstance(f.data, np.ndarray) for f in along_time):
         return {}
-    if len(inputs.along) > 1 or (groups and groups.keys.name not in NAMED_SEASONS):
+    if (
+        len(inputs.along) > 1
+        or inputs.record.axis.log
+        or (groups and groups.keys.name not in NAMED_SEASONS)
+    ):
         return {}  # other groups have periods of their own
     times = time.field.data
     used = np.flatnonzero((times == times) & (x.data == x.data) & (where.data if where else True))

@@ -22,7 +22,7 @@ from ..vocabulary.options import DATA, UNITS, Options, choices, own_settings
 from .bins import Bins
 from .refs import Name, Ref, Unnamed, decode, each, encode
 
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 _FLAGS = ("intercept", "log_y", "scaled")
 _ROLES = ("x", "y", *DATA)
 
@@ -38,6 +38,7 @@ class Notes:
     x_values: str | None = None  # JSON: the x that `across` had for each column
     rows: str | None = None  # JSON: the names of the index of `across`; [] for row numbers
     keys: str | None = None  # JSON: the names of the groups' levels
+    covariates: str | None = None  # JSON: the name of each covariate, and its units or null
     order: str | None = None  # what gave the points their order in time, where that mattered
     subtracted: str | None = None  # for a difference: which line was taken from which
     window: str | None = None
@@ -66,8 +67,15 @@ class Record:
         return str(self.refs["x"]) if isinstance(self.refs["x"], Name) else "x"
 
     @property
+    def y_name(self) -> str:
+        return str(self.refs["y"]) if isinstance(self.refs["y"], Name) else "y"
+
+    @property
     def y_names(self) -> list[Name]:
         return [ref for ref in each(self.refs["y"]) if isinstance(ref, Name)]
+
+    def units_of_covariate(self, name: str) -> str | None:
+        return json.loads(self.notes.covariates or "{}").get(name)
 
     @property
     def key_names(self) -> list[str | None]:
@@ -85,11 +93,11 @@ class Record:
             or self.verb == "slope_difference"
             or any(isinstance(ref, Bins) and ref.is_custom for ref in keys)
         )
-        return max(inference_of(options).format, 2 if needs_2 else 1)
+        return max(inference_of(options).format, 2 if needs_2 else 1, 4 if options.log_x else 1)
 
     def describe(self, role: str) -> str:
         """A role's name for people to read."""
-        ref = self.refs[role]
+        ref = [Name(z) for z in self.options.covariates] if role == "adjust" else self.refs[role]
         if isinstance(ref, list):
             names = [
                 str(item.name if isinstance(item, Bins) else getattr(item, "value", item))
@@ -103,13 +111,17 @@ class Record:
     @property
     def title(self) -> str:
         y = f"ln({self.describe('y')})" if self.options.log_y else self.describe("y")
-        title = f"{y} ~ {self.describe('x')}"
+        x = f"ln({self.describe('x')})" if self.options.log_x else self.describe("x")
+        title = f"{y} ~ {x}"
         if self.axis.clock.timed or self.axis.stretch != 1:
             title += f" (per {self.axis.per})"
+        if self.options.adjusted:
+            title += f", adjusted for {self.describe('adjust')}"
         return f"difference in {title}" if self.verb == "slope_difference" else title
 
     def to_attrs(self) -> dict[Hashable, object]:
         options, axis = self.options, self.axis
+        has_errors = METHODS[options.method].offers("slope_se")
         entries = {
             "linreg_format": self.format,
             "verb": self.verb,
@@ -121,12 +133,13 @@ class Record:
             "x_unit": axis.clock.unit,
             "x_spelling": axis.clock.spelling,
             "origin": axis.origin_text(),
-            "se": None if options.se == "classic" and not options.mergeable else options.se,
+            "se": None if options.se == "classic" and not has_errors else options.se,
             "lags": options.lags and int(options.lags),
             "level": float(options.level),
             "alternative": options.alternative,
             "null_slope": float(options.null_slope) or None,
             **{flag: int(getattr(options, flag)) for flag in _FLAGS},
+            "log_x": int(options.log_x) or None,
             "zero_weights": options.zero_weights if "weights" in self.refs else None,
             **vars(self.notes),
         }
@@ -191,6 +204,8 @@ def _check_known(attrs: Attrs, key: str, known: Collection[str | None]) -> None:
 def _options(attrs: Attrs, given: frozenset[str]) -> Options:
     options = Options(attrs["method"], given, se=attrs.get("se"), lags=attrs.get("lags"))
     options.level, options.alternative = float(attrs["level"]), attrs["alternative"]
+    options.log_x = bool(attrs.get("log_x"))
+    options.covariates = tuple(json.loads(attrs["covariates"])) if options.adjusted else ()
     options.zero_weights = attrs.get("zero_weights", "drop")
     options.null_slope = float(attrs.get("null_slope", 0))
     for flag in _FLAGS:
@@ -211,4 +226,4 @@ def _axis(attrs: Attrs) -> Axis:
         )
     clock = clock._replace(spelling=attrs.get("x_spelling"))
     per = attrs["per"] if clock.timed else attrs.get("per")
-    return Axis(clock, per, read_origin(attrs["origin"], clock, per))
+    return Axis(clock, per, read_origin(attrs["origin"], clock, per), bool(attrs.get("log_x")))

@@ -25,9 +25,7 @@ _SHORTEST_MONTH = np.timedelta64(27, "D")  # with room for a change of the clock
 _SAME_RATIO = 0.01  # ratios of steps that differ by less than this share are taken as equal
 
 
-def axis_of(
-    x: Field, clock: Clock, options: Options, is_index: bool = False, gives_rates: bool = True
-) -> Axis:
+def axis_of(x: Field, clock: Clock, options: Options, is_index: bool = False) -> Axis:
     """The axis of an x that has been read, with whatever says what its numbers count."""
     if not clock.timed:
         clock = counting(x, clock, is_index)
@@ -35,12 +33,12 @@ def axis_of(
             check_packed_units(x)
             if x.ref is not Unnamed.LABELS:
                 warn_of_packed_dates(x.data, x.what)
-    elif options.log_y and options.per is None and gives_rates and not clock.is_duration:
-        _warn_of_daily_rate(x, options)
     return make_axis(x.data, clock, options, x.what)
 
 
-def _warn_of_daily_rate(x: Field, options: Options) -> None:
+def warn_of_daily_rate(x: Field, axis: Axis, options: Options) -> None:
+    if not (options.log_y and options.per is None and axis.clock.timed) or axis.clock.is_duration:
+        return
     if is_lazy(x.data) or not x.data.size or not any(STATISTICS[k].in_per for k in select(options)):
         return
     some = x.data

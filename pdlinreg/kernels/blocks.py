@@ -9,12 +9,14 @@ import numpy as np
 
 from . import record_of
 from .compiler import helper, kernel, routine, summing
+from .rows import APART
 from .whole import (
     DX,
     INVERSE_W,
     SEASON,
     SUM,
     TIME,
+    Covariates,
     E,
     Points,
     W,
@@ -35,7 +37,7 @@ DESIGN = record_of(
 )
 # The table of designs has these sums over each block's points, all with their weights.
 WEIGHT, TIME_SUM, X_SUM, DX_SUM, DX_SQUARES, LEVEL_PULL = range(6)
-SUMS = 6
+SUMS = 6  # with covariates, the sum of each column of their basis follows
 FIT = record_of("design", "along_x", "squares")  # the last two are Σw·dx·e and Σw·e²
 
 
@@ -120,10 +122,10 @@ def _sums(t: np.ndarray, start: int, stop: int) -> tuple[float, float, float, fl
 
 
 @summing
-def _residual_sum(t: np.ndarray, start: int, stop: int) -> float:
+def _sum(t: np.ndarray, values: np.ndarray, start: int, stop: int) -> float:
     total = 0.0
     for k in range(start, stop):
-        total += t[W, np.uint64(k)] * t[E, np.uint64(k)]
+        total += t[W, np.uint64(k)] * values[np.uint64(k)]
     return total
 
 
@@ -146,7 +148,7 @@ def _among_seasons(t: np.ndarray, start: int, stop: int, tally: np.ndarray) -> t
     return shares, overlap
 
 
-@kernel(writes=8)
+@kernel(writes=10)
 def summarise(
     points: Points,
     bounds: np.ndarray,
@@ -154,21 +156,26 @@ def summarise(
     chosen: np.ndarray,
     t: np.ndarray,
     seasons: np.ndarray | None,
+    covariates: Covariates | None,
     held: np.ndarray,
     edges: np.ndarray,
     designs: np.ndarray,
     table: np.ndarray,
+    loadings: np.ndarray,
     fits: np.ndarray,
     residuals: np.ndarray,
 ) -> None:
     """Summarise the `chosen` series, whose points are in order of time. `designs` arrives as 0.
 
     `table` is shaped (sum, block, design), and `residuals`, the weighted sums of those, (block,
-    series). Neighbours with the same design share one.
+    series). Neighbours with the same design share one. For each column of the covariates' basis,
+    `loadings` gets how much of it x holds, and its `APART`.
     """
     d = count = -1
     for j in range(chosen.size):
-        is_new = load_residuals(points, bounds, chosen[j], lines, False, t, seasons, held)
+        is_new = load_residuals(
+            points, bounds, chosen[j], lines, False, t, seasons, covariates, held
+        )
         n, levels = int(held[0]["points"]), int(held[0]["levels"])
         if is_new:
             d, count, ways = d + 1, 0, _ways(t, n)
@@ -190,8 +197,14 @@ def summarise(
                     shares, overlap = _among_seasons(t, edges[k], edges[k + 1], seasons[SUM])
                     table[LEVEL_PULL, k, d] = shares / levels
                     design["used"] += overlap / table[WEIGHT, k, d]
+            if covariates is not None:
+                _, basis, factors = covariates
+                for c in range(len(basis)):
+                    loadings[0, c, d], loadings[1, c, d] = factors[-2, c], factors[c, APART]
+                    for k in range(count):
+                        table[SUMS + c, k, d] = _sum(t, basis[c], edges[k], edges[k + 1])
         found = fits[j]
         found["design"], found["along_x"] = d, product(t, t[DX], t[E], n)
         found["squares"] = product(t, t[E], t[E], n)
         for k in range(count):
-            residuals[k, j] = _residual_sum(t, edges[k], edges[k + 1])
+            residuals[k, j] = _sum(t, t[E], edges[k], edges[k + 1])

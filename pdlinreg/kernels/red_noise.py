@@ -283,9 +283,9 @@ def fit(
         found = out[s]
         held[0]["points"] = -1  # the last series' design has been scaled in place
         if intercept:
-            load_residuals(points, bounds, s, lines, False, t, seasons, held)
+            load_residuals(points, bounds, s, lines, False, t, seasons, None, held)
         else:
-            load_residuals(points, bounds, s, lines, False, t, None, held)
+            load_residuals(points, bounds, s, lines, False, t, None, None, held)
         n, levels = int(held[0]["points"]), int(held[0]["levels"]) * intercept
         found["sharing"] = sharing_a_time(t, n)
         dof = n - levels - 1

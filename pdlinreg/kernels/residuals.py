@@ -6,11 +6,13 @@ import numpy as np
 
 from . import record_of
 from .compiler import kernel, routine, summing
+from .rows import APART
 from .whole import (
     DX,
     INVERSE_W,
     PLACE,
     SPARE,
+    Covariates,
     E,
     Points,
     W,
@@ -23,29 +25,46 @@ from .whole import (
 # "sharing" counts the points that have the time of another. The center is at the mean of x.
 SANDWICH = record_of("sharing", "slope_var", "center_var", "center_cov")
 LAG_ONE = record_of("sharing", "lag1")
-ON_SLOPE, ON_CENTER = SPARE, SPARE + 1  # the rows of the scratch space for each point's pulls
+LEAST_ROOM = 1e-12  # of a leverage under 1
+# Rows of the scratch space.
+ON_SLOPE, ON_CENTER, LEVERAGE, SAY = range(SPARE, SPARE + 4)  # for `sandwich`
 JOINED = SPARE + 1  # for `lag_one`: 1 if no missing point lies between a point and the one before
 
 
 @routine
-def _score(
-    t: np.ndarray, n: int, lines: np.ndarray, s: int, by_season: bool, leverage: bool
+def _weigh_points(
+    t: np.ndarray, n: int, line: np.void, by_season: bool, covariates: Covariates | None
 ) -> None:
+    """Each point's leverage and its say in the height, over its weight, before x has its turn."""
+    for k in range(n):
+        i = np.uint64(k)
+        inverse_w = t[INVERSE_W, i] if by_season else line["inverse_weight"]
+        t[LEVERAGE, i], t[SAY, i] = inverse_w, inverse_w / line["seasons"]
+    if covariates is not None:
+        _, basis, factors = covariates
+        for c in range(len(basis)):
+            for k in range(n):
+                i = np.uint64(k)
+                t[LEVERAGE, i] += basis[c, i] * basis[c, i]
+                t[SAY, i] -= factors[c, APART] * basis[c, i]
+
+
+@routine
+def _score(t: np.ndarray, n: int, line: np.void, leverage: bool, is_adjusted: bool) -> None:
     """Each point's pull on the slope, and on the line at the mean of x."""
-    line = lines[s]
-    each, influence = line["inverse_weight"], line["inverse_sxx"]
-    share, lever = 1.0 / line["seasons"], line["lever"]
+    influence, lever = line["inverse_sxx"], line["lever"]
     for k in range(n):
         i = np.uint64(k)
         dx, w = t[DX, i], t[W, i]
-        inverse_w = t[INVERSE_W, i] if by_season else each
         e = w * t[E, i]
+        # Such a point fixes a level or a covariate's effect, and has no say in the slope.
+        is_apart = w * t[LEVERAGE, i] > 1.0 - LEAST_ROOM
         if leverage:
-            room = 1.0 - w * (inverse_w + dx * dx * influence)
-            e = e / room if room > 1e-12 else np.nan  # this point alone fixes the line
-        # A season's only point fixes its level, but has no say in the slope.
-        pull = 0.0 if by_season and w * inverse_w > 1.0 - 1e-12 else e * dx * influence
-        t[ON_SLOPE, i], t[ON_CENTER, i] = pull, e * inverse_w * share + lever * pull
+            room = 1.0 - w * (t[LEVERAGE, i] + dx * dx * influence)
+            e = e / room if room > LEAST_ROOM else np.nan  # this point alone fixes the line
+        pull = 0.0 if is_apart else e * dx * influence
+        t[ON_SLOPE, i] = pull
+        t[ON_CENTER, i] = 0.0 if is_apart and is_adjusted else e * t[SAY, i] + lever * pull
 
 
 @routine
@@ -110,7 +129,7 @@ def _lag_one(t: np.ndarray, n: int, weighted: bool) -> float:
     return correlation if pairs >= 2.0 else np.nan
 
 
-@kernel(writes=4)
+@kernel(writes=5)
 def sandwich(
     points: Points,
     bounds: np.ndarray,
@@ -120,20 +139,23 @@ def sandwich(
     count_zeros: bool,
     t: np.ndarray,
     seasons: np.ndarray | None,
+    covariates: Covariates | None,
     held: np.ndarray,
     out: np.ndarray,
 ) -> None:
     """HC3 with `leverage`, and otherwise Newey-West with each series' own `lags`."""
     for s in range(out.size):
-        load_residuals(points, bounds, s, lines, count_zeros, t, seasons, held)
+        is_new = load_residuals(points, bounds, s, lines, count_zeros, t, seasons, covariates, held)
         found, n = out[s], int(held[0]["points"])
+        if is_new:
+            _weigh_points(t, n, lines[s], seasons is not None, covariates)
         found["sharing"] = 0 if leverage else sharing_a_time(t, n)
-        _score(t, n, lines, s, seasons is not None, leverage)
+        _score(t, n, lines[s], leverage, covariates is not None)
         sums = _bartlett(t, n, lags[s]) if lags[s] > 0.0 else _squares(t, n)
         found["slope_var"], found["center_var"], found["center_cov"] = sums
 
 
-@kernel(writes=4)
+@kernel(writes=5)
 def lag_one(
     points: Points,
     bounds: np.ndarray,
@@ -141,13 +163,14 @@ def lag_one(
     weighted: bool,
     t: np.ndarray,
     seasons: np.ndarray | None,
+    covariates: Covariates | None,
     held: np.ndarray,
     out: np.ndarray,
 ) -> None:
     """The lag-1 correlation of each series' residuals."""
     sharing, w, time = 0, points[3], points[5]
     for s in range(out.size):
-        is_new = load_residuals(points, bounds, s, lines, False, t, seasons, held)
+        is_new = load_residuals(points, bounds, s, lines, False, t, seasons, covariates, held)
         n, i = int(held[0]["points"]), locate(bounds, s)[0]
         if is_new:
             sharing = sharing_a_time(t, n)

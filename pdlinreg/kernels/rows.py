@@ -37,3 +37,9 @@ NOISE = (
     "center_cov",
     "dof",
 )
+
+# The factors of a fit with covariates have a row for each of those, then one for x and one for the
+# residuals. A row holds how much of each column of the basis was taken out, and ends in these.
+APART = -2  # the plain mean of its seasons' means, less its weighted mean, once it is freed
+MEAN = -1  # of a covariate
+COLLINEAR = 1e-10  # a column follows from others if they leave no more than this of its squares

@@ -6,23 +6,28 @@ A batch's arrays have a row for each fit, or one row that all share. Series s is
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from . import record_of
 from .compiler import helper, routine, summing
+from .rows import APART, COLLINEAR, MEAN, ROUNDING
 
 # x, its tail, y, the weights, the seasons and the times.
 Points = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 # The rows of the scratch space `t`, which has a column for each valid point of one series.
 X = 0  # x less its mean
-DX = 1  # the same, less its season's mean
+DX = 1  # the same, freed of the seasons' levels and the covariates
 E = 2  # the residual
 W = 3  # the weight
 INVERSE_W = 4  # 1 over the weight of all the points in its season
 SEASON, TIME = 5, 6
 PLACE = 7  # among all the points of the batch's row
-SPARE = 8  # this row and the next are each kernel's own
-ROWS = 10
+SPARE = 8  # the rows from here on are each kernel's own; the first is overwritten by each series
+ROWS = 12
+_OF_X, _OF_RESIDUALS = -2, -1  # their rows in the factors of covariates
 
 # The rows of the scratch space `seasons`, which has a column for each.
 NUMBER, INVERSE, SUM = range(3)
@@ -45,13 +50,21 @@ LINE = record_of(
 )
 
 
-def scratch(longest: int, seasons: int) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
-    """`t`, `seasons` and `held`. With room for no seasons, lines must pass through the means."""
-    return (
-        np.empty((ROWS, longest)),
-        np.empty((3, seasons)) if seasons else None,
-        np.full(1, -1, HELD),
-    )
+# Their values, shaped (covariates, rows, points); an orthonormal basis of them, freed of the
+# levels, in which one that was dropped is 0; and the factors that `rows` describes.
+Covariates = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+def scratch(
+    longest: int, seasons: int, z: Sequence[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray | None, Covariates | None, np.ndarray]:
+    """`t`, `seasons`, `covariates` and `held`. With no seasons, lines must go through the means."""
+    covariates = None
+    if z:
+        factors = np.zeros((len(z) + 2, len(z) + 2))
+        covariates = np.array(np.broadcast_arrays(*z)), np.empty((len(z), longest)), factors
+    room = np.empty((3, seasons)) if seasons else None
+    return np.empty((ROWS, longest)), room, covariates, np.full(1, -1, HELD)
 
 
 @helper
@@ -76,9 +89,10 @@ def load_residuals(
     zeros: bool,
     t: np.ndarray,
     seasons: np.ndarray | None,
+    covariates: Covariates | None,
     held: np.ndarray,
 ) -> bool:
-    """Put series s into `t`, freed of its seasons' levels. True if its design is a new one.
+    """Put series s into `t`, freed of its levels and covariates. True if its design is new.
 
     With `zeros`, a point of weight 0 is valid.
     """
@@ -90,23 +104,81 @@ def load_residuals(
     if is_new:
         now["points"] = n = _load_points(points, i, start, stop, line, zeros, t)
         now["start"], now["levels"] = start, 1
-    if seasons is not None:
-        if is_new:
+        if seasons is not None:
             now["levels"] = _number_seasons(points[4][row(points[4], i)], t, n, seasons)
-            take_out_levels(t, t[DX], n, seasons, int(now["levels"]))
-        take_out_levels(t, t[E], n, seasons, int(now["levels"]))
+        if covariates is not None:
+            _lay_basis(i, t, n, seasons, int(now["levels"]), covariates)
+        _free(t, t[DX], n, seasons, int(now["levels"]), covariates, _OF_X)
+    _free(t, t[E], n, seasons, int(now["levels"]), covariates, _OF_RESIDUALS)
     return is_new
+
+
+@helper
+def _free(
+    t: np.ndarray,
+    values: np.ndarray,
+    n: int,
+    seasons: np.ndarray | None,
+    levels: int,
+    covariates: Covariates | None,
+    j: int,
+) -> None:
+    """Take the seasons' levels out of a centered column, and then the covariates before row j."""
+    apart = 0.0
+    if seasons is not None:
+        apart = _take_out_levels(t, values, n, seasons, levels)
+    if covariates is not None:
+        _, basis, factors = covariates
+        for c in range(j if j >= 0 else len(basis)):
+            factors[j, c] = along = product(t, basis[c], values, n)
+            apart -= along * factors[c, APART]
+            for k in range(n):
+                values[np.uint64(k)] -= along * basis[c, np.uint64(k)]
+        factors[j, APART] = apart
+
+
+@routine
+def _lay_basis(
+    i: int, t: np.ndarray, n: int, seasons: np.ndarray | None, levels: int, covariates: Covariates
+) -> None:
+    """Gram-Schmidt, on values less their mean, so that no digit is lost far from zero."""
+    z, basis, factors = covariates
+    for j in range(len(basis)):
+        given, values = z[j][row(z[j], i)], basis[j]
+        first, weight, total = given[int(t[PLACE, 0])] if n else 0.0, 0.0, 0.0
+        for k in range(n):
+            p = np.uint64(k)
+            values[p] = given[np.uint64(int(t[PLACE, p]))] - first if t[W, p] > 0.0 else 0.0
+            weight, total = weight + t[W, p], total + t[W, p] * values[p]
+        rest = total / weight if weight > 0.0 else 0.0
+        for k in range(n):
+            values[np.uint64(k)] -= rest
+        centered, mean = product(t, values, values, n), first + rest
+        _free(t, values, n, seasons, levels, covariates, j)
+        left, raw = product(t, values, values, n), centered + weight * mean * mean
+        is_kept = left > max(COLLINEAR * centered, ROUNDING * raw)
+        length = math.sqrt(left) if is_kept else 0.0
+        scale = 1.0 / length if is_kept else 0.0
+        for k in range(n):
+            values[np.uint64(k)] = scale * values[np.uint64(k)] if is_kept else 0.0
+        factors[j, j], factors[j, APART] = length, scale * factors[j, APART] if is_kept else 0.0
+        factors[j, MEAN] = mean if raw < np.inf else np.nan
 
 
 @routine
 def _load_y_alone(y: np.ndarray, i: int, line: np.void, t: np.ndarray, n: int) -> bool:
     """The residuals at the points that `t` holds. False if one of them is missing."""
-    y0, y1, b, gaps = line["y"], line["y_tail"], line["slope"], 0
-    values, residuals, first = y[row(y, i)], t[E], int(t[PLACE, 0]) if n else 0
-    if n and t[PLACE, n - 1] - first != n - 1:  # the loop below vectorises only without gaps
-        for k in range(n):
-            t[SPARE, np.uint64(k)] = values[np.uint64(int(t[PLACE, np.uint64(k)]))]
-        values, first = t[SPARE], 0
+    values, first = y[row(y, i)], int(t[PLACE, 0]) if n else 0
+    if n == 0 or t[PLACE, n - 1] - first == n - 1:
+        return _subtract_line(values, first, line, t, n)
+    for k in range(n):  # that loop vectorises only without gaps
+        t[SPARE, np.uint64(k)] = values[np.uint64(int(t[PLACE, np.uint64(k)]))]
+    return _subtract_line(t[SPARE], 0, line, t, n)
+
+
+@helper
+def _subtract_line(values: np.ndarray, first: int, line: np.void, t: np.ndarray, n: int) -> bool:
+    y0, y1, b, residuals, gaps = line["y"], line["y_tail"], line["slope"], t[E], 0
     for k in range(n):
         j = np.uint64(k)
         residuals[j] = e = ((values[np.uint64(first + k)] - y0) - y1) - b * t[X, j]
@@ -166,14 +238,14 @@ def _term(t: np.ndarray, values: np.ndarray, k: int) -> tuple[np.uint64, float]:
 
 
 @routine
-def take_out_levels(
+def _take_out_levels(
     t: np.ndarray, values: np.ndarray, n: int, seasons: np.ndarray, count: int
 ) -> float:
     """Take each season's own mean from a row of `t`. Returns the plain mean of those means."""
     means, total = seasons[SUM], 0.0
     for k in range(count):
         means[k] = 0.0
-    for k in range(0, n - 3, 4):  # some processors would hold up each load for the store before it
+    for k in range(0, n - 3, 4):  # four at once hide the time that looking a season up takes
         a, b = _term(t, values, k), _term(t, values, k + 1)
         for season, term in (a, b, _term(t, values, k + 2), _term(t, values, k + 3)):
             means[season] += term

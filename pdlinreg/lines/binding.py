@@ -46,6 +46,8 @@ class Needs(NamedTuple):
     y: bool = True
     must: Sequence[str] = ()
     may: Sequence[str] = ()
+    covariates: bool = False  # whether it uses the data's own, and not their means
+    windows: bool = False  # whether it takes a rolling line, and gives each row its own window
 
 
 class Points(NamedTuple):

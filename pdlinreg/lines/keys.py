@@ -15,7 +15,7 @@ from ..inputs.pandas_source import align, combined_index, numbering_of, same_ind
 from ..inputs.record import Record
 from ..inputs.refs import Name, names_in, plain_name
 from ..inputs.source import Numbering
-from ..methods.catalogue import METHODS
+from ..methods.catalogue import METHODS, offered
 from ..values.numbers import is_lazy, is_real
 from ..values.time_units import FIRST_FULL_YEAR
 from ..vocabulary.aliases import Label
@@ -68,7 +68,7 @@ def matching_rows(
     if not shared:
         # `reset_index` moves an index that has no name to this column.
         moved = "index" in ours and numbering_of(fits.index) == "default"
-        return _by_index(ours["index"].rename(None) if moved else fits.index, data.index, fitted_on)
+        return by_index(ours["index"].rename(None) if moved else fits.index, data.index, fitted_on)
     line_keys = combined_index([ours[name] for name in shared])
     wanted = combined_index([theirs[name] for name in shared])
     if line_keys.is_unique:
@@ -79,7 +79,7 @@ def matching_rows(
                 "fitted, or drop that column from one of them"
             )
         return places
-    rows = _by_index(fits.index, data.index, fitted_on)
+    rows = by_index(fits.index, data.index, fitted_on)
     places = np.arange(len(line_keys)) if isinstance(rows, slice) else rows
     known = places >= 0
     if not line_keys[places[known]].equals(wanted[known]):
@@ -116,9 +116,9 @@ def shared_key_columns(fits: pd.DataFrame, others: pd.DataFrame, record: Record)
 
 def statistics_in(fits: pd.DataFrame, record: Record) -> list[str]:
     """The columns that this line's fit can have given. A key may have any other name."""
-    method, found = METHODS[record.options.method], []
+    own, found = set(offered(record.options)), []
     moved_keys = set(record.key_names) - set(fits.index.names)
-    for name in [name for name in fits.columns if method.offers(name) and name not in moved_keys]:
+    for name in [name for name in fits.columns if name in own and name not in moved_keys]:
         column = fits[name]
         # Lines with different options leave gaps where they are joined, which `evaluate` refuses.
         is_expected = applicable([name], record.options) or column.hasnans
@@ -149,7 +149,7 @@ def _keys_in(table: pd.DataFrame | pd.Series, columns: Sequence[Label]) -> dict[
     return found
 
 
-def _by_index(
+def by_index(
     line_index: pd.Index, index: pd.Index, fitted_on: list[str | None] | None
 ) -> np.ndarray | slice:
     numbered = [numbering_of(labels) != "labels" for labels in (line_index, index)]

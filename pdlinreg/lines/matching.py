@@ -7,18 +7,19 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from ..inputs.covariates import read_covariates
 from ..inputs.fields import Field, Fields, Groups
 from ..inputs.gathering import per_point
 from ..inputs.pandas_source import PandasSource
 from ..inputs.record import Record
-from ..inputs.refs import Name, Unnamed
+from ..inputs.refs import Name, Unnamed, each
 from ..inputs.source import Source
 from ..methods.catalogue import METHODS
 from ..values.axis import smallest
 from ..values.numbers import is_lazy, to_numbers
 from ..values.times import NUMBER, Clock, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
-from ..vocabulary.options import PER_POINT
+from ..vocabulary.options import PER_POINT, covariate_role
 from ..vocabulary.wording import brief, listing, suggest
 from .binding import Binding, MissingArgument, Needs, Points, Target, recorded
 from .keys import check_numbering, places_of
@@ -36,9 +37,11 @@ class XMismatch(TypeError, ValueError):
 def bind(source: Source, line: Line, arguments: Keywords, needs: Needs) -> Binding:
     """Match a line to data. The arguments override what the line recorded."""
     record = line.record
-    check_is_one_line(record)
+    if not (needs.windows and record.verb == "rolling_fit"):
+        check_is_one_line(record)
     given = {role: source.resolve(arg, role) for role, arg in arguments.items() if arg is not None}
-    check_given(given, line, (*needs.must, *needs.may))
+    has_covariates = needs.covariates and record.options.adjusted
+    check_given(given, line, (*needs.must, *needs.may, *["adjust"] * has_covariates))
     find = paired_points if record.paired else _points
     x, clock, targets, along, read = find(source, line, given, needs)
     if x is not None:
@@ -47,6 +50,8 @@ def bind(source: Source, line: Line, arguments: Keywords, needs: Needs) -> Bindi
     if needs.y and len(targets) == 1 and targets[0].y:
         _check_units(targets[0].y, record.notes.y_units)
     others = _weights_and_errors(read, record, given, needs)
+    if has_covariates:
+        others |= _covariates(source, record, given.get("adjust"), along)
     groups = None if line.keys is None else _groups(source, line, given.get("by"), along)
     return Binding(source, record, x, clock, targets, others, groups)
 
@@ -54,7 +59,8 @@ def bind(source: Source, line: Line, arguments: Keywords, needs: Needs) -> Bindi
 def check_is_one_line(record: Record) -> None:
     if record.verb == "rolling_fit":
         raise ValueError(
-            "line comes from rolling_fit, which gives no single line for a point: use fit"
+            "line comes from rolling_fit, and has a line for each row. Only predict, residuals, "
+            "points and summary take that: for this verb, use fit"
         )
     if record.verb == "slope_difference":
         raise ValueError(
@@ -64,11 +70,12 @@ def check_is_one_line(record: Record) -> None:
 
 def check_given(given: Keywords, line: Line, used: Sequence[str]) -> None:
     method = METHODS[line.record.options.method]
-    known = ("x", "y", "by", *PER_POINT, *set(used) - set(PER_POINT))
+    known = ("x", "y", "by", "adjust", *PER_POINT, *set(used) - set(PER_POINT))
     for role, value in given.items():
         if role not in known:
             raise TypeError(f"there is no option {role!r}.{suggest(role, known)}")
         idle = role in PER_POINT and not (role in method.keywords.__annotations__ and role in used)
+        idle |= role == "adjust" and role not in used
         if idle or (role == "by" and line.keys is None):
             raise ValueError(
                 f"{role}={brief(value)} has no use with this {method.name} line and these "
@@ -174,6 +181,33 @@ def _weights_and_errors(
                         f"points need too: pass {role}="
                     ) from error
     return found
+
+
+def _covariates(source: Source, record: Record, arg: Argument, along: Dims) -> Fields:
+    """Those that were given are matched by name if they have the line's names, or else in order."""
+    names = list(record.options.covariates)
+    if arg is None:
+        arg = each(record.refs["adjust"])
+        if lacking := [name for name, ref in zip(names, arg, strict=True) if not source.holds(ref)]:
+            raise MissingArgument(
+                f"the line is adjusted for {listing(lacking)}, which it cannot find in these data: "
+                "pass adjust= as for the fit. For the line with each covariate at its mean, use "
+                "`line.linreg.at(x)`"
+            )
+    found = read_covariates(source, arg, record.axis, along)
+    theirs = [covariate.name for covariate in found]
+    if set(names) <= set(theirs):
+        found = [found[theirs.index(name)] for name in names]
+    elif len(found) != len(names) or any(
+        a != b and a in names for a, b in zip(theirs, names, strict=True)
+    ):
+        raise ValueError(
+            f"adjust holds {listing(theirs)}, but the line is adjusted for {listing(names)}: pass "
+            "all of those, by their names or in their order"
+        )
+    for name, covariate in zip(names, found, strict=True):
+        _check_units(covariate.field, record.units_of_covariate(name))
+    return {covariate_role(k): covariate.field for k, covariate in enumerate(found)}
 
 
 def _groups(source: Source, line: Line, arg: Argument, along: Dims) -> Groups:

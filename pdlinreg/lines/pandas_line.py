@@ -15,11 +15,11 @@ from ..inputs.refs import Name, plain_name
 from ..inputs.source import Source
 from ..methods.catalogue import center_of
 from ..vocabulary.aliases import Dims
-from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.statistics import STATISTICS, of_covariates
 from ..vocabulary.status import STATUS
 from ..vocabulary.wording import brief, native
 from .binding import Target
-from .keys import matching_rows, places_of, shared_key_columns, statistics_in
+from .keys import by_index, matching_rows, places_of, shared_key_columns, statistics_in
 from .line import Line, least_of, no_shared_fits, wrong_container
 
 
@@ -35,7 +35,7 @@ class PandasLine(Line):
         self.row_label = str(native(obj.name)) if is_row else None  # of a larger result
         self.single = isinstance(obj, pd.Series) or (status is not None and len(obj) == 1)
         if isinstance(obj, pd.Series):
-            if not set(obj.index) <= {*STATISTICS, "status"}:
+            if not set(obj.index) <= {*STATISTICS, *of_covariates(record.options), "status"}:
                 raise TypeError(f"line is only the column {obj.name!r}: pass the whole result")
             if record.many_y:  # one row of a larger result
                 record.refs["y"] = Name(obj.name[-1] if isinstance(obj.name, tuple) else obj.name)
@@ -45,6 +45,8 @@ class PandasLine(Line):
         has_one_fit_per_label = not self.single and record.verb != "rolling_fit"
         if has_one_fit_per_label and (record.many_y or self.key_names()):
             self._read_index(self.key_names())
+        elif record.verb == "rolling_fit" and self.frame.columns.nlevels > 1:
+            self.ys = [Name(y) for y in self.frame.columns.get_level_values(0).unique()]
 
     def _read_index(self, keys: list[str | None]) -> None:
         expected = list(keys)
@@ -80,9 +82,22 @@ class PandasLine(Line):
             return [self.fields(0, ())]
         if not isinstance(source, PandasSource):
             raise wrong_container()
+        if self.record.verb == "rolling_fit":
+            return [self._windows(by_index(self.frame.index, source.obj.index, None), ys)]
         if self.record.paired:
             return [self.fields(matching_rows(self.frame, self.record, source.obj), (Dim.ROW,))]
         return [self.by_group(ys)]
+
+    def _windows(self, rows: slice | np.ndarray, ys: Sequence[Name] | None) -> Fields:
+        if ys is None:
+            return self.fields(rows, (Dim.ROW,))
+        frames = {Name(y): frame for y, frame in self.frames()}
+        tables = [self.fields(rows, (Dim.ROW,), frames[y]) for y in ys]
+        return {
+            name: Field(np.stack([table[name].data for table in tables], 1), (Dim.ROW, Dim.Y))
+            for name in tables[0]
+            if all(name in table for table in tables)
+        }
 
     def by_group(self, ys: Sequence[Name] | None) -> Fields:
         """The statistics along `Dim.GROUP` and `Dim.Y`, as far as the line has those."""
@@ -99,15 +114,18 @@ class PandasLine(Line):
         places = places[:, :-1]  # the spare column took the fits of any y that was not asked for
         return self.fields(places[0] if self.keys is None else places, (*dims, Dim.Y))
 
-    def fields(self, rows: int | slice | np.ndarray, dims: Dims) -> Fields:
-        """The statistics of these rows. The row −1 has none."""
+    def fields(
+        self, rows: int | slice | np.ndarray, dims: Dims, frame: pd.DataFrame | None = None
+    ) -> Fields:
+        """The statistics of these rows, by default of the line's own table. The row −1 has none."""
+        table = self.frame if frame is None else frame
 
         def values(name: str) -> np.ndarray:
-            array = self.frame[name].to_numpy(np.float64, na_value=np.nan)
+            array = table[name].to_numpy(np.float64, na_value=np.nan)
             padded = np.append(array, np.nan) if isinstance(rows, np.ndarray) else array
             return np.asarray(padded[rows])
 
-        return {name: Field(values(name), dims) for name in statistics_in(self.frame, self.record)}
+        return {name: Field(values(name), dims) for name in statistics_in(table, self.record)}
 
     def own(self) -> list[Target]:
         rows = 0 if self.single else slice(None)
@@ -155,7 +173,8 @@ class PandasLine(Line):
         return names
 
     def least_center(self) -> float:
-        return least_of(self.frame.get(center_of(self.record.options)[0], np.nan))
+        name = center_of(self.record.options)[0]
+        return least_of([least_of(frame.get(name, np.nan)) for _, frame in self.frames()])
 
     def frames(self) -> list[tuple[str, pd.DataFrame]]:
         if self.frame.columns.nlevels > 1:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels import strided
+from ..vocabulary.options import is_covariate
 
 
 class Batch(NamedTuple):
@@ -63,6 +64,16 @@ class Batch(NamedTuple):
             arrays = {k: _rows(a, some) if len(a) > 1 else a for k, a in self.arrays.items()}
             series = (some[:, None] * groups + np.arange(groups)).ravel()
             yield self._replace(arrays=arrays, fits=len(some), summaries=None), series
+
+    @property
+    def covariates(self) -> list[np.ndarray]:
+        return [array for role, array in self.arrays.items() if is_covariate(role)]
+
+    def scratch(self, by_season: bool) -> tuple:
+        """What `kernels.whole.load_residuals` works in."""
+        from ..kernels import whole
+
+        return whole.scratch(self.longest, self.seasons * by_season, self.covariates)
 
     def lines(self, counts: np.ndarray) -> np.ndarray:
         """A blank `kernels.whole.LINE` for each series, given how many points pull on it."""

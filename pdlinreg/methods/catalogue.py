@@ -16,7 +16,7 @@ from ..vocabulary.options import (
     default_of,
     own_settings,
 )
-from ..vocabulary.statistics import STATISTICS, applicable
+from ..vocabulary.statistics import STATISTICS, applicable, of_covariates
 from ..vocabulary.validation import choose
 from ..vocabulary.wording import brief, listing, suggest
 from .errors_in_both import ERRORS_IN_BOTH
@@ -33,7 +33,7 @@ for _method in METHODS.values():
 
 # Verbs that take only some of their method's options.
 _NARROWER = {"rolling_fit": RollingOptions, "detrend": DetrendOptions}
-_NOT_ACROSS = ("by", "dim", "cluster")
+_NOT_ACROSS = ("by", "dim", "cluster", "adjust")
 # What scipy and statsmodels call our statistics.
 _ELSEWHERE = {
     "rvalue": "r", "pvalue": "p_value", "pvalues": "p_value", "stderr": "slope_se",
@@ -83,6 +83,7 @@ def parse(verb: str, method: str, given: Keywords) -> tuple[Options, dict[str, A
             else:
                 setattr(options, name, value)
     options.given = frozenset(data)
+    _check_log_x(options)
     METHODS[method].check(options)
     return settled(options), data
 
@@ -102,6 +103,16 @@ def _check_is_idle(
         )
 
 
+def _check_log_x(options: Options) -> None:
+    for name in ("per", "origin"):
+        if options.log_x and getattr(options, name) is not None:
+            raise ValueError(
+                f"{name}={brief(getattr(options, name))} cannot go with log_x=True, whose slope "
+                "has no unit of x and whose intercept is at x = 1. Leave it out, and "
+                "divide x instead"
+            )
+
+
 def _check_se(who: str, keywords: type, name: str, value: object) -> None:
     if name == "se" and value not in choices(keywords, name) and value in choices(FitOptions, name):
         raise ValueError(
@@ -113,16 +124,24 @@ def settled(options: Options) -> Options:
     """The options, with what the layers below `methods` need to know of their inference."""
     inference = inference_of(options)
     options.mergeable = inference.from_summaries is not None
+    options.has_classic_errors = inference.is_classic
     options.serial, options.dof_from = inference.serial, inference.dof_from
     return options
+
+
+def offered(options: Options) -> list[str]:
+    """Every statistic of a call's method and covariates, whatever its other options allow."""
+    method = METHODS[options.method]
+    return [*method.default, *of_covariates(options), *method.further]
 
 
 def select(options: Options) -> tuple[str, ...]:
     """The names of the statistics that a call asks for, in order."""
     method, stats = METHODS[options.method], options.stats
+    default = applicable([*method.default, *of_covariates(options)], options)
     if stats is None:
-        return applicable(method.default, options)
-    known = [*method.default, *method.further]
+        return default
+    known = offered(options)
     if isinstance(stats, str) and stats == "all":
         return applicable(known, options)
     if not hasattr(stats, "__iter__") or isinstance(stats, (set, frozenset)):
@@ -131,7 +150,6 @@ def select(options: Options) -> tuple[str, ...]:
     if not asked:
         raise ValueError("stats=[] asks for nothing: name a statistic, or pass None")
     if "default" in asked:
-        default = applicable(method.default, options)
         place = asked.index("default")
         before = asked[:place]
         after = [name for name in asked[place + 1 :] if name not in default]

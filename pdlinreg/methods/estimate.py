@@ -171,7 +171,7 @@ class Parametric(Estimate):
 
     @lazy
     def level_count(self) -> np.ndarray | float:
-        """How many heights the model fits: one, or none, or one for each season."""
+        """How many coefficients there are besides the slope: the heights, and any covariates."""
         return float(self.options.intercept)
 
     @lazy

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..vocabulary.aliases import Statistics
 from ..vocabulary.options import Options
+from ..vocabulary.statistics import effects_of
 
 
 def dof_statistics(options: Options) -> list[str]:
@@ -13,7 +14,12 @@ def dof_statistics(options: Options) -> list[str]:
     if options.dof_from == "dof_eff":
         return ["dof_eff"]
     count = options.dof_from or "n"
-    return [count, "seasons"] if options.seasonal else [count]
+    return [count, *counts_needed(options)]
+
+
+def counts_needed(options: Options) -> list[str]:
+    """What `level_count` reads."""
+    return ["seasons"] * options.seasonal + effects_of(options)
 
 
 def test_dof(fits: Statistics, options: Options) -> np.ndarray | float:
@@ -25,6 +31,7 @@ def test_dof(fits: Statistics, options: Options) -> np.ndarray | float:
     return fits[options.dof_from] - (1.0 + level_count(fits, options))
 
 
-def level_count(fits: Statistics, options: Options) -> np.ndarray | bool:
-    """How many heights a line has fitted: one, or none, or one for each season."""
-    return fits["seasons"] if options.seasonal else options.intercept
+def level_count(fits: Statistics, options: Options) -> np.ndarray | float:
+    """How many coefficients a line has besides its slope: its heights, and the covariates kept."""
+    kept = sum(1.0 * ~np.isnan(fits[name]) for name in effects_of(options))
+    return (fits["seasons"] if options.seasonal else options.intercept) + kept

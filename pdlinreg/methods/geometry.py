@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..vocabulary.aliases import Statistics
-from ..vocabulary.options import Options
-from ..vocabulary.statistics import applicable
+from ..vocabulary.options import Options, covariate_role
+from ..vocabulary.statistics import applicable, of_covariates
 from .catalogue import center_of
 from .distributions import critical_value
 from .freedom import dof_statistics, test_dof
@@ -34,9 +34,24 @@ class Geometry:
     noise: np.ndarray
     critical: np.ndarray
     scatter_var: np.ndarray  # of true y about a line with errors in both
+    # For each covariate in turn, if they are to be used: its effect, and its mean.
+    covariates: Sequence[np.ndarray] = ()
 
     def map(self, function: Callable[[np.ndarray], np.ndarray]) -> Geometry:
-        return Geometry(*(function(a) if a.ndim else a for a in vars(self).values()))
+        def changed(array: np.ndarray) -> np.ndarray:
+            return function(array) if array.ndim else array
+
+        own = {name: changed(array) for name, array in vars(self).items() if name != "covariates"}
+        return Geometry(**own, covariates=[changed(array) for array in self.covariates])
+
+    def effects_at(self, data: Mapping[str, np.ndarray]) -> np.ndarray:
+        """What the covariates add to the line."""
+        total = np.zeros(())
+        for k, (effect, mean) in enumerate(
+            zip(self.covariates[::2], self.covariates[1::2], strict=True)
+        ):
+            total = total + np.nan_to_num(effect) * (data[covariate_role(k)] - mean)
+        return total
 
     def variance_at(self, dx: np.ndarray) -> np.ndarray:
         return self.center_var + dx * (2 * self.center_cov + dx * self.slope_var)
@@ -70,8 +85,10 @@ def geometry_of(fits: Statistics, options: Options, ruler: Ruler, level: float |
     zero = np.zeros(())
     head, tail = map(np.asarray, ruler.origin)
     slope = fits["slope"] / ruler.stretch
-    geometry = Geometry(slope, head, tail, fits.get("intercept", zero), *[zero] * 7)
+    geometry = Geometry(slope, head, tail, fits.get("intercept", zero), *(zero,) * 7)
     geometry.scatter_var = fits.get("scatter_sd", zero) ** 2
+    if set(of_covariates(options)) <= set(fits):
+        geometry.covariates = [fits[name] for name in of_covariates(options)]
     x_name, y_name = center_of(options)
     if options.intercept and x_name in fits:
         geometry.x, geometry.tail = fits[x_name], fits.get("x_mean_tail", zero)

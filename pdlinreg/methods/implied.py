@@ -9,7 +9,7 @@ from ..vocabulary.options import Options
 from ..vocabulary.statistics import applicable
 from ..vocabulary.status import Status
 from .estimate import Parametric
-from .freedom import dof_statistics, level_count, test_dof
+from .freedom import counts_needed, dof_statistics, level_count, test_dof
 from .geometry import geometry_of, statistics_needed
 from .ruler import Ruler
 
@@ -43,7 +43,7 @@ def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, np.nd
         if has_errors or {"slope_low", "slope_high"} <= set(fits):
             names += ["slope_low", "slope_high", "growth_rate_low", "growth_rate_high"]
         found = {name: getattr(slope, name) for name in applicable(names, options)}
-        counts = ["n", "seasons"] if options.seasonal else ["n"]
+        counts = ["n", *counts_needed(options)]
         if has_errors and {*counts, *statistics_needed(options, fits, "confidence")} <= set(fits):
             geometry = geometry_of(fits, options, ruler, options.level)
             lever = (geometry.x - ruler.origin[0]) + (geometry.tail - ruler.origin[1])

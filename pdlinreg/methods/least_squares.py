@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
+from ..vocabulary.aliases import Statistics
 from ..vocabulary.options import FitOptions, Options
+from ..vocabulary.statistics import effects_of
+from .adjusted_clusters import AdjustedClusters
 from .clusters import CLUSTERED
 from .from_summaries import LeastSquares
 from .method import Doubt, Inference, Method
@@ -17,6 +23,7 @@ _INFERENCES = {
         title="classic errors",
         assumes="the points are independent, and scatter equally unless weights say otherwise",
         from_summaries=LeastSquares,
+        is_classic=True,
         dof_from="n",
         format=1,
         needs_independence=True,
@@ -98,7 +105,8 @@ _INFERENCES = {
                 "the residuals curve or wander over much of the record. Any change this slow "
                 "counts as a trend that need not be straight, and the slope is its average rate. "
                 "If the data may be a random walk, as prices are, p is too small. Then test the "
-                "differences instead: fit the diff() of x and y with intercept=False",
+                "differences instead: make columns of x and y, or of their logarithms if those "
+                "were fitted, and fit their diff() with intercept=False, and without se or log_y",
             ),
             FEW_TIMES,
         ],
@@ -106,8 +114,39 @@ _INFERENCES = {
 }
 
 
+_INFLATED = Doubt(
+    ("vif",),
+    lambda fits, options: fits["vif"] > 10,
+    "x moves so closely with the covariates (vif is over 10) that little is left to tell its slope "
+    "by. A covariate that itself has a trend takes the trend away",
+)
+
+
 def _inference(options: Options) -> Inference:
-    return CLUSTERED if options.clustered else _INFERENCES[options.se or "classic"]
+    inference = CLUSTERED if options.clustered else _INFERENCES[options.se or "classic"]
+    return _with_covariates(inference, options) if options.adjusted else inference
+
+
+def _was_dropped(effect: str, fits: Statistics, options: Options) -> np.ndarray:
+    return np.isnan(fits[effect]) & ~np.isnan(fits["slope"])
+
+
+def _with_covariates(inference: Inference, options: Options) -> Inference:
+    dropped = [
+        Doubt(
+            ("slope", effect),
+            partial(_was_dropped, effect),
+            f"{name} was left out, as it is constant or follows from the covariates before it",
+        )
+        for name, effect in zip(options.covariates, effects_of(options), strict=True)
+    ]
+    return replace(
+        inference,
+        estimator=inference.estimator or AdjustedClusters,
+        from_summaries=None,
+        doubts=[*inference.doubts, _INFLATED, *dropped],
+        format=4,
+    )
 
 
 def _check(options: Options) -> None:
@@ -116,6 +155,12 @@ def _check(options: Options) -> None:
             f"cluster makes the standard errors itself, so it cannot go with se={options.se!r}: "
             "leave se out. Clusters allow for any correlation or unequal scatter within them"
         )
+    if options.adjusted and options.se == "red_noise":
+        raise ValueError(
+            'adjust cannot go with se="red_noise": use se="ar1", or se="trend" if x is the time'
+        )
+    if options.adjusted and not options.intercept:
+        raise ValueError("adjust needs an intercept: leave out intercept=False")
     if options.lags is not None and options.se != "newey_west":
         raise ValueError(f"lags={options.lags} needs se='newey_west', but se={options.se!r}")
     if options.seasonal and not options.intercept:
@@ -133,7 +178,7 @@ LEAST_SQUARES = Method(
     keywords=FitOptions,
     default="""slope intercept growth_rate slope_se intercept_se r r2 p_value resid_sd n x_mean
         y_mean x_mean_tail weight_sum n_eff lag1 rho white_share clusters dof_eff slow_share seasons
-        center center_se center_cov""".split(),
+        center center_se center_cov vif""".split(),
     further="""slope_low slope_high intercept_low intercept_high slope_t intercept_t
         intercept_p_value slope_intercept_cov dof adj_r2 x_sd y_sd x_var y_var xy_cov
         ss_regression ss_residual ss_total dof_regression dof_total ms_regression ms_residual

@@ -33,6 +33,7 @@ class Inference:
     needs_independence: bool = False  # which points in time seldom have; se="trend" is the remedy
     # What makes its statistics, if least-squares summaries of parts of a series are enough.
     from_summaries: type[LeastSquares] | None = None
+    is_classic: bool = False  # its errors are those of the analysis of variance
     serial: bool = False  # it needs the points in order of time
     # The statistic from which its t tests get their degrees of freedom: "dof_eff" is those, and
     # "n" or "n_eff" less the coefficients are. With None, it has no t tests.

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..vocabulary.options import Options
+from ..vocabulary.options import Options, covariate_role
 from .errors_in_both import variances
 from .geometry import Geometry
 from .ruler import Ruler
@@ -45,10 +45,13 @@ def at_points(
 ) -> dict[str, np.ndarray]:
     """The outputs, from arrays of floats that broadcast together."""
     if "x" not in data:
-        return _inverse(data, geometry, request)
+        found = _inverse(data, geometry, request)
+        return _from_logarithms(found) if request.options.log_x else found
     log_y = request.options.log_y
     undo = np.exp if log_y else np.positive
     dx, out = from_center(data, geometry), {}
+    if covariate_role(0) in data:
+        geometry = replace(geometry, y=geometry.y + geometry.effects_at(data))
     if request.outputs != ("residual",) or log_y:
         rise = geometry.slope * dx
         out["fitted"] = undo(geometry.y + rise)
@@ -101,6 +104,12 @@ def _inverse(
         limit = geometry.x + (geometry.tail + (b * dy + t2 * cov + side * reach) / lead)
         out[name] = np.where(unbounded, side * np.inf, limit)
     return out
+
+
+def _from_logarithms(found: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """x itself and its limits. Its error is that of ln x, times x."""
+    out = {name: np.exp(values) for name, values in found.items() if name != "x_se"}
+    return out | ({"x_se": out["x"] * found["x_se"]} if "x_se" in found else {})
 
 
 def _adjusted(

@@ -10,11 +10,11 @@ from .batch import Batch
 
 def fit_red_noise(batch: Batch, lines: np.ndarray, intercept: bool) -> np.ndarray:
     """A record for each series, with at least the numbers in `kernels.rows.NOISE`."""
-    from ..kernels import red_noise, whole
+    from ..kernels import red_noise
 
     out = np.full(batch.size, np.nan, red_noise.OUTPUT)
-    room = whole.scratch(batch.longest, batch.seasons)
-    scratch = *room, *red_noise.scratch(batch.longest, batch.seasons)
+    t, seasons, _, held = batch.scratch(by_season=True)
+    scratch = t, seasons, held, *red_noise.scratch(batch.longest, batch.seasons)
     stop = threads.stop_flag()
     red_noise.fit(batch.points(), batch.bounds, lines, bool(intercept), stop, *scratch, out)
     return out

@@ -8,7 +8,9 @@ import numpy as np
 
 from ..kernels.rows import ROUNDING
 from ..vocabulary.options import Options
+from ..vocabulary.statistics import of_covariates
 from .batch import Batch
+from .covariates import adjust
 from .estimate import lazy
 from .from_summaries import LeastSquares
 from .red_noise import fit_red_noise
@@ -21,7 +23,7 @@ MOST_SHARED = 0.1  # of the points may share a time before lags lose their meani
 
 
 class FromBatch(LeastSquares, WholeSeries):
-    """With classic errors, for fits whose seasons differ from one another's."""
+    """With classic errors, for fits with covariates, or whose seasons differ from one another's."""
 
     points_at_once, takes_views = 2**19, True
 
@@ -31,6 +33,15 @@ class FromBatch(LeastSquares, WholeSeries):
     def fit(self) -> None:
         assert self.batch.summaries is not None
         self.read(self.batch.summaries)
+        if self.options.adjusted:
+            self.adjusted = found = adjust(self.batch, self.lines(), self.options.seasonal)
+            self.read(found.table)
+            self.vif = found.vif
+            self.level_count = self.level_count + np.isfinite(found.effects).sum(0)
+            values = [
+                each for pair in zip(found.effects, found.means, strict=True) for each in pair
+            ]
+            vars(self).update(zip(of_covariates(self.options), values, strict=True))
 
     def lines(self) -> np.ndarray:
         """The fits as the kernels that go over residuals take them."""
@@ -39,14 +50,13 @@ class FromBatch(LeastSquares, WholeSeries):
             lines["x"], lines["x_tail"] = self.x_head, self.x_rest
             lines["y"], lines["y_tail"] = self.y_head, self.y_rest
             lines["slope"] = self.b
-            lines["inverse_weight"] = 1 / self.weight_sum
+            lines["inverse_weight"], lines["inverse_sxx"] = 1 / self.weight_sum, 1 / self.sxx
         else:
             lines["x"], lines["x_tail"] = self.ruler.origin
-            lines["slope"] = self.slope
-        lines["inverse_sxx"] = 1 / self.model_sxx
-        lines["seasons"] = np.maximum(self.level_count, 1)
+            lines["slope"], lines["inverse_sxx"] = self.slope, 1 / self.model_sxx
+        lines["seasons"] = 1
         if self.options.seasonal:
-            lines["lever"] = -self.x_apart
+            lines["seasons"], lines["lever"] = np.maximum(self.seasons, 1), -self.x_apart
         return lines
 
 
@@ -54,15 +64,19 @@ class _SecondPass(FromBatch):
     sums: np.ndarray  # the kernel's output
 
     def run(self, kernel: Callable[..., None], output: np.dtype, *settings: object) -> np.ndarray:
-        from ..kernels import whole
-
         batch, out = self.batch, np.empty(self.batch.size, output)
-        scratch = whole.scratch(batch.longest, batch.seasons if batch.seasons > 1 else 0)
         lines = self.lines()
         for piece, series in batch.pieces(PIECE):
             some = slice(series[0], series[-1] + 1)
             own = [s[some] if isinstance(s, np.ndarray) else s for s in settings]
-            kernel(piece.points(), piece.bounds, lines[some], *own, *scratch, out[some])
+            kernel(
+                piece.points(),
+                piece.bounds,
+                lines[some],
+                *own,
+                *piece.scratch(self.options.seasonal),
+                out[some],
+            )
         return out
 
     @lazy

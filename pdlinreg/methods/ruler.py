@@ -24,10 +24,15 @@ class Ruler(NamedTuple):
     zero: tuple[float, float] = (0.0, 0.0)
     scale: Fraction = Fraction(1)
     stretch: float = 1.0
+    log: bool = False  # x is read as ln x, which is −inf unless x is positive
 
     def read(self, raw: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
         """x, and its tail where one float cannot hold it. Plain numbers come back untouched."""
         timed = raw.dtype.kind in "mM"
+        if self.log:
+            with np.errstate(all="ignore"):
+                numbers = raw / np.ones((), raw.dtype) if timed else raw  # integers with gaps
+                return np.log(np.maximum(numbers, 0.0), dtype=np.float64), None
         if not timed and not _has_wide_integers(raw):
             return raw, None
         from ..kernels.exact import rescale

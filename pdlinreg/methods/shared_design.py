@@ -2,23 +2,36 @@
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..kernels import strided
+from ..kernels.rows import APART
 from .batch import Batch
 
 MANY_ALIKE = 32  # series with one design, which pay for sharing its work
+TINY = 1000  # points, which Python lays out in milliseconds, where compiling takes seconds
 MOST_SEASONS = 60  # as each takes a sum for every fit
 
 
 class Sums(NamedTuple):
-    """Of the residuals once they are freed of the seasons' levels, with a column for each fit."""
+    """Weighted sums of each fit's residuals, once they are freed of its levels and covariates."""
 
+    raw_squares: np.ndarray  # before that; NaN if the fit has a gap where the design has none
     squares: np.ndarray
-    along: np.ndarray  # their weighted products with each of some rows of `t`
-    in_blocks: np.ndarray  # their weighted sums in each block
+    along_x: np.ndarray
+    in_blocks: np.ndarray
+    loadings: np.ndarray  # what each column of the covariates' basis took out
+    apart: np.ndarray  # see `kernels.rows`
+
+
+def runner(kernel: Callable[..., None], one: Batch) -> Callable[..., None]:
+    """What runs a kernel on the one series that stands for a design."""
+    is_tiny = one.small and one.longest * (1 + len(one.covariates)) ** 2 <= TINY
+    return inspect.unwrap(kernel) if is_tiny else kernel
 
 
 def commonest(batch: Batch, lines: np.ndarray) -> np.ndarray:
@@ -32,33 +45,38 @@ def commonest(batch: Batch, lines: np.ndarray) -> np.ndarray:
     return np.flatnonzero((counts == values[how_many.argmax()]) & is_usual)
 
 
-def sums_over(
-    batch: Batch, lines: np.ndarray, t: np.ndarray, levels: int, rows: list[int], edges: np.ndarray
-) -> Sums:
-    """`t` holds the design, as `kernels.whole` lays it out. A fit with a gap there gets NaN.
-
-    With no `levels`, the lines must pass through the means. The blocks lie between the `edges`.
-    """
+def sums_over(batch: Batch, lines: np.ndarray, scratch: tuple, edges: np.ndarray) -> Sums:
+    """For the design that `load_residuals` left in `scratch`, in blocks between the `edges`."""
     from ..kernels import whole
     from ..kernels.projecting import project
 
-    w, ones, blocks = t[whole.W], np.ones(t.shape[1]), max(len(edges) - 1, 0)
+    t, seasons, covariates, (held,) = scratch
+    n, levels = int(held["points"]), 0 if seasons is None else int(held["levels"])
+    t, basis = t[:, :n], np.empty((0, n)) if covariates is None else covariates[1][:, :n]
+    w, ones, blocks = t[whole.W], np.ones(n), len(edges) - 1
     block = np.repeat(np.arange(blocks), np.diff(edges))
-    terms = [(k * ones, t[row]) for k, row in enumerate(rows)]
-    terms += [(len(rows) + block * ones, ones)] if blocks else []
-    terms += [(len(rows) + blocks + t[whole.SEASON], ones)] if levels else []
+    firsts = np.cumsum([1, len(basis), blocks, levels])  # of each kind of sum after that along x
+    terms = [(k * ones, column) for k, column in enumerate([t[whole.DX], *basis])]
+    terms += [(firsts[1] + block, ones)] if blocks else []
+    terms += [(firsts[2] + t[whole.SEASON], ones)] if levels else []
     targets, factors = map(np.array, zip(*terms, strict=True))
-    squares, sums = np.zeros(batch.fits), np.zeros((len(rows) + blocks + levels, batch.fits))
+    raw, sums = np.zeros(batch.fits), np.zeros((firsts[3], batch.fits))
     y = strided(batch.arrays["y"].T, batch.fits)
     fitted = np.array([lines["y"], lines["y_tail"], lines["slope"]])
     places = t[whole.PLACE].astype(np.int64)
-    project(y, fitted, places, t[whole.X], w, targets.astype(np.int64), factors, squares, sums)
-    along, in_blocks, in_seasons = np.split(sums, [len(rows), len(rows) + blocks])
+    project(y, fitted, places, t[whole.X], w, targets.astype(np.int64), factors, raw, sums)
+
+    (along_x,), loadings, in_blocks, in_seasons = np.split(sums, firsts[:3])
+    squares, apart = raw - (loadings**2).sum(0), np.zeros(batch.fits)
     if levels:
         season = t[whole.SEASON].astype(np.int64)
         means = in_seasons / np.bincount(season, w)[:, None]
-        squares = squares - np.einsum("sf,sf->f", means, in_seasons)
+        squares, apart = squares - np.einsum("sf,sf->f", means, in_seasons), means.mean(0)
         if blocks:
             overlap = np.bincount(block * levels + season, w, blocks * levels)
             in_blocks -= np.einsum("ks,sf->kf", overlap.reshape(blocks, levels), means)
-    return Sums(squares, along, in_blocks)
+    for c, (column, along) in enumerate(zip(basis, loadings, strict=True)):
+        apart = apart - covariates[2][c, APART] * along
+        if blocks:
+            in_blocks -= np.bincount(block, w * column)[:, None] * along
+    return Sums(raw, squares, along_x, in_blocks, loadings, apart)

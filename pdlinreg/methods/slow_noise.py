@@ -21,6 +21,7 @@ FEWEST_FOR_CURVES = 20  # times
 LEAST_DOF_FOR_CURVES = 6
 CURVE_SHARE = 100 / 101  # of what the curve explains, that a curved twin takes for trend
 MOST_CURVE_PRIOR = 2.0
+SLOW_SHARE = 0.3  # of a covariate's squares that lie between the blocks, beyond which it is slow
 FITS_AT_ONCE = 1500  # in a product of matrices: so few that BLAS starts no threads of its own
 HELD = 1e-20  # a column is in the design if less than this share of its squares lies outside
 
@@ -32,7 +33,8 @@ class Blocks(NamedTuple):
     place: np.ndarray  # d
     slope_pull: np.ndarray  # C
     center_pull: np.ndarray  # A
-    columns: np.ndarray  # of the design besides the constant, along a first axis; some may be 0
+    x: np.ndarray
+    covariates: np.ndarray  # each column of G over the root of `weight`, along a first axis
     times: np.ndarray  # D
     used: np.ndarray  # L
 
@@ -88,14 +90,28 @@ class Design:
         self.blocks, self.weight = blocks, blocks.weight
         self.basis = [np.full(self.weight.shape, len(self.weight) ** -0.5)]
         self.m = np.full(blocks.times.shape, len(self.weight) - 1)
-        for column in blocks.columns:
-            unit, is_new = self._new_direction(column)
-            self.basis.append(unit)
-            self.m -= is_new
-        self.dof = self.m - blocks.used
+        self._add(blocks.x)
+        used = blocks.used + self._add_slow_covariates() if len(blocks.covariates) else blocks.used
+        self.dof = self.m - used
         self.curve, is_new = self._new_direction((blocks.place - blocks.place.mean(0)) ** 2)
         is_long = (blocks.times >= FEWEST_FOR_CURVES) & (self.dof > LEAST_DOF_FOR_CURVES - 1e-9)
         self.has_twins = is_long & is_new
+
+    def _add(self, column: np.ndarray) -> None:
+        unit, is_new = self._new_direction(column)
+        self.basis.append(unit)
+        self.m -= is_new
+
+    def _add_slow_covariates(self) -> np.ndarray:
+        """Those that lie largely between the blocks join the design. The others add to L."""
+        root = np.sqrt(self.weight)
+        freed = np.array([root * self.freed(column) for column in self.blocks.covariates])
+        vectors, sizes, _ = np.linalg.svd(np.nan_to_num(freed.T, posinf=0, neginf=0), False)
+        shares = sizes.T**2
+        for column, is_slow in zip(vectors.T, shares > SLOW_SHARE, strict=True):
+            if is_slow.any():
+                self._add(column / root * is_slow)
+        return np.where(shares > SLOW_SHARE, 0.0, shares).sum(0)
 
     def freed(self, column: np.ndarray) -> np.ndarray:
         for unit in self.basis:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,15 +11,12 @@ from ..kernels import record_of
 from ..kernels.rows import NOISE
 from .batch import Batch
 from .method import Doubt
-from .shared_design import MANY_ALIKE, commonest, sums_over
+from .shared_design import MANY_ALIKE, commonest, runner, sums_over
 from .slow_noise import Blocks, errors_of
 
 OUTPUT = (*NOISE, "slow_share", "times")
 PIECE = 2**19  # points that are copied at once
 DESIGNS_AT_ONCE = 1200  # whose models stay within a few MB
-TINY = (
-    1000  # points of one design: Python cuts them up in milliseconds, and compiling takes seconds
-)
 
 FEW_TIMES = Doubt(
     ("n",),
@@ -32,12 +28,11 @@ FEW_TIMES = Doubt(
 class Summarised(NamedTuple):
     """What `kernels.blocks` finds of some series, and its scratch space as the last one left it."""
 
-    t: np.ndarray
-    seasons: np.ndarray | None
-    held: np.ndarray
+    scratch: tuple
     edges: np.ndarray
     designs: np.ndarray
     table: np.ndarray
+    loadings: np.ndarray
     fits: np.ndarray
     sums: np.ndarray
 
@@ -58,21 +53,22 @@ def fit_slow_noise(batch: Batch, lines: np.ndarray, by_season: bool) -> np.ndarr
 
 
 def _summarise(
-    batch: Batch, lines: np.ndarray, by_season: bool, chosen: np.ndarray, is_tiny: bool = False
+    batch: Batch, lines: np.ndarray, by_season: bool, chosen: np.ndarray, is_shared: bool = False
 ) -> Summarised:
-    from ..kernels import blocks, whole
+    from ..kernels import blocks
 
-    most, size = min(blocks.MOST_BLOCKS, batch.longest), len(chosen)
+    most, size, count = min(blocks.MOST_BLOCKS, batch.longest), len(chosen), len(batch.covariates)
     found = Summarised(
-        *whole.scratch(batch.longest, batch.seasons * by_season),
+        batch.scratch(by_season),
         edges=np.zeros(most + 1, np.int64),
         designs=np.zeros(size, blocks.DESIGN),
-        table=np.empty((blocks.SUMS, most, size)),
+        table=np.empty((blocks.SUMS + count, most, size)),
+        loadings=np.empty((2, count, size)),
         fits=np.empty(size, blocks.FIT),
         sums=np.empty((most, size)),
     )
-    run = inspect.unwrap(blocks.summarise) if is_tiny else blocks.summarise
-    run(batch.points(), batch.bounds, lines, chosen, *found)
+    run = runner(blocks.summarise, batch) if is_shared else blocks.summarise
+    run(batch.points(), batch.bounds, lines, chosen, *found.scratch, *found[1:])
     if found.designs["x_turns"].any():
         raise ValueError(
             'se="trend" is for an x that is the time, or runs one way with it, but this x both '
@@ -86,20 +82,17 @@ def _fit_across(
     batch: Batch, lines: np.ndarray, by_season: bool, alike: np.ndarray, out: np.ndarray
 ) -> np.ndarray:
     """Fit all of these that have the design of the first, and return which they are."""
-    from ..kernels.whole import DX
-
     piece, first = next(batch.pieces(1, alike[:1]))
-    is_tiny = batch.small and batch.longest <= TINY
-    one = _summarise(piece, lines[first], by_season, np.zeros(1, np.int64), is_tiny)
-    count, held = int(one.designs["blocks"][0]), one.held[0]
+    one = _summarise(piece, lines[first], by_season, np.zeros(1, np.int64), is_shared=True)
+    count = int(one.designs["blocks"][0])
     if not count:
         return alike[:0]
-    t, levels = one.t[:, : int(held["points"])], int(held["levels"]) * by_season
-    squares, (along_x,), sums = sums_over(batch, lines, t, levels, [DX], one.edges[: count + 1])
-    levers = lines["lever"][first] if by_season else None
+    sums = sums_over(batch, lines, one.scratch, one.edges[: count + 1])
     is_alike = np.zeros(batch.size, bool)
-    is_alike[alike] = ~np.isnan(squares[alike])
-    errors = _errors(one.designs, one.table[:, :count], levers, along_x, squares, sums)
+    is_alike[alike] = ~np.isnan(sums.raw_squares[alike])
+    design = one.designs, one.table[:, :count], one.loadings
+    levers = lines["lever"][first] if by_season else None
+    errors = _errors(*design, levers, sums.along_x, sums.squares, sums.in_blocks)
     np.copyto(out, errors, where=is_alike)
     return np.flatnonzero(is_alike)
 
@@ -112,9 +105,13 @@ def _fit_each(batch: Batch, lines: np.ndarray, by_season: bool, chosen: np.ndarr
     out = np.full((len(OUTPUT), len(chosen)), np.nan)
     for series, theirs, count in _together(design_of, counts):
         levers = lines["lever"][chosen[series[: len(theirs)]]] if by_season else None
-        design = found.designs.take(theirs), found.table[:, :count].take(theirs, 2), levers
+        design = (
+            found.designs.take(theirs),
+            found.table[:, :count].take(theirs, 2),
+            found.loadings[..., theirs],
+        )
         fits, sums = found.fits.take(series), found.sums[:count].take(series, 1)
-        out[:, series] = _errors(*design, fits["along_x"], fits["squares"], sums)
+        out[:, series] = _errors(*design, levers, fits["along_x"], fits["squares"], sums)
     return out
 
 
@@ -135,6 +132,7 @@ def _together(
 def _errors(
     designs: np.ndarray,
     table: np.ndarray,
+    loadings: np.ndarray,
     levers: np.ndarray | None,
     along_x: np.ndarray,
     squares: np.ndarray,
@@ -146,12 +144,19 @@ def _errors(
     weight, dx, sxx = table[blocks.WEIGHT], table[blocks.DX_SUM], table[blocks.DX_SQUARES].sum(0)
     total, inverse, pull, slope = weight.sum(0), 1 / weight, dx / sxx, along_x / sxx
     mean_weight, x_unit = total / len(weight), np.sqrt(sxx / total)
+    in_blocks, (held_by_x, aparts) = table[blocks.SUMS :], loadings
+    center_pull = weight / total
+    if levers is not None:
+        center_pull = (
+            table[blocks.LEVEL_PULL] + levers * pull - (aparts[:, None] * in_blocks).sum(0)
+        )
     design = Blocks(
         weight=weight / mean_weight,
         place=table[blocks.TIME_SUM] * inverse / designs["time_span"],
         slope_pull=pull * x_unit,
-        center_pull=weight / total if levers is None else table[blocks.LEVEL_PULL] + levers * pull,
-        columns=(table[blocks.X_SUM] * inverse / x_unit)[None],
+        center_pull=center_pull,
+        x=table[blocks.X_SUM] * inverse / x_unit,
+        covariates=_freed_of_x(in_blocks, held_by_x, dx, sxx) * (inverse * np.sqrt(mean_weight)),
         times=designs["times"],
         used=np.maximum(designs["used"], 0),
     )
@@ -166,3 +171,19 @@ def _errors(
         "center_cov": g * errors.center_cov / x_unit,
     }
     return np.array(np.broadcast_arrays(*[found[name] for name in OUTPUT]))
+
+
+def _freed_of_x(
+    in_blocks: np.ndarray, held_by_x: np.ndarray, dx: np.ndarray, sxx: np.ndarray
+) -> np.ndarray:
+    """The blocks' sums of orthonormal columns that span the covariates, freed of x.
+
+    The basis and the freed x are orthonormal, and span the covariates and x. Taking x's own
+    direction out of each of them leaves one column too many, which adds no singular value.
+    """
+    if not len(in_blocks):
+        return in_blocks
+    columns = np.concatenate([in_blocks, (dx / np.sqrt(sxx))[None]])
+    direction = np.vstack([held_by_x, np.sqrt(sxx)])
+    direction = (direction / np.linalg.norm(direction, axis=0))[:, None]
+    return columns - direction * (direction * columns).sum(0)

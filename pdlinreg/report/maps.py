@@ -86,7 +86,7 @@ def plot_map(
     slope = parts[0]["slope"]
     place = on_map_axes(slope, transform) if on_map else on_plain_axes(slope)
     fitted = slope.copy(data=np.any([part["slope"].notnull() for part in parts], axis=0))
-    least = -100 if line.record.options.log_y else -np.inf  # nothing falls by more per cent
+    least = -100 if line.record.options.grows else -np.inf  # nothing falls by more per cent
     painter = Painter(fitted, place, scale(fits["slope"].values, style, least))
     shape = tuple(fits.sizes[dim] for dim in panels.dims)
     axes = given if given is not None else _new_axes(shape, panels, projection, painter)
@@ -170,7 +170,7 @@ def _fields(line: XarrayLine, y: Name | None, tested: bool, panels: Panels) -> x
         check_inference(
             {str(name): held.values for name, held in fits.items()}, line.record.options
         )
-    if line.record.options.log_y:
+    if line.record.options.grows:
         fits["slope"] = fits["slope"].copy(data=100 * np.expm1(fits["slope"].values))
     return fits
 
@@ -211,7 +211,7 @@ def _thin_labels(axes: np.ndarray) -> None:
 
 def _bar_label(record: Record, slope: xr.DataArray) -> str:
     is_difference = record.verb == "slope_difference"
-    if not record.options.log_y:
+    if not record.options.grows:
         what = "difference of slopes" if is_difference else "slope"
         return with_units(what, slope.attrs.get("units"))
     unit = record.axis.per or record.notes.x_units or "unit of x"

@@ -42,7 +42,7 @@ FEW = 12  # lines that still get a colour and a legend entry each
 BANDED = 10  # and a band
 INSIDE = 2  # lines whose legend still finds room among the points
 _SELECTING = ("where", "weights")  # these may leave points out
-_DRAWN = ("x", "y", "by", *_SELECTING, *ERRORS)
+_DRAWN = ("x", "y", "by", "adjust", *_SELECTING, *ERRORS)
 # Round the colour wheel as months go round the year, and alternately dark and light.
 _TWELVE = """#1f3f99 #4aa3df #00746b #6cc24a #5f7a00 #e6b800 #c25400 #ff7a6b #a3002b #e377c2 #6a1b9a
     #9b93d6""".split()
@@ -61,7 +61,9 @@ def plot(
         fitted, given = _fit(obj, source, method, given)
     else:
         _refuse_options_of_a_fit(method, given)
-    bound = bind(source, open_line(fitted, obj), given, Needs(may=(*_SELECTING, *ERRORS)))
+    bound = bind(
+        source, open_line(fitted, obj), given, Needs(may=(*_SELECTING, *ERRORS), covariates=True)
+    )
     traces = [trace for target in bound.targets for trace in traces_of(bound, target)]
     if ax is None:
         width = 7.6 if INSIDE < len(traces) <= FEW else 6.4  # with room for a legend beside it
@@ -195,7 +197,7 @@ def _headline(trace: Trace, bound: Binding) -> str:
     record, y = bound.record, bound.targets[0].y
     check_slope(trace.statistics, record.options, record.axis.ruler(np.dtype(float)))
     known = trace.statistics | implied(trace.statistics, record.options, Ruler())
-    name, scale = ("growth_rate", 100) if record.options.log_y else ("slope", 1)
+    name, scale = ("growth_rate", 100) if record.options.grows else ("slope", 1)
     value, *limits = (
         scale * known[key].item() for key in (name, f"{name}_low", f"{name}_high") if key in known
     )
@@ -206,8 +208,10 @@ def _headline(trace: Trace, bound: Binding) -> str:
     places = 1 - math.floor(math.log10(reach)) if reach > 1e-9 * abs(value) else None
     number, *ends = [_rounded(each, places) for each in (value, *limits)]
     y_units, per = y and y.attrs.get("units"), record.axis.per
-    if record.options.log_y:
+    if record.options.grows:
         words = f"growth {number}% per {per or 'unit of x'}"
+    elif record.options.log_x:
+        words = f"exponent {number}" if record.options.log_y else f"slope {number} per unit of ln x"
     elif y_units:
         words = f"slope {number} {for_people(units_of(STATISTICS['slope'], record, y_units))}"
     else:
@@ -260,7 +264,9 @@ def _annotate(ax: Axes, bound: Binding) -> None:
     x_name = _common_name(bound.x.label) or (record.axis.clock.unit or "x" if record.paired else "")
     if not clock.timed:
         ax.set_xlabel(axis_label(x_name, bound.x.attrs))
-        if bound.x.data.dtype.kind in "iu":
+        if record.options.log_x:  # on which the line is straight
+            ax.set(xscale="log", yscale="log" if record.options.log_y else "linear")
+        elif bound.x.data.dtype.kind in "iu":
             ax.locator_params("x", integer=True)
     elif clock.is_duration or clock.cftime:
         units = f"year, {clock.calendar} calendar" if clock.cftime else record.axis.per
@@ -275,6 +281,10 @@ def _annotate(ax: Axes, bound: Binding) -> None:
         ax.set_xlabel(with_units(x_name, clock.zone))
     if len(bound.targets) == 1 and y is not None:
         ax.set_ylabel(axis_label(_common_name(y.label) or "y", y.attrs))
+    if record.options.adjusted:
+        effects = "effects" if len(record.options.covariates) > 1 else "effect"
+        less = f"less the {effects} of {record.describe('adjust')}"
+        ax.set_ylabel(f"{ax.get_ylabel() or 'y'},\n{literal(less)}")
 
 
 def _common_name(label: object) -> str:

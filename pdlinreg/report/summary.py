@@ -89,7 +89,7 @@ def summary(obj: Labelled) -> Summary:
     record, sections = line.record, []
     frames, ruler = line.frames(), record.axis.ruler(np.dtype(float))
     tables = [
-        {key: frame[key].to_numpy(float) for key in frame.columns if key in STATISTICS}
+        {key: frame[key].to_numpy(float) for key in frame.columns if key != "status"}
         for _, frame in frames
     ]
     shared = set.intersection(*map(set, tables)) if tables else set()
@@ -180,6 +180,10 @@ def _notes(record: Record) -> Iterator[str]:
         yield f"Slope per {axis.per}{calendar}; x counted from {axis.origin_text()}"
     elif axis.per:
         yield f"Slope per {axis.per}"
+    if options.adjusted:
+        yield "The line, and so the intercept, has each covariate at its mean"
+    if options.log_x:
+        yield "The intercept is at x = 1" + ("; the slope is the exponent" if options.log_y else "")
     if axis.origin and not axis.clock.timed:
         yield f"Intercept at x = {axis.origin_text()}"
     if record.notes.y_units or record.notes.x_units:
@@ -214,13 +218,14 @@ def _one_fit(fit: Mapping[str, float], is_classic: bool) -> list[Section]:
     rest = [
         [name, _number(value), STATISTICS[name].meaning]
         for name, value in fit.items()
-        if name in STATISTICS and name not in shown
+        if name not in shown
     ]
     return [*sections[:1], *([Section("", [], rest, left=(2,))] if rest else []), *sections[1:]]
 
 
 def _many_fits(name: str, frame: pd.DataFrame) -> list[Section]:
-    held = [key for key in STATISTICS if key in frame and key not in _INTERNAL]
+    known = dict.fromkeys([*(key for key in STATISTICS if key in frame), *frame.columns])
+    held = [key for key in known if key not in _INTERNAL]
     title = f"{name}: {len(frame):,} fits" if name else f"{len(frame):,} fits"
     if "status" in frame:
         counts = frame["status"].value_counts()

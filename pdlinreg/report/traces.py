@@ -14,10 +14,12 @@ from ..inputs.fields import Dim, Field, all_dims
 from ..lines.binding import Binding, Target
 from ..lines.naming import value_in_words
 from ..methods.catalogue import METHODS
-from ..methods.geometry import statistics_needed
+from ..methods.geometry import geometry_of, statistics_needed
+from ..methods.prediction import Request
 from ..methods.ruler import Ruler
 from ..verbs.evaluating import needed_from, request_for
 from ..vocabulary.aliases import Label, Labelled
+from ..vocabulary.statistics import of_covariates
 from .canvas import calendar_order
 
 MAX_LINES = 1000
@@ -51,12 +53,22 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
             "line and the data, or use plot_map"
         )
     shown = {*needed, "slope_low", "slope_high", "growth_rate", "n"} & set(held)
+    shown |= needed_from(held, of_covariates(options)).keys()
     fits = {name: np.asarray(held[name].arrange((Dim.GROUP, *fit_dims))) for name in shown}
-    arrays = _by_cell(bound, target, request.ruler, dict(zip(fit_dims, shape[1:], strict=True)))
+    arrays = _by_cell(
+        bound,
+        target,
+        request.ruler._replace(log=False),
+        dict(zip(fit_dims, shape[1:], strict=True)),
+    )
     for group in calendar_order(bound.groups.keys) if bound.groups else [0]:
         for cell in np.ndindex(shape[1:]):
             points = {role: array[cell].astype(float).ravel() for role, array in arrays.items()}
+            statistics = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
+            if options.adjusted:
+                points["y"] = _less_the_effects(points, statistics, request)
             shown_here = (points.pop("group") == group) & np.isfinite(points["x"] + points["y"])
+            shown_here &= (points["x"] > 0) | (not options.log_x)
             if not shown_here.any():
                 continue
             is_used = _is_used(points)
@@ -64,11 +76,19 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
                 {role: values[shown_here & chosen] for role, values in points.items()}
                 for chosen in (is_used, ~is_used)
             )
-            x = np.linspace(used["x"].min(), used["x"].max(), 100) if used["x"].size else used["x"]
-            statistics = {name: array[group, *cell].reshape(1) for name, array in fits.items()}
+            spaced = np.geomspace if options.log_x else np.linspace
+            x = spaced(used["x"].min(), used["x"].max(), 100) if used["x"].size else used["x"]
             curve = evaluation.evaluate({"x": x}, {k: statistics[k] for k in needed}, None, request)
             label = _label(bound, target, group, dict(zip(fit_dims, cell, strict=True)))
             yield Trace(label, used, left_out, {"x": x, **curve}, statistics)
+
+
+def _less_the_effects(
+    points: Mapping[str, np.ndarray], statistics: Mapping[str, np.ndarray], request: Request
+) -> np.ndarray:
+    """y, as it would be with each covariate at its mean."""
+    effects = geometry_of(statistics, request.options, request.ruler, None).effects_at(points)
+    return points["y"] * np.exp(-effects) if request.options.log_y else points["y"] - effects
 
 
 def _is_used(points: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ from ..values.times import Clock, restore
 from ..vocabulary.aliases import Label, Labelled, Values
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import CAUSES, NAMES, STATUS, Status, is_blank
-from ..vocabulary.wording import FitWarning, warn
+from ..vocabulary.wording import FitWarning, native, warn
 
 PandasData = pd.Series | pd.DataFrame
 
@@ -190,20 +191,27 @@ def _grid(field: Field, rows: int, wide: Dim | None, y_labels: list[Label]) -> n
     return array if array.shape == shape else np.broadcast_to(array, shape).copy()
 
 
-def label_at(line: Line, bound: Binding, tables: Sequence[Fields]) -> PandasData | float:
-    """A row for each fit and a column for each x; or, for a single fit, a row for each x."""
-    assert isinstance(line, PandasLine) and bound.x is not None
+def label_at(
+    line: Line, bound: Binding, tables: Sequence[Fields], places: Field
+) -> PandasData | float:
+    """A row for each fit and a column for each place. A single fit has a row for each place."""
+    assert isinstance(line, PandasLine)
     (table,) = tables
     arrays = {name: field.data for name, field in table.items()}
-    dims = table["fitted"].dims
-    places = pd.Index(restore(bound.x.data, bound.clock), name=bound.record.x_name)
+    main, record = next(iter(table)), bound.record
+    dims = table[main].dims
+    if bound.x is None:
+        labels = pd.Index(places.data, name=record.y_name)
+    else:
+        labels = pd.Index(restore(places.data, bound.clock), name=record.x_name)
     if len(dims) == 2:
-        return _side_by_side(arrays, line.frame.index, places, places.name, bound.clock)
+        return _side_by_side(arrays, line.frame.index, labels, labels.name, bound.clock)
+    columns = {name: _as_column(np.ravel(array), bound.clock) for name, array in arrays.items()}
     if not dims:
-        values = {name: float(value) for name, value in arrays.items()}
-        return pd.Series(values) if len(values) > 1 else values["fitted"]
-    frame = pd.DataFrame(arrays, places if line.single else line.frame.index)
-    return frame if len(arrays) > 1 else frame["fitted"]
+        values = pd.DataFrame(columns).iloc[0].rename(None)
+        return values if len(values) > 1 else cast(float, native(values[main]))
+    frame = pd.DataFrame(columns, labels if line.single else line.frame.index)
+    return frame if len(arrays) > 1 else frame[main]
 
 
 def label_comparison(line: Line, targets: Sequence[Target], tables: Sequence[Fields]) -> PandasData:

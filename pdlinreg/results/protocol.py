@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Protocol
 
-from ..inputs.fields import Fields
+from ..inputs.fields import Field, Fields
 from ..inputs.gathering import Inputs
 from ..inputs.record import Record
 from ..inputs.source import Source
@@ -30,7 +30,7 @@ class Results(Protocol):
     def label_points(self, bound: Binding, tables: Sequence[Fields]) -> Table: ...
 
     def label_at(
-        self, line: Line, bound: Binding, tables: Sequence[Fields]
+        self, line: Line, bound: Binding, tables: Sequence[Fields], places: Field
     ) -> Labelled | float: ...
 
     def label_comparison(

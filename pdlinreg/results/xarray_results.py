@@ -123,6 +123,8 @@ def statistic_attrs(
         meaning += f", {axis.origin_text()}"
     elif statistic.x_power < 0 and in_words(units) != units:
         meaning += f" per {axis.per}"
+    elif axis.log and statistic.x_power > 0:
+        meaning += ", as ln x"
     described = unit_attrs(units, not statistic.on_scale, y.attrs)
     return {"long_name": f"{subject}: {meaning}", **described, **_grid_mapping(y)}
 
@@ -164,6 +166,11 @@ def _repeated_places(frame: xr.Dataset, gone: set[Hashable]) -> dict[Hashable, x
 def label_values(bound: Binding, tables: Sequence[Fields]) -> XarrayData:
     """One output labelled like y, or several as a Dataset."""
     tables = [_described(bound, *pair) for pair in zip(bound.targets, tables, strict=True)]
+    return _like_y(bound, _with_times(bound, tables))
+
+
+def _with_times(bound: Binding, tables: Sequence[Fields]) -> Sequence[Fields]:
+    """The outputs, with any ticks among them as times."""
     times = [field for table in tables for field in table.values() if field.data.dtype.kind in "mM"]
     # xarray has no missing date in a model calendar: it cannot save None, and reads NaN as 1970.
     in_years = bound.clock.cftime and any(is_lazy(f.data) or np.isnat(f.data).any() for f in times)
@@ -175,7 +182,7 @@ def label_values(bound: Binding, tables: Sequence[Fields]) -> XarrayData:
             field.attrs = {**field.attrs, "long_name": name}
         else:
             field.data = _as_times(field.data, bound.clock)
-    return _like_y(bound, tables)
+    return tables
 
 
 def _as_times(ticks: DuckArray, clock: Clock) -> DuckArray:
@@ -312,22 +319,26 @@ def _coordinates_of(line: Line) -> xr.Dataset:
     return line.cells().coords.to_dataset().drop_vars(ORIGIN, errors="ignore")
 
 
-def label_at(line: Line, bound: Binding, tables: Sequence[Fields]) -> XarrayData:
-    """Like a prediction, on the line's own grid. A list of x adds a last dimension."""
-    assert bound.x is not None
-    frame = _coordinates_of(line)
-    name = bound.record.x_name.rpartition(".")[2]
-    fitted_dims = tables[0]["fitted"].dims
-    if Dim.AT in fitted_dims:
-        if name in frame.coords or name in fitted_dims or name in tables[0]:
+def label_at(line: Line, bound: Binding, tables: Sequence[Fields], places: Field) -> XarrayData:
+    """Like a prediction, on the line's own grid. A list of places adds a last dimension."""
+    frame, record = _coordinates_of(line), bound.record
+    name = record.y_name if bound.x is None else record.x_name.rpartition(".")[2]
+    own_dims = next(iter(tables[0].values())).dims
+    if Dim.AT in own_dims:
+        if name in frame.coords or name in own_dims or name in tables[0]:
             name += "_"
-        places = _as_times(bound.x.data, bound.clock) if bound.clock.timed else bound.x.data
-        frame = frame.assign_coords({name: places})
+        are_times = bound.clock.timed and bound.x is not None
+        frame = frame.assign_coords(
+            {name: _as_times(places.data, bound.clock) if are_times else places.data}
+        )
+    ys = [_y_of(line, target) for target in bound.targets]
+    for y, target, table in zip(ys, bound.targets, tables, strict=True):
+        _described(bound, Target(y.name, y, target.line), table)
     outputs = {}
-    for target, table in zip(bound.targets, tables, strict=True):
-        y = _y_of(line, target)
-        for key, field in _described(bound, Target(y.name, y, target.line), table).items():
-            label = _output_name(y.name, key, one_output=len(table) == 1, many_y=bool(line.ys))
+    for y, table in zip(ys, _with_times(bound, tables), strict=True):
+        subject = "x" if bound.x is None and not line.ys else y.name
+        for key, field in table.items():
+            label = _output_name(subject, key, one_output=len(table) == 1, many_y=bool(line.ys))
             dims = [name if dim is Dim.AT else dim for dim in field.dims]
             outputs[label] = xr.Variable(dims, field.data, dict(field.attrs))
     if line.ys or len(outputs) > 1:

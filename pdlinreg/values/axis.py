@@ -35,6 +35,7 @@ class Axis:
     clock: Clock = NUMBER
     per: str | None = None
     origin: int | float = 0
+    log: bool = False
 
     @property
     def x_unit(self) -> str | None:
@@ -55,7 +56,7 @@ class Axis:
     def ruler(self, dtype: np.dtype) -> Ruler:
         """How to read an array of this dtype."""
         if self.per is None or not self.clock.timed:
-            return Ruler(origin=split(self.origin), stretch=self.stretch)
+            return Ruler(origin=split(self.origin), stretch=self.stretch, log=self.log)
         tick = tick_ns(dtype) if dtype.kind in "mM" else Fraction(1)
         return Ruler(
             zero=split(Fraction(self.origin) / tick),
@@ -98,6 +99,13 @@ def make_axis(x: DuckArray, clock: Clock, options: Options, what: str) -> Axis:
                 "leave it out, and choose the slope's unit with per="
             )
         clock = clock._replace(unit=options.x_unit)
+    if options.log_x:
+        if clock.timed:
+            raise ValueError(
+                f"log_x=True needs positive numbers, but {what} holds {clock}: pass the time since "
+                'some start as a number, as in `(x - start) / pd.Timedelta("1D")`'
+            )
+        return Axis(clock, log=True)
     from_start = is_start(origin)
     lacks_unit = per is not None and clock.unit is None
     origin_suits_numbers = origin is None or from_start or is_real(origin)

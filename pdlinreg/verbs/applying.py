@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,6 @@ from ..lines.matching import bind
 from ..methods.catalogue import center_of, parse
 from ..methods.least_squares import LEAST_SQUARES
 from ..methods.prediction import SHIFTS
-from ..values.axis import as_ticks
 from ..values.numbers import is_lazy
 from ..values.times import tick_ns
 from ..vocabulary.aliases import Argument, FittedLine, Keywords, Labelled, Table
@@ -23,7 +21,7 @@ from ..vocabulary.options import ERRORS
 from ..vocabulary.validation import check_count, check_flag
 from . import fitting
 from .containers import open_data, open_line
-from .evaluating import check_interval, evaluate, request_for, roles_for, with_limits
+from .evaluating import check_interval, evaluate, invert, request_for, roles_for, with_limits
 
 
 def predict(
@@ -31,7 +29,13 @@ def predict(
 ) -> Labelled:
     line, (source, results) = open_line(fitted, obj), open_data(obj)
     check_interval(line.record, interval, level)
-    bound = bind(source, line, given, Needs(y=False, must=roles_for(interval)))
+    if interval and line.record.options.adjusted:
+        raise ValueError(
+            f"interval={interval!r} is not offered at the data's own covariates, whose effects "
+            f"have no errors here. For limits at their means, use `line.linreg.at(x, {interval!r})`"
+        )
+    needs = Needs(y=False, must=roles_for(interval), covariates=True, windows=True)
+    bound = bind(source, line, given, needs)
     request = request_for(bound, with_limits("fitted", interval), interval, level)
     return results.label_values(bound, [evaluate(bound, one, request) for one in bound.targets])
 
@@ -52,13 +56,7 @@ def predict_x(
             f"readings={readings} needs interval='prediction': pass that, or leave it out"
         )
     bound = bind(source, line, given, Needs(x=False, must=roles_for(interval)))
-    request = request_for(
-        bound, ("x", "x_se", "low", "high") if interval else ("x",), interval, level
-    )
-    tables = [evaluate(bound, one, replace(request, readings=readings)) for one in bound.targets]
-    if bound.clock.timed:
-        for table, name in itertools.product(tables, set(request.outputs) - {"x_se"}):
-            table[name].data = as_ticks(table[name].data, line.record.axis)
+    tables = invert(bound, interval, level, readings)
     if not (line.record.many_y or line.record.paired):
         bound.targets = [bound.targets[0]._replace(label="x")]
     return results.label_values(bound, tables)
@@ -66,7 +64,7 @@ def predict_x(
 
 def residuals(obj: Labelled, fitted: FittedLine, given: Keywords) -> Labelled:
     source, results = open_data(obj)
-    bound = bind(source, open_line(fitted, obj), given, Needs())
+    bound = bind(source, open_line(fitted, obj), given, Needs(covariates=True, windows=True))
     request = request_for(bound, ("residual",))
     return results.label_values(bound, [evaluate(bound, one, request) for one in bound.targets])
 
@@ -91,7 +89,8 @@ def detrend(
 
 def points(obj: Labelled, fitted: FittedLine, given: Keywords) -> Table:
     source, results = open_data(obj)
-    bound = bind(source, open_line(fitted, obj), given, Needs(must=ERRORS, may=["weights"]))
+    needs = Needs(must=ERRORS, may=["weights"], covariates=True, windows=True)
+    bound = bind(source, open_line(fitted, obj), given, needs)
     adjusted = SHIFTS if bound.others.keys() & {"x_sd", "x_var"} else ()
     request, axis = request_for(bound, ("fitted", "residual", *adjusted)), bound.record.axis
     tables = []

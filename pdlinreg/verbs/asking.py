@@ -1,4 +1,4 @@
-"""The verbs that need only lines: at, compare_slopes and slope_difference."""
+"""The verbs that need only lines: at, x_at, compare_slopes and slope_difference."""
 
 from __future__ import annotations
 
@@ -27,14 +27,22 @@ from ..methods.comparison import (
 from ..methods.ruler import Ruler
 from ..values.axis import read_moments
 from ..values.encodings import same_scale
-from ..values.numbers import is_lazy, plain
+from ..values.numbers import is_lazy, plain, to_numbers
 from ..values.time_units import unit_ns
-from ..vocabulary.aliases import Argument, Dims, DuckArray, FittedLine, Labelled, Statistics
+from ..vocabulary.aliases import Argument, Dims, DuckArray, FittedLine, Labelled, Moment, Statistics
 from ..vocabulary.options import Options
 from ..vocabulary.validation import is_number
 from ..vocabulary.wording import brief
 from .containers import open_data, open_line
-from .evaluating import check_interval, evaluate, needed_from, request_for, roles_for, with_limits
+from .evaluating import (
+    check_interval,
+    evaluate,
+    invert,
+    needed_from,
+    request_for,
+    roles_for,
+    with_limits,
+)
 
 
 def at(
@@ -67,15 +75,42 @@ def at(
     line.check_origin()
     request = request_for(bound, with_limits("fitted", interval), interval, level)
     tables = [evaluate(bound, target, request) for target in bound.targets]
+    return results.label_at(line, bound, _by_place(tables, given.ndim), places)
+
+
+def x_at(obj: Labelled, y: Argument, interval: str | None, level: float) -> Labelled | Moment:
+    line, (source, results) = open_line(obj), open_data(obj)
+    record = line.record
+    check_is_one_line(record)
+    check_interval(record, interval, level)
+    if interval == "prediction" and "weights" in record.refs:
+        raise ValueError(
+            "the line was fitted with weights, so a prediction interval needs the new point's: "
+            "use `data.linreg.predict_x(line, 'prediction', weights=...)`"
+        )
+    given = plain(y)
+    if given.ndim > 1:
+        raise ValueError(f"y={brief(y)} must be one value or a list: for a field, use predict_x")
+    places = Field(given.reshape(-1) if given.ndim == 0 else given, (Dim.AT,), "y")
+    places = places.convert(to_numbers)
+    targets = [target._replace(y=places) for target in line.own()]
+    bound = Binding(source, record, None, record.axis.clock, targets, {}, None)
+    line.check_origin()
+    return results.label_at(
+        line, bound, _by_place(invert(bound, interval, level), given.ndim), places
+    )
+
+
+def _by_place(tables: list[Fields], is_listed: int) -> list[Fields]:
+    """With the places that were asked for along a last dimension, or none for a single one."""
     for table in tables:
         for name, field in table.items():
             rest = field.dims[1:]
-            table[name] = (
-                Field(field.arrange((*rest, Dim.AT)), (*rest, Dim.AT))
-                if given.ndim
-                else Field(field.data[0, ...], rest)
-            )
-    return results.label_at(line, bound, tables)
+            if is_listed:
+                table[name] = Field(field.arrange((*rest, Dim.AT)), (*rest, Dim.AT))
+            else:
+                table[name] = Field(field.data[0, ...], rest)
+    return tables
 
 
 def compare_slopes(obj: Labelled) -> FittedLine:
@@ -189,8 +224,11 @@ def _by_line(
 
 def _conversion(first: Record, second: Record) -> float:
     """What turns the second line's slopes into the units of the first's."""
-    if first.options.log_y != second.options.log_y:
-        raise ValueError("only one of the lines has log_y=True: fit both the same way")
+    for name in ("log_y", "log_x"):
+        if getattr(first.options, name) != getattr(second.options, name):
+            raise ValueError(f"only one of the lines has {name}=True: fit both the same way")
+    if first.options.log_x:  # a change of x's unit moves ln x, and leaves the slope
+        return 1.0
     if first.axis.per and second.axis.per:
         calendar = second.axis.clock.calendar
         return unit_ns(first.axis.per, calendar) / unit_ns(second.axis.per, calendar)

@@ -48,6 +48,11 @@ class Part(NamedTuple):
 
 
 def fit(frame: dd.DataFrame, x: Argument, y: Argument, keywords: Keywords) -> dd.DataFrame:
+    if keywords.get("adjust") is not None:
+        raise ValueError(
+            "adjust needs each series in one piece, which would shuffle a dask DataFrame's rows: "
+            "compute the columns first, or use map_partitions on whole groups"
+        )
     frame, named = as_names(frame, {"x": x, "y": y, **keywords})
     x, y = named.pop("x"), named.pop("y")
     options, args = parse("fit", LEAST_SQUARES.name, named)

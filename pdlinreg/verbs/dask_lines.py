@@ -19,6 +19,12 @@ def at(
     return _lazily(partial(asking.at, x=x, interval=interval, level=level, weights=weights), line)
 
 
+def x_at(
+    line: dd.DataFrame, y: Argument, interval: str | None, level: float
+) -> dd.DataFrame | dd.Series:
+    return _lazily(partial(asking.x_at, y=y, interval=interval, level=level), line)
+
+
 def compare_slopes(line: dd.DataFrame) -> dd.DataFrame | dd.Series:
     return _lazily(asking.compare_slopes, _whole(line))
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TypeVar, get_args
 
 import numpy as np
@@ -15,10 +17,11 @@ from ..lines.binding import Binding, Target
 from ..methods.catalogue import METHODS
 from ..methods.geometry import statistics_needed
 from ..methods.prediction import Request
+from ..values.axis import as_ticks
 from ..values.numbers import is_lazy
 from ..vocabulary.aliases import DuckArray
-from ..vocabulary.options import Interval
-from ..vocabulary.statistics import applicable
+from ..vocabulary.options import Interval, covariate_role
+from ..vocabulary.statistics import applicable, of_covariates
 from ..vocabulary.validation import check_fraction, choose
 
 Held = TypeVar("Held")
@@ -77,6 +80,8 @@ def evaluate(bound: Binding, target: Target, request: Request) -> Fields:
     names = statistics_needed(options, target.line, request.interval, request.keep_mean)
     if "x_shift" in request.outputs:
         names += applicable(["scatter_sd"], options)
+    if covariate_role(0) in bound.others:
+        names += of_covariates(options)
     line = needed_from(target.line, names)
     data = ({"x": bound.x} if bound.x else {}) | bound.others
     if target.y is not None and ("residual" in request.outputs or bound.x is None):
@@ -100,6 +105,17 @@ def evaluate(bound: Binding, target: Target, request: Request) -> Fields:
         run = dask_arrays.evaluate
     values = run(arrays, fits, groups.codes if groups else None, request)
     return {name: Field(Field(array, work).arrange(dims), dims) for name, array in values.items()}
+
+
+def invert(bound: Binding, interval: str | None, level: float, readings: int = 1) -> list[Fields]:
+    """For each target, the x at which its line reaches its y."""
+    outputs = ("x", "x_se", "low", "high") if interval else ("x",)
+    request = replace(request_for(bound, outputs, interval, level), readings=readings)
+    tables = [evaluate(bound, target, request) for target in bound.targets]
+    if bound.clock.timed:
+        for table, name in itertools.product(tables, set(outputs) - {"x_se"}):
+            table[name].data = as_ticks(table[name].data, bound.record.axis)
+    return tables
 
 
 def _stand_in(data: DuckArray) -> DuckArray:

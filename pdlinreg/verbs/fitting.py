@@ -25,9 +25,9 @@ def fit(obj: Labelled, method: str, x: Argument, y: Argument, keywords: Keywords
     choose("method", method, METHODS)
     verb = METHODS[method].verb
     options, args = parse(verb, method, keywords)
-    names, (source, results) = select(options), open_data(obj)
+    source, results = open_data(obj)
     inputs = gather(source, verb, x, y, options, args)
-    return results.label_fits(source, inputs, solve(inputs, names))
+    return results.label_fits(source, inputs, solve(inputs, select(options)))
 
 
 def across(

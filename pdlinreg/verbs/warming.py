@@ -56,6 +56,7 @@ def _usual_calls() -> Iterator[Callable[[], object]]:
         )
         for chosen in ({}, {"log_y": True}, {"se": "ar1"}, {"se": "trend"}, {"season": "month"}):
             yield partial(fit, grid, "least_squares", x, None, chosen)
+        yield partial(fit, grid, "least_squares", x, None, {"adjust": np.sin(grid.x)})
     few = rows[:1000]
     yield partial(fit, few, "least_squares", "x", "y", {"cluster": "g"})
     yield partial(fit, few, "least_squares", "x", "y", {"se": "red_noise"})

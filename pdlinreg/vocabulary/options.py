@@ -17,7 +17,7 @@ from .wording import brief
 ERRORS = ("x_var", "x_sd", "y_var", "y_sd", "corr")
 PER_POINT = ("weights", *ERRORS)
 # The options that name data, and are not settings.
-DATA = (*PER_POINT, "where", "by", "dim", "time", "season", "cluster")
+DATA = (*PER_POINT, "where", "by", "dim", "time", "season", "cluster", "adjust")
 
 Unit = Literal[
     "ns", "us", "ms", "second", "minute", "hour", "day", "week", "month", "year", "decade",
@@ -55,6 +55,7 @@ class _Inference(_Limits, total=False):
 
 class _Trend(TypedDict, total=False):
     log_y: bool
+    log_x: bool
     time: Argument
 
 
@@ -78,6 +79,10 @@ class _Lags(TypedDict, total=False):
 
 class _Clusters(TypedDict, total=False):
     cluster: Argument
+
+
+class _Covariates(TypedDict, total=False):
+    adjust: Argument
 
 
 class Errors(TypedDict, total=False):
@@ -105,7 +110,9 @@ class CommonOptions(OneCommon, _Groups):
 
 
 # A verb's options without `by` tell a type checker that one y gives one fit.
-class OneFit(_LeastSquares, _Seasons, _Clusters, _Lags, _Dim, _Points, _NullSlope, total=False):
+class OneFit(
+    _LeastSquares, _Seasons, _Covariates, _Clusters, _Lags, _Dim, _Points, _NullSlope, total=False
+):
     se: Literal["classic", "hc3", "newey_west", "ar1", "red_noise", "trend"] | None
 
 
@@ -129,7 +136,7 @@ class ErrorsInBothOptions(OneErrorsInBoth, _Groups):
     pass
 
 
-class DetrendOptions(_LeastSquares, _Seasons, _Groups, _Points):
+class DetrendOptions(_LeastSquares, _Seasons, _Covariates, _Groups, _Points):
     pass
 
 
@@ -141,7 +148,7 @@ class AcrossOptions(_LeastSquares, _Seasons, _Lags, _Search, _Points, _NullSlope
     se: str | None
 
 
-class AnyOptions(AcrossOptions, _Groups, _Clusters):
+class AnyOptions(AcrossOptions, _Groups, _Clusters, _Covariates):
     pass
 
 
@@ -158,6 +165,7 @@ class Options:
     x_unit: str | None = None
     origin: object = None
     log_y: bool = False
+    log_x: bool = False
     se: str | None = None
     lags: int | None = None
     level: float = 0.95
@@ -169,10 +177,12 @@ class Options:
     max_iter: int = 100
     tol: float = 1e-12
     progress: bool = False
+    covariates: tuple[str, ...] = ()  # the names of those in `adjust`, once they are read
 
     # These are filled in from the method's declarations. See `methods.method.Inference`.
     settings: dict[str, object] = field(default_factory=dict)  # the options that only it has
     mergeable: bool = False
+    has_classic_errors: bool = False
     serial: bool = False
     dof_from: str | None = None
 
@@ -185,9 +195,13 @@ class Options:
         return "cluster" in self.given
 
     @property
-    def has_classic_errors(self) -> bool:
-        """Whether these are the plain errors of least squares."""
-        return self.mergeable and not self.clustered
+    def adjusted(self) -> bool:
+        return "adjust" in self.given
+
+    @property
+    def grows(self) -> bool:
+        """Whether the slope is a rate of growth. With `log_x` as well, it is an exponent."""
+        return self.log_y and not self.log_x
 
 
 @functools.cache
@@ -240,3 +254,12 @@ def check_setting(keywords: type, name: str, value: object) -> None:
         raise ValueError(f"tol={value!r} must be a positive angle in radians, such as 1e-8")
     elif hint in (float, float | None) and not (is_number(value) and math.isfinite(value)):
         raise ValueError(f"{name}={brief(value)} must be one finite number, or left out")
+
+
+def covariate_role(place: int) -> str:
+    """What the array of a covariate is called among the other operands."""
+    return f"covariate {place}"
+
+
+def is_covariate(role: str) -> bool:
+    return role.startswith("covariate ")

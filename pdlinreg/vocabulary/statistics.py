@@ -21,11 +21,13 @@ class Statistic(NamedTuple):
     integer: bool = False
     needs: str | None = None  # a key of NEEDS
     on_scale: bool = False  # a place on the scale of x or y, and not a difference
+    covariate: str | None = None  # its unit has this one's unit to the next power too
+    z_power: int = 0
 
     @property
     def in_per(self) -> bool:
         """Whether its unit of x is `per`, and not what x itself counts."""
-        return self.x_power < 0 or self.needs == "log_y=True"
+        return self.x_power < 0 or self.needs == _GROWTH
 
     @property
     def stretches(self) -> bool:
@@ -33,11 +35,13 @@ class Statistic(NamedTuple):
         return self.x_power < 0 and self.y_power > 0
 
 
+_GROWTH = "log_y=True, without log_x"
 _BAND = 'an intercept, with season, cluster or se other than "classic"'
 _EFFECTIVE = 'cluster, or se="red_noise" or "trend"'
 NEEDS: dict[str, Callable[[Options], bool]] = {
     "weights": lambda options: "weights" in options.given,
-    "log_y=True": lambda options: options.log_y,
+    _GROWTH: lambda options: options.grows,
+    "adjust": lambda options: options.adjusted,
     'se="ar1"': lambda options: options.se == "ar1",
     'se="red_noise"': lambda options: options.se == "red_noise",
     'se="trend"': lambda options: options.se == "trend",
@@ -51,15 +55,29 @@ NEEDS: dict[str, Callable[[Options], bool]] = {
     ),
 }
 
-STATISTICS = {
+
+class _Table(dict[str, Statistic]):
+    """Looking up also finds a covariate's statistics, whose names are not known beforehand."""
+
+    def __missing__(self, name: str) -> Statistic:
+        kind, _, z = name.partition("_")
+        if kind == "effect":
+            return Statistic(
+                f"effect of one unit of {z}", 1, needs="adjust", covariate=z, z_power=-1
+            )
+        if kind == "mean":
+            return Statistic(f"mean of {z}", needs="adjust", on_scale=True, covariate=z, z_power=1)
+        raise KeyError(name)
+
+
+STATISTICS = _Table()
+STATISTICS |= {
     "slope": Statistic("slope", 1, -1),
     "intercept": Statistic("value of the line at the origin", 1, on_scale=True),
-    "growth_rate": Statistic("growth per unit of x, exp(slope) - 1", 0, -1, needs="log_y=True"),
-    "growth_rate_low": Statistic("lower confidence limit of the growth", 0, -1, needs="log_y=True"),
-    "growth_rate_high": Statistic(
-        "upper confidence limit of the growth", 0, -1, needs="log_y=True"
-    ),
-    "doubling_time": Statistic("ln 2 / slope, negative for a half-life", 0, 1, needs="log_y=True"),
+    "growth_rate": Statistic("growth per unit of x, exp(slope) - 1", 0, -1, needs=_GROWTH),
+    "growth_rate_low": Statistic("lower confidence limit of the growth", 0, -1, needs=_GROWTH),
+    "growth_rate_high": Statistic("upper confidence limit of the growth", 0, -1, needs=_GROWTH),
+    "doubling_time": Statistic("ln 2 / slope, negative for a half-life", 0, 1, needs=_GROWTH),
     "slope_se": Statistic("standard error of the slope", 1, -1),
     "intercept_se": Statistic("standard error of the intercept", 1),
     "r": Statistic("Pearson correlation"),
@@ -86,6 +104,7 @@ STATISTICS = {
     "center_cov": Statistic(
         "covariance of the slope and the line at the mean of x", 2, -1, needs=_BAND
     ),
+    "vif": Statistic("factor by which the covariates inflate the slope's variance", needs="adjust"),
     "slope_low": Statistic("lower confidence limit of the slope", 1, -1),
     "slope_high": Statistic("upper confidence limit of the slope", 1, -1),
     "intercept_low": Statistic("lower confidence limit of the intercept", 1, on_scale=True),
@@ -129,6 +148,15 @@ STATISTICS = {
 LINE_ONLY = frozenset(  # these need no residuals
     ["slope", "intercept", "growth_rate", "n", "x_mean", "y_mean", "x_mean_tail", "center"]
 )
+
+
+def effects_of(options: Options) -> list[str]:
+    return [f"effect_{name}" for name in options.covariates]
+
+
+def of_covariates(options: Options) -> list[str]:
+    """The effect and the mean of each covariate in turn."""
+    return [f"{kind}_{name}" for name in options.covariates for kind in ("effect", "mean")]
 
 
 def applicable(names: Iterable[str], options: Options) -> tuple[str, ...]:

@@ -263,11 +263,6 @@ def test_a_smooth_cycle_does_not_swell_the_errors():
     assert 0.8 < line.slope_se.median() / line.slope.std() < 1.25
 
 
-@pytest.fixture
-def gistemp(public):
-    return pd.read_csv(public / "gistemp_global.csv", header=1, na_values="***")
-
-
 def test_global_warming(gistemp):
     values = 0.00075452041, 4, 5.04437e-4, 0.03620807, 0.993582
     line = gistemp.linreg.fit("Year", "J-D", se="trend")
@@ -346,3 +341,39 @@ def test_ranks_at_three_shared_times_are_never_significant():
     )
     s, variance = oracles.mann_kendall(np.arange(3), np.arange(3))
     check(line, p_value=2 * stats.norm.sf((s - 1) / np.sqrt(variance)))
+
+
+def test_the_advice_on_differences_of_dated_growth_ends(rng):
+    dates = pd.date_range("2000", periods=200, freq="MS")
+    years = (dates - dates[0]).days / 365.25
+    rows = pd.DataFrame(
+        {"date": dates, "y": np.exp(years**2 / 150 + rng.normal(0, 0.02, 200).cumsum())}
+    )
+    line = rows.linreg.fit("date", "y", log_y=True, per="year", se="trend")
+    assert "logarithms" in line.linreg.summary()
+    steps = rows.assign(y=np.log(rows.y)).diff()
+    first = steps.linreg.fit("date", "y", intercept=False, per="year")
+    assert first.slope == pytest.approx(np.log(rows.y).diff().mean() * 12, rel=0.05)
+    assert "time=" in first.linreg.summary()
+    last = steps.linreg.fit("date", "y", intercept=False, se="red_noise", time=dates)
+    assert last.attrs["status"] == "ok" and "Caution" not in last.linreg.summary()
+
+
+@pytest.mark.parametrize("se", ["classic", "ar1"])
+@pytest.mark.filterwarnings("ignore::pdlinreg.FitWarning")
+def test_the_advice_on_repeated_measures_names_clusters(se):
+    rows = pd.DataFrame({"day": np.tile(np.arange(10), 6), "y": red(1, 60)})
+    assert "cluster=" in rows.linreg.fit("day", "y", se=se).linreg.summary()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("se", ["ar1", "newey_west", "hc3", "trend"])
+def test_float32_that_is_out_of_order_and_read_only(se, rng, monkeypatch):
+    monkeypatch.setattr("pdlinreg.engine.problem.SMALL", 0)
+    values = rng.normal(size=(40, 30)).astype("f4")
+    values[:, 7] = nan
+    values.flags.writeable = False
+    grid = xr.DataArray(values, {"time": rng.permutation(30)}, ["cell", "time"])
+    for given in (grid, grid.assign_coords(time=np.arange(30))):
+        expected = given.astype(float).sortby("time").linreg.fit("time", se=se)
+        assert_allclose(given.linreg.fit("time", se=se).slope_se, expected.slope_se, rtol=1e-6)

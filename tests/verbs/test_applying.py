@@ -258,7 +258,7 @@ def test_what_a_line_cannot_give(wrap):
     with pytest.raises(ValueError, match="line lacks intercept"):
         data.linreg.predict(data.linreg.fit("x", "y", stats=["slope"]))
     with pytest.raises(ValueError, match="comes from rolling_fit"):
-        data.linreg.predict(data.linreg.rolling_fit("x", "y", window=3))
+        data.linreg.predict_x(data.linreg.rolling_fit("x", "y", window=3))
     with pytest.raises(ValueError, match="weights=1.0 has no use"):
         data.linreg.predict(data.linreg.fit("x", "y"), weights=1.0)
     with pytest.raises(TypeError, match="whole"):
