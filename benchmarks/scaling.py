@@ -39,6 +39,11 @@ def _groups(count):
     return lambda: rows.linreg.predict(rows.linreg.fit("v0", "v1", by="g"))
 
 
+def _adjusted(points, covariates):
+    rows = pd.DataFrame(RNG.normal(size=(points, covariates + 2))).add_prefix("v")
+    return lambda: rows.linreg.fit("v0", "v1", adjust=list(rows)[2:])
+
+
 def _by_year(years, cells, verb):
     grid = _monthly(years, cells)
     return lambda: getattr(grid.linreg, verb)("time", by="time.year").sum().compute()
@@ -80,6 +85,8 @@ def cases(cells):
         ("across and residuals, columns", 500, lambda n: _across(_wide(n))),
         ("across and residuals, variables", 100, lambda n: _across(_wide(n).to_xarray())),
         ("fit and predict, text groups", 5000, _groups),
+        ("fit with 3 covariates, points", 100_000, lambda n: _adjusted(n + 4, 3)),
+        ("fit of 50,000 points, covariates", 5, lambda n: _adjusted(50_000, n)),
         ("fit by year on dask, years", 20, lambda n: _by_year(n, cells, "fit")),
         ("detrend by year on dask, years", 20, lambda n: _by_year(n, cells, "detrend")),
         ('origin="start", partitions', 300, lambda n: _partitions(n, origin="start")),

@@ -16,6 +16,7 @@ import xskillscore
 import york
 from scipy import signal, stats
 from skyborn.calc import mann_kendall_multidim
+from statsmodels.regression.linear_model import OLS
 from statsmodels.regression.rolling import RollingOLS
 from statsmodels.tsa.arima.model import ARIMA
 
@@ -107,6 +108,32 @@ def grid_options(toy):
     yield Race("grid, detrend", detrend, "y - 1", lambda: grid.values - 1, compare=False)
     raster = make_grid(*((24, 4, 8) if toy else (24, 2000, 2000)))
     yield reads("raster, 24 x 2000 x 2000", ours(raster), raster)
+
+
+def covariates(toy):
+    shape, share = ((36, 10, 20) if toy else (480, 180, 360)), 0.005
+    grid, gappy = make_grid(*shape), make_grid(*shape, gaps=0.05)
+    index = np.sin(grid.time * 1.7).rename("index")
+    design = np.c_[grid.time - grid.time.mean(), index, np.ones(len(grid))]
+    columns = grid.values.reshape(len(grid), -1)
+
+    def ours(data=grid, **options):
+        return lambda: data.linreg.fit("time", adjust=index, **options).slope
+
+    def loop():
+        some = columns.T[: round(share * columns.shape[1])]
+        return [OLS(y, design).fit().params[0] for y in some]
+
+    def solved():
+        return np.linalg.lstsq(design.astype(np.float32), columns)[0][0]
+
+    name = "grid, one covariate"
+    kinds = [("", grid, {}), (", trend", grid, {"se": "trend"}), (", 5% gaps", gappy, {})]
+    for label, data, options in kinds:
+        plain = partial(data.linreg.fit, "time")
+        yield Race(name + label, ours(data, **options), "a plain fit", plain, compare=False)
+    yield Race(name, ours(), "numpy.linalg.lstsq", solved, tolerance=1e-3)
+    yield Race(name, ours(), "statsmodels OLS, in a loop", loop, share)
 
 
 def red_noise(toy):
@@ -345,6 +372,7 @@ ALL = {
     for f in (
         grids,
         grid_options,
+        covariates,
         red_noise,
         one_fit,
         groups,
