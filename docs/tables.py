@@ -20,6 +20,9 @@ The verbs `fit` and `rolling_fit` are least squares, and `across` follows its `m
 given in terms of the units of y and x. If x is a time, its unit is the one that `per` names. Counts
 are integers, except in a Series, which holds only floats. [Methods](methods.md) has the formulas.
 
+With `adjust`, `vif` is followed by two more default statistics for each covariate. `effect_<name>`
+is the change in y for each unit of that covariate, and `mean_<name>` is its mean.
+
 """
 
 
