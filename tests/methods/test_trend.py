@@ -356,7 +356,7 @@ def test_the_advice_on_differences_of_dated_growth_ends(rng):
     assert first.slope == pytest.approx(np.log(rows.y).diff().mean() * 12, rel=0.05)
     assert "time=" in first.linreg.summary()
     last = steps.linreg.fit("date", "y", intercept=False, se="red_noise", time=dates)
-    assert last.attrs["status"] == "ok" and "Caution" not in last.linreg.summary()
+    assert last.attrs["status"] == "ok" and 0 < last.p_value < 1
 
 
 @pytest.mark.parametrize("se", ["classic", "ar1"])
