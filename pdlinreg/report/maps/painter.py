@@ -11,9 +11,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection, PolyCollection
 
-from ..vocabulary.aliases import Keywords
+from ...vocabulary.aliases import Keywords
+from ..canvas import axis_label, literal
 from .axes_of import role_of
-from .canvas import axis_label, literal
 from .colours import brightness
 from .grid import Cells, four_around
 from .patches import project

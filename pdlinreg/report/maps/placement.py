@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..vocabulary.aliases import Attrs
+from ...vocabulary.aliases import Attrs
 from .axes_of import on_the_globe, own_axes, role_of
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..lines.naming import value_in_words
+from ...lines.naming import value_in_words
+from ..canvas import calendar_order
 from .axes_of import role_of
-from .canvas import calendar_order
 from .placement import unit_vectors
 
 

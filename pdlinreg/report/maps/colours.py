@@ -7,9 +7,9 @@ from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize
 from matplotlib.ticker import MaxNLocator
 
-from ..vocabulary.aliases import Keywords
-from ..vocabulary.validation import check_count, is_number
-from ..vocabulary.wording import brief
+from ...vocabulary.aliases import Keywords
+from ...vocabulary.validation import check_count, is_number
+from ...vocabulary.wording import brief
 
 
 def scale(values: np.ndarray, given: Keywords, least: float) -> Keywords:

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 import numpy as np
 import xarray as xr
 
-from ..inputs.record import Record
-from ..inputs.refs import Name
-from ..lines.naming import selected_names, selection
-from ..lines.xarray_line import XarrayLine
-from ..methods.catalogue import METHODS, center_of, errors_in_words
-from ..methods.integrity import WITNESSES, check_inference
-from ..verbs.fdr import fdr as adjust
-from ..vocabulary.aliases import Keywords, Label
-from ..vocabulary.validation import check_count, check_flag, check_fraction, is_number
-from ..vocabulary.wording import brief, suggest, warn
-from .canvas import calendar_order, literal, pyplot, set_title, with_units
+from ...inputs.record import Record
+from ...inputs.refs import Name
+from ...lines.naming import selected_names, selection
+from ...lines.xarray_line import XarrayLine
+from ...methods.catalogue import METHODS, center_of, errors_in_words
+from ...methods.integrity import WITNESSES, check_inference
+from ...verbs.fdr import fdr as adjust
+from ...vocabulary.aliases import Keywords, Label
+from ...vocabulary.validation import check_count, check_flag, check_fraction, is_number
+from ...vocabulary.wording import brief, suggest, warn
+from ..canvas import calendar_order, literal, pyplot, set_title, with_units
 from .placement import on_map_axes, on_plain_axes
 
 if TYPE_CHECKING:
