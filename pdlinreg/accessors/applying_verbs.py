@@ -242,12 +242,13 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         x: Argument = None,
         y: Argument = None,
         method: str | None = None,
+        equation: bool = True,
         **options: Unpack[AnyOptions],
     ) -> Axes:
         """Draw the points, their error bars, and each line with its confidence band.
 
-        A single line gets a title with its slope and limits. Up to twelve lines each get a colour
-        and an entry in the legend. If there are more, all are drawn in one colour.
+        A single line gets a title with its equation and limits. Up to twelve lines each get a
+        colour and an entry in the legend. If there are more, all are drawn in one colour.
 
         Parameters
         ----------
@@ -261,6 +262,9 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         method : {"least_squares", "errors_in_both", "theil_sen", "passing_bablok"}, optional
             With no line, how to fit. That verb's options are then taken too. By default least
             squares, or errors in both if errors are given.
+        equation : bool, default True
+            Give the equation and r² in the title of one line, or in the legend of several. Over
+            dates, the slope and its unit take the place of the equation.
 
         Returns
         -------
@@ -274,7 +278,8 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         Examples
         --------
         >>> df = pd.DataFrame({"age": [0, 1, 2, 3], "weight": [1, 3, 2, 5]})
-        >>> df.linreg.plot(x="age", y="weight").get_title("left")
-        'slope 1.1 (95% limits −1.1 to 3.3)'
+        >>> print(df.linreg.plot(x="age", y="weight").get_title("left"))
+        y = 1.1x + 1.1, r² = 0.69
+        slope 1.1 (95% limits −1.1 to 3.3)
         """
-        return self._run(report.plot.plot, line, ax, method, {"x": x, "y": y, **options})
+        return self._run(report.plot.plot, line, ax, method, equation, {"x": x, "y": y, **options})

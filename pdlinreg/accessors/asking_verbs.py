@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,9 +16,10 @@ from .base import Accessor, Column, Container, Many, OneLine
 from .docstrings import documented
 
 if TYPE_CHECKING:
-    from cartopy.crs import CRS, Projection
+    from cartopy.crs import Projection
     from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
+    from pyproj import CRS
 
 
 class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
@@ -202,17 +203,22 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
         col: Label = None,
         row: Label = None,
         col_wrap: int | None = None,
-        transform: CRS | None = None,
+        transform: CRS | str | int | None = None,
         projection: Projection | None = None,
         levels: int | Sequence[float] | None = None,
         figsize: tuple[float, float] | None = None,
+        center: float | None = None,
+        hatch: str | None = None,
+        title: str | None = None,
+        add_colorbar: bool = True,
+        cbar_kwargs: Mapping[str, object] | None = None,
         **style: object,
     ) -> Axes | np.ndarray:
         """Map this line's slopes on a diverging scale, and put a dot on each significant cell.
 
         It draws grids, sections and stations. Cells with no fit are grey, and cells that have a
-        slope but no p-value get a cross. On a fine grid, the marks sample every few of the cells
-        that are in view. A line with `log_y` is drawn as growth in per cent.
+        slope other than 0 but no p-value get a cross. On a fine grid, the marks sample every few of
+        the cells that are in view. A line with `log_y` is drawn as growth in per cent.
 
         Parameters
         ----------
@@ -226,14 +232,14 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
             Which variable to map, if the line holds several.
         vmax : float, optional
             The end of the scale. By default the 99th percentile of the absolute slope. With
-            `vmin` as well, the scale may be lopsided, and zero still has the middle colour.
+            `vmin` as well, the scale may be lopsided, and `center` still has the middle colour.
         cmap : str or Colormap, default "RdBu_r"
-            The colours.
+            The colours. A sequential map spans the slopes, unless `center` is given.
         col, row : name, optional
             Dimensions to lay out as panels, which share one scale.
         col_wrap : int, optional
             The most panels of `col` in one row.
-        transform : cartopy CRS, optional
+        transform : cartopy or pyproj CRS, or an EPSG code, optional
             The coordinate system of the grid. By default this is read from its grid mapping, or
             its longitudes and latitudes are used.
         projection : cartopy Projection, optional
@@ -243,6 +249,17 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
             Colour in steps. Give the edges of the steps, or about how many edges you want.
         figsize : (float, float), optional
             The width and height of the new figure, in inches.
+        center : float or False, optional
+            The slope that has the middle colour. By default it is the line's `null_slope`, or 1
+            for `passing_bablok`. With False, the scale spans the slopes.
+        hatch : str, optional
+            Hatch the significant cells with a pattern such as "//", in place of the dots.
+        title : str, optional
+            In place of ours. "" gives none.
+        add_colorbar : bool, default True
+            Whether to draw the colour bar.
+        cbar_kwargs : dict, optional
+            Keywords for matplotlib's `colorbar`, such as `label` or `orientation`.
         **style
             Other keywords, for matplotlib's `pcolormesh`, or for `scatter` with stations.
 
@@ -264,5 +281,7 @@ class MapVerbs(Accessor[Container, OneLine, Many, Column]):
         """
         maps = report.maps
         panels = maps.Panels(col, row, col_wrap, ax, projection, figsize)
-        scale = {"vmax": vmax, "cmap": cmap, "levels": levels}
-        return self._run(maps.plot_map, y, alpha, fdr, panels, transform, scale | style)
+        marks = maps.Marks(alpha, fdr, hatch)
+        captions = maps.Captions(title, add_colorbar, cbar_kwargs)
+        scale = {"vmax": vmax, "cmap": cmap, "levels": levels, "center": center}
+        return self._run(maps.plot_map, y, marks, panels, captions, transform, scale | style)

@@ -141,6 +141,8 @@ def gather(
         notes.x_index = "rows" if _counts_rows(numbering, ticks) else "labels"
     if refs["x"] is Unnamed.INDEX and x_field.label is not None:
         refs["x"], notes.x_is_index = Name(x_field.label), 1
+    elif isinstance(refs["x"], Unnamed) and x_field.name not in (None, ys[0].name):
+        notes.x_label = str(x_field.name)
     if covariates:
         check_apart(covariates, refs["x"], refs["y"])
         notes.covariates = json.dumps({z.name: z.units for z in covariates}, ensure_ascii=False)

@@ -33,6 +33,7 @@ class Notes:
 
     x_units: str | None = None
     y_units: str | None = None
+    x_label: str | None = None  # the name of an x that was given as an array
     x_is_index: int | None = None  # 1 if the name of x is that of the index
     x_index: str | None = None  # where x is an index: "rows" for row numbers, or else "labels"
     x_values: str | None = None  # JSON: the x that `across` had for each column
@@ -57,6 +58,10 @@ class Record:
     def paired(self) -> bool:
         """Whether the points are pairs of columns, as in `across`."""
         return self.verb == "across"
+
+    @property
+    def is_difference(self) -> bool:
+        return self.verb == "slope_difference"
 
     @property
     def many_y(self) -> bool:
@@ -90,7 +95,7 @@ class Record:
             options.seasonal
             or options.null_slope != 0
             or self.axis.stretch != 1
-            or self.verb == "slope_difference"
+            or self.is_difference
             or any(isinstance(ref, Bins) and ref.is_custom for ref in keys)
         )
         return max(inference_of(options).format, 2 if needs_2 else 1, 4 if options.log_x else 1)
@@ -105,7 +110,8 @@ class Record:
             ]
             return ", ".join(names if len(names) <= 4 else [*names[:2], "...", names[-1]])
         if isinstance(ref, Unnamed):
-            return "index" if ref is Unnamed.INDEX else role
+            label = self.notes.x_label if role == "x" else None
+            return "index" if ref is Unnamed.INDEX else label or role
         return str(ref)
 
     @property
@@ -117,7 +123,7 @@ class Record:
             title += f" (per {self.axis.per})"
         if self.options.adjusted:
             title += f", adjusted for {self.describe('adjust')}"
-        return f"difference in {title}" if self.verb == "slope_difference" else title
+        return f"difference in {title}" if self.is_difference else title
 
     def to_attrs(self) -> dict[Hashable, object]:
         options, axis = self.options, self.axis

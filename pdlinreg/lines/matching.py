@@ -62,7 +62,7 @@ def check_is_one_line(record: Record) -> None:
             "line comes from rolling_fit, and has a line for each row. Only predict, residuals, "
             "points and summary take that: for this verb, use fit"
         )
-    if record.verb == "slope_difference":
+    if record.is_difference:
         raise ValueError(
             "line is a difference of slopes, and has no level: use the lines themselves"
         )

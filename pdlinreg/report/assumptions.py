@@ -18,7 +18,7 @@ _ALWAYS_CLASSIC = ("f_value", "reverse_slope_se", "reverse_intercept_se", "rever
 def inference_in_words(record: Record, fits: Statistics) -> list[str]:
     """A line of a summary, or none for a method with neither tests nor limits."""
     options, method, parts = record.options, METHODS[record.options.method], []
-    if method.offers("slope_se") and record.verb != "slope_difference":
+    if method.offers("slope_se") and not record.is_difference:
         kind = f"{options.se}, scaled" if options.scaled else options.se
         if options.clustered:
             kind = "cluster-robust (CR2)"
@@ -36,7 +36,7 @@ def inference_in_words(record: Record, fits: Statistics) -> list[str]:
 
 def _test(record: Record, fits: Statistics) -> str | None:
     options = record.options
-    if record.verb == "slope_difference":
+    if record.is_difference:
         return "t on Welch's degrees of freedom"
     if not METHODS[options.method].offers("slope_se"):
         return inference_of(options).title
@@ -55,7 +55,7 @@ def _test(record: Record, fits: Statistics) -> str | None:
 
 def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
     """The sentences with which a summary ends."""
-    if record.verb == "slope_difference":
+    if record.is_difference:
         yield (
             "Assumed: the two lines come from independent data. For two series that vary together, "
             "such as neighbouring stations, fit their difference instead."

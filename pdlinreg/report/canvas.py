@@ -12,6 +12,7 @@ from ..vocabulary.aliases import Attrs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.text import Text
 
 NARROW = 250  # points; a title over axes of less width takes a small font
 _CALENDAR = [
@@ -36,11 +37,16 @@ def literal(text: object) -> str:
 
 
 def with_units(name: object, units: object) -> str:
-    return literal(name if units in (None, "", "1") else f"{name} ({for_people(units)})")
+    return literal(
+        name if str(units or "").strip() in ("", "1") else f"{name} ({for_people(units)})"
+    )
 
 
 def axis_label(name: object, attrs: Attrs) -> str:
-    return with_units(attrs.get("long_name", name), attrs.get("units"))
+    given = attrs.get("long_name")  # rioxarray lists the names of all bands there
+    return with_units(
+        given if isinstance(given, str) and given.strip() else name, attrs.get("units")
+    )
 
 
 def calendar_order(labels: Iterable[object]) -> list[int]:
@@ -52,20 +58,29 @@ def calendar_order(labels: Iterable[object]) -> list[int]:
 
 
 def set_title(ax: Axes, text: str, is_ours: bool) -> None:
-    """On the user's own axes it wraps to their width, lest it run into what stands beside them."""
-    title = ax.set_title(literal(text), loc="left", fontsize="medium", wrap=is_ours)
-    if is_ours:
+    """A title that gives way to one that the user sets, before or after."""
+    if ax.get_title():
         return
+    title = ax.set_title(literal(text), loc="left", fontsize="medium", wrap=is_ours)
+    if not is_ours:
+        _wrap(ax, title, text)
+    ours = title.get_text()
+
+    def give_way(_: object) -> None:
+        if ax.get_title() and title.get_text() == ours:
+            title.set_text("")
+
+    ax.title.add_callback(give_way)
+
+
+def _wrap(ax: Axes, title: Text, text: str) -> None:
+    """To the width of the axes, lest it run into what stands beside them."""
     from matplotlib.textpath import text_to_path
 
     ax.apply_aspect()
     # A layout that is still to come may take some more of the width.
-    room = (
-        ax.bbox.width
-        * 72
-        / ax.figure.dpi
-        * (0.85 if getattr(ax.figure, "figure", ax.figure).get_layout_engine() else 1)
-    )
+    has_layout = getattr(ax.figure, "figure", ax.figure).get_layout_engine()
+    room = ax.bbox.width * 72 / ax.figure.dpi * (0.85 if has_layout else 1)
     if room < NARROW:
         title.set_fontsize("x-small")
     font, rows = title.get_fontproperties(), []

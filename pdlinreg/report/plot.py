@@ -2,40 +2,39 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from ..inputs.pandas_source import PandasSource
 from ..inputs.record import is_line
 from ..inputs.source import Source
 from ..lines.binding import Binding, Needs
 from ..lines.matching import bind
+from ..lines.naming import selected_names
 from ..methods.catalogue import errors_in_words, is_option
 from ..methods.errors_in_both import ERRORS_IN_BOTH, variances
-from ..methods.implied import implied
 from ..methods.least_squares import LEAST_SQUARES
-from ..methods.rescaling import check_slope
-from ..methods.ruler import Ruler
-from ..results.units import for_people, units_of
 from ..values.time_units import unit_ns
 from ..verbs import fitting
 from ..verbs.containers import open_data, open_line
 from ..vocabulary.aliases import FittedLine, Keywords, Labelled
 from ..vocabulary.options import ERRORS
-from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.validation import check_flag
 from ..vocabulary.wording import brief
 from .agreement import is_comparison
-from .canvas import axis_label, literal, pyplot, with_units
+from .canvas import axis_label, literal, pyplot, set_title, with_units
+from .headline import brief_headline, headline
 from .traces import Trace, traces_of
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.typing import ColorType
 
 FEW = 12  # lines that still get a colour and a legend entry each
@@ -53,32 +52,54 @@ def plot(
     fitted: FittedLine | None,
     ax: Axes | None,
     method: str | None,
+    equation: bool,
     keywords: Keywords,
 ) -> Axes:
+    check_flag("equation", equation)
     given: Keywords = {role: arg for role, arg in keywords.items() if arg is not None}
     source = open_data(obj)[0]
     if fitted is None:
         fitted, given = _fit(obj, source, method, given)
     else:
         _refuse_options_of_a_fit(method, given)
+        _check_is_of_this_cell(fitted, obj)
     bound = bind(
         source, open_line(fitted, obj), given, Needs(may=(*_SELECTING, *ERRORS), covariates=True)
     )
     traces = [trace for target in bound.targets for trace in traces_of(bound, target)]
+    labels = [trace.label for trace in traces]
+    if equation and 1 < len(traces) <= FEW:
+        labels = [f"{trace.label}: {brief_headline(trace, bound)}" for trace in traces]
+    is_ours = ax is None
     if ax is None:
-        width = 7.6 if INSIDE < len(traces) <= FEW else 6.4  # with room for a legend beside it
-        ax = pyplot().subplots(figsize=(width, 4.2), layout="constrained")[1]
+        beside = 0.6 + 0.07 * max(map(len, labels)) if INSIDE < len(traces) <= FEW else 0
+        ax = pyplot().subplots(figsize=(6.4 + beside, 4.4), layout="constrained")[1]
     earlier = ax.get_title("left") if ax.lines else ""
-    _draw(ax, traces, bound)
+    _draw(ax, traces, labels, bound)
     _annotate(ax, bound)
-    if len(traces) == 1:
-        headline = literal(_headline(traces[0], bound) + _other_points(traces))
-        if earlier:  # that of a line that is there already
-            headline = f"{earlier}\n{literal(bound.record.describe('y'))}: {headline}"
-        ax.set_title(headline, loc="left", fontsize="medium")
-    elif note := _other_points(traces):
-        ax.set_title(note.strip(), loc="left", fontsize="small")
+    title = headline(traces[0], bound) if equation and len(traces) == 1 else ""
+    if earlier and title:  # that of a line that is there already
+        title = earlier.replace(r"\$", "$") + f"\n{bound.record.describe('y')}: {title}"
+    if title := (title + _other_points(traces)).strip():
+        set_title(ax, title, is_ours)
     return ax
+
+
+def _check_is_of_this_cell(fitted: FittedLine, obj: Labelled) -> None:
+    if not (isinstance(fitted, xr.Dataset) and isinstance(obj, (xr.Dataset, xr.DataArray))):
+        return
+    for name in selected_names(fitted):
+        if name not in obj.coords or obj[name].ndim:
+            continue
+        ours, theirs = fitted[name].values, obj[name].values
+        are_numbers = ours.dtype.kind in "iuf" and theirs.dtype.kind in "iuf"
+        if not (
+            np.isclose(ours, theirs, 1e-6, 0, True) if are_numbers else str(ours) == str(theirs)
+        ):
+            raise ValueError(
+                f"line is for {name}={ours}, but the data are for {name}={theirs}: select the same "
+                f"in both, or, to draw it on these points, pass `line.drop_vars({name!r})`"
+            )
 
 
 def _refuse_options_of_a_fit(method: str | None, given: Keywords) -> None:
@@ -108,7 +129,7 @@ def _fit(
     return fitting.fit(obj, method, x, y, options), {k: v for k, v in given.items() if k in _DRAWN}
 
 
-def _draw(ax: Axes, traces: Sequence[Trace], bound: Binding) -> None:
+def _draw(ax: Axes, traces: Sequence[Trace], labels: Sequence[str], bound: Binding) -> None:
     count, handles, bands, unused = len(traces), [], [], None
     crowded = sum(trace.points["x"].size for trace in traces) > 300
     for k, (label, points, left_out, curve, _) in enumerate(traces):
@@ -158,7 +179,7 @@ def _draw(ax: Axes, traces: Sequence[Trace], bound: Binding) -> None:
         ax.legend(list(entries.values()), list(entries), frameon=False)
     elif 1 < count <= FEW:
         # A leading underscore would hide a label; a zero-width space before it does not show.
-        labels = [re.sub("^_", "\u200b_", literal(trace.label)) for trace in traces]
+        labels = [re.sub("^_", "\u200b_", literal(label)) for label in labels]
         outside: Keywords = (
             {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if count > INSIDE else {}
         )
@@ -167,6 +188,7 @@ def _draw(ax: Axes, traces: Sequence[Trace], bound: Binding) -> None:
             [*labels, *extras],
             title=_legend_title(bound),
             frameon=False,
+            fontsize="small",
             **outside,
         )
         if bands:
@@ -190,43 +212,6 @@ def _other_points(traces: Sequence[Trace]) -> str:
         return "\nfitted to other points than those shown"
     fitted, drawn = odd[0].statistics["n"].item(), odd[0].points["x"].size
     return f"\nfitted to {fitted:,.0f} points, and not to the {drawn:,} shown"
-
-
-def _headline(trace: Trace, bound: Binding) -> str:
-    """One line's slope, or its growth, with the limits."""
-    record, y = bound.record, bound.targets[0].y
-    check_slope(trace.statistics, record.options, record.axis.ruler(np.dtype(float)))
-    known = trace.statistics | implied(trace.statistics, record.options, Ruler())
-    name, scale = ("growth_rate", 100) if record.options.grows else ("slope", 1)
-    value, *limits = (
-        scale * known[key].item() for key in (name, f"{name}_low", f"{name}_high") if key in known
-    )
-    if np.isnan(value):
-        return "no line could be fitted"
-    reach = min((abs(limit - value) for limit in limits if np.isfinite(limit)), default=0)
-    # Two digits of the uncertainty decide how many the numbers show.
-    places = 1 - math.floor(math.log10(reach)) if reach > 1e-9 * abs(value) else None
-    number, *ends = [_rounded(each, places) for each in (value, *limits)]
-    y_units, per = y and y.attrs.get("units"), record.axis.per
-    if record.options.grows:
-        words = f"growth {number}% per {per or 'unit of x'}"
-    elif record.options.log_x:
-        words = f"exponent {number}" if record.options.log_y else f"slope {number} per unit of ln x"
-    elif y_units:
-        words = f"slope {number} {for_people(units_of(STATISTICS['slope'], record, y_units))}"
-    else:
-        words = f"slope {number}" + (
-            f" per {unit}" if (unit := per or record.notes.x_units) else ""
-        )
-    if len(ends) < 2 or np.isnan(limits).any():
-        return words
-    return f"{words} ({100 * record.options.level:g}% limits {ends[0]} to {ends[1]})"
-
-
-def _rounded(number: float, places: int | None) -> str:
-    is_plain = places is not None and abs(places) < 7
-    text = f"{number:.{max(places or 0, 0)}f}" if is_plain else f"{number:.4g}"
-    return text.replace("-", "\N{MINUS SIGN}")
 
 
 def _legend_title(bound: Binding) -> str:
@@ -266,6 +251,8 @@ def _annotate(ax: Axes, bound: Binding) -> None:
         ax.set_xlabel(axis_label(x_name, bound.x.attrs))
         if record.options.log_x:  # on which the line is straight
             ax.set(xscale="log", yscale="log" if record.options.log_y else "linear")
+            for axis in (ax.xaxis, ax.yaxis)[: 1 + record.options.log_y]:
+                _plain_ticks(axis)
         elif bound.x.data.dtype.kind in "iu":
             ax.locator_params("x", integer=True)
     elif clock.is_duration or clock.cftime:
@@ -285,6 +272,18 @@ def _annotate(ax: Axes, bound: Binding) -> None:
         effects = "effects" if len(record.options.covariates) > 1 else "effect"
         less = f"less the {effects} of {record.describe('adjust')}"
         ax.set_ylabel(f"{ax.get_ylabel() or 'y'},\n{literal(less)}")
+
+
+def _plain_ticks(axis: Axis) -> None:
+    """Over a few powers of ten, 20 and 50 read better than 2 × 10¹."""
+    from matplotlib import ticker
+
+    low, high = axis.get_view_interval()
+    if high < 300 * low:
+        locator = ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else ticker.AutoLocator()
+        axis.set_major_locator(locator)
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _common_name(label: object) -> str:

@@ -137,7 +137,7 @@ def of_tree(lines: Mapping[str, xr.Dataset]) -> Summary:
 
 def _growth(fit: Mapping[str, float], record: Record) -> list[str]:
     """The growth of one fit, in a sentence."""
-    if np.isnan(fit.get("growth_rate", np.nan)) or record.verb == "slope_difference":
+    if np.isnan(fit.get("growth_rate", np.nan)) or record.is_difference:
         return []
     unit, time = record.axis.per, fit["doubling_time"]
     words = f"Growth: {_percent(fit['growth_rate'])} per {unit or 'unit of x'}"

@@ -52,7 +52,7 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
             f"line holds {math.prod(shape):,} fits, too many to draw: select a few in both the "
             "line and the data, or use plot_map"
         )
-    shown = {*needed, "slope_low", "slope_high", "growth_rate", "n"} & set(held)
+    shown = {*needed, "slope_low", "slope_high", "growth_rate", "n", "intercept", "r2"} & set(held)
     shown |= needed_from(held, of_covariates(options)).keys()
     fits = {name: np.asarray(held[name].arrange((Dim.GROUP, *fit_dims))) for name in shown}
     arrays = _by_cell(

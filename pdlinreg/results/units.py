@@ -20,7 +20,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def bare(units: object) -> str:
     """Units that no reader will mistake for a time to decode: "days since 1850" is "day"."""
-    word = without_epoch(units or "1")
+    word = without_epoch(units or "1") or "1"
     unit = None if word in _KNOWN_SHORT or len(word) < 2 else unit_in_attribute(word)
     return _IN_YEARS.get(unit or word, unit or word)
 

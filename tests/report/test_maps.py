@@ -125,7 +125,7 @@ def test_a_section_stands_upright(plt, dims):
     coords = {"plev": ("plev", [1000.0, 850, 500, 100], {"units": "hPa"}), "lat": STEPS}
     ax = line_on(coords, dims).linreg.plot_map()
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("lat", "plev (hPa)")
-    assert ax.get_ylim() == (1075, 0) and len(painted(ax)) == 12
+    assert ax.get_ylim() == (1075, 50) and len(painted(ax)) == 12
 
 
 def test_stations(plt):

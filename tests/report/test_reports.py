@@ -82,7 +82,7 @@ def test_plot_draws_points_line_and_band(plt):
     assert_allclose(band.get_paths()[0].vertices[:, 1].min(), lowest)
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("x", "y")
     assert ax.get_legend().get_texts()[1].get_text() == "95% confidence band"
-    assert ax.get_title("left") == "slope 1.1 (95% limits \N{MINUS SIGN}1.1 to 3.3)"
+    assert ax.get_title("left").endswith("slope 1.1 (95% limits \N{MINUS SIGN}1.1 to 3.3)")
 
 
 def test_plot_draws_error_bars(plt):
@@ -109,7 +109,7 @@ def test_plot_of_many_groups_rows_and_cells(plt):
     ax = rows.linreg.plot(rows.linreg.fit("x", "y", by="g", log_y=True))
     assert len(ax.lines) == 13 and ax.get_legend() is None
     wide = pd.DataFrame([[1, 2, 4], [3, 2, 2]], ["p", "q"], [2000, 2001, 2002])
-    legend = wide.linreg.plot(wide.linreg.across()).get_legend()
+    legend = wide.linreg.plot(wide.linreg.across(), equation=False).get_legend()
     assert [text.get_text() for text in legend.get_texts()] == ["p", "q"]
     grid = xr.DataArray(wide, dims=["site", "depth"], name="heat", attrs={"units": "W m-2"})
     grid.depth.attrs["units"] = "m"
@@ -188,10 +188,10 @@ def test_plot_tells_twelve_months_apart(plt, rng):
     series = xr.DataArray(
         rng.normal(size=48), {"time": pd.date_range("2000", periods=48, freq="MS")}
     )
-    ax = series.linreg.plot(by="time.month")
+    ax = series.linreg.plot(by="time.month", equation=False)
     assert len({line.get_color() for line in ax.lines}) == 12
     assert [text.get_text() for text in ax.get_legend().get_texts()][:2] == ["January", "February"]
-    legend = series.linreg.plot(by="time.season").get_legend()
+    legend = series.linreg.plot(by="time.season", equation=False).get_legend()
     assert [text.get_text() for text in legend.get_texts()] == ["DJF", "MAM", "JJA", "SON"]
 
 

@@ -1,5 +1,7 @@
 """Maps of slopes. This imports without matplotlib, so that `plot_map` can say how to get it."""
 
-from .figure import Panels, plot_map
+from .figure import Captions, plot_map
+from .marks import Marks
+from .panels import Panels
 
-__all__ = ["Panels", "plot_map"]
+__all__ = ["Captions", "Marks", "Panels", "plot_map"]

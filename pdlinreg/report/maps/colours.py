@@ -1,9 +1,16 @@
-"""The colour scale of a map, on which zero is always the middle colour."""
+"""The colour scale of a map and its bar. On a diverging scale, no change has the middle colour."""
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Sequence
+from typing import NamedTuple, cast
+
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import Collection
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize
 from matplotlib.ticker import MaxNLocator
 
@@ -12,52 +19,119 @@ from ...vocabulary.validation import check_count, is_number
 from ...vocabulary.wording import brief
 
 
-def scale(values: np.ndarray, given: Keywords, least: float) -> Keywords:
-    """The keywords for matplotlib, with one `norm` and one `cmap` for all panels."""
-    style = dict(given)
-    vmin, vmax, levels = (style.pop(name, None) for name in ("vmin", "vmax", "levels"))
-    cmap = colormaps.get_cmap(style.pop("cmap"))
-    if "norm" in style:
-        if any(setting is not None for setting in (vmin, vmax, levels)):
-            raise ValueError("norm sets the whole scale: leave out vmin, vmax and levels, or norm")
-        return style | {"cmap": cmap}
-    low, high = _ends(values, vmin, vmax)
-    low = max(low, least) if vmin is None else low
+class Scale(NamedTuple):
+    style: Keywords  # for matplotlib, with one `norm` and one `cmap` for all panels
+    in_use: tuple[float, float] | None = None  # if the slopes all lie on one half of it
+
+
+def scale(slopes: np.ndarray, given: Keywords, no_change: float, least: float) -> Scale:
+    style, values = dict(given), slopes[np.isfinite(slopes)]
+    vmin, vmax, levels, center = (style.pop(k, None) for k in ("vmin", "vmax", "levels", "center"))
+    style["cmap"] = cmap = colormaps.get_cmap(style["cmap"])
+    for name, value in (("vmin", vmin), ("vmax", vmax), ("center", center or None)):
+        if value is not None and not (is_number(value) and np.isfinite(value)):
+            raise ValueError(f"{name}={brief(value)} must be a number, in the colour bar's units")
+    if style.get("norm") is not None:
+        if any(setting is not None for setting in (vmin, vmax, levels, center)):
+            raise ValueError(
+                "norm sets the whole scale: leave out vmin, vmax, levels and center, or norm"
+            )
+        return Scale(style | {"norm": _shared(style["norm"], values, _diverges(cmap))})
+    if center is None and _diverges(cmap):
+        center = no_change
+    in_use = None
+    if center is None or center is False:
+        center, (low, high) = None, _span(values, vmin, vmax)
+    else:
+        low, high = _around(center, values, vmin, vmax)
+        low = max(low, least) if vmin is None else low
+        if vmin is None and vmax is None and (values != center).any():
+            in_use = (center, high) if values.min() >= center else None
+            in_use = (low, center) if values.max() <= center else in_use
+    if low >= high:
+        raise ValueError(f"vmin={low:g} must be less than vmax, which is {high:g}")
+    is_centered = center is not None and _diverges(cmap)
     if levels is not None:
-        edges = _edges(levels, low, high, is_exact=vmin is not None and vmax is not None)
-        return style | {"norm": BoundaryNorm(edges, len(edges) - 1), "cmap": _steps(cmap, edges)}
-    if low != -high and _diverges(cmap):
-        cmap = _part(cmap, low, high)
-    return style | {"norm": Normalize(low, high), "cmap": cmap}
+        is_exact = vmin is not None and vmax is not None
+        low, high = in_use or (low, high)
+        edges = _edges(levels, low, high, center or 0.0, is_exact)
+        steps = _steps(cmap, edges - (center or 0.0), is_centered)
+        return Scale(style | {"norm": BoundaryNorm(edges, len(edges) - 1), "cmap": steps})
+    if is_centered and not np.isclose(center - low, high - center, 1e-9, 0):
+        cmap = _part(cmap, low - center, high - center)
+    return Scale(style | {"norm": Normalize(low, high), "cmap": cmap}, in_use)
+
+
+def add_bar(
+    painted: Collection,
+    axes: Sequence[Axes],
+    slopes: np.ndarray,
+    in_use: tuple[float, float] | None,
+    given: Keywords,
+) -> None:
+    under, over = (slopes < painted.norm.vmin).any(), (slopes > painted.norm.vmax).any()
+    ends = {(True, True): "both", (True, False): "min", (False, True): "max"}
+    settings: Keywords = {"extend": ends.get((bool(under), bool(over)), "neither")}
+    if "cax" not in given:
+        is_beside = given.keys().isdisjoint({"orientation", "location"})
+        settings = {"ax": axes, "aspect": 25, **({"pad": 0.02} if is_beside else {}), **settings}
+    bar = axes[0].figure.colorbar(painted, **{**settings, **given})
+    if in_use:
+        (bar.ax.set_ylim if bar.orientation == "vertical" else bar.ax.set_xlim)(in_use)
 
 
 def brightness(colours: np.ndarray) -> np.ndarray:
     return colours[..., :3] @ [0.3, 0.59, 0.11]
 
 
-def _ends(values: np.ndarray, vmin: float | None, vmax: float | None) -> tuple[float, float]:
-    for name, end in (("vmin", vmin), ("vmax", vmax)):
-        if end is not None and not (is_number(end) and np.isfinite(end)):
-            raise ValueError(f"{name}={brief(end)} must be a number, in the colour bar's units")
-    if vmax is not None and vmin is None and vmax <= 0:
-        raise ValueError(f"vmax={brief(vmax)} must be a positive number, or come with a vmin")
+def _shared(norm: Normalize | str, values: np.ndarray, diverges: bool) -> Normalize:
+    """A norm that lacks its ends takes them from all panels, and not from the first."""
+    if isinstance(norm, str):
+        if diverges and norm in ("linear", "symlog", "asinh"):
+            values = np.append(values, -values)
+        named = ScalarMappable()
+        named.set_norm(norm)
+        norm = cast(Normalize, named.norm)
+    if not norm.scaled():
+        norm = copy.deepcopy(norm)
+        norm.autoscale_None(values if values.size else np.array([0.5, 1.0]))
+    return norm
+
+
+def _span(values: np.ndarray, vmin: float | None, vmax: float | None) -> tuple[float, float]:
+    """From the 1st to the 99th percentile, unless the ends are given."""
+    values = values if values.size else np.zeros(1)
+    low = float(np.quantile(values, 0.01, method="lower")) if vmin is None else vmin
+    high = float(np.quantile(values, 0.99, method="higher")) if vmax is None else vmax
+    if low >= high and vmin is None:
+        low = high - (abs(high) or 1.0)
+    if low >= high and vmax is None:
+        high = low + (abs(low) or 1.0)
+    return low, high
+
+
+def _around(
+    center: float, values: np.ndarray, vmin: float | None, vmax: float | None
+) -> tuple[float, float]:
     if vmax is None:
-        sizes = np.abs(values[np.isfinite(values)])
-        vmax = float(np.quantile(sizes, 0.99) or sizes.max() or 1.0) if sizes.size else 1.0
-    if vmin is not None and vmin >= vmax:
-        raise ValueError(f"vmin={vmin:g} must be less than vmax, which is {vmax:g}")
-    return -vmax if vmin is None else vmin, vmax
+        sizes = np.abs(values - center)
+        vmax = center + (float(np.quantile(sizes, 0.99) or sizes.max() or 1) if sizes.size else 1)
+    if vmin is not None:
+        return vmin, vmax
+    if vmax <= min(center, 0):
+        raise ValueError(f"vmax={brief(vmax)} must be over {center:g}, or come with a vmin")
+    return 2 * center - vmax if vmax > center else -vmax, vmax
 
 
-def _edges(levels: object, low: float, high: float, is_exact: bool) -> np.ndarray:
+def _edges(levels: object, low: float, high: float, center: float, is_exact: bool) -> np.ndarray:
     """As in xarray: a list gives the edges, and a number says about how many there are."""
     if is_number(levels):
         check_count("levels", levels, least=2)
         if is_exact:
             return np.linspace(low, high, int(levels))
-        return np.asarray(
-            MaxNLocator(int(levels) - 1, symmetric=low == -high).tick_values(low, high)
-        )
+        is_even = bool(np.isclose(center - low, high - center, 1e-9, 0))
+        locator = MaxNLocator(int(levels) - 1, symmetric=is_even)
+        return center + np.asarray(locator.tick_values(low - center, high - center))
     edges = np.array(levels if np.iterable(levels) and not isinstance(levels, str) else [])
     if (
         edges.ndim != 1
@@ -83,11 +157,11 @@ def _part(cmap: Colormap, low: float, high: float) -> Colormap:
     return part.with_extremes(under=cmap(under), over=cmap(over), bad=tuple(cmap.get_bad()))
 
 
-def _steps(cmap: Colormap, edges: np.ndarray) -> Colormap:
+def _steps(cmap: Colormap, edges: np.ndarray, is_centered: bool) -> Colormap:
     """A colour for each interval, and for what lies past each end."""
     lows, highs = np.r_[-np.inf, edges], np.r_[edges, np.inf]
     places = np.linspace(0, 1, len(lows))
-    if _diverges(cmap):
+    if is_centered:
         slack = 1e-9 * np.ptp(edges)  # an edge that was computed may just miss zero
         above, below = lows >= -slack, highs <= slack
         ranks = above * above.cumsum() - below * below[::-1].cumsum()[::-1]

@@ -36,8 +36,8 @@ class Cells:
         self.dims, self.order = field.dims, cast(tuple[np.ndarray, ...], ())
         if field.ndim == 2 and east.ndim == north.ndim == 1:
             self.dims = (*north.dims, *east.dims)
-            columns, xs, x_edges = self._lay_axis("x", east)
-            rows, ys, y_edges = self._lay_axis("y", north)
+            columns, xs, x_edges = self._lay_axis("x", east, north)
+            rows, ys, y_edges = self._lay_axis("y", north, east)
             self.order = np.ix_(rows, columns)
             self.xs, self.ys = np.meshgrid(xs, ys)
             self.edges = x_edges, y_edges.clip(-90, 90) if _is_latitude(north) else y_edges
@@ -50,7 +50,7 @@ class Cells:
         )
         if self.wraps:
             self.xs = _joined(self.xs)
-        if field.ndim == 2:
+        if field.ndim == 2 and min(field.shape) > 1:  # a single row does not tell its width
             self._lay_curved()
 
     def values(self, field: xr.DataArray) -> np.ndarray:
@@ -60,7 +60,7 @@ class Cells:
         return np.where(self.torn, np.nan, values)
 
     def _lay_axis(
-        self, name: str, coordinate: xr.DataArray
+        self, name: str, coordinate: xr.DataArray, other: xr.DataArray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The places of the values in order along an axis, their centers, and the edges."""
         labels = coordinate.values
@@ -75,7 +75,8 @@ class Cells:
         order = np.argsort(centers, kind="stable")
         centers = centers[order]
         if len(centers) == 1:
-            return order, centers, np.concatenate([centers - 1, centers + 1])
+            half = 1 if centers.dtype.kind == "M" else _usual_step(other) / 2
+            return order, centers, np.concatenate([centers - half, centers + half])
         steps = np.diff(centers)
         is_gap, before, after = np.zeros(len(steps), bool), steps, steps
         if role_of(coordinate) in ("lon", "lat", "X", "Y"):
@@ -86,8 +87,10 @@ class Cells:
         upper = centers + np.concatenate([after, after[-1:]]) / 2
         gaps = np.flatnonzero(is_gap) + 1
         edges = np.insert(np.append(lower, upper[-1]), gaps, upper[gaps - 1])
-        if role_of(coordinate) == "down" and centers[0] >= 0:
-            edges = np.maximum(edges, 0)
+        if role_of(coordinate) in ("up", "down") and centers[0] >= 0:
+            # Over 0 if the levels are, so that the axis may be made logarithmic.
+            is_at_surface = role_of(coordinate) == "up" and centers[0] == 0
+            edges = edges if is_at_surface else np.maximum(edges, centers[0] / 2)
         return np.insert(order, gaps, -1), np.insert(centers, gaps, upper[gaps - 1]), edges
 
     def _lay_curved(self) -> None:
@@ -98,6 +101,14 @@ class Cells:
         is_torn = rows[:, :-1] | rows[:, 1:] | columns[:-1] | columns[1:]
         self.torn = np.asarray(four_around(is_torn).any(0))
         self.corners = np.where(is_torn, np.nan, four_around(padded).mean(0))
+
+
+def _usual_step(coordinate: xr.DataArray) -> float:
+    """That of a horizontal axis, which a single row or column takes for its width."""
+    is_horizontal = role_of(coordinate) in ("lon", "lat", "X", "Y")
+    if coordinate.size < 2 or coordinate.dtype.kind not in "iuf" or not is_horizontal:
+        return 2.0
+    return float(np.median(np.diff(np.sort(coordinate.values.astype(float))))) or 2.0
 
 
 def _leaps(space: np.ndarray, axis: int) -> np.ndarray:

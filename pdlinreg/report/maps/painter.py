@@ -2,44 +2,57 @@
 
 from __future__ import annotations
 
+import inspect
 import math
+from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.collections import Collection, PolyCollection
+from matplotlib.collections import Collection, PathCollection, PolyCollection, QuadMesh
+from matplotlib.path import Path
 
 from ...vocabulary.aliases import Keywords
 from ..canvas import axis_label, literal
 from .axes_of import role_of
 from .colours import brightness
 from .grid import Cells, four_around
-from .patches import project
+from .patches import Projected, project
 from .placement import Placement, lon_and_lat
 from .stipples import Stipples
+from .systems import globe_of
 
 if TYPE_CHECKING:
     from cartopy.crs import Projection
-    from cartopy.mpl.geoaxes import GeoAxes
+
+# What holds the colours, and what gives the outlines of some of the cells.
+Painted = tuple[Collection, Callable[[np.ndarray], np.ndarray] | None]
 
 NO_FIT = "0.8"  # grey
 MANY_STATIONS = 1500  # so many are the cells of a mesh, which rims would hide
+THINNEST = 0.12  # the least height of a map's frame over its width, or the reverse
 UNEVEN = 10  # a section's layers are stretched if one is this many times as thick as another
 
 
 class Painter:
     """`fitted` says which cells have a slope in any panel. The frame is drawn around those."""
 
-    def __init__(self, fitted: xr.DataArray, place: Placement, style: Keywords) -> None:
-        self.place, self.style = place, style
+    def __init__(
+        self, fitted: xr.DataArray, place: Placement, style: Keywords, hatch: str | None
+    ) -> None:
+        self.place, self.style, self.hatch = place, style, hatch
         self.cells = Cells(fitted, place.east, place.north)
+        are_stations = self.cells.edges is None and self.cells.corners is None
+        _check_style(style, are_stations)
+        if hatch and are_stations:
+            raise ValueError(f"hatch={hatch!r} needs cells, but these are stations: leave it out")
         self.framed = self.cells.values(fitted) == 1
         if not self.framed.any():
             self.framed = ~np.isnan(self.cells.values(fitted))
         # Plain indices named x and y may be anything, so they claim no shape.
-        self.is_square = all(
+        self.is_square = min(fitted.shape) > 1 and all(
             role_of(axis) in ("X", "Y") and axis.name in fitted.coords for axis in place[:2]
         )
         self.west = self._western_edge() if self.cells.wraps else 0.0
@@ -56,9 +69,8 @@ class Painter:
         x, y = lon_and_lat(points) if len(points) == 3 else points
         if projection is None:
             return np.array([(x - self.west) % 360 + self.west if self.cells.wraps else x, y])
-        assert self.place.to_globe is not None
         lon, lat = self.place.to_globe(x, y)
-        placed = projection.transform_points(projection.as_geodetic(), lon.ravel(), lat.ravel())
+        placed = projection.transform_points(globe_of(projection), lon.ravel(), lat.ravel())
         placed = placed[:, :2].T.reshape(2, *x.shape)
         placed = np.where(np.isfinite(placed), placed, np.nan)
         if projection.x_limits == (-180, 180):  # a map in degrees may let longitudes run past it
@@ -75,6 +87,11 @@ class Painter:
         if self.cells.ticks or not (projection is not None or self.is_square or is_lon_lat):
             return 0.55
         points = _within(self.centers(projection)[:, self.framed], _bounds(projection))
+        if not points.size and projection is not None and self.framed.any():
+            raise ValueError(
+                "none of the cells lies on the map of this projection: choose another, such as "
+                "cartopy.crs.PlateCarree(), or check the grid's coordinates"
+            )
         if not points.size:
             return 0.55
         width, height = np.ptp(points, axis=1)
@@ -82,60 +99,57 @@ class Painter:
             width *= np.cos(np.radians(np.clip(points[1].mean(), -70, 70)))
         return height / width if width and height else 0.55
 
-    def paint(self, ax: Axes, slope: xr.DataArray, is_ours: bool) -> Collection:
-        """Returns what holds the colours."""
-        values, projection = self.cells.values(slope), getattr(ax, "projection", None)
+    def paint(self, ax: Axes, panel: xr.Dataset) -> Collection:
+        """Colour the slopes, and mark the cells that `Marks.judge` chose. Returns the colours."""
+        values, projection = self.cells.values(panel["slope"]), getattr(ax, "projection", None)
         may_frame = ax.get_autoscalex_on() and ax.get_autoscaley_on()  # the user set no extent
         bad = self.style["cmap"].get_bad()
         ax.set_facecolor(bad if bad[3] else NO_FIT)
-        if self.cells.edges is not None and projection is None:
-            colours = self._straight_mesh(ax, values, may_frame)
+        is_straight = self.cells.edges is not None and projection is None
+        if is_straight:
+            colours, outlines = self._straight_mesh(ax, values, may_frame)
         elif self.cells.corners is None:
-            colours = self._stations(ax, values, may_frame)
+            colours, outlines = self._stations(ax, values, may_frame), None
         else:
-            colours = self._projected_mesh(ax, values, may_frame)
+            colours, outlines = self._projected_mesh(ax, values, may_frame)
         if projection is None:
             self._label(ax)
-        elif is_ours:
-            style = {"linewidth": 0.3, "color": "0.35", "alpha": 0.6, "rotate_labels": False}
-            sides = {"bottom": "x", "left": "y"}
-            cast("GeoAxes", ax).gridlines(
-                draw_labels=sides, x_inline=False, y_inline=False, **style
-            )
-        return colours
+        if "significant" not in panel:
+            return colours
 
-    def mark(
-        self, ax: Axes, colours: Collection, slope: xr.DataArray, p: xr.DataArray, alpha: float
-    ) -> None:
-        """A dot on each significant cell, and a cross on each that has a slope but no test."""
-        values, p_values = self.cells.values(slope), self.cells.values(p)
-        projection = getattr(ax, "projection", None)
-        if self.cells.edges is not None and projection is None:
-            centers = np.array(
-                [ax.convert_xunits(self.cells.xs), ax.convert_yunits(self.cells.ys)], float
-            )
+        significant, untested = (
+            self.cells.values(panel[name]) == 1 for name in ("significant", "untested")
+        )
+        shown, is_dark = significant | untested, np.zeros(values.shape, bool)
+        is_dark[shown] = brightness(colours.to_rgba(values[shown]).reshape(-1, 4)) < 0.4
+        inks = np.where(is_dark, "white", "black")
+        if is_straight:
+            centers = _as_numbers(ax, self.cells.xs, self.cells.ys)
         else:
             centers = self.centers(projection)
-        size = 2 if values.ndim == 2 or values.size > MANY_STATIONS else 5
-        for symbol, marked, area in (
-            ("o", p_values < alpha, size),
-            ("x", np.isnan(p_values), 4 * size),
-        ):
-            marked = marked & ~np.isnan(values)
-            if symbol == "o" or marked.any():
-                is_dark = brightness(colours.to_rgba(values[marked]).reshape(-1, 4)) < 0.4
-                Stipples(ax, centers, marked, np.where(is_dark, "white", "black"), symbol, area)
+        size = 2.5 if values.ndim == 2 or values.size > MANY_STATIONS else 5
+        if self.hatch and outlines:
+            for ink in np.unique(inks[significant]):
+                _hatch(ax, outlines(significant & (inks == ink)), self.hatch, str(ink))
+        else:
+            Stipples(ax, centers, significant, inks[significant], "o", size)
+        if untested.any():
+            Stipples(ax, centers, untested, inks[untested], "x", 3.2 * size)
+        return colours
 
-    def _straight_mesh(self, ax: Axes, values: np.ndarray, may_frame: bool) -> Collection:
+    def _straight_mesh(self, ax: Axes, values: np.ndarray, may_frame: bool) -> Painted:
         assert self.cells.edges is not None
         mesh = ax.pcolormesh(*self.cells.edges, values, **{"rasterized": True, **self.style})
         if may_frame:
             columns, rows = (np.flatnonzero(self.framed.any(axis)) for axis in (0, 1))
             x, y = self.cells.edges
             ax.set(xlim=(x[columns[0]], x[columns[-1] + 1]), ylim=(y[rows[0]], y[rows[-1] + 1]))
-        return mesh
+        if not self.hatch:
+            return mesh, None
+        corners = _as_numbers(ax, *np.meshgrid(*self.cells.edges))
+        return mesh, Projected.whole(corners).outlines
 
-    def _projected_mesh(self, ax: Axes, values: np.ndarray, may_frame: bool) -> Collection:
+    def _projected_mesh(self, ax: Axes, values: np.ndarray, may_frame: bool) -> Painted:
         assert self.cells.corners is not None
         projection = getattr(ax, "projection", None)
         bounds, to_map = _bounds(projection), partial(self.to_map, projection=projection)
@@ -171,7 +185,7 @@ class Painter:
         if may_frame:
             whole = four_around(cells.corners)[:, :, cells.is_whole].swapaxes(0, 1).reshape(2, -1)
             _frame(ax, np.hstack([whole, cells.pieces.reshape(-1, 2).T]), bounds, margin=0)
-        return mesh
+        return mesh, cells.outlines
 
     def _stations(self, ax: Axes, values: np.ndarray, may_frame: bool) -> Collection:
         many, projection = values.size > MANY_STATIONS, getattr(ax, "projection", None)
@@ -220,6 +234,35 @@ class Painter:
             ax.locator_params(nbins=5)
 
 
+def _check_style(style: Keywords, are_stations: bool) -> None:
+    draw, artist = (Axes.scatter, PathCollection) if are_stations else (Axes.pcolormesh, QuadMesh)
+    for name in style.keys() - inspect.signature(draw).parameters.keys():
+        if not hasattr(artist, f"set_{name}"):
+            raise TypeError(
+                f"plot_map has no keyword {name!r}, nor has matplotlib's {draw.__name__}, which "
+                "draws these cells: see help(line.linreg.plot_map)"
+            )
+
+
+def _as_numbers(ax: Axes, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return np.array([ax.convert_xunits(x), ax.convert_yunits(y)], float)
+
+
+def _hatch(ax: Axes, outlines: np.ndarray, pattern: str, ink: str) -> None:
+    """One path for all cells, which is far quicker to draw than a path for each."""
+    strokes = PathCollection(
+        [Path.make_compound_path_from_polys(outlines)],
+        hatch=pattern,
+        facecolors="none",
+        edgecolors=ink,
+        linewidths=0,
+        antialiased=False,
+        transform=ax.transData,
+        zorder=1.5,
+    )
+    ax.add_collection(strokes, autolim=False)
+
+
 def _bounds(projection: Projection | None) -> np.ndarray:
     if projection is None:
         return np.array([[-np.inf, np.inf]] * 2)
@@ -238,8 +281,9 @@ def _frame(ax: Axes, points: np.ndarray, bounds: np.ndarray, margin: float) -> N
             continue
         width = np.ptp(along)
         room = margin * width if width else min(1.0, abs(along[0]) or 1.0)
-        if not width and np.isfinite(limits).all():
-            room = 0.01 * np.ptp(limits)
+        if np.isfinite(limits).all():  # a map keeps its shape, so a row would leave a sliver
+            room = max(room, (THINNEST * np.ptp(points, axis=1).max() - width) / 2)
+            room = room if width else 0.01 * np.ptp(limits)
         is_nearly_all = width > 0.97 * np.ptp(limits)
         around = np.clip([along.min() - room, along.max() + room], *limits)
         ax.set(**{name: limits if is_nearly_all else around})

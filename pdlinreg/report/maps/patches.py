@@ -31,6 +31,16 @@ class Projected(NamedTuple):
     pieces: np.ndarray  # the outlines of the others' pieces, shaped (piece, corner, x and y)
     owners: np.ndarray  # each piece's cell, as a flat index
 
+    @classmethod
+    def whole(cls, corners: np.ndarray) -> Projected:
+        is_whole = np.ones(np.subtract(corners.shape[1:], 1), bool)
+        return cls(corners, is_whole, np.empty((0, 4, 2)), np.empty(0, np.int64))
+
+    def outlines(self, chosen: np.ndarray) -> np.ndarray:
+        """Those of some cells, or of their pieces, shaped like `pieces`."""
+        whole = four_around(self.corners)[_AROUND][:, :, chosen & self.is_whole]
+        return np.concatenate([whole.transpose(2, 0, 1), self.pieces[chosen.flat[self.owners]]])
+
 
 def project(
     corners: np.ndarray, wanted: np.ndarray, to_map: ToMap, bounds: np.ndarray, view: float
