@@ -70,9 +70,10 @@ def _rounded(number: float, places: int | None) -> str:
 
 
 def _equation(trace: Trace, bound: Binding) -> str:
-    """With as many digits as give back the line that is drawn. Over dates there is none."""
+    """With as many digits as give back the line that is drawn. A rate in time has none."""
     options, axis = bound.record.options, bound.record.axis
-    if axis.clock.timed or axis.stretch != 1 or not trace.curve["x"].size:
+    is_a_rate = axis.clock.timed or axis.stretch != 1 or (options.grows and axis.per)
+    if is_a_rate or not trace.curve["x"].size:
         return ""
     slope, intercept = (trace.statistics[name].item() for name in ("slope", "intercept"))
     x = np.log(trace.curve["x"]) if options.log_x else trace.curve["x"] - float(axis.origin)

@@ -131,7 +131,8 @@ def _fit(
 
 def _draw(ax: Axes, traces: Sequence[Trace], labels: Sequence[str], bound: Binding) -> None:
     count, handles, bands, unused = len(traces), [], [], None
-    crowded = sum(trace.points["x"].size for trace in traces) > 300
+    total = sum(trace.points["x"].size for trace in traces)
+    size, opacity = (20, 0.85) if total <= 300 else (13, 0.7) if total <= 1500 else (7, 0.45)
     for k, (label, points, left_out, curve, _) in enumerate(traces):
         style: Keywords = (
             {"linewidth": 1.6} if count <= FEW else {"linewidth": 0.8, "alpha": 0.6, "color": "C0"}
@@ -154,17 +155,15 @@ def _draw(ax: Axes, traces: Sequence[Trace], labels: Sequence[str], bound: Bindi
         ax.scatter(
             _on_axis(points["x"], bound),
             points["y"],
-            s=7 if crowded else 20,
+            s=size,
             color=colour,
-            alpha=0.45 if crowded else 0.85,
+            alpha=opacity,
             linewidths=0,
             rasterized=points["x"].size > 5000,
         )
         if left_out["x"].size:
             hollow: Keywords = {"facecolors": "none", "edgecolors": "0.55", "linewidths": 0.6}
-            unused = ax.scatter(
-                _on_axis(left_out["x"], bound), left_out["y"], s=7 if crowded else 20, **hollow
-            )
+            unused = ax.scatter(_on_axis(left_out["x"], bound), left_out["y"], s=size, **hollow)
     extras: dict[str, Artist] = {} if unused is None else {"left out of the fit": unused}
     if traces and is_comparison(bound.record):
         drawn_x = np.concatenate([trace.curve["x"] for trace in traces])

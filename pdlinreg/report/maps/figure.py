@@ -151,7 +151,7 @@ def _fields(line: XarrayLine, y: Name | None, tested: bool, panels: Panels) -> x
             f"plot_map needs two dimensions, but the slope has {tuple(rest)}: select with `.sel`, "
             "or draw panels with col= and row="
         )
-    fits = fits.compute()
+    fits = fits.assign_coords({dim: fits[dim] for dim in panels.dims}).compute()  # to name each
     if tested:
         check_inference(
             {str(name): held.values for name, held in fits.items()}, line.record.options

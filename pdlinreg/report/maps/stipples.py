@@ -10,6 +10,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import IdentityTransform
 
 SPACING = 4.6  # points; any closer, and the marks hide the colours
+LARGEST = 3.5  # times their least area, to which the marks grow on large cells
 
 
 class Stipples(PathCollection):
@@ -33,7 +34,7 @@ class Stipples(PathCollection):
             linewidths=0 if marker.is_filled() else 0.5,
             zorder=1.5,
         )
-        self.centers, self.marked, self.inks = centers, marked, inks
+        self.centers, self.marked, self.inks, self.size = centers, marked, inks, size
         self.spacing = max(SPACING, 2 * size**0.5)
         ax.add_collection(self, autolim=False)
         for event in ("xlim_changed", "ylim_changed"):
@@ -54,23 +55,29 @@ class Stipples(PathCollection):
         places = shares * ax.bbox.size * 72 / ax.figure.dpi / self.spacing
         shown = in_view
         if self.marked.ndim == 2:
-            shown = in_view & _every_few(places, in_view, self.marked.shape).ravel()
+            visible = np.where(in_view[:, None], places, np.nan)
+            steps = _steps(visible.reshape(*self.marked.shape, 2))
+            shown = in_view & _every_few(steps, self.marked.shape).ravel()
+            self.set_sizes([self.size * np.clip(min(steps) ** 1.5, 1, LARGEST)])
         if self.marked.ndim == 2 or len(flat) > 1500:  # where cells crowd, as at a pole
             shown = _one_in_each_square(places * 1.5, shown)
         self.set_offsets(flat[shown & self.marked.ravel()])
         self.set_color(self.inks[shown[self.marked.ravel()]].tolist())
 
 
-def _every_few(places: np.ndarray, in_view: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
-    """Every few rows and columns, so that those of the usual size lie at least 1 apart."""
-    grid = np.where(in_view[:, None], places, np.nan).reshape(*shape, 2)
-    picks = []
+def _steps(places: np.ndarray) -> list[float]:
+    """The usual distance between rows, and between columns."""
+    found = []
     for axis in (0, 1):
-        steps = np.linalg.norm(np.diff(grid, axis=axis), axis=-1)
-        steps = steps[steps > 0]
-        stride = int(np.ceil(0.9 / np.median(steps))) if steps.size else 1
-        stride = min(stride, shape[axis])
-        picks.append(slice(stride // 2, None, stride))
+        steps = np.linalg.norm(np.diff(places, axis=axis), axis=-1)
+        found.append(float(np.median(steps[steps > 0])) if (steps > 0).any() else np.inf)
+    return found
+
+
+def _every_few(steps: list[float], shape: tuple[int, ...]) -> np.ndarray:
+    """Every few rows and columns, so that those of the usual size lie at least 1 apart."""
+    strides = np.clip(np.ceil(0.9 / np.array(steps)), 1, shape).astype(int)
+    picks = [slice(stride // 2, None, stride) for stride in strides]
     chosen = np.zeros(shape, bool)
     chosen[tuple(picks)] = True
     return chosen
