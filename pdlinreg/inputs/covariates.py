@@ -20,11 +20,13 @@ from .refs import Name, Ref, names_in
 from .source import Source, is_label
 
 MOST_COVARIATES = 50
+SINCE = " since 1970-01-01"  # ends the units of a covariate that was dates
 
 
 class Covariate(NamedTuple):
     name: str  # as its statistics have it
     field: Field
+    is_time: bool
 
     @property
     def units(self) -> str | None:
@@ -36,20 +38,21 @@ def read_covariates(source: Source, arg: Argument, axis: Axis, along: Dims) -> l
     """Each as numbers. One with no name of its own is z1, z2 and so on, by its place."""
     items = _listed(source, arg)
     if not 0 < len(items) <= MOST_COVARIATES:
+        many = "For a level in each of many categories, pass their key as season="
         raise ValueError(
-            f"adjust holds {len(items)} covariates, but takes 1 to {MOST_COVARIATES}. For a level "
-            "in each of many categories, pass their key as season="
+            f"adjust holds {len(items)} covariates, but takes 1 to {MOST_COVARIATES}. "
+            + (many if items else "For none, pass adjust=None")
         )
     found: list[Covariate] = []
     for place, item in enumerate(items, start=1):
-        field = _as_numbers(source.field(item, "adjust", along), axis)
+        field, is_time = _as_numbers(source.field(item, "adjust", along), axis)
         name = f"z{place}" if field.name is None else str(native(field.name))
         if name in [covariate.name for covariate in found]:
             raise ValueError(
                 f"adjust holds two covariates called {name!r}: list each once, or give one "
                 f"another name, as in `.rename({name + '_2'!r})`"
             )
-        found.append(Covariate(name, field))
+        found.append(Covariate(name, field, is_time))
     return found
 
 
@@ -86,8 +89,8 @@ def _is_a_value(source: Source, item: object) -> bool:
     )
 
 
-def _as_numbers(field: Field, axis: Axis) -> Field:
-    """Times count in the unit of the slope, or in days, from 1970."""
+def _as_numbers(field: Field, axis: Axis) -> tuple[Field, bool]:
+    """And whether they were times, which count in the unit of the slope, or in days, from 1970."""
     way_out = (
         "For a level in each category, pass it as season=, or pass `pd.get_dummies(...)` of it"
     )
@@ -96,7 +99,8 @@ def _as_numbers(field: Field, axis: Axis) -> Field:
     try:
         ticks, clock = to_x(field.data, field.what)
     except OddText as error:
-        raise TypeError(f"{way_out}. If it should be numbers: {error}") from None
+        problem = f"{field.what} holds text, but a covariate is a number. {way_out}"
+        raise TypeError(f"{problem}. If it should be numbers: {error}") from None
     if clock.spelling == "month name":
         raise TypeError(f"{field.what} holds text, but a covariate is a number. {way_out}")
     field = field.holding(ticks)
@@ -105,7 +109,7 @@ def _as_numbers(field: Field, axis: Axis) -> Field:
         since = ticks if ticks.dtype.kind == "m" else ticks - np.zeros((), ticks.dtype)
         scale = float(tick_ns(since.dtype) / unit_ns(unit, clock.calendar))
         field.data = since / np.ones((), since.dtype) * scale
-        field.attrs = {"units": unit if clock.is_duration else f"{unit} since 1970-01-01"}
+        field.attrs = {"units": unit if clock.is_duration else unit + SINCE}
     elif ticks.dtype.kind == "m":  # long integers with gaps
         field.data = ticks / np.ones((), ticks.dtype)
-    return field
+    return field, clock.timed

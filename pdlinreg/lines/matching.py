@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from ..inputs.covariates import read_covariates
+from ..inputs.covariates import SINCE, read_covariates
 from ..inputs.fields import Field, Fields, Groups
 from ..inputs.gathering import per_point
 from ..inputs.pandas_source import PandasSource
@@ -188,12 +188,14 @@ def _covariates(source: Source, record: Record, arg: Argument, along: Dims) -> F
     names = list(record.options.covariates)
     if arg is None:
         arg = each(record.refs["adjust"])
-        if lacking := [name for name, ref in zip(names, arg, strict=True) if not source.holds(ref)]:
-            raise MissingArgument(
-                f"the line is adjusted for {listing(lacking)}, which it cannot find in these data: "
-                "pass adjust= as for the fit. For the line with each covariate at its mean, use "
-                "`line.linreg.at(x)`"
-            )
+        for name, ref in zip(names, arg, strict=True):
+            if not source.holds(ref):
+                why = "is not in these data" if isinstance(ref, Name) else "was passed as values"
+                raise MissingArgument(
+                    f"the line is adjusted for {name!r}, which {why}: pass adjust=, made just as "
+                    "for the fit. For the line with each covariate at its mean, use "
+                    "`line.linreg.at(x)`"
+                )
     found = read_covariates(source, arg, record.axis, along)
     theirs = [covariate.name for covariate in found]
     if set(names) <= set(theirs):
@@ -203,10 +205,17 @@ def _covariates(source: Source, record: Record, arg: Argument, along: Dims) -> F
     ):
         raise ValueError(
             f"adjust holds {listing(theirs)}, but the line is adjusted for {listing(names)}: pass "
-            "all of those, by their names or in their order"
+            "all of those, by their names or in their order. Dummies that lack a category need "
+            "`.reindex(columns=..., fill_value=0)`"
         )
     for name, covariate in zip(names, found, strict=True):
-        _check_units(covariate.field, record.units_of_covariate(name))
+        units = record.units_of_covariate(name)
+        if (covariate.is_time or str(units).endswith(SINCE)) and covariate.units != units:
+            raise TypeError(
+                f"the covariate {name!r} counted {units or 'plain numbers'} in the fit, but counts "
+                f"{covariate.units or 'plain numbers'} here: give it in the form that it had then"
+            )
+        _check_units(covariate.field, units)
     return {covariate_role(k): covariate.field for k, covariate in enumerate(found)}
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.fields import Dim, Field, Fields
-from ..inputs.pandas_source import PandasSource, combined_index, index_levels
+from ..inputs.pandas_source import PandasSource, combined_index, index_levels, numbering_of
 from ..inputs.record import from_attrs
 from ..inputs.refs import Name, plain_name
 from ..inputs.source import Source
@@ -83,12 +83,19 @@ class PandasLine(Line):
         if not isinstance(source, PandasSource):
             raise wrong_container()
         if self.record.verb == "rolling_fit":
-            return [self._windows(by_index(self.frame.index, source.obj.index, None), ys)]
+            return [self._windows(source.obj.index, ys)]
         if self.record.paired:
             return [self.fields(matching_rows(self.frame, self.record, source.obj), (Dim.ROW,))]
         return [self.by_group(ys)]
 
-    def _windows(self, rows: slice | np.ndarray, ys: Sequence[Name] | None) -> Fields:
+    def _windows(self, index: pd.Index, ys: Sequence[Name] | None) -> Fields:
+        if numbering_of(index) == "default" and len(index) != len(self.frame):
+            raise ValueError(
+                f"line has a window for each of {len(self.frame)} rows, but the data have "
+                f"{len(index)}, numbered from 0, so they may be other rows. Pass the data that "
+                "were fitted, and select from the result. To forecast, `fit` the last window"
+            )
+        rows = by_index(self.frame.index, index, None)
         if ys is None:
             return self.fields(rows, (Dim.ROW,))
         frames = {Name(y): frame for y, frame in self.frames()}

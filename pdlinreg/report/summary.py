@@ -182,6 +182,9 @@ def _notes(record: Record) -> Iterator[str]:
         yield f"Slope per {axis.per}"
     if options.adjusted:
         yield "The line, and so the intercept, has each covariate at its mean"
+    for name in options.covariates:
+        if units := record.units_of_covariate(name):
+            yield f"{name} is in {units}"
     if options.log_x:
         yield "The intercept is at x = 1" + ("; the slope is the exponent" if options.log_y else "")
     if axis.origin and not axis.clock.timed:

@@ -34,9 +34,13 @@ CAUSES = {
     Status.no_data: "no point has all of its values",
     Status.zero_weight: "every weight is zero",
     Status.too_few_points: "there are fewer points than `min_points`, or than the method needs",
-    Status.invalid_value: "a value is infinite or out of range, or y is not positive with log_y",
+    Status.invalid_value: (
+        "a value is infinite or out of range, or is not positive with log_y or log_x"
+    ),
     Status.one_point: "there is only one point",
-    Status.constant_x: "x does not vary, or no slope fits better than another",
+    Status.constant_x: (
+        "x does not vary, or follows from the covariates, or no slope fits better than another"
+    ),
     Status.no_dof: (
         "no degrees of freedom are left to estimate errors from, or one point or cluster "
         "alone fixes the slope"

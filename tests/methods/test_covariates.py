@@ -312,3 +312,21 @@ def test_the_size_of_the_test_of_a_trend(kind, rho, n):
     runs = xr.DataArray(noise, {"t": t}, ["t", "run"]) + 3 * sum(along[1:])
     lines = runs.linreg.fit(along[0], adjust=along[1:], time="t", se="trend")
     assert 0.02 < (lines.p_value < 0.05).mean() < 0.08
+
+
+def test_a_covariate_must_keep_its_kind():
+    dated = ROWS.assign(z=pd.to_datetime(Z, unit="D"))
+    assert_allclose(
+        dated.linreg.predict(dated.linreg.fit("x", "y", adjust="z")),
+        ROWS.linreg.predict(ROWS.linreg.fit("x", "y", adjust="z")),
+    )
+    for fitted, other in ((ROWS, dated), (dated, ROWS)):
+        with pytest.raises(TypeError, match="'z' counted.*form that it had"):
+            other.linreg.predict(fitted.linreg.fit("x", "y", adjust="z"))
+    with pytest.raises((KeyError, ValueError), match="'z', which was passed as values"):
+        ROWS.linreg.predict(ROWS.linreg.fit("x", "y", adjust=ROWS.z**2))
+
+
+def test_slopes_with_other_covariates_are_not_subtracted():
+    with pytest.raises(ValueError, match="same names"):
+        ROWS.linreg.fit("x", "y", adjust="z").linreg.slope_difference(ROWS.linreg.fit("x", "y"))

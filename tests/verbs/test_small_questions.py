@@ -154,3 +154,6 @@ def test_a_rolling_line_is_not_laid_on_other_rows():
     lines = ROWS.linreg.rolling_fit("x", "y", window=5)
     with pytest.raises(ValueError, match="own index$"):
         ROWS.set_axis(range(100, 112)).linreg.predict(lines)
+    with pytest.raises(ValueError, match="may be other rows"):
+        ROWS[3:].reset_index(drop=True).linreg.predict(lines)
+    assert_allclose(ROWS[3:].linreg.predict(lines), moving(X, Y, 4, 0)[3:])
