@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ..kernels import threads
+from ..kernels import strided, threads
 from ..methods.catalogue import inference_of
 from ..methods.distributions import p_value
 from ..methods.estimate import Estimate
@@ -16,12 +16,10 @@ from ..methods.from_summaries import LeastSquares
 from ..methods.ruler import Ruler
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import STATISTICS
-from ..vocabulary.status import Status
 from .jobs import fits_at_once
 
-MANY_FITS = 2**17  # that pay for compiling `kernels.usual`
-MOST_APART = 0.25  # of a block's fits may be odd before doing those apart stops paying
-_UNWANTED: dict[type, np.ndarray] = {kind: np.empty(0, kind) for kind in (np.float64, np.int64)}
+MANY_FITS = 2**17  # that pay for compiling `kernels.default_statistics`
+MOST_APART = 0.25  # of a block's fits may be unsound before doing those apart stops paying
 
 
 @functools.cache
@@ -44,9 +42,8 @@ class Collector:
         self.from_summaries = inference_of(options).from_summaries or LeastSquares
         self.at_once = fits_at_once(shape[0] * shape[1])
         is_plain = options.intercept and not (options.seasonal or options.clustered)
-        self.is_usual = (
-            is_plain and options.zero_weights == "drop" and math.prod(shape) >= MANY_FITS
-        )
+        is_plain &= options.zero_weights == "drop"
+        self.is_compiled = is_plain and math.prod(shape) >= MANY_FITS
 
     def write(
         self,
@@ -73,85 +70,64 @@ class Collector:
 
         def work(start: int) -> None:
             stop = min(start + step, height)
-            some = (
-                slice(rows.start + start, rows.start + stop)
-                if isinstance(rows, slice)
-                else rows[start:stop]
-            )
+            if isinstance(rows, slice):
+                some: slice | np.ndarray = slice(rows.start + start, rows.start + stop)
+            else:
+                some = rows[start:stop]
             self._finish_block(table[:, start * width : stop * width], some, fits)
 
         threads.run(work, range(0, height, step))
 
     def _finish_block(self, table: np.ndarray, rows: slice | np.ndarray, fits: slice) -> None:
-        """Minding every status costs more than the formulas, so the few odd fits are done apart."""
-        estimate = self.from_summaries(table, self.options, self.ruler)
-        found = self._usual(table, rows, fits) if self.is_usual else {}
-        odd = np.flatnonzero(found.pop("is_odd") if found else ~estimate.is_sound)
-        if odd.size > MOST_APART * table.shape[1]:
+        """Minding every status costs more than the formulas, so unsound fits are done apart."""
+        estimate, done = self.from_summaries(table, self.options, self.ruler), {}
+        if self.is_compiled:
+            from ..kernels.default_statistics import derive
+
+            done = self.fill(functools.partial(derive, strided(table, table.shape[1])), rows, fits)
+        is_complete = len(done) == len(self.arrays)  # then blank fits are finished too
+        unsound = np.flatnonzero(done["status"] < 0 if is_complete else ~estimate.is_sound)
+        if unsound.size > MOST_APART * table.shape[1]:
             self.write(estimate, self.arrays, rows, fits)
             return
         estimate.status = np.zeros((), np.int8)
-        if "slope_t" in found:
-            vars(estimate)["slope_t"] = found["slope_t"]
-        self.write(estimate, self.arrays.keys() - found.keys(), rows, fits)
-        if odd.size:
-            row, fit = np.divmod(odd, fits.stop - fits.start)
+        self.write(estimate, self.arrays.keys() - done.keys(), rows, fits)
+        if unsound.size:
+            row, fit = np.divmod(unsound, fits.stop - fits.start)
             places = rows.start + row if isinstance(rows, slice) else rows[row], fits.start + fit
-            estimate = self.from_summaries(table[:, odd], self.options, self.ruler)
+            estimate = self.from_summaries(table[:, unsound], self.options, self.ruler)
             with np.errstate(all="ignore"):
                 for name, array in self.arrays.items():
                     array[places] = estimate.get(name)
 
-    def _usual(
-        self, table: np.ndarray, rows: slice | np.ndarray, fits: slice
-    ) -> dict[str, np.ndarray]:
-        """Write what `kernels.usual` has of the statistics, and return those and "is_odd"."""
-        from ..kernels import usual
+    @property
+    def has_only_compiled(self) -> bool:
+        """Whether `fill` gives every statistic that is wanted."""
+        from ..kernels.default_statistics import Outputs
 
-        # The kernel writes straight into the result, if the block is one stretch of that.
+        return self.is_compiled and self.arrays.keys() <= {*Outputs._fields, "p_value"}
+
+    def fill(
+        self, kernel: Callable[..., None], rows: slice | np.ndarray, fits: slice
+    ) -> dict[str, np.ndarray]:
+        """Let a kernel write the default statistics. It is given their settings and outputs."""
+        from ..kernels.default_statistics import Outputs, Settings
+
+        options, stretch, width = self.options, self.ruler.stretch, fits.stop - fits.start
+        size = width * (rows.stop - rows.start if isinstance(rows, slice) else len(rows))
+        # It writes straight into the result, if the block is one stretch of that.
         is_direct = isinstance(rows, slice) and self.arrays["status"][rows, fits].flags.c_contiguous
-        size = table.shape[1]
-        found = {"is_odd": np.empty(size, bool)}
-        for name in usual.NAMES:
+        for_p, found = ("slope_t", "n") if "p_value" in self.arrays else (), {}
+        for name in Outputs._fields:
             if name in self.arrays and is_direct:
                 found[name] = self.arrays[name][rows, fits].reshape(-1)
-            elif name in self.arrays or (name == "slope_t" and "p_value" in self.arrays):
-                found[name] = np.empty(size, dtype_of(name))
-        usual.derive(table, self.settings(), found["is_odd"], in_order(found))
-        if not is_direct:
-            for name in found.keys() & self.arrays.keys():
-                self.arrays[name][rows, fits] = found[name].reshape(-1, fits.stop - fits.start)
+            else:
+                found[name] = np.empty(size * (name in (*self.arrays, *for_p)), dtype_of(name))
+        numbers = *self.ruler.origin, stretch, options.null_slope / stretch, options.min_points or 0
+        kernel(Settings(*map(float, numbers)), Outputs(**found))
+        if for_p:
+            found["p_value"] = p_value(found["slope_t"], found["n"] - 2.0, options.alternative)
+        found = {name: found[name] for name in found.keys() & self.arrays.keys()}
+        for name in found.keys() & {"p_value"} if is_direct else found:
+            self.arrays[name][rows, fits] = found[name].reshape(-1, width)
         return found
-
-    def settings(self) -> tuple[float, ...]:
-        """The options, as `kernels.usual` takes them."""
-        options, (head, tail), stretch = self.options, self.ruler.origin, self.ruler.stretch
-        fewest = max(options.min_points or 0, 3)
-        return tuple(map(float, (head, tail, stretch, options.null_slope / stretch, fewest)))
-
-    def all_usual(self) -> bool:
-        """Whether `kernels.usual` has every statistic that is wanted, or what it follows from."""
-        from ..kernels import usual
-
-        return self.is_usual and self.arrays.keys() <= {*usual.NAMES, "p_value", "status"}
-
-    def outputs(self, rows: slice) -> dict[str, np.ndarray]:
-        """A lone fit's rows of the result, for a kernel to fill. `complete` must follow."""
-        found = {name: array[rows, 0] for name, array in self.arrays.items()}
-        for name in {"slope_t", "n"} - found.keys() if "p_value" in found else ():
-            found[name] = np.empty(rows.stop - rows.start, dtype_of(name))
-        return found
-
-    def complete(self, outputs: dict[str, np.ndarray], sound: slice) -> None:
-        """Add what the kernel leaves out, to a stretch of sound fits in its outputs."""
-        outputs["status"][sound] = Status.ok
-        if "p_value" in outputs:
-            t, dof = outputs["slope_t"][sound], outputs["n"][sound] - 2.0
-            outputs["p_value"][sound] = p_value(t, dof, self.options.alternative)
-
-
-def in_order(arrays: dict[str, np.ndarray]) -> tuple[np.ndarray, ...]:
-    """Outputs as `kernels.usual` takes them."""
-    from ..kernels import usual
-
-    return tuple([arrays.get(name, _UNWANTED[dtype_of(name)]) for name in usual.NAMES])

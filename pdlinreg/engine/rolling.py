@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -11,16 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import Operand, threads
+from ..kernels import Operands, threads
 from ..kernels.rows import FIELDS
-from .collector import Collector, in_order
+from .collector import Collector
 from .jobs import fits_at_once
 from .problem import Box, Reader, as_series, boxes
 from .summaries import empty
 
 FEW_WINDOWS = 2**14  # for these, merging alone is quick enough, and far quicker to compile
-STEP = 2040  # windows whose table stays in the cache; a power of two would crowd its sets
-DIRECT_TASK = 2**16  # windows
+ROWS_AT_ONCE = 2**17  # for `kernels.row_windows`, whose input then stays in the cache
 
 
 class Window(NamedTuple):
@@ -31,9 +29,13 @@ class Window(NamedTuple):
     center: bool = False
 
 
+# Each window's first and last-plus-one point, among the points in order of group.
+Edges = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
 def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> None:
     """Fit every window, and hand it to `results`."""
-    from ..kernels.windows import finish, mend, summarise
+    from ..kernels import row_windows, windows
 
     codes, ticks = reader.codes, None
     if window.ticks is not None:
@@ -42,59 +44,73 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
         if np.isnat(x).any():
             codes = np.where(np.isnat(x), -1, 0 if codes is None else codes)
     order, starts = reader.by_group(codes)
-    total = int(starts[-1])
-    if ticks is not None:
-        edges, longest = _by_duration(window, ticks, order, starts)
+    total, largest = int(starts[-1]), int(np.diff(starts).max(initial=0))
+    rows = min(window.rows or largest, 2 * largest + 1)
+    ahead = (rows - 1) // 2 if window.center else 0
+    edges: Edges
+    if ticks is None:
+        edges, longest = functools.partial(_by_rows, rows, ahead, starts), min(rows, largest)
     else:
-        edges, longest = _by_rows(window, starts)
+        edges, longest = _by_duration(window, ticks, order, starts)
 
-    # A task builds its first window from nothing, so it should cover several windows' worth.
-    most = fits_at_once(total * reader.fits)
-    height = min(max(most, 4 * longest), max(total, 1))
+    def read(start: int, stop: int, fits: Box) -> tuple[Operands, int, int]:
+        """The points that these windows hold, and where those begin and end."""
+        (begin, _), (_, end) = edges(np.array([start, stop - 1]))
+        x, tail, y, w = as_series(reader.read(reader.stretch(order, int(begin), int(end)), fits))
+        return (x, tail, y, w), int(begin), int(end)
 
-    def read(
-        start: int, stop: int, fits: Box
-    ) -> tuple[tuple[Operand, ...], np.ndarray, np.ndarray]:
-        """The points that these windows hold, and each one's begin and end among them."""
-        first, begin, end = edges(start, stop)
-        slab = reader.read(reader.stretch(order, first, first + int(end[-1])), fits)
-        return tuple(as_series(slab)), begin, end
+    def places(start: int, stop: int) -> slice | np.ndarray:
+        return slice(start, stop) if order is None else order[start:stop]
 
-    def by_table(start: int, stop: int, fits: Box) -> None:
-        data, begin, end = read(start, stop, fits)
-        stored = min(longest, int(begin[-1])) + 1
-        table = np.empty((FIELDS, (stop - start) * fits.size))
-        only_merges = reader.small and table.shape[1] <= FEW_WINDOWS
-        redo = np.full((fits.size, stop - start), only_merges)
-        if not only_merges:
-            summarise(data, begin, end, errors, np.empty(8 * stored), redo, table)
+    def summarise(
+        data: Operands, offset: int, chosen: np.ndarray, fits: Box, merges: bool
+    ) -> np.ndarray:
+        """With `merges`, no plain sums are tried first."""
+        begin, end = (edge - offset for edge in edges(chosen))
+        stored, table = (
+            min(longest, int(begin[-1])) + 1,
+            np.empty((FIELDS, len(chosen) * fits.size)),
+        )
+        redo = np.full((fits.size, len(chosen)), merges)
+        if not merges:
+            windows.summarise(data, begin, end, errors, np.empty(8 * stored), redo, table)
         if redo.any():
-            mend(data, begin, end, redo, empty(stored), table)
-        results.finish(table, slice(start, stop) if order is None else order[start:stop], fits.flat)
+            windows.mend(data, begin, end, redo, empty(stored), table)
+        return table
 
-    def directly(start: int, stop: int, fits: Box) -> None:
-        """The kernel writes the result itself, and stretches with odd windows go by a table."""
-        data, begin, end = read(start, stop, fits)
-        scratch = np.empty(8 * (longest + 1)), np.empty((1, STEP), bool), np.empty((FIELDS, STEP))
-        outputs, settings = results.outputs(slice(start, stop)), results.settings()
-        out = *scratch, np.empty(STEP, bool), in_order(outputs)
-        done, size = 0, STEP
-        while done < len(end):
-            odd = finish(data, begin, end, errors, settings, done, *out)
-            results.complete(outputs, slice(done, odd))
-            size = min(4 * size, height) if odd == done > 0 else STEP  # more are likely to follow
-            done = min(odd + size, len(end))
-            if odd < done:
-                by_table(start + odd, start + done, fits)
+    def by_summaries(start: int, stop: int, fits: Box) -> None:
+        data, offset, _ = read(start, stop, fits)
+        are_few = reader.small and (stop - start) * fits.size <= FEW_WINDOWS
+        table = summarise(data, offset, np.arange(start, stop), fits, merges=are_few)
+        results.finish(table, places(start, stop), fits.flat)
 
-    work, cuts = by_table, [*range(0, total, height), total]
-    if reader.fits == 1 and order is None and 4 * longest <= STEP < total and results.all_usual():
-        # The first windows are cut short, so they get a small task of their own.
-        work, cuts = directly, [0, *range(STEP, total, DIRECT_TASK), total]
+    def by_rows(start: int, stop: int, fits: Box) -> None:
+        data, offset, end = read(start, stop, fits)
+        first, last = np.searchsorted(starts, [start, stop - 1], "right")
+        layout = (
+            starts[first - 1 : last + 1].clip(offset, end) - offset,
+            rows,
+            ahead,
+            start - offset,
+        )
+
+        def kernel(settings: tuple[float, ...], outputs: tuple[np.ndarray, ...]) -> None:
+            row_windows.fit(data, *layout, errors, settings, np.empty(8 * (longest + 9)), outputs)
+
+        status = results.fill(kernel, places(start, stop), fits.flat)["status"]
+        if (undecided := start + np.flatnonzero(status < 0)).size:
+            table = summarise(data, offset, undecided, fits, merges=True)
+            results.finish(table, undecided if order is None else order[undecided], fits.flat)
+
+    most, work = fits_at_once(total * reader.fits), by_summaries
+    if window.rows and reader.fits == 1 and results.has_only_compiled:
+        most, work = ROWS_AT_ONCE, by_rows
+    # A task builds its first window from nothing, so it should cover several windows' worth.
+    height = min(max(most, 4 * longest), max(total, 1))
     tasks = [
-        (start, stop, fits)
+        (start, min(start + height, total), fits)
         for fits in boxes(reader.fit_shape, max(most // height, 1))
-        for start, stop in itertools.pairwise(cuts)
+        for start in range(0, total, height)
     ]
     threads.run(lambda task: work(*task), tasks, progress=reader.problem.options.progress)
     if codes is not None and total < reader.points:
@@ -102,35 +118,13 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
         results.finish(empty(homeless.size * reader.fits), homeless, slice(0, reader.fits))
 
 
-# For a range of windows: the first point of all, and each one's begin and end, counted from there.
-Edges = Callable[[int, int], tuple[int, np.ndarray, np.ndarray]]
-
-
-def _from_first(begin: np.ndarray, end: np.ndarray) -> tuple[int, np.ndarray, np.ndarray]:
-    return int(begin[0]), begin - begin[0], end - begin[0]
-
-
-def _by_rows(window: Window, starts: np.ndarray) -> tuple[Edges, int]:
-    largest = int(np.diff(starts).max(initial=0))
-    rows = min(window.rows or largest, 2 * largest + 1)
-    ahead = (rows - 1) // 2 if window.center else 0
-
-    @functools.cache
-    def uncut(count: int) -> tuple[np.ndarray, np.ndarray]:
-        begin = np.arange(count, dtype=np.int64)
-        return begin, begin + rows
-
-    def edges(start: int, stop: int) -> tuple[int, np.ndarray, np.ndarray]:
-        first, group = start + 1 + ahead - rows, np.searchsorted(starts, start, "right")
-        if first >= starts[group - 1] and stop + ahead <= starts[group]:
-            return first, *uncut(stop - start)
-        end = np.arange(start + 1 + ahead, stop + 1 + ahead, dtype=np.int64)
-        groups = np.searchsorted(starts, end - 1 - ahead, "right")
-        return _from_first(
-            np.maximum(end - rows, starts[groups - 1]), np.minimum(end, starts[groups])
-        )
-
-    return edges, min(rows, largest)
+def _by_rows(
+    rows: int, ahead: int, starts: np.ndarray, chosen: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    first, last = np.searchsorted(starts, chosen[[0, -1]], "right")
+    groups = first if first == last else np.searchsorted(starts, chosen, "right")
+    end = chosen + (1 + ahead)
+    return np.maximum(end - rows, starts[groups - 1]), np.minimum(end, starts[groups])
 
 
 def _by_duration(
@@ -153,4 +147,4 @@ def _by_duration(
             "time if x is not one"
         )
     longest = int((end - begin).max(initial=0))
-    return lambda start, stop: _from_first(begin[start:stop], end[start:stop]), longest
+    return lambda chosen: (begin[chosen], end[chosen]), longest

@@ -114,7 +114,7 @@ def _admit(values: tuple[object, ...], kinds: list[object]) -> tuple[object, ...
             kinds += value.dtype, value.ndim
         elif isinstance(value, tuple):
             kinds.append(len(value))
-            value = _admit(value, kinds)
+            value = getattr(value, "_make", tuple)(_admit(value, kinds))  # a NamedTuple stays one
         else:
             kinds.append(type(value).__name__)
         admitted.append(value)
@@ -126,7 +126,7 @@ def _type_of(value: Any, readonly: bool) -> Any:
     if isinstance(value, np.ndarray):
         return types.Array(numba.from_dtype(value.dtype), value.ndim, "C", readonly=readonly)
     if isinstance(value, tuple):
-        return types.Tuple([_type_of(item, readonly) for item in value])
+        return types.BaseTuple.from_types([_type_of(item, readonly) for item in value], type(value))
     return numba.typeof(value)
 
 

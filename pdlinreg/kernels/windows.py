@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from . import Operand, Operands
-from .compiler import helper, kernel, routine
+from .compiler import helper, kernel
 from .machine import Scratch, stack_space
 from .summary import EMPTY, Summary, load, merge, store
 from .sums import NO_SUMS, TRIAL_SLOPE, Sums, Trial, add_in_order, at, close, counts, join, through
 from .tiles import LANES, SPACE, SUMS, TRIAL, D, copy_out, get4, put_summary
-from .usual import Outputs, derive_from
 
 Edges = tuple[np.ndarray, np.ndarray]  # each window's begin and end
 Output = tuple[np.ndarray, np.ndarray, int]  # marks or suffixes, the table, and its number of fits
@@ -27,13 +26,13 @@ def _single(x: float, tail: float | None, y: float, w: float | None) -> Summary:
 
 
 @helper
-def _point(data: Operands, i: int, p: int) -> tuple[float, float | None, float, float | None]:
+def point(data: Operands, i: int, p: int) -> tuple[float, float | None, float, float | None]:
     x, tail, y, w = data
     return at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p)
 
 
 @helper
-def _get_sums(memory: np.ndarray, first: int, step: int, w: Operand) -> Sums:
+def get_sums(memory: np.ndarray, first: int, step: int, w: Operand) -> Sums:
     """Without weights, the two sums that count them are neither stored nor read."""
     i, d = np.uint64(first), np.uint64(step)
     n, sx, sy = memory[i], memory[i + d], memory[i + d + d]
@@ -46,7 +45,7 @@ def _get_sums(memory: np.ndarray, first: int, step: int, w: Operand) -> Sums:
 
 
 @helper
-def _put_sums(memory: np.ndarray, first: int, step: int, sums: Sums, w: Operand) -> None:
+def put_sums(memory: np.ndarray, first: int, step: int, sums: Sums, w: Operand) -> None:
     n, zeros, weight, sx, sy, xx, xy, yy = sums
     i, d = np.uint64(first), np.uint64(step)
     memory[i], memory[i + d], memory[i + d + d] = n, sx, sy
@@ -58,9 +57,9 @@ def _put_sums(memory: np.ndarray, first: int, step: int, sums: Sums, w: Operand)
 
 
 @helper
-def _add_point(sums: Sums, trial: Trial, data: Operands, i: int, p: int) -> Sums:
+def add_point(sums: Sums, trial: Trial, data: Operands, i: int, p: int) -> Sums:
     """These sums cannot be vectorised, so a branch is cheaper than masking a gap."""
-    x, tail, y, w = _point(data, i, p)
+    x, tail, y, w = point(data, i, p)
     if counts(x, y, w):
         return add_in_order(True, sums, trial, x, tail, y, w)
     return add_in_order(False, sums, trial, x, tail, y, w)
@@ -73,10 +72,10 @@ def _sum_suffixes(
     """The sums from each point up to `middle`, for the points from `base` to `last`."""
     (base, last, middle), sums = stretch, NO_SUMS
     for p in range(middle - 1, last, -1):
-        sums = _add_point(sums, trial, data, i, p)
+        sums = add_point(sums, trial, data, i, p)
     for p in range(last, base - 1, -1):
-        sums = _add_point(sums, trial, data, i, p)
-        _put_sums(suffixes, (p - base) * 8, 1, sums, data[3])
+        sums = add_point(sums, trial, data, i, p)
+        put_sums(suffixes, (p - base) * 8, 1, sums, data[3])
 
 
 @helper
@@ -88,7 +87,7 @@ def _close_tile(
     shaky = 0
     for j in range(lanes):
         trial = get4(space, TRIAL + j)[:TRIAL_SLOPE] + (0.0,)
-        summary, cancelled = close(_get_sums(space, SUMS + j, D, w), trial, errors)
+        summary, cancelled = close(get_sums(space, SUMS + j, D, w), trial, errors)
         put_summary(space, j, summary)
         space[TRIAL + TRIAL_SLOPE * D + j] = 1.0 if cancelled else 0.0  # that row is free
         shaky += cancelled
@@ -104,20 +103,20 @@ def _by_merges(data: Operands, i: int, edges: Edges, run: tuple[int, int], out: 
     base, middle = begin[k0], end[k0]
     summary, last = EMPTY, begin[k1 - 1]
     for p in range(middle - 1, base - 1, -1):
-        summary = merge(summary, _single(*_point(data, i, p)))
+        summary = merge(summary, _single(*point(data, i, p)))
         if p <= last:
             store(suffixes, p - base, summary)
     summary, reached = EMPTY, middle
     for k in range(k0, k1):
         while reached < end[k]:
-            summary, reached = merge(summary, _single(*_point(data, i, reached))), reached + 1
+            summary, reached = merge(summary, _single(*point(data, i, reached))), reached + 1
         store(table, k * fits + i, merge(load(suffixes, begin[k] - base), summary))
 
 
 @helper
 def _run_from(edges: Edges, k0: int) -> tuple[int, int]:
     begin, end = edges
-    # Windows of a fixed number of rows need no search.
+    # Windows that move by one row at a time need no search.
     k1 = min(k0 + end[k0] - begin[k0], begin.size)
     if begin[k1 - 1] >= end[k0]:
         k1 = k0 + 1
@@ -126,8 +125,8 @@ def _run_from(edges: Edges, k0: int) -> tuple[int, int]:
     return k0, k1
 
 
-@routine
-def _summarise(
+@kernel(writes=3)
+def summarise(
     data: Operands,
     begin: np.ndarray,
     end: np.ndarray,
@@ -152,7 +151,7 @@ def _summarise(
         while k0 < begin.size:
             k1 = _run_from(edges, k0)[1]
             base, last, middle = begin[k0], begin[k1 - 1], end[k0]
-            x, tail, y, weight = _point(data, i, middle - 1)
+            x, tail, y, weight = point(data, i, middle - 1)
             redo[i, k0] = not counts(x, y, weight)
             trial, sums, reached = through(x, tail, y), NO_SUMS, middle
             _sum_suffixes(data, i, trial, (base, last, middle), suffixes)
@@ -160,10 +159,10 @@ def _summarise(
                 stop = min(k1, tile + LANES)
                 for k in range(k0, stop):
                     while reached < end[np.uint64(k)]:
-                        sums = _add_point(sums, trial, data, i, reached)
+                        sums = add_point(sums, trial, data, i, reached)
                         reached += 1
-                    suffix = _get_sums(suffixes, (begin[np.uint64(k)] - base) * 8, 1, w)
-                    _put_sums(space, SUMS + k - tile, D, join(suffix, sums), w)
+                    suffix = get_sums(suffixes, (begin[np.uint64(k)] - base) * 8, 1, w)
+                    put_sums(space, SUMS + k - tile, D, join(suffix, sums), w)
                 for row in range(TRIAL_SLOPE):
                     value = trial[row]
                     for j in range(k0 - tile, stop - tile):
@@ -172,52 +171,6 @@ def _summarise(
                 if stop == tile + LANES or stop == begin.size:
                     _close_tile(space, stop - tile, tile, errors, w, i, out)
                     tile = stop
-
-
-@kernel(writes=3)
-def summarise(
-    data: Operands,
-    begin: np.ndarray,
-    end: np.ndarray,
-    errors: bool,
-    suffixes: np.ndarray,
-    redo: np.ndarray,
-    table: np.ndarray,
-) -> None:
-    _summarise(data, begin, end, errors, suffixes, redo, table)
-
-
-@kernel(writes=5)
-def finish(
-    data: Operands,
-    begin: np.ndarray,
-    end: np.ndarray,
-    errors: bool,
-    settings: tuple[float, ...],
-    start: int,
-    suffixes: np.ndarray,
-    redo: np.ndarray,
-    table: np.ndarray,
-    is_odd: np.ndarray,
-    out: Outputs,
-) -> int:
-    """Take one fit's windows, from `start` on, all the way to their statistics.
-
-    It works in steps of as many windows as `is_odd` has, so that their table stays in the cache.
-    It stops at the first step that holds an odd window or a mark, and returns where that begins.
-    """
-    for first in range(start, begin.size, is_odd.size):
-        stop = min(first + is_odd.size, begin.size)
-        for k in range(is_odd.size):
-            redo[0, k] = False
-        _summarise(data, begin[first:stop], end[first:stop], errors, suffixes, redo, table)
-        derive_from(table, settings, first, is_odd[: stop - first], out)
-        trouble = False
-        for k in range(stop - first):
-            trouble |= is_odd[np.uint64(k)] | redo[0, np.uint64(k)]
-        if trouble:
-            return first
-    return begin.size
 
 
 @kernel(writes=2)

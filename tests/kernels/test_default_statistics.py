@@ -5,6 +5,8 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 RNG = np.random.default_rng(0)
@@ -26,14 +28,13 @@ OPTIONS = [
 @pytest.mark.parametrize(
     "verb, more",
     [
-        ("rolling_fit", {"window": 6}),
-        ("rolling_fit", {"window": 5, "by": ROWS.g % 2}),
+        ("rolling_fit", {"window": "6h", "time": "t"}),
+        ("rolling_fit", {"window": "11h", "time": "t", "by": ROWS.g % 2}),
         ("fit", {"by": "g"}),
     ],
     ids=["windows", "windows by group", "groups"],
 )
-def test_to_the_bit(verb, more, options, monkeypatch):
-    monkeypatch.setattr("pdlinreg.engine.rolling.STEP", 0)  # which would cut the runs elsewhere
+def test_to_the_bit(verb, more, options):
     arguments = {"x": "x", "y": "y"} | more | options
     if "x_unit" in options:
         arguments["time"] = "t"
@@ -61,3 +62,42 @@ def test_windows_that_the_kernel_finishes_itself(window, gaps):
     p = 2 * stats.t.sf(abs(r) * np.sqrt((n - 2) / (1 - r * r)), n - 2)
     np.testing.assert_allclose(lines.p_value, p, atol=1e-7)
     assert ((lines.status == "too_few_points") == slope.isna()).all()
+
+
+@given(
+    seed=st.integers(0, 10**6),
+    window=st.sampled_from([2, 3, 7, 60, 300, 5000]),
+    gaps=st.sampled_from([0, 0.05, 0.6, 0.97]),
+    groups=st.sampled_from([1, 2, 9, 200]),
+    center=st.booleans(),
+    weights=st.sampled_from([None, "w"]),
+    stats=st.sampled_from([None, ["slope", "n"]]),
+    task=st.sampled_from([50, 2**17]),
+)
+def test_windows_of_rows_equal_fits_of_their_rows(
+    seed, window, gaps, groups, center, weights, stats, task
+):
+    rng, size = np.random.default_rng(seed), 700
+    x = 1e9 + rng.normal(size=size)
+    rows = pd.DataFrame(
+        {"x": x, "y": x + rng.normal(size=size), "g": rng.integers(0, groups, size)}
+    )
+    rows["w"] = rng.choice([0, 1, 2.5], size, p=[0.1, 0.5, 0.4])
+    rows.loc[rng.random(size) < gaps, "y"] = np.nan
+    rows.loc[100:110, "y"], rows.loc[300:420, "y"], rows.loc[500, "y"] = 1e9, np.nan, np.inf
+    options = {"weights": weights, "stats": stats, "min_points": min(window, 4), "origin": 1e9}
+    with (
+        mock.patch("pdlinreg.engine.collector.MANY_FITS", 0),
+        mock.patch("pdlinreg.engine.rolling.ROWS_AT_ONCE", task),
+    ):
+        by = "g" if groups > 1 else None
+        lines = rows.linreg.rolling_fit("x", "y", window=window, center=center, by=by, **options)
+    chosen, held = np.unique([*rng.integers(0, size, 60), 0, 1, 108, 420, size - 1]), []
+    for row in chosen:
+        mates = rows[rows.g == rows.g[row]]
+        end = mates.index.get_loc(row) + 1 + (window - 1) // 2 * center
+        held.append(mates.iloc[max(end - window, 0) : end].assign(row=row))
+    expected = pd.concat(held, ignore_index=True).linreg.fit("x", "y", by="row", **options)
+    assert lines.status[chosen].tolist() == expected.status.tolist()
+    names = expected.columns.drop(["status", "x_mean_tail"], errors="ignore")
+    np.testing.assert_allclose(lines.loc[chosen, names], expected[names], rtol=1e-9, atol=1e-12)

@@ -1,0 +1,83 @@
+"""Windows of a fixed number of rows along one series, all the way to their statistics.
+
+As in `windows`, those of a run are a stored suffix of its first one, and a prefix of what follows.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from . import Operands
+from .compiler import helper, kernel
+from .default_statistics import Outputs, Settings, derive_tile
+from .machine import stack_space
+from .rows import SQUARES
+from .sums import NO_SUMS, Trial, close, counts, join, through
+from .tiles import LANES, SPACE, SUMMARY, SUMS, D, put_summary
+from .windows import add_point, get_sums, point, put_sums
+
+
+@helper
+def _pivot(data: Operands, begin: int, middle: int, end: int) -> tuple[Trial, int]:
+    """The last point that counts from `begin` to `middle`, or else the first up to `end`."""
+    for k in range(end - begin):
+        p = middle - 1 - k if k < middle - begin else begin + k
+        x, tail, y, w = point(data, 0, p)
+        if counts(x, y, w):
+            return through(x, tail, y), p
+    return (0.0, 0.0, 0.0, 0.0), end
+
+
+@kernel(writes=2)
+def fit(
+    data: Operands,
+    starts: np.ndarray,
+    rows: int,
+    ahead: int,
+    first: int,
+    errors: bool,
+    settings: Settings,
+    suffixes: np.ndarray,
+    out: Outputs,
+) -> None:
+    """Fit the windows of the points from `first` on, as many as the outputs hold.
+
+    A window ends `ahead` rows after its point, and is cut short by the `starts` of the groups. One
+    whose sums have cancelled is left undecided.
+    """
+    space, step, w, stop = stack_space(SPACE), suffixes.size // 8, data[3], first + out.status.size
+    k, group, lane = first, 0, int(np.int64(0))
+    while k < stop:
+        while starts[group + 1] <= k:
+            group += 1
+        low, high = starts[group], starts[group + 1]
+        middle = k + 1 + ahead
+        begin, count = middle - rows, min(rows, min(high, stop) - k)
+        trial, p = _pivot(data, max(begin, low), min(middle, high), min(middle + count - 1, high))
+        count = min(count, p + 1 - begin)  # each window must hold that point, or be empty
+
+        sums = NO_SUMS
+        for p in range(min(middle, high) - 1, max(begin + count, low) - 1, -1):
+            sums = add_point(sums, trial, data, 0, p)
+        for j in range(count - 1, -1, -1):
+            if begin + j >= low:
+                sums = add_point(sums, trial, data, 0, begin + j)
+            put_sums(suffixes, j, step, sums, w)
+
+        sums, done = NO_SUMS, 0
+        while done < count:
+            some = min(count - done, LANES - lane)
+            for j in range(some):
+                put_sums(space, SUMS + j, D, sums, w)
+                if j + done + 1 < count and middle + done + j < high:
+                    sums = add_point(sums, trial, data, 0, middle + done + j)
+            for j in range(some):
+                both = join(get_sums(suffixes, done + j, step, w), get_sums(space, SUMS + j, D, w))
+                summary, has_cancelled = close(both, trial, errors)
+                put_summary(space, lane + j, summary)
+                space[SUMMARY + SQUARES * D + lane + j] = np.nan if has_cancelled else summary[-1]
+            done, lane = done + some, lane + some
+            if lane == LANES or k + done == stop:
+                derive_tile((space, SUMMARY, D), lane, settings, k + done - lane - first, out)
+                lane = 0
+        k += count
