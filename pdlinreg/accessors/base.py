@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from ..vocabulary.wording import OddText
+from ..vocabulary.wording import UnreadableText
 
 Container = TypeVar("Container")
 OneLine = TypeVar("OneLine")  # the result of a single fit
@@ -21,7 +21,7 @@ class Accessor(Generic[Container, OneLine, Many, Column]):
         """Call a verb on the object. Which container comes back is what each signature says."""
         try:
             return self._call(verb, *args)
-        except OddText as error:
+        except UnreadableText as error:
             is_array = type(self._obj).__module__.startswith("xarray")
             raise TypeError(error.for_arrays if is_array else str(error)) from None
 

@@ -53,13 +53,15 @@ class DaskDataFrameAccessor(Accessor["dd.DataFrame", "dd.Series", "dd.DataFrame"
         weights: float | None = None,
     ) -> dd.DataFrame | dd.Series:
         """As `DataFrameAccessor.at`, lazily, partition by partition."""
-        return verbs.dask_lines.at(self._obj, x, interval, level, weights)
+        given = {"x": x, "interval": interval, "level": level, "weights": weights}
+        return verbs.dask_lines.of_each_fit(verbs.asking.at, self._obj, **given)
 
     def x_at(
         self, y: Argument, interval: Interval | None = None, level: float = 0.95
     ) -> dd.DataFrame | dd.Series:
         """As `DataFrameAccessor.x_at`, lazily, partition by partition."""
-        return verbs.dask_lines.x_at(self._obj, y, interval, level)
+        given = {"y": y, "interval": interval, "level": level}
+        return verbs.dask_lines.of_each_fit(verbs.asking.x_at, self._obj, **given)
 
     def compare_slopes(self) -> dd.DataFrame | dd.Series:
         """As `DataFrameAccessor.compare_slopes`, lazily. The line's partitions are joined."""

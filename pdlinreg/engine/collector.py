@@ -85,8 +85,8 @@ class Collector:
             from ..kernels.default_statistics import derive
 
             done = self.fill(functools.partial(derive, strided(table, table.shape[1])), rows, fits)
-        is_complete = len(done) == len(self.arrays)  # then blank fits are finished too
-        unsound = np.flatnonzero(done["status"] < 0 if is_complete else ~estimate.is_sound)
+        is_left = done["status"] < 0 if self.has_only_compiled else ~estimate.is_sound
+        unsound = np.flatnonzero(is_left)
         if unsound.size > MOST_APART * table.shape[1]:
             self.write(estimate, self.arrays, rows, fits)
             return
@@ -103,9 +103,11 @@ class Collector:
     @property
     def has_only_compiled(self) -> bool:
         """Whether `fill` gives every statistic that is wanted."""
+        if not self.is_compiled:
+            return False
         from ..kernels.default_statistics import Outputs
 
-        return self.is_compiled and self.arrays.keys() <= {*Outputs._fields, "p_value"}
+        return self.arrays.keys() <= {*Outputs._fields, "p_value"}
 
     def fill(
         self, kernel: Callable[..., None], rows: slice | np.ndarray, fits: slice

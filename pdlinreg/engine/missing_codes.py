@@ -42,7 +42,7 @@ def judged(arrays: Mapping[str, np.ndarray]) -> list[str]:
     return ["y", *["x"] * ("tail" not in arrays), *filter(is_covariate, arrays)]
 
 
-def ends_oddly(values: np.ndarray) -> bool:
+def may_hold_a_code(values: np.ndarray) -> bool:
     """Whether some column may hold a code, or netCDF's fill value. This is the quick first look."""
     if not values.size:
         return False

@@ -22,7 +22,7 @@ from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options, is_covariate
 from ..vocabulary.wording import warn
 from .checks import DEFAULT_FILL, check_points, holds_default_fill, warn_of_default_fill
-from .missing_codes import ends_oddly, far_code, judged
+from .missing_codes import far_code, judged, may_hold_a_code
 
 _CODED = ("season", "cluster of")  # operands in which −1 is a gap
 HUGE_MEAN = 1e25  # one default fill among a hundred billion values gives more
@@ -256,7 +256,7 @@ class Reader:
             arrays["tail"] = tail
         y, may_be_fill = arrays["y"], self.seeks_fill
         if self.small or self.seeks_fill:
-            if any(ends_oddly(arrays[role]) for role in judged(arrays)):
+            if any(may_hold_a_code(arrays[role]) for role in judged(arrays)):
                 self._note_code(arrays)
             elif arrays.keys() <= {"x", "y", "tail"}:
                 may_be_fill = False

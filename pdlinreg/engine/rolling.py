@@ -67,10 +67,8 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
     ) -> np.ndarray:
         """With `merges`, no plain sums are tried first."""
         begin, end = (edge - offset for edge in edges(chosen))
-        stored, table = (
-            min(longest, int(begin[-1])) + 1,
-            np.empty((FIELDS, len(chosen) * fits.size)),
-        )
+        stored = min(longest, int(begin[-1])) + 1
+        table = np.empty((FIELDS, len(chosen) * fits.size))
         redo = np.full((fits.size, len(chosen)), merges)
         if not merges:
             windows.summarise(data, begin, end, errors, np.empty(8 * stored), redo, table)
@@ -87,15 +85,11 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
     def by_rows(start: int, stop: int, fits: Box) -> None:
         data, offset, end = read(start, stop, fits)
         first, last = np.searchsorted(starts, [start, stop - 1], "right")
-        layout = (
-            starts[first - 1 : last + 1].clip(offset, end) - offset,
-            rows,
-            ahead,
-            start - offset,
-        )
+        groups = starts[first - 1 : last + 1].clip(offset, end) - offset
+        given = data, groups, rows, ahead, start - offset, errors
 
         def kernel(settings: tuple[float, ...], outputs: tuple[np.ndarray, ...]) -> None:
-            row_windows.fit(data, *layout, errors, settings, np.empty(8 * (longest + 9)), outputs)
+            row_windows.fit(*given, settings, np.empty(8 * (longest + 9)), outputs)
 
         status = results.fill(kernel, places(start, stop), fits.flat)["status"]
         if (undecided := start + np.flatnonzero(status < 0)).size:
@@ -137,9 +131,8 @@ def _by_duration(
     back = math.ceil(reach)
     ahead = math.floor(reach) if window.center else -1
     begin, end = np.empty((2, starts[-1]), np.int64)
-    wrong = duration_edges(
-        ticks if order is None else ticks[order], starts, back, ahead, begin, end
-    )
+    in_order = ticks if order is None else ticks[order]
+    wrong = duration_edges(in_order, starts, back, ahead, begin, end)
     if wrong >= 0:
         raise ValueError(
             "a window that is a duration needs times sorted within each group, but row "

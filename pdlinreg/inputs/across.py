@@ -29,12 +29,7 @@ from .pandas_source import PandasSource
 from .record import Record
 from .refs import Name, Unnamed
 from .source import Source, check_distinct, is_label
-from .timing import (
-    NAMED_SEASONS,
-    Subgroups,
-    named_seasons,
-    timing_fields,
-)
+from .timing import NAMED_SEASONS, Subgroups, named_seasons, timing_fields
 from .x_axis import axis_of, warn_of_daily_rate
 
 PAIRS = (Dim.PAIR,)

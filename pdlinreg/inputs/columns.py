@@ -12,7 +12,7 @@ from ..values.numbers import is_lazy, to_numbers
 from ..values.text import Holding
 from ..values.time_units import MOMENTS, are_years, words_in
 from ..vocabulary.aliases import Dims, Label
-from ..vocabulary.wording import NothingToFit, OddText, listing, warn
+from ..vocabulary.wording import NothingToFit, UnreadableText, listing, warn
 from .refs import Name, Ref, names_in
 from .source import Source
 
@@ -53,7 +53,7 @@ def _first_obstacle(source: Source, columns: Mapping[Label, Holding], role: str)
             continue
         try:
             source.named(name, f"{role}={name!r}").convert(to_numbers)
-        except OddText as error:
+        except UnreadableText as error:
             return str(error) if source.stacks_y else error.for_arrays
         except TypeError as error:
             return str(error)

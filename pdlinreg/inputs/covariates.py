@@ -14,7 +14,7 @@ from ..values.numbers import is_real
 from ..values.time_units import unit_ns
 from ..values.times import tick_ns, to_x
 from ..vocabulary.aliases import Argument, Dims
-from ..vocabulary.wording import OddText, native
+from ..vocabulary.wording import UnreadableText, native
 from .fields import Field
 from .refs import Name, Ref, names_in
 from .source import Source, is_label
@@ -98,7 +98,7 @@ def _as_numbers(field: Field, axis: Axis) -> tuple[Field, bool]:
         raise TypeError(f"{field.what} is categorical, but a covariate is a number. {way_out}")
     try:
         ticks, clock = to_x(field.data, field.what)
-    except OddText as error:
+    except UnreadableText as error:
         problem = f"{field.what} holds text, but a covariate is a number. {way_out}"
         raise TypeError(f"{problem}. If it should be numbers: {error}") from None
     if clock.spelling == "month name":

@@ -26,12 +26,7 @@ from .record import Notes, Record
 from .refs import Name, Ref, Unnamed
 from .row_numbers import warn_of_row_numbers
 from .source import Numbering, Source, check_distinct, is_label
-from .timing import (
-    Subgroups,
-    find_seasons,
-    find_time,
-    timing_fields,
-)
+from .timing import Subgroups, find_seasons, find_time, timing_fields
 from .x_axis import axis_of, warn_of_daily_rate, warn_of_stale_units
 
 

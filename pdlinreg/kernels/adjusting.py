@@ -1,4 +1,4 @@
-"""Fits with covariates: what is left of each series once `whole` has freed it of them."""
+"""Fits with covariates: what is left of each series once `loading` has freed it of them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from . import record_of
 from .compiler import kernel
-from .whole import DX, PLACE, Covariates, E, Points, W, X, load_residuals, locate, product
+from .loading import DX, PLACE, Covariates, E, Points, W, X, load_residuals, locate, product
 
 # Σwx² about the mean; Σwx² and Σwxe, once both are freed; and what x then leaves of Σwe².
 SUMS = record_of("centered", "sxx", "along_x", "squares")

@@ -9,8 +9,7 @@ import numpy as np
 
 from . import record_of
 from .compiler import helper, kernel, routine, summing
-from .rows import APART
-from .whole import (
+from .loading import (
     DX,
     INVERSE_W,
     SEASON,
@@ -24,6 +23,7 @@ from .whole import (
     load_residuals,
     product,
 )
+from .rows import APART
 
 MOST_BLOCKS = 20
 

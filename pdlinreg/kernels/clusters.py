@@ -10,24 +10,8 @@ import math
 
 import numpy as np
 
+from . import rows
 from .compiler import helper, kernel
-from .rows import (
-    CENTER_COV,
-    CENTER_VAR,
-    CLUSTERS,
-    DOF,
-    SEASONS,
-    SLOPE,
-    SLOPE_VAR,
-    SXX,
-    WEIGHT,
-    X_APART,
-    X_HEAD,
-    X_REST,
-    Y_APART,
-    Y_HEAD,
-    Y_REST,
-)
 from .summary import EMPTY, load, merge, store
 
 LEAST_ROOM = 1e-12  # with det(1 − M) under this, the other clusters say nothing of the slope
@@ -78,15 +62,16 @@ def sandwich(
         trace = squares = hh11 = hh12 = hh22 = 0.0
         for c in range(starts[g], starts[g + 1]):
             cluster = load(table, c * fits + i)
-            w = cluster[WEIGHT]
+            w = cluster[rows.WEIGHT]
             if w == 0.0:
                 continue
             clusters += 1.0
-            dx = (cluster[X_HEAD] - x_head) + (cluster[X_REST] - x_rest)
-            dy = (cluster[Y_HEAD] - y_head) + (cluster[Y_REST] - y_rest)
+            dx = (cluster[rows.X_HEAD] - x_head) + (cluster[rows.X_REST] - x_rest)
+            dy = (cluster[rows.Y_HEAD] - y_head) + (cluster[rows.Y_REST] - y_rest)
             miss = dy - b * dx  # the cluster's mean residual, if it has no level of its own
             m11 = m12 = s1 = 0.0
-            m22, s2 = cluster[SXX] / sxx, cluster[SXX] * (cluster[SLOPE] - b) / root_sxx
+            m22 = cluster[rows.SXX] / sxx
+            s2 = cluster[rows.SXX] * (cluster[rows.SLOPE] - b) / root_sxx
             if not levels:
                 m22 += w * dx * dx / sxx
                 s2 += w * dx * miss / root_sxx
@@ -98,8 +83,8 @@ def sandwich(
             on_slope = (a12 * s1 + a22 * s2) / root_sxx
             on_center = (a11 * s1 + a12 * s2) / root_weight
             if levels:  # the center is the mean of the levels, which are a sample
-                count, x_apart = pooled[SEASONS, k], pooled[X_APART, k]
-                level = miss - (pooled[Y_APART, k] - b * x_apart)
+                count, x_apart = pooled[rows.SEASONS, k], pooled[rows.X_APART, k]
+                level = miss - (pooled[rows.Y_APART, k] - b * x_apart)
                 on_center = level / math.sqrt(count * (count - 1.0)) - x_apart * on_slope
             slope_var += on_slope * on_slope
             center_var += on_center * on_center
@@ -111,8 +96,8 @@ def sandwich(
             squares += d * (d - 2.0 * hh)
             hh11, hh12, hh22 = hh11 + h1 * h1, hh12 + h1 * h2, hh22 + h2 * h2
         dof = trace * trace / (squares + hh11 * hh11 + 2.0 * hh12 * hh12 + hh22 * hh22)
-        pooled[CLUSTERS, k] = clusters
+        pooled[rows.CLUSTERS, k] = clusters
         # Rounding can spoil it where one cluster has nearly all of the say.
-        pooled[DOF, k] = min(max(dof, 1.0), clusters) if slope_var == slope_var else np.nan
-        pooled[SLOPE_VAR, k] = slope_var
-        pooled[CENTER_VAR, k], pooled[CENTER_COV, k] = center_var, center_cov
+        pooled[rows.DOF, k] = min(max(dof, 1.0), clusters) if slope_var == slope_var else np.nan
+        pooled[rows.SLOPE_VAR, k] = slope_var
+        pooled[rows.CENTER_VAR, k], pooled[rows.CENTER_COV, k] = center_var, center_cov

@@ -40,7 +40,7 @@ if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         "set it to 0"
     )
 
-PATIENCE = 0.3  # seconds
+MOST_IN_PYTHON = 0.3  # seconds
 
 _lock = threading.Lock()
 if hasattr(os, "register_at_fork"):  # a child forked in mid-compile would inherit held locks
@@ -184,7 +184,7 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callab
     return dispatcher
 
 
-def patient(compiled: Callable[..., None]) -> Callable[..., None]:
+def in_python_at_first(compiled: Callable[..., None]) -> Callable[..., None]:
     """Let Python itself run a kernel on tiny inputs, until that has taken long enough to matter.
 
     Only for a kernel that gives the same bits either way, so that nobody can tell how it ran. The
@@ -194,7 +194,7 @@ def patient(compiled: Callable[..., None]) -> Callable[..., None]:
 
     def call(is_tiny: bool, *args: object) -> None:
         nonlocal spent
-        if not is_tiny or spent > PATIENCE or vars(compiled)["is_ready"]():
+        if not is_tiny or spent > MOST_IN_PYTHON or vars(compiled)["is_ready"]():
             compiled(*args)
             return
         start = time.perf_counter()

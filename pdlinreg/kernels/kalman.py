@@ -15,8 +15,8 @@ import math
 import numpy as np
 
 from .compiler import fused, helper, routine
+from .loading import DX, SEASON, SPARE, E, W
 from .machine import Scratch, add_and_fade, add_eight, copy_eight, stack_space
-from .whole import DX, SEASON, SPARE, E, W
 
 MODELS = 8
 Z, G, LIKELIHOOD, SQUARES = range(4)  # rows of the table of models

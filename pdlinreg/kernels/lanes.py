@@ -166,14 +166,14 @@ def summarise(
     The blocks fill the first table in `parts` side by side, and then the next.
     """
     space, data, width = stack_space(SPACE), (x, tail, y, w), parts.shape[2]
-    hopeful = is_shared(x) and is_shared(w)  # until the first gap that comes as a surprise
+    expects_no_gaps = is_shared(x) and is_shared(w)  # until the first gap that comes as a surprise
     for first in range(0, fits, LANES):
         lanes = LANES if first + LANES < fits else fits - first
         for k in range(edges.size - 1):
             block = first, lanes, edges[k], edges[k + 1], rows
             summed = False
-            if _lay_trials(data, block, space) and hopeful:
-                summed = hopeful = _sum_without_gaps(data, block, space)
+            if _lay_trials(data, block, space) and expects_no_gaps:
+                summed = expects_no_gaps = _sum_without_gaps(data, block, space)
             for attempt in range(PASSES):
                 if attempt > 0 or not summed:
                     _sum(data, block, space)

@@ -5,14 +5,16 @@ With seasons, which come in runs, only points of one season pair up.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from . import record_of
-from .compiler import helper, kernel, patient, routine
+from .compiler import helper, in_python_at_first, kernel, routine
+from .loading import Points, locate, row
 from .long_slopes import LIST, count_by_sorting, narrow
 from .ranks import median, select
 from .short_slopes import BINS, SHORT, count_pairs, deal, guess, list_between
-from .whole import Points, locate, row
 
 NUMBERS = (
     "n",
@@ -33,22 +35,37 @@ OUTPUT = record_of(*NUMBERS)
 MOST_RANKS = 6  # that are looked up in one series
 
 
-def scratch(longest: int) -> tuple[np.ndarray | None, ...]:
-    """The arguments of `fit` from `points` to `order`. Short series compile no sorting."""
-    room = max(min(longest, SHORT) ** 2 // 2 + 1, LIST * longest)
+class Room(NamedTuple):
+    """Scratch space."""
+
+    points: np.ndarray  # x and y
+    edges: np.ndarray  # of the seasons
+    values: np.ndarray  # the slopes of some ranks
+    slopes: np.ndarray
+    ends: np.ndarray  # of the bins that slopes are dealt into
+
+
+Sorting = tuple[np.ndarray, np.ndarray]  # scratch space for keys, and for their order
+
+
+def sorting_for(longest: int) -> Sorting:
+    return np.empty((longest, 2)), np.empty((2, longest), np.int64)
+
+
+def scratch(longest: int) -> tuple[Room, Sorting | None]:
+    """Short series get no `Sorting`, and so compile no code for it."""
+    slopes = np.empty((2, max(min(longest, SHORT) ** 2 // 2 + 1, LIST * longest)))
     points, edges = np.empty((2, longest)), np.empty(longest + 1, np.int64)
-    common = points, edges, np.empty(MOST_RANKS), np.empty((2, room)), np.empty(BINS + 1, np.int64)
-    if longest <= SHORT:
-        return *common, None, None
-    return *common, np.empty((longest, 2)), np.empty((2, longest), np.int64)
+    room = Room(points, edges, np.empty(MOST_RANKS), slopes, np.empty(BINS + 1, np.int64))
+    return room, sorting_for(longest) if longest > SHORT else None
 
 
 @routine
 def load(
-    given: Points, bounds: np.ndarray, s: int, points: np.ndarray, edges: np.ndarray
-) -> tuple[int, bool, float, float]:
-    """Copy a series' valid points. Returns the seasons, if any value is wild, and the zero of x."""
-    i, start, stop = locate(bounds, s)
+    given: Points, bounds: np.ndarray, s: int, room: Room, found: np.void
+) -> tuple[int, float, float]:
+    """Copy a series' valid points. Returns its seasons, or 0 for no fit, and the zero of x."""
+    (i, start, stop), points, edges = locate(bounds, s), room.points, room.edges
     xs, tails, ys, _, all_seasons, _ = given
     x, tail = xs[row(xs, i), start:stop], tails[row(tails, i), start:stop]
     y, season = ys[row(ys, i), start:stop], all_seasons[row(all_seasons, i), start:stop]
@@ -69,7 +86,8 @@ def load(
             invalid |= not max(abs(x[p]), abs(y[p])) < 1e150
             n += 1
     edges[seasons] = n
-    return seasons, invalid, x_head, x_tail
+    found["n"], found["invalid"], found["seasons"] = n, invalid, seasons
+    return 0 if invalid else seasons, x_head, x_tail
 
 
 @helper
@@ -101,17 +119,9 @@ def height(
 
 
 @routine
-def anchor(
-    xs: np.ndarray,
-    ys: np.ndarray,
-    edges: np.ndarray,
-    x_head: float,
-    x_tail: float,
-    spare: np.ndarray,
-    found: np.void,
-) -> None:
+def anchor(room: Room, edges: np.ndarray, x_head: float, x_tail: float, found: np.void) -> None:
     """A float near the middle x, and the line's height there, hold the line without loss."""
-    n = edges[-1]
+    xs, ys, spare, n = room.points[0], room.points[1], room.slopes[0], edges[-1]
     for k in range(n):
         spare[k] = xs[k]
     found["x_center"] = x_head + select(spare, 0, n, n // 2)
@@ -121,22 +131,16 @@ def anchor(
 
 @routine
 def count(
-    xs: np.ndarray,
-    ys: np.ndarray,
-    edges: np.ndarray,
-    keys: np.ndarray | None,
-    order: np.ndarray | None,
-    stop: np.ndarray,
-    found: np.void,
+    room: Room, edges: np.ndarray, sorting: Sorting | None, stop: np.ndarray, found: np.void
 ) -> float:
     """Count the pairs, and Kendall's score and its variance. Returns Sen's variance."""
     sen_var = varied = 0.0
     for k in range(edges.size - 1):
-        x, y = xs[edges[k] : edges[k + 1]], ys[edges[k] : edges[k + 1]]
+        x, y = room.points[0, edges[k] : edges[k + 1]], room.points[1, edges[k] : edges[k + 1]]
         counts = count_pairs(x, y) if edges[-1] <= SHORT else (0.0, 0.0, 0.0, 0.0, 0.0)
-        if keys is not None and order is not None:  # noqa: SIM102  (numba prunes only this form)
+        if sorting is not None:  # noqa: SIM102  (numba prunes only this form)
             if edges[-1] > SHORT:
-                counts = count_by_sorting(x, y, keys, order, stop)
+                counts = count_by_sorting(x, y, *sorting, stop)
         score, x2, x3, y2, y3 = counts
         m = float(x.size)
         two = m * (m - 1.0)
@@ -154,21 +158,16 @@ def count(
 
 @routine
 def slopes_at(
-    xs: np.ndarray,
-    ys: np.ndarray,
-    edges: np.ndarray,
+    points: tuple[np.ndarray, np.ndarray, np.ndarray],
     pairs: int,
     ranks: tuple[int, ...],
     z: float,
+    room: Room,
+    sorting: Sorting | None,
     stop: np.ndarray,
-    slopes: np.ndarray,
-    ends: np.ndarray,
-    keys: np.ndarray | None,
-    order: np.ndarray | None,
-    values: np.ndarray,
 ) -> None:
-    """Put the slopes of these ranks into `values`. They lie about z errors from the median."""
-    listed, dealt = slopes[0], slopes[1]
+    """Put the slopes of these ranks into `room.values`. They lie about z errors from the median."""
+    (xs, ys, edges), listed, dealt, ends = points, room.slopes[0], room.slopes[1], room.ends
     is_short = edges[-1] <= SHORT
     under = upto = stored = 0
     if is_short:
@@ -190,52 +189,45 @@ def slopes_at(
             while ends[k] <= rank - under:
                 first, k = ends[k], k + 1
             last = ends[k]
-        if keys is not None and order is not None:  # noqa: SIM102
+        if sorting is not None:  # noqa: SIM102
             if not is_short and not under <= rank < upto:
-                under, upto, stored = narrow(xs, ys, edges, pairs, rank, keys, order, dealt, stop)
+                under, upto, stored = narrow(xs, ys, edges, pairs, rank, *sorting, dealt, stop)
                 last = stored
-        values[which] = select(dealt, first, last, max(min(rank - under, stored - 1), 0))
+        room.values[which] = select(dealt, first, last, max(min(rank - under, stored - 1), 0))
 
 
-@patient
-@kernel(writes=8)
+@in_python_at_first
+@kernel(writes=3)
 def fit(
     given: Points,
     bounds: np.ndarray,
     z: float,
     stop: np.ndarray,
-    points: np.ndarray,
-    all_edges: np.ndarray,
-    values: np.ndarray,
-    slopes: np.ndarray,
-    ends: np.ndarray,
-    keys: np.ndarray | None,
-    order: np.ndarray | None,
+    room: Room,
+    sorting: Sorting | None,
     out: np.ndarray,
 ) -> None:
     """Fit each series into its record in `out`, which arrives zeroed.
 
     The limits reach z standard deviations to each side. With NaN, they are skipped.
     """
-    xs, ys, spare = points[0], points[1], slopes[0]
+    xs, ys, values = room.points[0], room.points[1], room.values
     for s in range(out.size):
         found = out[s]
-        seasons, invalid, x_head, x_tail = load(given, bounds, s, points, all_edges)
-        edges = all_edges[: seasons + 1]
-        n = edges[-1]
-        found["n"], found["invalid"], found["seasons"] = n, invalid, seasons
-        if n == 0 or invalid or stop[0]:
+        seasons, x_head, x_tail = load(given, bounds, s, room, found)
+        if seasons == 0 or stop[0]:
             continue
-        sen_var = count(xs, ys, edges, keys, order, stop, found)
+        edges = room.edges[: seasons + 1]
+        sen_var = count(room, edges, sorting, stop, found)
         if stop[0]:
             continue
         pairs = int(found["pairs"])
         if pairs == 0:
-            found["y_center"] = height(xs, ys, edges, np.nan, 0.0, spare)
+            found["y_center"] = height(xs, ys, edges, np.nan, 0.0, room.slopes[0])
             continue
         ranks = _ranks(pairs, z * np.sqrt(sen_var))
-        slopes_at(xs, ys, edges, pairs, ranks, z, stop, slopes, ends, keys, order, values)
+        slopes_at((xs, ys, edges), pairs, ranks, z, room, sorting, stop)
         found["slope"] = 0.5 * values[1] + 0.5 * values[2] + 0.0  # adding 0 turns −0 into 0
         found["low"] = values[0] + 0.0 if z == z else np.nan
         found["high"] = values[3] + 0.0 if z == z else np.nan
-        anchor(xs, ys, edges, x_head, x_tail, spare, found)
+        anchor(room, edges, x_head, x_tail, found)

@@ -12,10 +12,10 @@ import numpy as np
 
 from . import pairwise, record_of
 from .compiler import helper, kernel, routine, summing
+from .loading import Points
 from .long_slopes import sort_points
-from .pairwise import anchor, count, height, load, slopes_at
+from .pairwise import Room, Sorting, anchor, count, height, load, slopes_at
 from .ranks import median, restart, select, sort
-from .whole import Points
 
 OUTPUT = record_of(
     *pairwise.NUMBERS,
@@ -27,15 +27,12 @@ OUTPUT = record_of(
 )
 FEW = 100  # points, for which a look at every pair is quicker than a sort
 EPSILON, EPSILON_32 = 2.0**-52, 2.0**-23
-MOST_UNEQUAL = (
-    1e10  # if one of x and y has a range this many times the other's, their sum loses that
-)
+MOST_UNEQUAL = 1e10  # if one of x and y has this many times the other's range, their sum loses that
 
 
-def scratch(longest: int) -> tuple[np.ndarray | None, ...]:
-    """The arguments of `fit` from `turned` to `order`."""
-    room = np.empty((3, longest)), np.empty((longest, 2)), np.empty((2, longest), np.int64)
-    return *room, *pairwise.scratch(longest)
+def scratch(longest: int) -> tuple[np.ndarray, Sorting, Room, Sorting | None]:
+    """The arguments of `fit` from `turned` to `sorting`."""
+    return np.empty((3, longest)), pairwise.sorting_for(longest), *pairwise.scratch(longest)
 
 
 @routine
@@ -63,13 +60,13 @@ def _all_apart(values: np.ndarray, gap: float) -> bool:
 
 @routine
 def _tie(
-    values: np.ndarray, blur: np.ndarray, keys: np.ndarray, order: np.ndarray, stop: np.ndarray
+    values: np.ndarray, blur: np.ndarray, room: Sorting, stop: np.ndarray
 ) -> tuple[int, float]:
     """Make values equal that differ by no more than their blurs.
 
     Returns the number of pairs that tie, and the furthest that a value was moved.
     """
-    n, most = values.size, 0.0
+    (keys, order), n, most = room, values.size, 0.0
     for i in range(n):
         keys[i, 0], keys[i, 1] = values[i], 0.0
         most = max(most, blur[i])
@@ -123,7 +120,7 @@ def _intercept(
     return slope * median(spare, edges[-1])
 
 
-@kernel(writes=11)
+@kernel(writes=5)
 def fit(
     given: Points,
     bounds: np.ndarray,
@@ -131,15 +128,9 @@ def fit(
     origin: float,
     stop: np.ndarray,
     turned: np.ndarray,
-    tie_keys: np.ndarray,
-    tie_order: np.ndarray,
-    points: np.ndarray,
-    all_edges: np.ndarray,
-    values: np.ndarray,
-    slopes: np.ndarray,
-    ends: np.ndarray,
-    keys: np.ndarray | None,
-    order: np.ndarray | None,
+    for_ties: Sorting,
+    room: Room,
+    sorting: Sorting | None,
     out: np.ndarray,
 ) -> None:
     """Fit each series into its record in `out`, which arrives zeroed.
@@ -147,16 +138,14 @@ def fit(
     "pairs" is 0 if there is no slope. The spreads say how far the limits of the median residual lie
     from it. They are NaN unless x lies on both sides of the origin.
     """
-    xs, ys, spare = points[0], points[1], slopes[0]
+    xs, ys, spare, values = room.points[0], room.points[1], room.slopes[0], room.values
     for s in range(out.size):
         found = out[s]
-        seasons, invalid, x_head, x_tail = load(given, bounds, s, points, all_edges)
-        edges = all_edges[: seasons + 1]
-        n = edges[-1]
-        found["n"], found["invalid"] = n, invalid
-        if n == 0 or invalid or stop[0]:
+        seasons, x_head, x_tail = load(given, bounds, s, room, found)
+        if seasons == 0 or stop[0]:
             continue
-        count(xs, ys, edges, keys, order, stop, found)
+        edges, n = room.edges[:2], room.edges[1]
+        count(room, edges, sorting, stop, found)
         sign = -1.0 if found["s"] < 0.0 else 1.0
         sums, differences, blur = turned[0, :n], turned[1, :n], turned[2, :n]
         x_range, x_precision = _measure(xs[:n])
@@ -169,12 +158,12 @@ def fit(
             sums[i], differences[i] = dy + dx, dy - dx
             blur[i] = 0.5 * (x_precision * abs(xs[i]) + y_precision * abs(ys[i]))
             blur[i] += EPSILON * (abs(dx) + abs(dy))
-        ties, moved = _tie(sums, blur, tie_keys, tie_order, stop)
+        ties, moved = _tie(sums, blur, for_ties, stop)
         # Tying the differences too makes a slope of 1 exact.
-        more = _tie(differences, blur, tie_keys, tie_order, stop)[1]
+        more = _tie(differences, blur, for_ties, stop)[1]
         pairs = n * (n - 1) // 2 - ties
-        if keys is not None and order is not None:
-            sort_points(sums, differences, keys, order, stop)
+        if sorting is not None:
+            sort_points(sums, differences, *sorting, stop)
         if stop[0]:
             continue
 
@@ -186,10 +175,7 @@ def fit(
             reach = 0.5 * np.rint(z * math.sqrt(n * (n - 1.0) * (2.0 * n + 5.0) / 18.0))
             ranks = _ranks(middle - reach, pairs) + _ranks(middle, pairs)
             ranks_and_high = ranks + _ranks(middle + reach, pairs)
-            slopes_at(
-                sums, differences, edges, pairs, ranks_and_high, z, stop, slopes, ends, keys, order,
-                values,
-            )  # fmt: skip
+            slopes_at((sums, differences, edges), pairs, ranks_and_high, z, room, sorting, stop)
             # A vertical pair is turned into a slope of 1, but only to within rounding.
             steepest = 1.0 - min(1000.0 * (EPSILON + (moved + more) / (x_range + y_range)), 1e-4)
             slope = _turned_back(values[2], values[3], steepest)
@@ -217,4 +203,4 @@ def fit(
             rank = max(int(np.rint(0.5 * (n + 1 - z * math.sqrt(n)))), 1)
             found["spread_below"] = -select(spare, 0, n, rank - 1)
             found["spread_above"] = select(spare, 0, n, n - rank)
-        anchor(xs, ys, edges, x_head, x_tail, spare, found)
+        anchor(room, edges, x_head, x_tail, found)

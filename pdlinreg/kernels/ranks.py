@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .compiler import helper, kernel, routine
-from .whole import Points, locate, row
+from .loading import Points, locate, row
 
 
 @helper

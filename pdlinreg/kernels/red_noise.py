@@ -24,10 +24,10 @@ from .kalman import (
     log_correlation,
     white_share,
 )
+from .loading import DX, INVERSE_W, TIME, E, Points, W, load_residuals, sharing_a_time
 from .machine import stack_space
 from .ranks import median
 from .rows import NOISE
-from .whole import DX, INVERSE_W, TIME, E, Points, W, load_residuals, sharing_a_time
 
 OUTPUT = record_of(*NOISE, "sharing", "rho", "white_share")
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from . import record_of
 from .compiler import kernel, routine, summing
-from .rows import APART
-from .whole import (
+from .loading import (
     DX,
     INVERSE_W,
     PLACE,
@@ -21,6 +20,7 @@ from .whole import (
     row,
     sharing_a_time,
 )
+from .rows import APART
 
 # "sharing" counts the points that have the time of another. The center is at the mean of x.
 SANDWICH = record_of("sharing", "slope_var", "center_var", "center_cov")

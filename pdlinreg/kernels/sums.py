@@ -105,16 +105,8 @@ def _adder(compiled: Callable[[Any], Any]) -> Callable[..., Sums]:
         dx, dy = deviations(trial, x, tail, y)
         dx, dy, one = (dx, dy, 1.0) if good else (0.0, 0.0, 0.0)
         if w is None:
-            return (
-                n + one,
-                zeros,
-                weight,
-                sx + dx,
-                sy + dy,
-                xx + dx * dx,
-                xy + dx * dy,
-                yy + dy * dy,
-            )
+            xx, xy, yy = xx + dx * dx, xy + dx * dy, yy + dy * dy
+            return n + one, zeros, weight, sx + dx, sy + dy, xx, xy, yy
         zeros += 1.0 if (x == x) & (y == y) & (w == 0.0) else 0.0
         pull = w if good else 0.0
         wx, wy = pull * dx, pull * dy

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .compiler import kernel, patient
+from .compiler import in_python_at_first, kernel
 
 # The rows of the scratch space. Each column then has two: what is expected of it, and its surprise.
 UNKNOWN, GAIN, INVERSE, EARLIER_SLOPE, EARLIER_CENTER, COLUMNS = range(6)
@@ -19,7 +19,7 @@ def scratch(columns: int, fits: int) -> np.ndarray:
     return np.empty((COLUMNS + 2 * columns, fits))
 
 
-@patient
+@in_python_at_first
 @kernel(writes=3)
 def filter_blocks(
     red: float,

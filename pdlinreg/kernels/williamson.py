@@ -12,7 +12,7 @@ import numpy as np
 
 from . import record_of
 from .compiler import helper, kernel, routine, summing
-from .whole import locate, row
+from .loading import locate, row
 
 X, Y, U, V, C, W, ROWS = range(7)  # rows of the scratch space; C is the errors' covariance
 OUTPUT = record_of(
@@ -177,19 +177,19 @@ def _search(
     if lowest < np.inf and highest - lowest <= 1e-12 * lowest:  # no slope is better than another
         return np.inf, 0, True
 
-    first, way, rising = 0, 1, True
-    if start == start:
+    has_start, first, way, rising = start == start, 0, 1, True
+    if has_start:
         rising = _probe(t, n, start, False)[1] > 0.0
         while first < size and nodes[first] <= start:
             first += 1
         first, way = first - 1, 1 if rising else -1
 
     lowest, found = np.inf, False
-    for walked in range(size + 1 if start == start else size):
+    for walked in range(size + has_start):
         k = (first + way * walked) % size
         after = (k + 1) % size
         opens, closes = pulls[k] > 0.0, pulls[after] <= 0.0
-        if start == start and walked == 0:  # the start itself is one end of this bracket
+        if has_start and walked == 0:  # the start itself is one end of this bracket
             opens, closes = opens or rising, closes or not rising
         if not (opens and closes):
             continue
@@ -198,12 +198,12 @@ def _search(
         b = low + (high - low) * pulls[k] / (pulls[k] - pulls[after])
         b = 0.0 if low < 0.0 < high else b  # so that a horizontal line is exactly so
         count, done, inside = 0, True, b
-        if start == start:
+        if has_start:
             b = 1.0 / start if swapped else start
-            if math.isfinite(b) and 0 <= first + way * walked < size - 1 or low <= b <= high:
-                b, count, done = _refine(
-                    t, n, swapped, b, min(low, b), max(high, b), 3, max_iter, tol
-                )
+            passed_no_vertical = 0 <= first + way * walked < size - 1
+            if (math.isfinite(b) and passed_no_vertical) or low <= b <= high:
+                least, most = min(low, b), max(high, b)
+                b, count, done = _refine(t, n, swapped, b, least, most, 3, max_iter, tol)
         # Steps are small near a maximum or the vertical too, so a start can stop short of the dip.
         if count == 0 or (done and not low <= b <= high):
             b, more, done = _refine(t, n, swapped, inside, low, high, 1, max_iter - count, tol)
@@ -212,7 +212,7 @@ def _search(
         converged, found = done and (converged or not found), True
         if chi2 < lowest:
             best, lowest, iterations = 1.0 / b if swapped else b, chi2, count
-        if start == start:
+        if has_start:
             break
     return best, iterations, converged
 

@@ -44,7 +44,7 @@ class Batch(NamedTuple):
         return self.arrays[role] if role in self.arrays else np.full((1, self.bounds[-1]), default)
 
     def points(self) -> tuple[np.ndarray, ...]:
-        """The arrays as `kernels.whole` takes them."""
+        """The arrays as `kernels.loading` takes them."""
         x, y = self.arrays["x"], self.arrays["y"]
         time = self.arrays.get("time", x)
         return x, self.get("tail"), y, self.get("weights", 1.0), self.get("season"), time
@@ -70,14 +70,14 @@ class Batch(NamedTuple):
         return [array for role, array in self.arrays.items() if is_covariate(role)]
 
     def scratch(self, by_season: bool) -> tuple:
-        """What `kernels.whole.load_residuals` works in."""
-        from ..kernels import whole
+        """What `kernels.loading.load_residuals` works in."""
+        from ..kernels import loading
 
-        return whole.scratch(self.longest, self.seasons * by_season, self.covariates)
+        return loading.scratch(self.longest, self.seasons * by_season, self.covariates)
 
     def lines(self, counts: np.ndarray) -> np.ndarray:
-        """A blank `kernels.whole.LINE` for each series, given how many points pull on it."""
-        from ..kernels.whole import LINE
+        """A blank `kernels.loading.LINE` for each series, given how many points pull on it."""
+        from ..kernels.loading import LINE
 
         lines = np.zeros(self.size, LINE)
         is_shared = all(len(array) == 1 for role, array in self.arrays.items() if role != "y")

@@ -25,7 +25,7 @@ class Adjusted(NamedTuple):
     vif: np.ndarray
     effects: np.ndarray  # NaN for a covariate that was dropped
     means: np.ndarray
-    aparts: np.ndarray  # of the basis; see `kernels.whole`
+    aparts: np.ndarray  # of the basis; see `kernels.loading`
 
 
 def adjust(batch: Batch, lines: np.ndarray, by_season: bool) -> Adjusted:

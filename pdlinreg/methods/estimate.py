@@ -12,6 +12,7 @@ from ..vocabulary.options import Options
 from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import NO_SLOPE, Status, classify, is_blank
 from . import distributions
+from .freedom import left_over
 from .ruler import Ruler
 
 Value = TypeVar("Value")
@@ -167,7 +168,7 @@ class Parametric(Estimate):
 
     @lazy
     def dof(self) -> np.ndarray:
-        return np.maximum(self.n - (1 + self.level_count), 0)
+        return np.maximum(left_over(self.n, self.level_count), 0)
 
     @lazy
     def level_count(self) -> np.ndarray | float:

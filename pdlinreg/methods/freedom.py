@@ -9,6 +9,11 @@ from ..vocabulary.options import Options
 from ..vocabulary.statistics import effects_of
 
 
+def left_over(points: np.ndarray, levels: np.ndarray | float) -> np.ndarray:
+    """The degrees of freedom that remain after a slope and so many other coefficients."""
+    return points - (1.0 + levels)
+
+
 def dof_statistics(options: Options) -> list[str]:
     """What `test_dof` reads."""
     if options.dof_from == "dof_eff":
@@ -28,7 +33,7 @@ def test_dof(fits: Statistics, options: Options) -> np.ndarray | float:
         return np.inf
     if options.dof_from == "dof_eff":
         return fits["dof_eff"]
-    return fits[options.dof_from] - (1.0 + level_count(fits, options))
+    return left_over(fits[options.dof_from], level_count(fits, options))
 
 
 def level_count(fits: Statistics, options: Options) -> np.ndarray | float:

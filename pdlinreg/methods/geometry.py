@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from .integrity import WITNESSES, check_inference
 from .rescaling import check_slope
 from .ruler import Ruler
 
+_ZERO = cast(np.ndarray, np.float64(0))
+
 
 @dataclass
 class Geometry:
@@ -26,14 +29,14 @@ class Geometry:
     x: np.ndarray
     tail: np.ndarray
     y: np.ndarray
-    mean_height: np.ndarray  # what `keep_mean` adds back
-    # For bands: the variances of the slope, of the line at x, and of a point of weight 1.
-    slope_var: np.ndarray
-    center_var: np.ndarray
-    center_cov: np.ndarray
-    noise: np.ndarray
-    critical: np.ndarray
     scatter_var: np.ndarray  # of true y about a line with errors in both
+    mean_height: np.ndarray = _ZERO  # what `keep_mean` adds back
+    # For bands: the variances of the slope, of the line at x, and of a point of weight 1.
+    slope_var: np.ndarray = _ZERO
+    center_var: np.ndarray = _ZERO
+    center_cov: np.ndarray = _ZERO
+    noise: np.ndarray = _ZERO
+    critical: np.ndarray = _ZERO
     # For each covariate in turn, if they are to be used: its effect, and its mean.
     covariates: Sequence[np.ndarray] = ()
 
@@ -46,10 +49,8 @@ class Geometry:
 
     def effects_at(self, data: Mapping[str, np.ndarray]) -> np.ndarray:
         """What the covariates add to the line."""
-        total = np.zeros(())
-        for k, (effect, mean) in enumerate(
-            zip(self.covariates[::2], self.covariates[1::2], strict=True)
-        ):
+        total, effects, means = np.zeros(()), self.covariates[::2], self.covariates[1::2]
+        for k, (effect, mean) in enumerate(zip(effects, means, strict=True)):
             total = total + np.nan_to_num(effect) * (data[covariate_role(k)] - mean)
         return total
 
@@ -82,16 +83,15 @@ def statistics_needed(
 
 def geometry_of(fits: Statistics, options: Options, ruler: Ruler, level: float | None) -> Geometry:
     """With a confidence `level`, the geometry has what bands need."""
-    zero = np.zeros(())
     head, tail = map(np.asarray, ruler.origin)
     slope = fits["slope"] / ruler.stretch
-    geometry = Geometry(slope, head, tail, fits.get("intercept", zero), *(zero,) * 7)
-    geometry.scatter_var = fits.get("scatter_sd", zero) ** 2
+    scatter_var = fits.get("scatter_sd", _ZERO) ** 2
+    geometry = Geometry(slope, head, tail, fits.get("intercept", _ZERO), scatter_var)
     if set(of_covariates(options)) <= set(fits):
         geometry.covariates = [fits[name] for name in of_covariates(options)]
     x_name, y_name = center_of(options)
     if options.intercept and x_name in fits:
-        geometry.x, geometry.tail = fits[x_name], fits.get("x_mean_tail", zero)
+        geometry.x, geometry.tail = fits[x_name], fits.get("x_mean_tail", _ZERO)
         geometry.y = fits[y_name]
     if options.intercept and "intercept" in fits:
         # The center keeps more digits, but where the user has rounded or edited the line, the
@@ -107,7 +107,7 @@ def geometry_of(fits: Statistics, options: Options, ruler: Ruler, level: float |
         check_slope(fits, options, ruler)
         geometry.critical = np.asarray(critical_value(test_dof(fits, options), level))
         geometry.slope_var = (fits["slope_se"] / ruler.stretch) ** 2
-        geometry.noise = fits.get("resid_sd", zero) ** 2
+        geometry.noise = fits.get("resid_sd", _ZERO) ** 2
         if "center_se" in fits:
             geometry.center_var = fits["center_se"] ** 2
             geometry.center_cov = fits["center_cov"] / ruler.stretch

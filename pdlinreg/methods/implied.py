@@ -9,7 +9,7 @@ from ..vocabulary.options import Options
 from ..vocabulary.statistics import applicable
 from ..vocabulary.status import Status
 from .estimate import Parametric
-from .freedom import counts_needed, dof_statistics, level_count, test_dof
+from .freedom import counts_needed, dof_statistics, left_over, level_count, test_dof
 from .geometry import geometry_of, statistics_needed
 from .ruler import Ruler
 
@@ -47,7 +47,7 @@ def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, np.nd
         if has_errors and {*counts, *statistics_needed(options, fits, "confidence")} <= set(fits):
             geometry = geometry_of(fits, options, ruler, options.level)
             lever = (geometry.x - ruler.origin[0]) + (geometry.tail - ruler.origin[1])
-            found["dof"] = np.maximum(fits["n"] - (1 + level_count(fits, options)), 0)
+            found["dof"] = np.maximum(left_over(fits["n"], level_count(fits, options)), 0)
             found["slope_intercept_cov"] = (
                 geometry.center_cov - lever * geometry.slope_var
             ) * ruler.stretch

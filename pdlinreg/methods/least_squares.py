@@ -14,7 +14,7 @@ from .adjusted_clusters import AdjustedClusters
 from .clusters import CLUSTERED
 from .from_summaries import LeastSquares
 from .method import Doubt, Inference, Method
-from .robust import Autoregressive, FromBatch, RedNoise, Sandwich, Trend
+from .robust import HC3, Autoregressive, FromBatch, NeweyWest, RedNoise, Trend
 from .trend import FEW_TIMES
 
 _INFERENCES = {
@@ -29,7 +29,7 @@ _INFERENCES = {
         needs_independence=True,
     ),
     "hc3": Inference(
-        Sandwich,
+        HC3,
         title="HC3 errors",
         assumes="the points are independent, but their scatter may differ",
         dof_from="n",
@@ -37,7 +37,7 @@ _INFERENCES = {
         needs_independence=True,
     ),
     "newey_west": Inference(
-        Sandwich,
+        NeweyWest,
         title="Newey-West errors",
         assumes="the steps are even, and the noise is correlated over no more than `lags` of them",
         serial=True,

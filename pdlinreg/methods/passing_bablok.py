@@ -11,24 +11,21 @@ from ..vocabulary.options import CommonOptions, Options
 from ..vocabulary.status import NO_SLOPE, Status
 from .distributions import critical_value
 from .method import Doubt, Inference, Method
-from .whole_series import WholeSeries
+from .theil_sen import FromPairs
 
 
-class PassingBablok(WholeSeries):
-    needs_summaries = False
-
+class PassingBablok(FromPairs):
     def fit(self) -> None:
         from ..kernels import passing_bablok
 
         batch, z = self.batch, float(critical_value(np.inf, self.options.level))
-        self.found = found = np.zeros(batch.size, passing_bablok.OUTPUT)
+        found = np.zeros(batch.size, passing_bablok.OUTPUT)
         settings = z, float(self.ruler.origin[0]), threads.stop_flag()
         scratch = passing_bablok.scratch(batch.longest)
         passing_bablok.fit(batch.points(), batch.bounds, *settings, *scratch, found)
 
-        self.n, self.intercept = found["n"], found["intercept"]
-        self.x_head, self.x_rest, self.center = found["x_center"], np.zeros(()), found["y_center"]
-        self.slope = found["slope"]
+        self.take(found)
+        self.intercept = found["intercept"]
         self.slope_low, self.slope_high = self._limit(found["low"]), self._limit(found["high"])
         ends = found["intercept_at_low"], found["intercept_at_high"]
         is_unbounded = np.isnan(ends).any(0)  # an infinite slope about the origin itself
@@ -45,15 +42,6 @@ class PassingBablok(WholeSeries):
 
     def _limit(self, value: np.ndarray) -> np.ndarray:
         return self.unless(value, *NO_SLOPE, Status.no_dof)
-
-    def troubles(self) -> dict[Status, np.ndarray]:
-        return {
-            Status.invalid_value: self.found["invalid"] > 0,
-            Status.one_point: self.n == 1,
-            Status.constant_x: self.found["pairs"] == 0,
-            Status.no_dof: self.n == 2,
-            Status.constant_y: self.found["flat_y"] > 0,
-        }
 
 
 def _holds_zero(fits: Mapping[str, np.ndarray], options: Options) -> np.ndarray:

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from ..kernels.rows import ROUNDING
-from ..vocabulary.options import Options
 from ..vocabulary.statistics import of_covariates
-from .batch import Batch
 from .covariates import adjust
 from .estimate import lazy
+from .freedom import left_over
 from .from_summaries import LeastSquares
 from .red_noise import fit_red_noise
-from .ruler import Ruler
 from .trend import fit_slow_noise
 from .whole_series import WholeSeries
 
@@ -22,13 +20,11 @@ PIECE = 2**17  # points that are copied at once, and stay in the cache
 MOST_SHARED = 0.1  # of the points may share a time before lags lose their meaning
 
 
-class FromBatch(LeastSquares, WholeSeries):
+class FromBatch(WholeSeries, LeastSquares):
     """With classic errors, for fits with covariates, or whose seasons differ from one another's."""
 
     points_at_once, takes_views = 2**19, True
-
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
-        WholeSeries.__init__(self, batch, options, ruler, names)
+    troubles = LeastSquares.troubles
 
     def fit(self) -> None:
         assert self.batch.summaries is not None
@@ -38,9 +34,7 @@ class FromBatch(LeastSquares, WholeSeries):
             self.read(found.table)
             self.vif = found.vif
             self.level_count = self.level_count + np.isfinite(found.effects).sum(0)
-            values = [
-                each for pair in zip(found.effects, found.means, strict=True) for each in pair
-            ]
+            values = np.stack([found.effects, found.means], 1).reshape(-1, self.batch.size)
             vars(self).update(zip(of_covariates(self.options), values, strict=True))
 
     def lines(self) -> np.ndarray:
@@ -84,23 +78,22 @@ class _SecondPass(FromBatch):
         return self.sums["sharing"] / np.maximum(self.n, 1) >= MOST_SHARED
 
 
-class Sandwich(_SecondPass):
-    """HC3 and Newey-West."""
+class NeweyWest(_SecondPass):
+    by_leverage = False  # HC3 corrects each residual for that, and not all by one factor
 
     @lazy
     def sums(self) -> np.ndarray:
         from ..kernels.residuals import SANDWICH, sandwich
 
-        options, hc3 = self.options, self.options.se == "hc3"
-        if hc3 or options.lags is not None:
-            lags = np.full(self.batch.size, options.lags or 0, float)
-        else:
-            lags = np.floor(4 * (self.n / 100) ** (2 / 9))
-        return self.run(sandwich, SANDWICH, lags, hc3, options.zero_weights == "count")
+        lags = np.floor(4 * (self.n / 100) ** (2 / 9))
+        if self.by_leverage or self.options.lags is not None:
+            lags = np.full(self.batch.size, self.options.lags or 0, float)
+        counts_zeros = self.options.zero_weights == "count"
+        return self.run(sandwich, SANDWICH, lags, self.by_leverage, counts_zeros)
 
     @lazy
     def factor(self) -> np.ndarray:
-        factor = 1.0 if self.options.se == "hc3" else self.n / self.dof
+        factor = 1.0 if self.by_leverage else self.n / self.dof
         return np.where((self.dof > 0) & ~self.repeated, factor, np.nan)
 
     @lazy
@@ -118,6 +111,10 @@ class Sandwich(_SecondPass):
     @lazy
     def center_cov(self) -> np.ndarray:
         return self.sums["center_cov"] * self.factor
+
+
+class HC3(NeweyWest):
+    by_leverage = True
 
 
 class Autoregressive(_SecondPass):
@@ -140,7 +137,7 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def test_dof(self) -> np.ndarray:
-        return self.n_eff - (1 + self.level_count)
+        return left_over(self.n_eff, self.level_count)
 
     @lazy
     def noise(self) -> np.ndarray:

@@ -41,35 +41,35 @@ def commonest(batch: Batch, lines: np.ndarray) -> np.ndarray:
         return np.empty(0, np.int64)
     values, how_many = np.unique(counts[counts > 0], return_counts=True)
     # Where gaps fall at random, a count is shared only by chance.
-    is_usual = how_many.max() >= max(MANY_ALIKE, how_many.sum() / 4)
-    return np.flatnonzero((counts == values[how_many.argmax()]) & is_usual)
+    is_common = how_many.max() >= max(MANY_ALIKE, how_many.sum() / 4)
+    return np.flatnonzero((counts == values[how_many.argmax()]) & is_common)
 
 
 def sums_over(batch: Batch, lines: np.ndarray, scratch: tuple, edges: np.ndarray) -> Sums:
     """For the design that `load_residuals` left in `scratch`, in blocks between the `edges`."""
-    from ..kernels import whole
+    from ..kernels import loading
     from ..kernels.projecting import project
 
     t, seasons, covariates, (held,) = scratch
     n, levels = int(held["points"]), 0 if seasons is None else int(held["levels"])
     t, basis = t[:, :n], np.empty((0, n)) if covariates is None else covariates[1][:, :n]
-    w, ones, blocks = t[whole.W], np.ones(n), len(edges) - 1
+    w, ones, blocks = t[loading.W], np.ones(n), len(edges) - 1
     block = np.repeat(np.arange(blocks), np.diff(edges))
     firsts = np.cumsum([1, len(basis), blocks, levels])  # of each kind of sum after that along x
-    terms = [(k * ones, column) for k, column in enumerate([t[whole.DX], *basis])]
+    terms = [(k * ones, column) for k, column in enumerate([t[loading.DX], *basis])]
     terms += [(firsts[1] + block, ones)] if blocks else []
-    terms += [(firsts[2] + t[whole.SEASON], ones)] if levels else []
+    terms += [(firsts[2] + t[loading.SEASON], ones)] if levels else []
     targets, factors = map(np.array, zip(*terms, strict=True))
     raw, sums = np.zeros(batch.fits), np.zeros((firsts[3], batch.fits))
     y = strided(batch.arrays["y"].T, batch.fits)
     fitted = np.array([lines["y"], lines["y_tail"], lines["slope"]])
-    places = t[whole.PLACE].astype(np.int64)
-    project(y, fitted, places, t[whole.X], w, targets.astype(np.int64), factors, raw, sums)
+    places = t[loading.PLACE].astype(np.int64)
+    project(y, fitted, places, t[loading.X], w, targets.astype(np.int64), factors, raw, sums)
 
     (along_x,), loadings, in_blocks, in_seasons = np.split(sums, firsts[:3])
     squares, apart = raw - (loadings**2).sum(0), np.zeros(batch.fits)
     if levels:
-        season = t[whole.SEASON].astype(np.int64)
+        season = t[loading.SEASON].astype(np.int64)
         means = in_seasons / np.bincount(season, w)[:, None]
         squares, apart = squares - np.einsum("sf,sf->f", means, in_seasons), means.mean(0)
         if blocks:

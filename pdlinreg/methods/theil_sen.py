@@ -23,27 +23,14 @@ TINY = 200  # points, which Python fits in less time than compiling takes
 _LIMITS = {"slope_low", "slope_high", "growth_rate_low", "growth_rate_high"}
 
 
-def pairwise_slopes(batch: Batch, z: float) -> np.ndarray:
-    """The records of `kernels.pairwise`, with limits at z standard deviations. NaN skips those."""
-    from ..kernels import pairwise
+class FromPairs(WholeSeries):
+    """A line from the slopes between pairs of points."""
 
-    batch = batch.sorted_by("season") if "season" in batch.arrays else batch
-    found = np.zeros(batch.size, pairwise.OUTPUT)
-    scratch, stop = pairwise.scratch(batch.longest), threads.stop_flag()
-    points = batch.fits * int(batch.bounds[-1])
-    pairwise.fit(points <= TINY, batch.points(), batch.bounds, z, stop, *scratch, found)
-    return found
-
-
-class TheilSen(WholeSeries):
     needs_summaries = False
 
-    def fit(self) -> None:
-        options, z = self.options, np.nan
-        if _LIMITS.intersection(self.names):
-            z = float(critical_value(np.inf, options.level, options.alternative))
-        self.found = found = pairwise_slopes(self.batch, z)
-        self.n = found["n"]
+    def take(self, found: np.ndarray) -> None:
+        """The records of `kernels.pairwise`."""
+        self.found, self.n = found, found["n"]
         self.x_head, self.x_rest, self.center = found["x_center"], np.zeros(()), found["y_center"]
 
     def troubles(self) -> dict[Status, np.ndarray]:
@@ -58,6 +45,20 @@ class TheilSen(WholeSeries):
     @lazy
     def slope(self) -> np.ndarray:
         return self.unless(self.found["slope"], *NO_SLOPE)
+
+
+class TheilSen(FromPairs):
+    def fit(self) -> None:
+        from ..kernels import pairwise
+
+        batch, z = self.batch, np.nan  # which skips the limits
+        if _LIMITS.intersection(self.names):
+            z = float(critical_value(np.inf, self.options.level, self.options.alternative))
+        batch = batch.sorted_by("season") if "season" in batch.arrays else batch
+        found, scratch = np.zeros(batch.size, pairwise.OUTPUT), pairwise.scratch(batch.longest)
+        is_tiny = batch.fits * batch.bounds[-1] <= TINY
+        pairwise.fit(is_tiny, batch.points(), batch.bounds, z, threads.stop_flag(), *scratch, found)
+        self.take(found)
 
     @lazy
     def s(self) -> np.ndarray:
@@ -98,6 +99,18 @@ class TheilSen(WholeSeries):
 class SerialTheilSen(TheilSen):
     """With a test and limits that allow for autocorrelation, and are never bolder than without."""
 
+    def model(self, ranks: Batch, lines: np.ndarray) -> np.ndarray:
+        return fit_red_noise(ranks, lines, intercept=True)
+
+    @lazy
+    def repeated(self) -> np.ndarray:
+        return self.noise["sharing"] > 0
+
+    @lazy
+    def kendall(self) -> np.ndarray:
+        """The least that the p-value may be."""
+        return distributions.p_value(self.z, np.inf, self.options.alternative)
+
     def fit(self) -> None:
         super().fit()
         self.noise = self._noise_in_ranks(np.zeros(self.batch.size))
@@ -106,25 +119,15 @@ class SerialTheilSen(TheilSen):
 
     def troubles(self) -> dict[Status, np.ndarray]:
         troubles = super().troubles()
-        is_repeated = self.noise["sharing"] > 0 if self.options.se == "red_noise" else False
         is_unknown = np.isnan(self.noise["dof"]) & ~self.one_residual
-        troubles[Status.no_dof] |= is_unknown & ~(is_repeated | troubles[Status.constant_y])
-        troubles[Status.repeated_time] = np.broadcast_to(is_repeated, self.n.shape)
-        return troubles
+        troubles[Status.no_dof] |= is_unknown & ~(self.repeated | troubles[Status.constant_y])
+        return troubles | {Status.repeated_time: self.repeated}
 
     @lazy
     def p_value(self) -> np.ndarray:
-        alternative = self.options.alternative
-        kendall = distributions.p_value(self.z, np.inf, alternative)
-        if self.options.se == "trend":
-            # Points that share a time are worth no more than one point at each time could be.
-            times = self.noise["times"]
-            pairs = times * (times - 1) / 2
-            most = np.sign(self.s) * (pairs - 1) / np.sqrt(pairs * (2 * times + 5) / 9)
-            kendall = np.maximum(kendall, distributions.p_value(most, np.inf, alternative))
         t = self.noise["slope"] / np.sqrt(self.noise["slope_var"])
-        of_ranks = distributions.p_value(t, self.noise["dof"], alternative)
-        return np.where(of_ranks > kendall, of_ranks, kendall)
+        of_ranks = distributions.p_value(t, self.noise["dof"], self.options.alternative)
+        return np.where(of_ranks > self.kendall, of_ranks, self.kendall)
 
     def widened(self, limit: np.ndarray) -> np.ndarray:
         return np.where(self.widening > 1, self.slope + self.widening * (limit - self.slope), limit)
@@ -148,11 +151,27 @@ class SerialTheilSen(TheilSen):
         ranks = np.full((batch.fits, batch.bounds[-1]), np.nan)
         scratch = np.empty((batch.longest, 2)), np.empty((2, batch.longest), np.int64), np.empty(0)
         rank(batch.points(), batch.bounds, lines, threads.stop_flag(), *scratch, ranks)
-        batch = batch._replace(arrays=batch.arrays | {"y": ranks})
         lines["slope"] = 0.0
-        if self.options.se == "trend":
-            return fit_slow_noise(batch, lines, by_season=True)
-        return fit_red_noise(batch, lines, intercept=True)
+        return self.model(batch._replace(arrays=batch.arrays | {"y": ranks}), lines)
+
+
+class TrendTheilSen(SerialTheilSen):
+    def model(self, ranks: Batch, lines: np.ndarray) -> np.ndarray:
+        return fit_slow_noise(ranks, lines, by_season=True)
+
+    @lazy
+    def repeated(self) -> np.ndarray:
+        return np.zeros(self.n.shape, bool)
+
+    @lazy
+    def kendall(self) -> np.ndarray:
+        """Points that share a time are worth no more than one point at each time could be."""
+        times = self.noise["times"]
+        pairs = times * (times - 1) / 2
+        most = np.sign(self.s) * (pairs - 1) / np.sqrt(pairs * (2 * times + 5) / 9)
+        return np.maximum(
+            *(distributions.p_value(z, np.inf, self.options.alternative) for z in (self.z, most))
+        )
 
 
 def _limits_belie_the_test(fits: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
@@ -194,7 +213,7 @@ _INFERENCES = {
         format=2,
     ),
     "trend": Inference(
-        SerialTheilSen,
+        TrendTheilSen,
         title="the rank test for a trend",
         assumes=(
             "the ranks may be correlated from one time to the next, but whatever is slower than "

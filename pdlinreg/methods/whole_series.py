@@ -8,10 +8,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from ..kernels.rows import POINTS
 from ..vocabulary.options import Options
 from ..vocabulary.status import NO_SLOPE, Status
 from .batch import Batch
-from .estimate import Estimate
+from .estimate import Estimate, lazy
 from .from_summaries import LeastSquares
 from .ruler import Ruler
 
@@ -31,14 +32,18 @@ class WholeSeries(Estimate):
         """`names` are the statistics that will be read."""
         self.batch, self.options, self.ruler, self.names = batch, options, ruler, names
         if batch.summaries is not None:
-            self.least_squares = LeastSquares(batch.summaries, options, ruler)
-            self.n = self.least_squares.n
+            self.n = batch.summaries[POINTS]
         self.fit()
         wanted = [name for name in (*self.REQUIRED, *names) if name not in vars(self)]
         if missing := [name for name in wanted if not hasattr(type(self), name)]:
             raise NotImplementedError(f"{type(self).__name__} does not provide {missing}")
         if "slope" in vars(self) and options.intercept:
             self.slope = self.unless(self.slope, *NO_SLOPE)
+
+    @lazy
+    def least_squares(self) -> LeastSquares:
+        assert self.batch.summaries is not None
+        return LeastSquares(self.batch.summaries, self.options, self.ruler)
 
     @abstractmethod
     def fit(self) -> None: ...

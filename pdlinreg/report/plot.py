@@ -198,18 +198,18 @@ def _draw(ax: Axes, traces: Sequence[Trace], labels: Sequence[str], bound: Bindi
 
 def _other_points(traces: Sequence[Trace]) -> str:
     """A note for lines that were not fitted to the points that are drawn with them."""
-    odd = [
+    misfits = [
         trace
         for trace in traces
         if (n := trace.statistics.get("n", np.zeros(1)).item()) > 0
         # A point of weight 0 may count, though it is drawn as left out.
         and not 0 <= n - trace.points["x"].size <= trace.left_out["x"].size
     ]
-    if not odd:
+    if not misfits:
         return ""
     if len(traces) > 1:
         return "\nfitted to other points than those shown"
-    fitted, drawn = odd[0].statistics["n"].item(), odd[0].points["x"].size
+    fitted, drawn = misfits[0].statistics["n"].item(), misfits[0].points["x"].size
     return f"\nfitted to {fitted:,.0f} points, and not to the {drawn:,} shown"
 
 

@@ -189,8 +189,8 @@ def _read(
         plain = [
             not part.is_time and text.PLAIN_NUMBER.fullmatch(str(part.value)) for part in parts
         ]
-        odd = [label for label, is_plain in zip(labels, plain, strict=True) if not is_plain]
-        raise unreadable((odd or labels)[0]) from None
+        unread = [label for label, is_plain in zip(labels, plain, strict=True) if not is_plain]
+        raise unreadable((unread or labels)[0]) from None
 
 
 def _check_neighbours(parts: Sequence[Part], k: int, label: Label) -> None:
@@ -241,11 +241,11 @@ def _check_outcome(labels: Sequence[Label], x: np.ndarray) -> None:
     words = {ending for ending in endings if ending.isalpha()}
     runs_one_way = (steps > 0).all() or (len(starts) == 1 and not words and (steps < 0).all())
     hides_a_sign = len({start.endswith("-") for start in starts}) > 1
-    odd = next(
+    unread = next(
         label for label, pattern in zip(labels, patterns, strict=True) if pattern != patterns[0]
     )
     if hides_a_sign or not runs_one_way:
-        raise unreadable(odd, f"its unit is not that of {labels[0]!r}, or its sign is not")
+        raise unreadable(unread, f"its unit is not that of {labels[0]!r}, or its sign is not")
     is_even = len(steps) > 1 and np.ptp(steps) < _ROUNDING * abs(steps[0])
     if len(starts) > 1 or (words and not is_even) or words & {*UNIT_WORDS, *"kmg"}:
         warn(

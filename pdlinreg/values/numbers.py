@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..engine.deferred import unmarked
 from ..vocabulary.aliases import DuckArray, Values
-from ..vocabulary.wording import OddText
+from ..vocabulary.wording import UnreadableText
 from . import text
 from .spellings import is_spelled
 
@@ -111,15 +111,15 @@ def to_numbers(values: Any, what: str) -> DuckArray:
 def _to_floats(values: np.ndarray, what: str) -> np.ndarray:
     try:
         return to_numbers(values, what).astype(np.float64)
-    except OddText as error:
+    except UnreadableText as error:
         raise TypeError(error.for_arrays) from None
 
 
 def from_items(items: Sequence[Any], what: str) -> np.ndarray:
     """Numbers from Python objects and text."""
     texts = [item for item in items if isinstance(item, str)]
-    if odd := [item for item in texts if not text.PLAIN_NUMBER.fullmatch(text.tidy(item))]:
-        raise text.refusal(what, odd, others=len(items) - len(odd))
+    if unread := [item for item in texts if not text.PLAIN_NUMBER.fullmatch(text.tidy(item))]:
+        raise text.refusal(what, unread, others=len(items) - len(unread))
     for item in items:
         if not (isinstance(item, str) or is_real(item)):
             raise TypeError(

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..vocabulary.wording import OddText, listing
+from ..vocabulary.wording import UnreadableText, listing
 from .time_units import MOMENTS, words_in
 
 PLAIN_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|nan|inf|infinity)", re.I | re.A)
@@ -59,16 +59,16 @@ def numbers_from(items: Sequence[str | float]) -> np.ndarray:
     return floats
 
 
-def refusal(what: str, odd: Sequence[str], others: int) -> OddText:
+def refusal(what: str, unread: Sequence[str], others: int) -> UnreadableText:
     """The error for texts that are neither numbers nor dates, beside some `others` that are.
 
     Its advice never changes a value: it drops only marks for what is missing, and removes only
     text that is the same in every cell.
     """
-    marks = [item for item in odd if _is_missing_mark(item)]
-    if others and not marks and all(map(_holds_no_value, odd)):
-        marks = list(odd)
-    rest = [item for item in odd if item not in marks]
+    marks = [item for item in unread if _is_missing_mark(item)]
+    if others and not marks and all(map(_holds_no_value, unread)):
+        marks = list(unread)
+    rest = [item for item in unread if item not in marks]
     if marks:  # one of these keeps a whole column as text, so they are named first
         opening = "If it marks a missing value,"
         shown = marks[:_MARKS_SHOWN]
@@ -82,7 +82,7 @@ def refusal(what: str, odd: Sequence[str], others: int) -> OddText:
     else:
         for_tables, for_arrays = _reread(rest)
     problem = f"{what} holds the text {(marks or rest)[0]!r}, which is not plainly a number or date"
-    return OddText(f"{problem}. {for_tables}", f"{problem}. {for_arrays}")
+    return UnreadableText(f"{problem}. {for_tables}", f"{problem}. {for_arrays}")
 
 
 def _is_missing_mark(item: str) -> bool:
@@ -105,10 +105,10 @@ def _shared_text(items: Sequence[str]) -> list[str]:
     return [text for text in around.pop() if text and "." not in text]
 
 
-def _reread(odd: Sequence[str]) -> tuple[str, str]:
+def _reread(unread: Sequence[str]) -> tuple[str, str]:
     """Advice for a table, and for an array."""
-    digits = [tidy(item).lstrip("+-") for item in odd]
-    by_hand = f"Replace {listing(odd, 3)} by the numbers that are meant."
+    digits = [tidy(item).lstrip("+-") for item in unread]
+    by_hand = f"Replace {listing(unread, 3)} by the numbers that are meant."
     if all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", item) for item in digits):
         return 'Give read_csv thousands="," or decimal=",", whichever the comma is.', by_hand
     both = "|".join(list(_SEPARATORS)[1:])

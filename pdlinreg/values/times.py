@@ -143,14 +143,14 @@ def _from_items(raw: list[Any], what: str, like: Precedent) -> tuple[np.ndarray,
     if spelled := _spelled(items, what, like):
         return spelled
     families = [_family(item) for item in items]
-    odd = [
+    unread = [
         original
         for original, item, family in zip(raw, items, families, strict=True)
         if isinstance(item, str) and family == "numbers" and not text.PLAIN_NUMBER.fullmatch(item)
     ]
-    if odd:
-        odd = [item for item in odd if not is_spelled(item.strip())] or odd
-        raise text.refusal(what, odd, others=len(items) - len(odd))
+    if unread:
+        unread = [item for item in unread if not is_spelled(item.strip())] or unread
+        raise text.refusal(what, unread, others=len(items) - len(unread))
     family = families[0] if items else "numbers"
     for item, item_family in zip(items, families, strict=True):
         if item_family != family:

@@ -52,11 +52,7 @@ def at(
     record = line.record
     check_is_one_line(record)
     check_interval(record, interval, level)
-    check_given(
-        {} if weights is None else {"weights": weights},
-        line,
-        roles_for(interval),
-    )
+    check_given({} if weights is None else {"weights": weights}, line, roles_for(interval))
     if interval == "prediction" and "weights" in record.refs and not is_number(weights):
         raise ValueError(
             "the line was fitted with weights, so a prediction interval needs the new point's: "
@@ -96,9 +92,8 @@ def x_at(obj: Labelled, y: Argument, interval: str | None, level: float) -> Labe
     targets = [target._replace(y=places) for target in line.own()]
     bound = Binding(source, record, None, record.axis.clock, targets, {}, None)
     line.check_origin()
-    return results.label_at(
-        line, bound, _by_place(invert(bound, interval, level), given.ndim), places
-    )
+    tables = invert(bound, interval, level)
+    return results.label_at(line, bound, _by_place(tables, given.ndim), places)
 
 
 def _by_place(tables: list[Fields], is_listed: int) -> list[Fields]:

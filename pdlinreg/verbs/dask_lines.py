@@ -9,20 +9,12 @@ import dask.dataframe as dd
 from dask.dataframe.utils import make_meta
 
 from ..kernels import threads
-from ..vocabulary.aliases import Argument, FittedLine
+from ..vocabulary.aliases import FittedLine
 from . import asking
 
 
-def at(
-    line: dd.DataFrame, x: Argument, interval: str | None, level: float, weights: float | None
-) -> dd.DataFrame | dd.Series:
-    return _lazily(partial(asking.at, x=x, interval=interval, level=level, weights=weights), line)
-
-
-def x_at(
-    line: dd.DataFrame, y: Argument, interval: str | None, level: float
-) -> dd.DataFrame | dd.Series:
-    return _lazily(partial(asking.x_at, y=y, interval=interval, level=level), line)
+def of_each_fit(verb: Callable[..., object], line: dd.DataFrame, **given: object) -> dd.DataFrame:
+    return _lazily(partial(verb, **given), line)
 
 
 def compare_slopes(line: dd.DataFrame) -> dd.DataFrame | dd.Series:

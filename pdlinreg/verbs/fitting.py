@@ -72,16 +72,16 @@ def solve(inputs: Inputs, names: Sequence[str], window: Window | None = None) ->
 
 def _solve(inputs: Inputs, y: Field, names: Sequence[str], window: Window | None) -> Fields:
     problem, dims = inputs.problem(y)
-    whole = window is None and inputs.groups is None
+    is_one_group = window is None and inputs.groups is None
     if any(map(is_lazy, problem.operands.values())):
         from ..engine import dask_arrays
 
         values = dask_arrays.solve(problem, names, window)
-    elif whole and not dims:
+    elif is_one_group and not dims:
         return {name: Field(value, ()) for name, value in solver.solve_one(problem, names).items()}
     else:
         values = solver.solve(problem, names, window)
-    if whole:
+    if is_one_group:
         return {name: Field(array[0], dims) for name, array in values.items()}
     lead = Dim.GROUP if window is None else inputs.along[0]
     return {name: Field(array, (lead, *dims)) for name, array in values.items()}

@@ -25,7 +25,7 @@ def precompile() -> None:
     """
     from ..kernels.threads import progress_bar
 
-    calls = list(_usual_calls())
+    calls = list(_common_calls())
     shown = progress_bar(len(calls), "compiling", "call") if find_spec("tqdm") else None
     with shown if shown is not None else contextlib.nullcontext() as bar:
         for call in calls:
@@ -34,7 +34,7 @@ def precompile() -> None:
                 bar.update()
 
 
-def _usual_calls() -> Iterator[Callable[[], object]]:
+def _common_calls() -> Iterator[Callable[[], object]]:
     from ..engine.problem import SMALL
     from .fitting import fit, rolling_fit
 

@@ -234,7 +234,7 @@ def default_of(keywords: type, name: str) -> object:
         return next(iter(choices(keywords, name)), None)
     if hasattr(Options, name) or name in DATA:
         return getattr(Options, name, None)
-    hint = keywords.__annotations__.get(name)
+    hint = keywords.__annotations__.get(name)  # resolving every hint would slow the import
     return get_args(hint)[1] if get_origin(hint) is Annotated else own_settings(keywords).get(name)
 
 

@@ -35,7 +35,7 @@ class NothingToFit(NoSuchData, ValueError):
     pass
 
 
-class OddText(TypeError):
+class UnreadableText(TypeError):
     """Text that is neither numbers nor dates. Its message is for a table, and names `read_csv`."""
 
     def __init__(self, for_tables: str, for_arrays: str = "") -> None:
