@@ -88,9 +88,8 @@ def _equation(trace: Trace, bound: Binding) -> str:
         ),
         15 if height else 3,
     )
-    if options.log_x and options.log_y:
-        with np.errstate(over="ignore"):
-            return f"y = {_text(digits, np.exp(intercept))} x^{_text(digits, slope)}"
+    if options.log_x and options.log_y and abs(intercept) < 300:  # or its exponential is lost
+        return f"y = {_text(digits, np.exp(intercept))} x^{_text(digits, slope)}"
     term = " ln x" if options.log_x else "x"
     if axis.origin:
         term = f"(x{_added(15, -float(axis.origin))})"

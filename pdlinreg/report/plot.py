@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
@@ -72,14 +72,15 @@ def plot(
         labels = [f"{trace.label}: {brief_headline(trace, bound)}" for trace in traces]
     is_ours = ax is None
     if ax is None:
-        beside = 0.6 + 0.07 * max(map(len, labels)) if INSIDE < len(traces) <= FEW else 0
-        ax = pyplot().subplots(figsize=(6.4 + beside, 4.4), layout="constrained")[1]
+        room = 0.6 + 0.07 * max(map(len, labels)) if INSIDE < len(traces) <= FEW else 0
+        ax = pyplot().subplots(figsize=(6.4 + room, 4.4), layout="constrained")[1]
     earlier = ax.get_title("left") if ax.lines else ""
-    _draw(ax, traces, labels, bound)
+    # The user's own axes have no room beside them for equations.
+    _draw(ax, traces, labels, bound, beside=len(traces) > INSIDE and (is_ours or not equation))
     _annotate(ax, bound)
     title = headline(traces[0], bound) if equation and len(traces) == 1 else ""
     if earlier and title:  # that of a line that is there already
-        title = earlier.replace(r"\$", "$") + f"\n{bound.record.describe('y')}: {title}"
+        title = earlier.replace(r"\$", "$") + f"\n{_name(bound)}: {title}"
     if title := (title + _other_points(traces)).strip():
         set_title(ax, title, is_ours)
     return ax
@@ -129,7 +130,9 @@ def _fit(
     return fitting.fit(obj, method, x, y, options), {k: v for k, v in given.items() if k in _DRAWN}
 
 
-def _draw(ax: Axes, traces: Sequence[Trace], labels: Sequence[str], bound: Binding) -> None:
+def _draw(
+    ax: Axes, traces: Sequence[Trace], labels: Sequence[str], bound: Binding, beside: bool
+) -> None:
     count, handles, bands, unused = len(traces), [], [], None
     total = sum(trace.points["x"].size for trace in traces)
     size, opacity = (20, 0.85) if total <= 300 else (13, 0.7) if total <= 1500 else (7, 0.45)
@@ -172,28 +175,34 @@ def _draw(ax: Axes, traces: Sequence[Trace], labels: Sequence[str], bound: Bindi
             ends, ends, color="0.35", linestyle="--", linewidth=1, zorder=2
         )
     band = f"{100 * bound.record.options.level:g}% confidence band"
+    style = {"frameon": False, "fontsize": "small" if count > 1 else None}
+    entries = list(extras.items())
     if count == 1:
-        entries: dict[str, Artist] = {errors_in_words(bound.record.options): handles[0]}
-        entries |= ({band: bands[0]} if bands else {}) | extras
-        ax.legend(list(entries.values()), list(entries), frameon=False)
+        entries = [(errors_in_words(bound.record.options), handles[0])]
+        entries += [(band, art) for art in bands] + list(extras.items())
+        if (earlier := ax.get_legend()) is not None:  # of a line that is there already
+            texts = [text.get_text() for text in earlier.get_texts()]
+            entries[0] = literal(_name(bound)), handles[0]
+            entries = [
+                *zip(texts, cast("list[Artist]", earlier.legend_handles), strict=True),
+                *entries,
+            ]
     elif 1 < count <= FEW:
         # A leading underscore would hide a label; a zero-width space before it does not show.
         labels = [re.sub("^_", "\u200b_", literal(label)) for label in labels]
-        outside: Keywords = (
-            {"loc": "center left", "bbox_to_anchor": (1, 0.5)} if count > INSIDE else {}
-        )
-        ax.legend(
-            [*handles, *extras.values()],
-            [*labels, *extras],
-            title=_legend_title(bound),
-            frameon=False,
-            fontsize="small",
-            **outside,
-        )
+        entries = [*zip(labels, handles, strict=True), *entries]
+        style = {**style, "title": _legend_title(bound)}
+        if beside:
+            style = {**style, "loc": "center left", "bbox_to_anchor": (1, 0.5)}
         if bands:
             ax.set_title(f"shaded: {band}s", loc="right", fontsize="small")
-    elif extras:
-        ax.legend(list(extras.values()), list(extras), frameon=False)
+    if entries:
+        legend = ax.legend([art for _, art in entries], [label for label, _ in entries], **style)
+        legend.set_in_layout(beside)
+
+
+def _name(bound: Binding) -> str:
+    return f"{bound.record.describe('y')}, by {errors_in_words(bound.record.options)}"
 
 
 def _other_points(traces: Sequence[Trace]) -> str:

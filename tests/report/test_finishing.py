@@ -196,3 +196,43 @@ def test_equations_in_the_legend_and_over_dates(plt):
     assert title.startswith(f"slope {fit.slope:.2f} per day") and "y =" not in title
     assert title.endswith(f"r² = {fit.rvalue**2:.2f}")
     assert titles(dated.linreg.plot(equation=False)) == []
+
+
+def test_steps_hold_their_ends_and_leave_no_change_white(plt, data):
+    mesh = data.linreg.fit("year").linreg.plot_map(levels=[-2, -1, 0, 1, 2]).collections[0]
+    assert mesh.to_rgba(2.0) == mesh.to_rgba(1.5) != mesh.to_rgba(2.1)
+    assert mesh.to_rgba(-2.0) == mesh.to_rgba(-1.5) != mesh.to_rgba(-2.1)
+    assert min(mesh.to_rgba(0.0)[:3]) > 0.95 > min(mesh.to_rgba(0.1)[:3])
+    assert mesh.to_rgba(np.ma.masked_invalid([np.nan]))[0, 3] == 0
+
+
+def test_a_users_own_colours(plt, data):
+    colors, line = plt.matplotlib.colors, data.linreg.fit("year")
+    names = ["blue", "yellow", "orange", "red"]
+    ax = line.linreg.plot_map(levels=[-2, 0, 1, 2, 4], cmap=colors.ListedColormap(names))
+    assert_allclose(
+        ax.collections[0].to_rgba(np.array([-1, 0.5, 1.5, 3])), colors.to_rgba_array(names)
+    )
+    cmap = plt.get_cmap("RdBu_r").with_extremes(over="lime")
+    for scale in ({"vmin": -0.5, "vmax": 2}, {"levels": [-1, 0, 2]}):
+        assert line.linreg.plot_map(cmap=cmap, **scale).collections[0].to_rgba(9.0) == (0, 1, 0, 1)
+    with pytest.raises(ValueError, match="symlog"):
+        line.linreg.plot_map(norm="log")
+
+
+def test_stations_take_any_spelling_of_a_style(plt):
+    line = line_on({"lon": ("site", [10.0, 20, 12]), "lat": ("site", [50.0, 55, 40])})
+    assert line.linreg.plot_map(ec="k", lw=2).collections[0].get_linewidths() == [2]
+
+
+def test_a_legend_stays_within_the_users_own_figure(plt):
+    figure, ax = plt.subplots()
+    ROWS.assign(g=list("aaabbbcc")).linreg.plot(x="x", y="y", by="g", ax=ax)
+    figure.canvas.draw()
+    assert ax.get_legend().get_window_extent().x1 < figure.bbox.x1
+
+
+def test_a_second_line_joins_the_legend(plt):
+    ax = ROWS.linreg.plot(x="x", y="y", method="theil_sen", ax=ROWS.linreg.plot(x="x", y="y"))
+    texts = " ".join(text.get_text() for text in ax.get_legend().get_texts())
+    assert all(words in texts for words in ("Least squares", "band", "Theil-Sen"))

@@ -24,6 +24,18 @@ class Scale(NamedTuple):
     in_use: tuple[float, float] | None = None  # if the slopes all lie on one half of it
 
 
+class Steps(BoundaryNorm):
+    """The last step holds its upper edge. Exactly no change has a colour after the last."""
+
+    center: float = np.nan
+
+    def __call__(self, value: np.ndarray, clip: bool | None = None) -> np.ndarray:  # type: ignore
+        count, top = self.N - 1, self.boundaries[-1]
+        steps: np.ndarray = np.ma.asarray(super().__call__(value, clip))
+        steps = np.ma.where(np.equal(value, top), count - 1, steps + (steps == count))
+        return np.ma.where(np.equal(value, self.center), count, steps)[()]
+
+
 def scale(slopes: np.ndarray, given: Keywords, no_change: float, least: float) -> Scale:
     style, values = dict(given), slopes[np.isfinite(slopes)]
     vmin, vmax, levels, center = (style.pop(k, None) for k in ("vmin", "vmax", "levels", "center"))
@@ -55,8 +67,12 @@ def scale(slopes: np.ndarray, given: Keywords, no_change: float, least: float) -
         is_exact = vmin is not None and vmax is not None
         low, high = in_use or (low, high)
         edges = _edges(levels, low, high, center or 0.0, is_exact)
+        norm = Steps(edges, len(edges) - 1)
+        is_centered &= len(edges) - 1 != cmap.N  # a colour for each step is taken as it is
+        if is_centered and edges[0] <= center <= edges[-1]:
+            norm.center = center
         steps = _steps(cmap, edges - (center or 0.0), is_centered)
-        return Scale(style | {"norm": BoundaryNorm(edges, len(edges) - 1), "cmap": steps})
+        return Scale(style | {"norm": norm, "cmap": steps})
     if is_centered and not np.isclose(center - low, high - center, 1e-9, 0):
         cmap = _part(cmap, low - center, high - center)
     return Scale(style | {"norm": Normalize(low, high), "cmap": cmap}, in_use)
@@ -95,6 +111,10 @@ def _shared(norm: Normalize | str, values: np.ndarray, diverges: bool) -> Normal
     if not norm.scaled():
         norm = copy.deepcopy(norm)
         norm.autoscale_None(values if values.size else np.array([0.5, 1.0]))
+    if np.ma.is_masked(norm(values)):
+        raise ValueError(
+            'norm gives some slopes no colour, as a logarithm does those under 0: use norm="symlog"'
+        )
     return norm
 
 
@@ -153,8 +173,7 @@ def _part(cmap: Colormap, low: float, high: float) -> Colormap:
     places = 0.5 + np.linspace(low, high, 1024) / (2 * max(abs(low), abs(high)))
     # What lies past an end that is short of zero could have either sign.
     under, over = 0.5 if low >= 0 else places[0], 0.5 if high <= 0 else places[-1]
-    part = ListedColormap(cmap(places), cmap.name)
-    return part.with_extremes(under=cmap(under), over=cmap(over), bad=tuple(cmap.get_bad()))
+    return _recoloured(cmap, under, places, over)
 
 
 def _steps(cmap: Colormap, edges: np.ndarray, is_centered: bool) -> Colormap:
@@ -168,7 +187,16 @@ def _steps(cmap: Colormap, edges: np.ndarray, is_centered: bool) -> Colormap:
         if (above | below).all():  # zero is an edge, so the palest colours lie on its two sides
             ranks = ranks - 0.5 * np.sign(ranks)
         places = 0.5 + ranks / (2 * abs(ranks).max())
-    under, *inside, over = cmap(places)
-    return ListedColormap(inside, cmap.name).with_extremes(
-        under=under, over=over, bad=tuple(cmap.get_bad())
+    elif len(edges) - 1 == cmap.N:
+        places = np.r_[0, np.linspace(0, 1, cmap.N), 1]
+    return _recoloured(cmap, places[0], np.append(places[1:-1], 0.5), places[-1])
+
+
+def _recoloured(cmap: Colormap, under: float, places: np.ndarray, over: float) -> Colormap:
+    """The colours at these places of a map. It keeps any that it has of its own beyond its ends."""
+    low, high = cmap.get_under(), cmap.get_over()
+    return ListedColormap(cmap(places), cmap.name).with_extremes(
+        under=cmap(under) if np.array_equal(low, cmap(0.0)) else tuple(low),
+        over=cmap(over) if np.array_equal(high, cmap(1.0)) else tuple(high),
+        bad=tuple(cmap.get_bad()),
     )

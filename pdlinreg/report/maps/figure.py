@@ -60,7 +60,9 @@ def plot_map(
 
     line = XarrayLine(obj)
     name, record = _choose(line, y), line.record
-    if not (METHODS[record.options.method].offers("p_value") or marks.fdr or marks.hatch):
+    if not METHODS[record.options.method].offers("p_value"):
+        if marks.fdr or marks.hatch:
+            raise ValueError(f"{record.options.method} has no p-value: leave out fdr and hatch")
         marks = marks._replace(alpha=None)
     line.compute(name, ["slope", "p_value", *WITNESSES, center_of(record.options)[0]])
     fits = _fields(line, name, marks.alpha is not None, panels)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
 from matplotlib.collections import Collection, PathCollection, PolyCollection, QuadMesh
 from matplotlib.path import Path
 
@@ -192,10 +193,10 @@ class Painter:
         area = ax.bbox.width * ax.bbox.height * (72 / ax.figure.dpi) ** 2
         style = {
             "s": float(np.clip((1.3 if many else 0.25) * area / max(values.size, 1), 1, 60)),
-            "edgecolors": "0.25",
-            "linewidths": 0 if many else 0.4,
+            "edgecolor": "0.25",
+            "linewidth": 0 if many else 0.4,
             "rasterized": many,
-            **self.style,
+            **normalize_kwargs(dict(self.style), PathCollection),
         }
         style["cmap"] = self.style["cmap"].with_extremes(bad=NO_FIT if many else "0.6")
         ax.set_facecolor(NO_FIT if many else "0.94")
@@ -240,7 +241,7 @@ def _check_style(style: Keywords, are_stations: bool) -> None:
         if not hasattr(artist, f"set_{name}"):
             raise TypeError(
                 f"plot_map has no keyword {name!r}, nor has matplotlib's {draw.__name__}, which "
-                "draws these cells: see help(line.linreg.plot_map)"
+                "draws these cells. Those of the colour bar go in cbar_kwargs="
             )
 
 

@@ -53,11 +53,10 @@ class Panels(NamedTuple):
         if self.ax is None:
             return None
         axes = np.ravel(np.array(self.ax, object))
-        if len(axes) != count or self.projection or self.figsize:
-            raise ValueError(
-                f"ax holds {len(axes)} Axes for {count} panels: pass one for each, and no "
-                "projection or figsize; or leave ax out"
-            )
+        if self.projection or self.figsize:
+            raise ValueError("projection and figsize are for a new figure: leave them out, or ax")
+        if len(axes) != count:
+            raise ValueError(f"ax holds {len(axes)} Axes for {count} panels: pass one for each")
         return axes
 
     def new_projection(self, transform: CRS | None) -> Projection | None:

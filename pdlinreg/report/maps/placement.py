@@ -43,7 +43,8 @@ def on_plain_axes(field: xr.DataArray) -> Placement:
     if found is None:
         raise ValueError(
             f"plot_map needs two dimensions, or longitudes and latitudes along one, but the slope "
-            f"has {field.dims}: select less, or fit again after `.set_coords` of those"
+            f"has {field.dims}: to keep a single row, select with a list, as in `.isel(lat=[0])`. "
+            "For stations, fit again after `.set_coords` of their longitudes and latitudes"
         )
     return Placement(*found)
 
