@@ -131,5 +131,8 @@ class Collector:
             found["p_value"] = p_value(found["slope_t"], found["n"] - 2.0, options.alternative)
         found = {name: found[name] for name in found.keys() & self.arrays.keys()}
         for name in found.keys() & {"p_value"} if is_direct else found:
-            self.arrays[name][rows, fits] = found[name].reshape(-1, width)
+            if width == 1:  # numpy scatters several times as fast in one dimension
+                self.arrays[name][:, fits.start][rows] = found[name]
+            else:
+                self.arrays[name][rows, fits] = found[name].reshape(-1, width)
         return found

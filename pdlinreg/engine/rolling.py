@@ -66,7 +66,7 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
         data: Operands, offset: int, chosen: np.ndarray, fits: Box, merges: bool
     ) -> np.ndarray:
         """With `merges`, no plain sums are tried first."""
-        begin, end = (edge - offset for edge in edges(chosen))
+        begin, end = (np.subtract(edge, offset, out=edge) for edge in edges(chosen))
         stored = min(longest, int(begin[-1])) + 1
         table = np.empty((FIELDS, len(chosen) * fits.size))
         redo = np.full((fits.size, len(chosen)), merges)

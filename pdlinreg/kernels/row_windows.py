@@ -10,22 +10,29 @@ import numpy as np
 from . import Operands
 from .compiler import helper, kernel
 from .default_statistics import Outputs, Settings, derive_tile
-from .machine import stack_space
-from .rows import SQUARES
+from .machine import Scratch, stack_space
+from .rows import SLOPE, SQUARES, SXX
 from .sums import NO_SUMS, Trial, close, counts, join, through
 from .tiles import LANES, SPACE, SUMMARY, SUMS, D, put_summary
 from .windows import add_point, get_sums, point, put_sums
 
 
 @helper
-def _pivot(data: Operands, begin: int, middle: int, end: int) -> tuple[Trial, int]:
+def _pivot(data: Operands, begin: int, middle: int, end: int, slope: float) -> tuple[Trial, int]:
     """The last point that counts from `begin` to `middle`, or else the first up to `end`."""
     for k in range(end - begin):
         p = middle - 1 - k if k < middle - begin else begin + k
         x, tail, y, w = point(data, 0, p)
         if counts(x, y, w):
-            return through(x, tail, y), p
+            return (x, through(x, tail, y)[1], y, slope), p
     return (0.0, 0.0, 0.0, 0.0), end
+
+
+@helper
+def _steep_slope(space: Scratch, place: int) -> float:
+    """A window's slope, if its points lie so near its line that sums about a level one cancel."""
+    slope, sxx, e = space[place + SLOPE * D], space[place + SXX * D], space[place + SQUARES * D]
+    return slope if np.inf > slope * slope * sxx > 4.0 * e else 0.0
 
 
 @kernel(writes=2)
@@ -46,14 +53,15 @@ def fit(
     whose sums have cancelled is left undecided.
     """
     space, step, w, stop = stack_space(SPACE), suffixes.size // 8, data[3], first + out.status.size
-    k, group, lane = first, 0, int(np.int64(0))
+    k, group, lane, slope = first, 0, int(np.int64(0)), 0.0
     while k < stop:
         while starts[group + 1] <= k:
             group += 1
         low, high = starts[group], starts[group + 1]
         middle = k + 1 + ahead
         begin, count = middle - rows, min(rows, min(high, stop) - k)
-        trial, p = _pivot(data, max(begin, low), min(middle, high), min(middle + count - 1, high))
+        end = min(middle + count - 1, high)
+        trial, p = _pivot(data, max(begin, low), min(middle, high), end, slope)
         count = min(count, p + 1 - begin)  # each window must hold that point, or be empty
 
         sums = NO_SUMS
@@ -69,14 +77,15 @@ def fit(
             some = min(count - done, LANES - lane)
             for j in range(some):
                 put_sums(space, SUMS + j, D, sums, w)
-                if j + done + 1 < count and middle + done + j < high:
+                if middle + done + j < end:
                     sums = add_point(sums, trial, data, 0, middle + done + j)
             for j in range(some):
                 both = join(get_sums(suffixes, done + j, step, w), get_sums(space, SUMS + j, D, w))
                 summary, has_cancelled = close(both, trial, errors)
                 put_summary(space, lane + j, summary)
-                space[SUMMARY + SQUARES * D + lane + j] = np.nan if has_cancelled else summary[-1]
+                space[SUMMARY + SQUARES * D + lane + j] = -1.0 if has_cancelled else summary[-1]
             done, lane = done + some, lane + some
+            slope = _steep_slope(space, SUMMARY + lane - 1) if errors else 0.0
             if lane == LANES or k + done == stop:
                 derive_tile((space, SUMMARY, D), lane, settings, k + done - lane - first, out)
                 lane = 0
