@@ -134,9 +134,9 @@ def count(
     room: Room, edges: np.ndarray, sorting: Sorting | None, stop: np.ndarray, found: np.void
 ) -> float:
     """Count the pairs, and Kendall's score and its variance. Returns Sen's variance."""
-    sen_var = varied = 0.0
+    xs, ys, sen_var, varied = room.points[0], room.points[1], 0.0, 0.0
     for k in range(edges.size - 1):
-        x, y = room.points[0, edges[k] : edges[k + 1]], room.points[1, edges[k] : edges[k + 1]]
+        x, y = xs[edges[k] : edges[k + 1]], ys[edges[k] : edges[k + 1]]
         counts = count_pairs(x, y) if edges[-1] <= SHORT else (0.0, 0.0, 0.0, 0.0, 0.0)
         if sorting is not None:  # noqa: SIM102  (numba prunes only this form)
             if edges[-1] > SHORT:
