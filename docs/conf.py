@@ -34,6 +34,7 @@ docs/gallery
 docs/reference
 API <docs/api>
 docs/input
+docs/options
 docs/statistics
 docs/methods
 docs/coming-from

@@ -1,11 +1,26 @@
-"""Write statistics.md from the package's own tables: `python docs/tables.py`."""
+"""Write statistics.md and options.md from the package's own tables: `python docs/tables.py`."""
 
+import inspect
 from pathlib import Path
 
+import pdlinreg
+from pdlinreg.accessors.option_texts import COMMON, RARE, SE_OF_VERB
 from pdlinreg.methods.catalogue import METHODS
 from pdlinreg.vocabulary.statistics import STATISTICS
 
-PAGE = Path(__file__).with_name("statistics.md")
+VERBS = ("fit", "theil_sen", "errors_in_both", "passing_bablok", "rolling_fit", "detrend")
+OPTIONS_HEAD = """\
+# Options
+
+<!-- Written by tables.py. -->
+
+These are the keywords of the verbs that fit, as `help` shows them. `across` takes those of its
+`method`, except for `by`, `dim`, `cluster` and `adjust`. The [reference](reference.md#options) has
+notes on some of them.
+
+| option | takes | meaning | verbs |
+|---|---|---|---|
+"""
 HEAD = """\
 # Statistics
 
@@ -38,7 +53,7 @@ def how_held(name, method):
     return "yes" if name in method.further else ""
 
 
-def page():
+def statistics_page():
     titles = [method.title for method in METHODS.values()]
     rows = [f"| name | meaning | unit | {' | '.join(titles)} | needs |\n"]
     rows.append("|---" * (len(titles) + 4) + "|\n")
@@ -49,5 +64,28 @@ def page():
     return HEAD + "".join(rows)
 
 
+def option_row(text, verbs):
+    heading, meaning = text.split("\n", 1)
+    names, kind = heading.split(" : ")
+    code = [", ".join(f"`{name}`" for name in words) for words in (names.split(", "), verbs)]
+    takers = "all" if len(verbs) == len(VERBS) else code[1]
+    cells = [code[0], kind.removesuffix(", optional"), " ".join(meaning.split()), takers]
+    return f"| {' | '.join(cells)} |\n"
+
+
+def options_page():
+    taken = {v: inspect.signature(getattr(pdlinreg.DataFrameAccessor, v)).parameters for v in VERBS}
+    rows = []
+    for name, text in (COMMON | RARE).items():
+        if name == "se":
+            rows += [option_row(SE_OF_VERB[verb], [verb]) for verb in VERBS if verb in SE_OF_VERB]
+        elif text:
+            rows.append(option_row(text, [verb for verb in VERBS if name in taken[verb]]))
+    return OPTIONS_HEAD + "".join(rows)
+
+
+PAGES = {"statistics.md": statistics_page, "options.md": options_page}
+
 if __name__ == "__main__":
-    PAGE.write_text(page(), "utf-8")
+    for name, page in PAGES.items():
+        Path(__file__).with_name(name).write_text(page(), "utf-8")

@@ -61,13 +61,16 @@ def test_pages(page, request):
         assert len(eval(call, names))
 
 
-def test_the_table_of_statistics_is_current():
-    tables = runpy.run_path(ROOT / "docs" / "tables.py")
-    assert tables["PAGE"].read_text("utf-8") == tables["page"](), "run python docs/tables.py"
-    assert all(f"`{name}`" in tables["page"]() for name in STATISTICS)
+def test_the_tables_are_current():
+    for name, page in runpy.run_path(ROOT / "docs" / "tables.py")["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == page(), "run python docs/tables.py"
 
 
-def test_the_reference_has_every_option_and_status():
-    text = (ROOT / "docs" / "reference.md").read_text("utf-8")
-    assert [name for name in AnyOptions.__optional_keys__ if f"`{name}" not in text] == []
-    assert [s for s in Status if f"| {s.value} | `{s.name}` |" not in text] == []
+def test_the_manual_has_every_option_statistic_and_status():
+    options, statistics, reference = (
+        (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+        for name in ("options", "statistics", "reference")
+    )
+    assert [name for name in AnyOptions.__optional_keys__ if f"`{name}`" not in options] == []
+    assert [name for name in STATISTICS if f"`{name}`" not in statistics] == []
+    assert [s for s in Status if f"| {s.value} | `{s.name}` |" not in reference] == []
