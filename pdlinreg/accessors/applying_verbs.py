@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Unpack, overload
+from typing import TYPE_CHECKING, TypedDict, Unpack, overload
 
 from .. import report, verbs
 from ..vocabulary.aliases import Argument, FittedLine
@@ -14,32 +14,22 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+class _Names(TypedDict, total=False):
+    x: Argument
+    y: Argument
+    by: Argument
+    weights: Argument
+    adjust: Argument
+
+
 class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
     @overload
     def predict(
-        self,
-        line: FittedLine,
-        interval: Interval,
-        level: float = 0.95,
-        *,
-        x: Argument = None,
-        y: Argument = None,
-        by: Argument = None,
-        weights: Argument = None,
-        adjust: Argument = None,
+        self, line: FittedLine, interval: Interval, level: float = 0.95, **names: Unpack[_Names]
     ) -> Many: ...
     @overload
     def predict(
-        self,
-        line: FittedLine,
-        interval: None = None,
-        level: float = 0.95,
-        *,
-        x: Argument = None,
-        y: Argument = None,
-        by: Argument = None,
-        weights: Argument = None,
-        adjust: Argument = None,
+        self, line: FittedLine, interval: None = None, level: float = 0.95, **names: Unpack[_Names]
     ) -> Column | Many: ...
     @documented
     def predict(
@@ -86,13 +76,8 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
            fitted   low   high
         0     5.5 -0.62  11.62
         """
-        return self._run(
-            verbs.applying.predict,
-            line,
-            interval,
-            level,
-            {"x": x, "y": y, "by": by, "weights": weights, "adjust": adjust},
-        )
+        given = {"x": x, "y": y, "by": by, "weights": weights, "adjust": adjust}
+        return self._run(verbs.applying.predict, line, interval, level, given)
 
     @documented
     def residuals(
@@ -126,9 +111,8 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         >>> df.linreg.residuals(df.linreg.fit("x", "y")).round(9).tolist()
         [-0.1, 0.8, -1.3, 0.6]
         """
-        return self._run(
-            verbs.applying.residuals, line, {"x": x, "y": y, "by": by, "adjust": adjust}
-        )
+        given = {"x": x, "y": y, "by": by, "adjust": adjust}
+        return self._run(verbs.applying.residuals, line, given)
 
     @documented
     def points(
@@ -170,11 +154,8 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         0  0  1     1.1      -0.1
         1  1  3     2.2       0.8
         """
-        return self._run(
-            verbs.applying.points,
-            line,
-            {"x": x, "y": y, "by": by, "weights": weights, "adjust": adjust, **errors},
-        )
+        given = {"x": x, "y": y, "by": by, "weights": weights, "adjust": adjust, **errors}
+        return self._run(verbs.applying.points, line, given)
 
     @documented
     def predict_x(

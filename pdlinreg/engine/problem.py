@@ -247,9 +247,7 @@ class Reader:
         if where is not None:
             for role in arrays.keys() & {"x", "time"}:
                 arrays[role] = np.where(where, arrays[role], np.nan)
-        for role in [
-            role for role in arrays if role in _CODED or role == "time" or is_covariate(role)
-        ]:
+        for role in [*arrays.keys() & {"time", *_CODED}, *filter(is_covariate, arrays)]:
             lost = arrays[role] < 0 if role in _CODED else np.isnan(arrays[role])
             arrays["x"] = np.where(lost, np.nan, arrays["x"]) if lost.any() else arrays["x"]
         if tail is not None:

@@ -46,10 +46,8 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
     seasonal = None
     if estimator.needs_summaries and problem.shares_seasons and not reader.small:
         # A sweep of their own serves all fits at once, where a batch would sort out each fit's.
-        quiet = replace(
-            problem, options=replace(options, progress=False, given=options.given - {"cluster"})
-        )
-        seasonal = summaries.tabulate(Reader(quiet.by_subgroup()))
+        plain = replace(options, progress=False, given=options.given - {"cluster"})
+        seasonal = summaries.tabulate(Reader(replace(problem, options=plain).by_subgroup()))
 
     def fit(batch: Batch, groups: slice, fits: slice) -> None:
         if seasonal is not None:
@@ -77,11 +75,8 @@ def _look_for_codes(reader: Reader, batch: Batch, table: np.ndarray) -> None:
 
 def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, DuckArray]:
     """The statistics of a lone series, as scalars, which cost a tenth of what tiny arrays do."""
-    summary = (
-        summaries.of_short_series(problem)
-        if problem.mergeable and problem.subgroup_role is None
-        else None
-    )
+    is_plain = problem.mergeable and problem.subgroup_role is None
+    summary = summaries.of_short_series(problem) if is_plain else None
     if summary is None:
         return {name: array[0] for name, array in solve(problem, names).items()}
     estimate = LeastSquares(summary, problem.options, problem.ruler)

@@ -84,9 +84,8 @@ def _listed(source: Source, arg: Argument) -> list[Argument]:
 
 
 def _is_a_value(source: Source, item: object) -> bool:
-    return (is_real(item) or isinstance(item, (pd.Timestamp, pd.Timedelta))) and not source.has(
-        item
-    )
+    is_scalar = is_real(item) or isinstance(item, (pd.Timestamp, pd.Timedelta))
+    return is_scalar and not source.has(item)
 
 
 def _as_numbers(field: Field, axis: Axis) -> tuple[Field, bool]:

@@ -81,11 +81,8 @@ def _advance(
     space[_P + m], space[_GAIN + m], space[_INVERSE + m] = gain * white, gain, inverse
     space[_DET + m] = det * 1e150 if small else det
     space[_SHIFTS + m] += 1.0 if small else 0.0
-    a0, a1, a2 = (
-        phi * space[_STATE + m],
-        phi * space[_STATE + M + m],
-        phi * space[_STATE + 2 * M + m],
-    )
+    a0, a1 = phi * space[_STATE + m], phi * space[_STATE + M + m]
+    a2 = phi * space[_STATE + 2 * M + m]
     v0, v1, v2 = e - a0, x - a1, level - a2
     space[_STATE + m], space[_STATE + M + m] = a0 + gain * v0, a1 + gain * v1
     space[_STATE + 2 * M + m] = a2 + gain * v2

@@ -99,10 +99,8 @@ def _climb(series: Series, z: float, g: float, z_high: float, move_z: bool, bar:
     best, step_z, step_g = Model(z, g, -np.inf, np.nan), 0.0, 0.0
     for _ in range(40):
         for m in range(MODELS):
-            models[Z, m], models[G, m] = (
-                z + _SPACING * _STENCIL[m][0],
-                g + _SPACING * _STENCIL[m][1],
-            )
+            models[Z, m] = z + _SPACING * _STENCIL[m][0]
+            models[G, m] = g + _SPACING * _STENCIL[m][1]
         likelihoods(*series)
         values = models[LIKELIHOOD]
         if values[0] > best.likelihood:

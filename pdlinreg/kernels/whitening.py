@@ -54,11 +54,8 @@ def filter_blocks(
             inverse[f], gain[f] = w[f] * share, variance * w[f] * share
             unknown[f] = variance * (1.0 - red) * share
         for c in range(width):
-            values, expected, surprise = (
-                columns[c, k],
-                space[COLUMNS + c],
-                space[COLUMNS + width + c],
-            )
+            values = columns[c, k]
+            expected, surprise = space[COLUMNS + c], space[COLUMNS + width + c]
             for f in range(fits):
                 faded = phi[f] * expected[f]
                 surprise[f] = values[f] - faded

@@ -120,10 +120,8 @@ def _lay_nodes(t: np.ndarray, n: int, nodes: np.ndarray) -> int:
         exact_x, exact_y = exact_x or u == 0.0, exact_y or v == 0.0
     low = high = 0.0
     if u_max > 0.0 and v_max > 0.0:
-        low, high = (
-            0.5 * (math.log(v_min) - math.log(u_max)),
-            0.5 * (math.log(v_max) - math.log(u_min)),
-        )
+        low = 0.5 * (math.log(v_min) - math.log(u_max))
+        high = 0.5 * (math.log(v_max) - math.log(u_min))
     # Outside this range the weights keep their ratios, so S has one dip at most.
     low, high = min(max(low, -30.0), 30.0) - 1.5, max(min(high, 30.0), -30.0) + 1.5
     steps = min(int((high - low) / STEP) + 1, MAX_STEPS)

@@ -53,17 +53,12 @@ def _solve(
     from ..kernels import adjusting
 
     scratch = batch.scratch(by_season)
-    factors, sums = (
-        np.empty((batch.size, *scratch[2][2].shape)),
-        np.empty(batch.size, adjusting.SUMS),
-    )
+    factors = np.empty((batch.size, *scratch[2][2].shape))
+    sums = np.empty(batch.size, adjusting.SUMS)
     solve = runner(adjusting.solve, batch) if is_shared else adjusting.solve
     solve(batch.points(), batch.bounds, lines, *scratch, factors, sums)
-    return (
-        scratch,
-        np.moveaxis(factors, 0, -1),
-        {name: sums[name] for name in sums.dtype.names or ()},
-    )
+    by_name = {name: sums[name] for name in sums.dtype.names or ()}
+    return scratch, np.moveaxis(factors, 0, -1), by_name
 
 
 def _across(

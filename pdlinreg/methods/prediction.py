@@ -66,10 +66,8 @@ def at_points(
     if request.interval:
         variance = geometry.variance_at(dx) + _noise(data, geometry, request)
         reach = geometry.critical * np.sqrt(np.maximum(variance, 0.0))
-        out["low"], out["high"] = (
-            undo(geometry.y + (rise - reach)),
-            undo(geometry.y + (rise + reach)),
-        )
+        out["low"] = undo(geometry.y + (rise - reach))
+        out["high"] = undo(geometry.y + (rise + reach))
     if "x_shift" in request.outputs:
         out |= _adjusted(data, geometry, out["residual"])
     return out

@@ -63,14 +63,8 @@ class _SecondPass(FromBatch):
         for piece, series in batch.pieces(PIECE):
             some = slice(series[0], series[-1] + 1)
             own = [s[some] if isinstance(s, np.ndarray) else s for s in settings]
-            kernel(
-                piece.points(),
-                piece.bounds,
-                lines[some],
-                *own,
-                *piece.scratch(self.options.seasonal),
-                out[some],
-            )
+            scratch = piece.scratch(self.options.seasonal)
+            kernel(piece.points(), piece.bounds, lines[some], *own, *scratch, out[some])
         return out
 
     @lazy

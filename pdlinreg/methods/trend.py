@@ -99,9 +99,8 @@ def _fit_across(
 
 def _fit_each(batch: Batch, lines: np.ndarray, by_season: bool, chosen: np.ndarray) -> np.ndarray:
     found = _summarise(batch, lines, by_season, chosen)
-    design_of, counts = (
-        a.astype(np.int64) for a in (found.fits["design"], found.designs["blocks"])
-    )
+    design_of = found.fits["design"].astype(np.int64)
+    counts = found.designs["blocks"].astype(np.int64)
     out = np.full((len(OUTPUT), len(chosen)), np.nan)
     for series, theirs, count in _together(design_of, counts):
         levers = lines["lever"][chosen[series[: len(theirs)]]] if by_season else None

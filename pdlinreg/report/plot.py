@@ -63,9 +63,8 @@ def plot(
     else:
         _refuse_options_of_a_fit(method, given)
         _check_is_of_this_cell(fitted, obj)
-    bound = bind(
-        source, open_line(fitted, obj), given, Needs(may=(*_SELECTING, *ERRORS), covariates=True)
-    )
+    needs = Needs(may=(*_SELECTING, *ERRORS), covariates=True)
+    bound = bind(source, open_line(fitted, obj), given, needs)
     traces = [trace for target in bound.targets for trace in traces_of(bound, target)]
     labels = [trace.label for trace in traces]
     if equation and 1 < len(traces) <= FEW:
@@ -94,9 +93,8 @@ def _check_is_of_this_cell(fitted: FittedLine, obj: Labelled) -> None:
             continue
         ours, theirs = fitted[name].values, obj[name].values
         are_numbers = ours.dtype.kind in "iuf" and theirs.dtype.kind in "iuf"
-        if not (
-            np.isclose(ours, theirs, 1e-6, 0, True) if are_numbers else str(ours) == str(theirs)
-        ):
+        is_near = are_numbers and np.isclose(ours, theirs, rtol=1e-6, atol=0)
+        if not (is_near or str(ours) == str(theirs)):
             raise ValueError(
                 f"line is for {name}={ours}, but the data are for {name}={theirs}: select the same "
                 f"in both, or, to draw it on these points, pass `line.drop_vars({name!r})`"
@@ -183,10 +181,8 @@ def _draw(
         if (earlier := ax.get_legend()) is not None:  # of a line that is there already
             texts = [text.get_text() for text in earlier.get_texts()]
             entries[0] = literal(_name(bound)), handles[0]
-            entries = [
-                *zip(texts, cast("list[Artist]", earlier.legend_handles), strict=True),
-                *entries,
-            ]
+            theirs = cast("list[Artist]", earlier.legend_handles)
+            entries = [*zip(texts, theirs, strict=True), *entries]
     elif 1 < count <= FEW:
         # A leading underscore would hide a label; a zero-width space before it does not show.
         labels = [re.sub("^_", "\u200b_", literal(label)) for label in labels]

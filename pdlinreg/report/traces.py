@@ -17,7 +17,7 @@ from ..methods.catalogue import METHODS
 from ..methods.geometry import geometry_of, statistics_needed
 from ..methods.prediction import Request
 from ..methods.ruler import Ruler
-from ..verbs.evaluating import needed_from, request_for
+from ..verbs.evaluating import needed_from, request_for, with_limits
 from ..vocabulary.aliases import Label, Labelled
 from ..vocabulary.statistics import of_covariates
 from .canvas import calendar_order
@@ -40,9 +40,8 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
     has_band = METHODS[options.method].intervals and set(
         statistics_needed(options, held, "confidence")
     ) <= set(held)
-    outputs, interval = (
-        (("fitted", "low", "high"), "confidence") if has_band else (("fitted",), None)
-    )
+    interval = "confidence" if has_band else None
+    outputs = with_limits("fitted", interval)
     request = request_for(bound, outputs, interval, options.level)
     needed = needed_from(held, statistics_needed(options, held, interval))
     fit_dims = tuple(dim for dim in all_dims(needed.values()) if dim is not Dim.GROUP)
@@ -55,12 +54,8 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
     shown = {*needed, "slope_low", "slope_high", "growth_rate", "n", "intercept", "r2"} & set(held)
     shown |= needed_from(held, of_covariates(options)).keys()
     fits = {name: np.asarray(held[name].arrange((Dim.GROUP, *fit_dims))) for name in shown}
-    arrays = _by_cell(
-        bound,
-        target,
-        request.ruler._replace(log=False),
-        dict(zip(fit_dims, shape[1:], strict=True)),
-    )
+    cells = dict(zip(fit_dims, shape[1:], strict=True))
+    arrays = _by_cell(bound, target, request.ruler._replace(log=False), cells)
     for group in calendar_order(bound.groups.keys) if bound.groups else [0]:
         for cell in np.ndindex(shape[1:]):
             points = {role: array[cell].astype(float).ravel() for role, array in arrays.items()}
@@ -72,10 +67,8 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
             if not shown_here.any():
                 continue
             is_used = _is_used(points)
-            used, left_out = (
-                {role: values[shown_here & chosen] for role, values in points.items()}
-                for chosen in (is_used, ~is_used)
-            )
+            used = {role: values[shown_here & is_used] for role, values in points.items()}
+            left_out = {role: values[shown_here & ~is_used] for role, values in points.items()}
             spaced = np.geomspace if options.log_x else np.linspace
             x = spaced(used["x"].min(), used["x"].max(), 100) if used["x"].size else used["x"]
             curve = evaluation.evaluate({"x": x}, {k: statistics[k] for k in needed}, None, request)

@@ -118,9 +118,8 @@ class Painter:
         if "significant" not in panel:
             return colours
 
-        significant, untested = (
-            self.cells.values(panel[name]) == 1 for name in ("significant", "untested")
-        )
+        significant = self.cells.values(panel["significant"]) == 1
+        untested = self.cells.values(panel["untested"]) == 1
         shown, is_dark = significant | untested, np.zeros(values.shape, bool)
         is_dark[shown] = brightness(colours.to_rgba(values[shown]).reshape(-1, 4)) < 0.4
         inks = np.where(is_dark, "white", "black")
