@@ -55,7 +55,7 @@ class LeastSquares(Parametric):
         return {
             Status.no_data: self.weighted_n + self.zeros == 0,
             Status.zero_weight: self.weighted_n == 0,
-            Status.invalid_value: ~(np.isfinite(sxx) & np.isfinite(e)) | underflow,
+            Status.invalid_value: ~(np.isfinite(sxx) & np.isfinite(self.syy)) | underflow,
             Status.one_point: (n == 1) & self.options.intercept,
             Status.constant_x: (sxx == 0) & ~determined,
             Status.no_dof: (self.dof == 0) | (~(self.test_dof > 0) & ~self.repeated),

@@ -156,3 +156,8 @@ def test_a_grid_keeps_its_coordinates(rng):
     grid = xr.DataArray(rng.normal(size=(2, 8, 3000)), coords)
     line = grid.linreg.rolling_fit("time", window=2)
     xr.testing.assert_allclose(line.slope[:, 1:], grid.diff("time"))
+
+
+def test_two_points_too_large_to_square():
+    lines = pd.Series([1, 2, 1e200, 3, 4]).linreg.rolling_fit(window=2)
+    assert lines.status[1:].tolist() == ["no_dof", "invalid_value", "invalid_value", "no_dof"]
