@@ -16,7 +16,7 @@ OPTIONS_HEAD = """\
 
 These are the keywords of the verbs that fit, as `help` shows them. `across` takes those of its
 `method`, except for `by`, `dim`, `cluster` and `adjust`. The [reference](reference.md#options) has
-notes on some of them.
+notes on some of them, and describes the arguments that only one verb has, such as `window`.
 
 | option | takes | meaning | verbs |
 |---|---|---|---|

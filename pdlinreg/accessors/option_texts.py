@@ -64,7 +64,8 @@ level : float, default 0.95
 RARE = {
     "min_points": """\
 min_points : int, optional
-    A fit with fewer points than this gives NaN, and the status ``too_few_points``.""",
+    A fit with fewer points than this gives NaN, and the status ``too_few_points``. By default a
+    window of rows must be full.""",
     "origin": """\
 origin : number, date or "start", optional
     The x at which the intercept is taken. By default this is 0, or 1970-01-01 for dates. "start"
@@ -120,12 +121,12 @@ SE_OF_VERB = {
 se : {"classic", "hc3", "newey_west", "ar1", "red_noise", "trend"}, default "classic"
     How the standard errors are computed. This never changes the slope. "classic" assumes
     independent points of equal scatter, and "hc3" allows for unequal scatter. The others allow for
-    autocorrelation. For a trend, use "trend", at any length. It takes a random walk for a trend, so
-    for prices and the like, test the differences. Use "red_noise" if x is not the time.""",
+    autocorrelation. For a trend, long or short, use "trend". It can mistake a random walk for one,
+    so for prices and the like, test the differences. Use "red_noise" if x is not the time.""",
     "theil_sen": """\
 se : {"classic", "red_noise", "trend"}, default "classic"
     "classic" assumes independent points. The others make the test and the limits allow for
-    autocorrelation, as they do in `fit`. For a trend, use "trend", at any length.""",
+    autocorrelation, as they do in `fit`. For a trend, long or short, use "trend".""",
     "errors_in_both": """\
 se : {"williamson", "york", "york1966"}, default "williamson"
     Whose formula gives the standard errors. They differ little, and the line is the same.""",
