@@ -75,7 +75,10 @@ def _equation(trace: Trace, bound: Binding) -> str:
     is_a_rate = axis.clock.timed or axis.stretch != 1 or (options.grows and axis.per)
     if is_a_rate or not trace.curve["x"].size:
         return ""
-    slope, intercept = (trace.statistics[name].item() for name in ("slope", "intercept"))
+    if options.intercept and "intercept" not in trace.statistics:
+        return ""
+    slope = trace.statistics["slope"].item()
+    intercept = trace.statistics["intercept"].item() if options.intercept else 0.0
     x = np.log(trace.curve["x"]) if options.log_x else trace.curve["x"] - float(axis.origin)
     y = trace.points["y"]
     height = np.ptp(np.log(y[y > 0]) if options.log_y and (y > 0).any() else y)
