@@ -4,8 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from . import rows
 from .compiler import fused, helper, kernel
+from .rows import (
+    LEVEL_VAR,
+    POINTS,
+    SEASONS,
+    SLOPE,
+    SQUARES,
+    SXX,
+    WEIGHT,
+    X_APART,
+    X_HEAD,
+    X_REST,
+    Y_APART,
+    Y_HEAD,
+    Y_REST,
+    ZEROS,
+)
 
 Summary = tuple[float, float, float, float, float, float, float, float, float, float]
 EMPTY: Summary = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -14,7 +29,7 @@ EMPTY: Summary = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 @fused
 def merge(one: Summary, two: Summary) -> Summary:
     """The summary of both sets of points. Sums of squares only grow, so nothing cancels."""
-    if one[rows.WEIGHT] < two[rows.WEIGHT]:  # the mean stays near the heavier one's head
+    if one[WEIGHT] < two[WEIGHT]:  # the mean stays near the heavier one's head
         one, two = two, one
     n1, zeros1, w1, x_head, x_rest, y_head, y_rest, sxx1, b1, e1 = one
     n2, zeros2, w2, x_head2, x_rest2, y_head2, y_rest2, sxx2, b2, e2 = two
@@ -66,33 +81,32 @@ def pool(table: np.ndarray, starts: np.ndarray, pooled: np.ndarray) -> None:
             n = zeros = weight = x_head = y_head = heaviest = sxx = sxy = 0.0
             for s in range(starts[g], starts[g + 1]):
                 season = load(table, s * fits + i)
-                n += season[rows.POINTS]
-                zeros += season[rows.ZEROS]
-                weight += season[rows.WEIGHT]
-                sxx += season[rows.SXX]
-                sxy += season[rows.SXX] * season[rows.SLOPE]
-                if season[rows.WEIGHT] > heaviest:
-                    heaviest = season[rows.WEIGHT]
-                    x_head, y_head = season[rows.X_HEAD], season[rows.Y_HEAD]
+                n += season[POINTS]
+                zeros += season[ZEROS]
+                weight += season[WEIGHT]
+                sxx += season[SXX]
+                sxy += season[SXX] * season[SLOPE]
+                if season[WEIGHT] > heaviest:
+                    heaviest, x_head, y_head = season[WEIGHT], season[X_HEAD], season[Y_HEAD]
             b = sxy / sxx if sxx > 0.0 else 0.0
             seasons = inverses = x_rest = y_rest = x_plain = y_plain = e = 0.0
             for s in range(starts[g], starts[g + 1]):
                 season = load(table, s * fits + i)
-                w = season[rows.WEIGHT]
+                w = season[WEIGHT]
                 if w != 0.0:
-                    dx = (season[rows.X_HEAD] - x_head) + season[rows.X_REST]
-                    dy = (season[rows.Y_HEAD] - y_head) + season[rows.Y_REST]
-                    turn = season[rows.SLOPE] - b
+                    dx = (season[X_HEAD] - x_head) + season[X_REST]
+                    dy = (season[Y_HEAD] - y_head) + season[Y_REST]
+                    turn = season[SLOPE] - b
                     seasons += 1.0
                     inverses += 1.0 / w
                     x_rest, y_rest = x_rest + w * dx, y_rest + w * dy
                     x_plain, y_plain = x_plain + dx, y_plain + dy
-                    e += season[rows.SQUARES] + season[rows.SXX] * turn * turn
+                    e += season[SQUARES] + season[SXX] * turn * turn
             each = 1.0 / weight if n > 0.0 else 0.0
             x_rest, y_rest = x_rest * each, y_rest * each
             k = g * fits + i
             store(pooled, k, (n, zeros, weight, x_head, x_rest, y_head, y_rest, sxx, b, e))
-            pooled[rows.SEASONS, k] = seasons
-            pooled[rows.LEVEL_VAR, k] = inverses / (seasons * seasons)
-            pooled[rows.X_APART, k] = x_plain / seasons - x_rest
-            pooled[rows.Y_APART, k] = y_plain / seasons - y_rest
+            pooled[SEASONS, k] = seasons
+            pooled[LEVEL_VAR, k] = inverses / (seasons * seasons)
+            pooled[X_APART, k] = x_plain / seasons - x_rest
+            pooled[Y_APART, k] = y_plain / seasons - y_rest
