@@ -65,6 +65,15 @@ CASES = {
     "grid_clusters": (GRID, "fit", _DATES | {"cluster": "w"}),
     "grid_scatter": (GRID, "errors_in_both", _ERRORS | {"y": "z", "scatter": True}),
     "grid_passing_bablok": (GRID, "passing_bablok", {"x": "z", "y": "y"}),
+    # Lines of format 4.
+    "adjusted": (ROWS, "fit", {"x": "year", "y": "y", "adjust": ["z", "w"], "stats": "all"}),
+    "adjusted_dates": (ROWS, "fit", {"x": "z", "y": "y", "adjust": "t", "by": "g", "se": "hc3"}),
+    "adjusted_seasons": (ROWS, "fit", _DATES | {"adjust": "z", "season": "g", "se": "trend"}),
+    "adjusted_clusters": (ROWS, "fit", {"x": "year", "y": "y", "adjust": "z", "cluster": "w"}),
+    "power_law": (ROWS, "fit", {"x": "z", "y": "y", "log_x": True, "log_y": True}),
+    "log_ranks": (ROWS, "theil_sen", {"x": "z", "y": "y", "log_x": True, "by": "g"}),
+    "grid_adjusted_dates": (GRID, "fit", _DATES | {"adjust": "z", "se": "ar1"}),
+    "grid_power_law": (GRID, "fit", {"x": "z", "y": "y", "log_x": True, "adjust": "w"}),
 }
 # Differences of slopes, which are of format 2 as well. They have no level to predict from.
 DIFFERENCES = {"difference": ROWS, "grid_difference": GRID}
@@ -93,6 +102,10 @@ DEFAULTS = [
     ("theil_sen", {"se": "trend"}),
     ("errors_in_both", {"x_sd": 1.0, "y_sd": 1.0, "scatter": True}),
     ("passing_bablok", {}),
+    ("fit", {"adjust": ["z", "w"]}),
+    ("fit", {"adjust": "z", "se": "trend", "season": "w"}),
+    ("fit", {"adjust": "z", "cluster": "w", "log_y": True}),
+    ("fit", {"log_x": True, "log_y": True}),
 ]
 
 
@@ -102,8 +115,10 @@ def statistics(verb, options, stats):
 
 def predictions(data, line):
     """The line's values, and its band where it has one, as one flat list."""
-    interval = None if line.attrs["method"] in ("theil_sen", "passing_bablok") else "confidence"
-    found = data.linreg.predict(line, interval)
+    has_band = line.attrs["method"] in ("least_squares", "errors_in_both")
+    found = data.linreg.predict(
+        line, "confidence" if has_band and "adjust" not in line.attrs else None
+    )
     parts = [found[key] for key in found] if isinstance(found, xr.Dataset) else [found]
     return np.concatenate([np.ravel(part) for part in parts]).tolist()
 
