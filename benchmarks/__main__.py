@@ -4,7 +4,7 @@ import argparse
 import platform
 from importlib.metadata import version
 
-from pdlinreg.kernels.threads import thread_count
+from pdlinreg.kernels.runtime.threads import thread_count
 
 from . import (
     accuracy,

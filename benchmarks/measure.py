@@ -6,7 +6,7 @@ import statistics
 import time
 import tracemalloc
 
-from pdlinreg.kernels.threads import SETTING
+from pdlinreg.kernels.runtime.threads import SETTING
 
 
 def seconds(call, repeat=1):

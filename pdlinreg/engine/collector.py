@@ -8,17 +8,18 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ..kernels import strided, threads
+from ..kernels import strided
+from ..kernels.runtime import threads
+from ..methods.base.distributions import p_value
+from ..methods.base.estimate import Estimate
+from ..methods.base.least_squares_statistics import LeastSquares
+from ..methods.base.x_scale import Ruler
 from ..methods.catalogue import inference_of
-from ..methods.distributions import p_value
-from ..methods.estimate import Estimate
-from ..methods.from_summaries import LeastSquares
-from ..methods.ruler import Ruler
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import STATISTICS
 from .jobs import fits_at_once
 
-MANY_FITS = 2**17  # that pay for compiling `kernels.default_statistics`
+MANY_FITS = 2**17  # that pay for compiling `kernels.least_squares.default_statistics`
 MOST_APART = 0.25  # of a block's fits may be unsound before doing those apart stops paying
 
 
@@ -82,7 +83,7 @@ class Collector:
         """Minding every status costs more than the formulas, so unsound fits are done apart."""
         estimate, done = self.from_summaries(table, self.options, self.ruler), {}
         if self.is_compiled:
-            from ..kernels.default_statistics import derive
+            from ..kernels.least_squares.default_statistics import derive
 
             done = self.fill(functools.partial(derive, strided(table, table.shape[1])), rows, fits)
         is_left = done["status"] < 0 if self.has_only_compiled else ~estimate.is_sound
@@ -105,7 +106,7 @@ class Collector:
         """Whether `fill` gives every statistic that is wanted."""
         if not self.is_compiled:
             return False
-        from ..kernels.default_statistics import Outputs
+        from ..kernels.least_squares.default_statistics import Outputs
 
         return self.arrays.keys() <= {*Outputs._fields, "p_value"}
 
@@ -113,7 +114,7 @@ class Collector:
         self, kernel: Callable[..., None], rows: slice | np.ndarray, fits: slice
     ) -> dict[str, np.ndarray]:
         """Let a kernel write the default statistics. It is given their settings and outputs."""
-        from ..kernels.default_statistics import Outputs, Settings
+        from ..kernels.least_squares.default_statistics import Outputs, Settings
 
         options, stretch, width = self.options, self.ruler.stretch, fits.stop - fits.start
         size = width * (rows.stop - rows.start if isinstance(rows, slice) else len(rows))

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..kernels import threads
-from ..methods.geometry import geometry_of
-from ..methods.prediction import Request, at_points, from_center, residual
+from ..kernels.runtime import threads
+from ..methods.fitted.geometry import geometry_of
+from ..methods.fitted.prediction import Request, at_points, from_center, residual
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import covariate_role
 from .checks import check_points
@@ -53,7 +53,7 @@ def evaluate(
     plain &= covariate_role(0) not in data
     fused = None
     if plain and math.prod(shape) >= LARGE and data["y"].dtype in (np.float32, np.float64):
-        from ..kernels.compiler import elementwise
+        from ..kernels.runtime.compiler import elementwise
 
         fused = elementwise(
             residual, np.dtype(request.dtype), data["y"].dtype, *[np.dtype(float)] * 3

@@ -69,7 +69,7 @@ def _runs_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
 
 
 def _lanes_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
-    from ..kernels.lanes import BLOCK
+    from ..kernels.least_squares.across_series import BLOCK
 
     limit = slab_limit(reader)
     if reader.codes is not None:
@@ -106,7 +106,7 @@ def _by_group(reader: Reader, height: int, width: int) -> list[Job]:
 
 def _strips(order: np.ndarray, starts: np.ndarray, height: int) -> Iterator[Strip]:
     """Short subgroups share a slab of this height, and a long one has slabs of its own."""
-    from ..kernels.lanes import BLOCK
+    from ..kernels.least_squares.across_series import BLOCK
 
     first = 0
     while first < len(starts) - 1:

@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 
 from ..kernels import Operand, strided
-from ..kernels.rows import MEANS, SQUARES, SXX
-from ..methods.ruler import Ruler
+from ..kernels.least_squares.summary_fields import MEANS, SQUARES, SXX
+from ..methods.base.x_scale import Ruler
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options, is_covariate
 from ..vocabulary.wording import warn
@@ -216,7 +216,7 @@ class Reader:
         """The points in order of group (None if in their own order), and each group's start."""
         if codes is None:
             return None, np.array([0, self.points], np.int64)
-        from ..kernels.groups import order_by_group
+        from ..kernels.least_squares.by_group import order_by_group
 
         codes = codes.astype(np.int64, copy=False)
         starts = np.bincount(codes + 1, minlength=self.problem.groups + 1)
@@ -347,7 +347,7 @@ def _logarithms(y: np.ndarray, small: bool) -> tuple[np.ndarray, bool]:
         out, is_huge = _logarithms(y.T, small)
         return out.T, is_huge
     # numpy's own is vectorised only on processors that have AVX-512.
-    from ..kernels.elementary import logarithms
+    from ..kernels.numerics.log_exp import logarithms
 
     out = np.empty(y.shape)
     return out, logarithms(strided(y, y.shape[1]), out) > 0

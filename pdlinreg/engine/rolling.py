@@ -10,15 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import Operands, threads
-from ..kernels.rows import FIELDS
+from ..kernels import Operands
+from ..kernels.least_squares.summary_fields import FIELDS
+from ..kernels.runtime import threads
 from .collector import Collector
 from .jobs import fits_at_once
 from .problem import Box, Reader, as_series, boxes
 from .summaries import empty
 
 FEW_WINDOWS = 2**14  # for these, merging alone is quick enough, and far quicker to compile
-ROWS_AT_ONCE = 2**17  # for `kernels.row_windows`, whose input then stays in the cache
+ROWS_AT_ONCE = (
+    2**17
+)  # for `kernels.least_squares.rolling_rows`, whose input then stays in the cache
 
 
 class Window(NamedTuple):
@@ -35,7 +38,7 @@ Edges = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> None:
     """Fit every window, and hand it to `results`."""
-    from ..kernels import row_windows, windows
+    from ..kernels.least_squares import rolling, rolling_rows
 
     codes, ticks = reader.codes, None
     if window.ticks is not None:
@@ -71,9 +74,9 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
         table = np.empty((FIELDS, len(chosen) * fits.size))
         redo = np.full((fits.size, len(chosen)), merges)
         if not merges:
-            windows.summarise(data, begin, end, errors, np.empty(8 * stored), redo, table)
+            rolling.summarise(data, begin, end, errors, np.empty(8 * stored), redo, table)
         if redo.any():
-            windows.mend(data, begin, end, redo, empty(stored), table)
+            rolling.mend(data, begin, end, redo, empty(stored), table)
         return table
 
     def by_summaries(start: int, stop: int, fits: Box) -> None:
@@ -89,7 +92,7 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
         given = data, groups, rows, ahead, start - offset, errors
 
         def kernel(settings: tuple[float, ...], outputs: tuple[np.ndarray, ...]) -> None:
-            row_windows.fit(*given, settings, np.empty(8 * (longest + 9)), outputs)
+            rolling_rows.fit(*given, settings, np.empty(8 * (longest + 9)), outputs)
 
         status = results.fill(kernel, places(start, stop), fits.flat)["status"]
         if (undecided := start + np.flatnonzero(status < 0)).size:
@@ -124,7 +127,7 @@ def _by_rows(
 def _by_duration(
     window: Window, ticks: np.ndarray, order: np.ndarray | None, starts: np.ndarray
 ) -> tuple[Edges, int]:
-    from ..kernels.windows import duration_edges
+    from ..kernels.least_squares.rolling import duration_edges
 
     assert window.ticks is not None
     reach = min(window.ticks / 2 if window.center else window.ticks, Fraction(2**63 - 1))

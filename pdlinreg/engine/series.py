@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..kernels import threads
-from ..methods.batch import Batch
+from ..kernels.runtime import threads
+from ..methods.base.batch import Batch
 from .jobs import fits_at_once
 from .problem import Box, Problem, Reader, Slab, boxes, elapsed
 from .routes import Route, in_place, route_of

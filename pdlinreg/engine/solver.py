@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..methods.batch import Batch
+from ..methods.base.batch import Batch
+from ..methods.base.least_squares_statistics import LeastSquares
 from ..methods.catalogue import inference_of
-from ..methods.from_summaries import LeastSquares
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.statistics import LINE_ONLY
 from . import rolling, series, summaries

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..kernels import threads
-from ..kernels.rows import FIELDS, WITH_CLUSTERS, WITH_SEASONS
-from ..methods.batch import Batch
-from ..methods.ruler import Ruler
+from ..kernels.least_squares.summary_fields import FIELDS, WITH_CLUSTERS, WITH_SEASONS
+from ..kernels.runtime import threads
+from ..methods.base.batch import Batch
+from ..methods.base.x_scale import Ruler
 from ..vocabulary.options import Options
 from .jobs import Job, Strip, groups_block, jobs_for
 from .problem import Box, Problem, Reader, Slab, as_lanes, as_series, boxes
@@ -30,7 +30,7 @@ def empty(size: int) -> np.ndarray:
 
 def combine(given: Iterable[np.ndarray]) -> np.ndarray:
     """Merge stacks of tables, in order, into one table. The first may be overwritten."""
-    from ..kernels.summary import merge_into
+    from ..kernels.least_squares.summary import merge_into
 
     stacks = iter(given)
     first = next(stacks)
@@ -85,7 +85,7 @@ def of_batch(batch: Batch) -> np.ndarray:
 
 def pooled(table: np.ndarray, problem: Problem, pools: np.ndarray, fits: int) -> np.ndarray:
     """The table for groups, from that for their seasons or clusters."""
-    from ..kernels.summary import pool
+    from ..kernels.least_squares.summary import pool
 
     options, pools = problem.options, pools.astype(np.int64)
     found = np.empty(
@@ -96,7 +96,7 @@ def pooled(table: np.ndarray, problem: Problem, pools: np.ndarray, fits: int) ->
     if options.seasonal or not options.clustered:
         pool(table, pools, found)
     if options.clustered:
-        from ..kernels.clusters import sandwich
+        from ..kernels.least_squares.cr2 import sandwich
 
         origin = tuple(map(float, problem.ruler.origin))
         sandwich(table, pools, options.seasonal, bool(options.intercept), origin, found)
@@ -122,7 +122,7 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
 
     Without `errors`, a pass that would refine only the residual sum of squares may be skipped.
     """
-    from ..kernels import lanes, runs
+    from ..kernels.least_squares import across_series, along_series
 
     route = route_of(reader)
     jobs = jobs_for(route, reader)
@@ -138,9 +138,9 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
                 points = reader.stretch(None, int(points.min()), int(points.max()) + 1)
         slab = reader.read(points, fits)
         if rows is not None:
-            parts, block = _lanes(slab, rows, strip.edges, errors), lanes.BLOCK
+            parts, block = _lanes(slab, rows, strip.edges, errors), across_series.BLOCK
         elif route is Route.RUNS:
-            parts, block = _runs(slab), runs.BLOCK
+            parts, block = _runs(slab), along_series.BLOCK
         else:
             assert reader.codes is not None and isinstance(points, Box)
             codes, groups = reader.codes[points.flat], reader.problem.groups
@@ -198,29 +198,31 @@ def _parts(points: int, block: int, size: int) -> np.ndarray:
 
 
 def _runs(slab: Slab) -> np.ndarray:
-    from ..kernels import runs
+    from ..kernels.least_squares import along_series
 
-    parts = _parts(slab.points, runs.BLOCK, slab.fits)
-    runs.summarise(*as_series(slab), slab.points, parts)
+    parts = _parts(slab.points, along_series.BLOCK, slab.fits)
+    along_series.summarise(*as_series(slab), slab.points, parts)
     return parts
 
 
 def _lanes(slab: Slab, rows: np.ndarray, edges: np.ndarray | None, errors: bool) -> np.ndarray:
     """Of these rows of the slab. With `edges`, they are those of several groups in turn."""
-    from ..kernels import lanes
+    from ..kernels.least_squares import across_series
 
     if edges is None:
-        parts = _parts(len(rows), lanes.BLOCK, slab.fits)
-        edges = np.minimum(np.arange(len(parts) + 1, dtype=np.int64) * lanes.BLOCK, len(rows))
+        parts = _parts(len(rows), across_series.BLOCK, slab.fits)
+        edges = np.minimum(
+            np.arange(len(parts) + 1, dtype=np.int64) * across_series.BLOCK, len(rows)
+        )
     else:
         parts = np.empty((1, FIELDS, (len(edges) - 1) * slab.fits))
-    lanes.summarise(*as_lanes(slab), rows, edges, slab.fits, errors, parts)
+    across_series.summarise(*as_lanes(slab), rows, edges, slab.fits, errors, parts)
     return parts
 
 
 def _groups(slab: Slab, codes: np.ndarray, groups: int) -> np.ndarray:
     """A stack of tables for a slab whose points belong to groups."""
-    from ..kernels.groups import STATE, summarise
+    from ..kernels.least_squares.by_group import STATE, summarise
 
     block = groups_block(groups)
     parts = _parts(slab.points, block, groups * slab.fits)

@@ -89,7 +89,7 @@ def stack(fields: Sequence[Field], what: str) -> Field:
     shape = np.broadcast_shapes(*{array.shape for array in arrays})
     arrays = [a if a.shape == shape else np.broadcast_to(a, shape) for a in arrays]
     if any(map(is_lazy, arrays)):
-        from ..engine.dask_arrays import stacked
+        from ..engine.lazy.dask_arrays import stacked
 
         data = stacked(arrays)
     else:

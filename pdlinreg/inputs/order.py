@@ -95,7 +95,7 @@ def _checked(x: Field, along: Dims, groups: Groups | None, se: str | None) -> Fi
     if not is_lazy(x.data):
         check(x.arrange(dims))
         return x
-    from ..engine.dask_arrays import on_whole_series
+    from ..engine.lazy.dask_arrays import on_whole_series
 
     checked = on_whole_series(check, x.arrange(dims), len(lead))
     return x.holding(Field(checked, dims).arrange(x.dims))

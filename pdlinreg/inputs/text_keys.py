@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.problem import compact
-from ..kernels import threads
+from ..kernels.runtime import threads
 from ..vocabulary.aliases import Values
 
 NARROW_BYTES = 2**31 - 1  # of text that one array with 32-bit offsets can hold
@@ -32,7 +32,7 @@ def distinct_text(values: Values) -> tuple[np.ndarray, Values]:
     import pyarrow
     import pyarrow.compute
 
-    from ..kernels.strings import number_strings, renumber
+    from ..kernels.numerics.factorize_strings import number_strings, renumber
 
     whole = pyarrow.array(values)
     if whole.nbytes > NARROW_BYTES:  # only the offsets are copied

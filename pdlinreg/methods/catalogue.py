@@ -19,9 +19,9 @@ from ..vocabulary.options import (
 from ..vocabulary.statistics import STATISTICS, applicable, of_covariates
 from ..vocabulary.validation import choose
 from ..vocabulary.wording import brief, listing, suggest
+from .base.method import Inference
 from .errors_in_both import ERRORS_IN_BOTH
 from .least_squares import LEAST_SQUARES
-from .method import Inference
 from .passing_bablok import PASSING_BABLOK
 from .theil_sen import THEIL_SEN
 

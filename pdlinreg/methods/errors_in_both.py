@@ -6,14 +6,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..kernels import threads
+from ..kernels.runtime import threads
 from ..vocabulary.options import ErrorsInBothOptions, Options
 from ..vocabulary.statistics import Statistic
 from ..vocabulary.status import Status
-from . import distributions
-from .estimate import Parametric, lazy
-from .method import Doubt, Inference, Method
-from .whole_series import WholeSeries
+from .base import distributions
+from .base.estimate import Parametric, lazy
+from .base.method import Doubt, Inference, Method
+from .base.whole_series import WholeSeries
 
 MOST_STEPS = 100  # toward the scatter; four are usual
 CLOSE_ENOUGH = 1e-10
@@ -55,21 +55,21 @@ class ErrorsInBoth(Parametric, WholeSeries):
         self.center_cov = found["center_cov"] * factor
 
     def _search(self, scatter: np.ndarray) -> np.ndarray:
-        from ..kernels import williamson
+        from ..kernels import errors_in_both
 
         batch, options, arrays = self.batch, self.options, self.batch.arrays
-        found = np.zeros(batch.size, williamson.OUTPUT)
-        williamson.fit(
+        found = np.zeros(batch.size, errors_in_both.OUTPUT)
+        errors_in_both.fit(
             (arrays["x"], batch.get("tail"), arrays["y"], *variances(arrays), batch.get("corr")),
             batch.bounds,
             scatter,
             np.nan if options.start is None else options.start / self.ruler.stretch,
             int(min(options.max_iter, 2**31)),
             float(options.tol),
-            williamson.CONVENTIONS[options.se or "williamson"],
+            errors_in_both.CONVENTIONS[options.se or "williamson"],
             threads.stop_flag(),
-            np.empty((williamson.ROWS, batch.longest)),
-            np.empty((2, williamson.NODES)),
+            np.empty((errors_in_both.ROWS, batch.longest)),
+            np.empty((2, errors_in_both.NODES)),
             found,
         )
         return found

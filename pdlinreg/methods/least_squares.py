@@ -10,12 +10,12 @@ import numpy as np
 from ..vocabulary.aliases import Statistics
 from ..vocabulary.options import FitOptions, Options
 from ..vocabulary.statistics import effects_of
-from .adjusted_clusters import AdjustedClusters
-from .clusters import CLUSTERED
-from .from_summaries import LeastSquares
-from .method import Doubt, Inference, Method
-from .robust import HC3, Autoregressive, FromBatch, NeweyWest, RedNoise, Trend
-from .trend import FEW_TIMES
+from .base.least_squares_statistics import LeastSquares
+from .base.method import Doubt, Inference, Method
+from .inference.cr2 import CLUSTERED
+from .inference.cr2_covariates import AdjustedClusters
+from .inference.standard_errors import HC3, Autoregressive, FromBatch, NeweyWest, RedNoise, Trend
+from .inference.trend import FEW_TIMES
 
 _INFERENCES = {
     "classic": Inference(

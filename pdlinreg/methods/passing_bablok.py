@@ -6,17 +6,17 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..kernels import threads
+from ..kernels.runtime import threads
 from ..vocabulary.options import CommonOptions, Options
 from ..vocabulary.status import NO_SLOPE, Status
-from .distributions import critical_value
-from .method import Doubt, Inference, Method
+from .base.distributions import critical_value
+from .base.method import Doubt, Inference, Method
 from .theil_sen import FromPairs
 
 
 class PassingBablok(FromPairs):
     def fit(self) -> None:
-        from ..kernels import passing_bablok
+        from ..kernels.pairwise import passing_bablok
 
         batch, z = self.batch, float(critical_value(np.inf, self.options.level))
         found = np.zeros(batch.size, passing_bablok.OUTPUT)

@@ -6,18 +6,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..kernels import threads
+from ..kernels.runtime import threads
 from ..vocabulary.options import Options, TheilSenOptions
 from ..vocabulary.statistics import Statistic
 from ..vocabulary.status import NO_SLOPE, Status
-from . import distributions
-from .batch import Batch
-from .distributions import critical_value
-from .estimate import lazy
-from .method import Doubt, Inference, Method
-from .red_noise import fit_red_noise
-from .trend import FEW_TIMES, fit_slow_noise
-from .whole_series import WholeSeries
+from .base import distributions
+from .base.batch import Batch
+from .base.distributions import critical_value
+from .base.estimate import lazy
+from .base.method import Doubt, Inference, Method
+from .base.whole_series import WholeSeries
+from .inference.red_noise import fit_red_noise
+from .inference.trend import FEW_TIMES, fit_slow_noise
 
 TINY = 200  # points, which Python fits in less time than compiling takes
 _LIMITS = {"slope_low", "slope_high", "growth_rate_low", "growth_rate_high"}
@@ -29,7 +29,7 @@ class FromPairs(WholeSeries):
     needs_summaries = False
 
     def take(self, found: np.ndarray) -> None:
-        """The records of `kernels.pairwise`."""
+        """The records of `kernels.pairwise.theil_sen`."""
         self.found, self.n = found, found["n"]
         self.x_head, self.x_rest, self.center = found["x_center"], np.zeros(()), found["y_center"]
 
@@ -49,15 +49,17 @@ class FromPairs(WholeSeries):
 
 class TheilSen(FromPairs):
     def fit(self) -> None:
-        from ..kernels import pairwise
+        from ..kernels.pairwise import theil_sen
 
         batch, z = self.batch, np.nan  # which skips the limits
         if _LIMITS.intersection(self.names):
             z = float(critical_value(np.inf, self.options.level, self.options.alternative))
         batch = batch.sorted_by("season") if "season" in batch.arrays else batch
-        found, scratch = np.zeros(batch.size, pairwise.OUTPUT), pairwise.scratch(batch.longest)
+        found, scratch = np.zeros(batch.size, theil_sen.OUTPUT), theil_sen.scratch(batch.longest)
         is_tiny = batch.fits * batch.bounds[-1] <= TINY
-        pairwise.fit(is_tiny, batch.points(), batch.bounds, z, threads.stop_flag(), *scratch, found)
+        theil_sen.fit(
+            is_tiny, batch.points(), batch.bounds, z, threads.stop_flag(), *scratch, found
+        )
         self.take(found)
 
     @lazy
@@ -144,7 +146,7 @@ class SerialTheilSen(TheilSen):
 
     def _noise_in_ranks(self, slope: np.ndarray) -> np.ndarray:
         """Fit the model of the noise to the ranks of y − bx, taken within seasons."""
-        from ..kernels.ranks import rank
+        from ..kernels.pairwise.sorting import rank
 
         batch, lines = self.batch, self.batch.lines(self.n)
         lines["x"], lines["slope"] = self.x_head, slope

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..inputs.record import Record
+from ..methods.base.dof import dof_statistics, test_dof
 from ..methods.catalogue import METHODS, inference_of
-from ..methods.freedom import dof_statistics, test_dof
 from ..values.time_units import names_a_time
 from ..vocabulary.aliases import Statistics
 

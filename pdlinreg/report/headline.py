@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from ..lines.binding import Binding
-from ..methods.implied import implied
-from ..methods.rescaling import check_slope
-from ..methods.ruler import Ruler
+from ..methods.base.x_scale import Ruler
+from ..methods.fitted.derived_statistics import implied
+from ..methods.fitted.rescaling import check_slope
 from ..results.units import for_people, units_of
 from ..vocabulary.statistics import STATISTICS
 from .traces import Trace

@@ -12,9 +12,9 @@ import xarray as xr
 
 from ..inputs.record import Record, changed_settings
 from ..methods.catalogue import METHODS
-from ..methods.implied import implied
-from ..methods.integrity import check_inference
-from ..methods.rescaling import check_slope
+from ..methods.fitted.derived_statistics import implied
+from ..methods.fitted.edits import check_inference
+from ..methods.fitted.rescaling import check_slope
 from ..results.units import in_words, units_of
 from ..verbs.containers import open_line
 from ..vocabulary.aliases import Label, Labelled

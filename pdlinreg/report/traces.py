@@ -13,10 +13,10 @@ from ..engine import evaluation
 from ..inputs.fields import Dim, Field, all_dims
 from ..lines.binding import Binding, Target
 from ..lines.naming import value_in_words
+from ..methods.base.x_scale import Ruler
 from ..methods.catalogue import METHODS
-from ..methods.geometry import geometry_of, statistics_needed
-from ..methods.prediction import Request
-from ..methods.ruler import Ruler
+from ..methods.fitted.geometry import geometry_of, statistics_needed
+from ..methods.fitted.prediction import Request
 from ..verbs.evaluating import needed_from, request_for, with_limits
 from ..vocabulary.aliases import Label, Labelled
 from ..vocabulary.statistics import of_covariates

@@ -19,7 +19,7 @@ from ..inputs.xarray_source import XarraySource
 from ..lines.binding import Binding, Target
 from ..lines.line import Line
 from ..lines.xarray_line import ORIGIN, XarrayLine, prefixed
-from ..methods.comparison import COMPARISON
+from ..methods.fitted.comparison import COMPARISON
 from ..values.axis import is_start
 from ..values.encodings import without_stale
 from ..values.numbers import is_lazy

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.deferred import Columns, unmarked
-from ..methods.ruler import Ruler, split
+from ..methods.base.x_scale import Ruler, split
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
 from ..vocabulary.validation import is_number
@@ -128,7 +128,7 @@ def make_axis(x: DuckArray, clock: Clock, options: Options, what: str) -> Axis:
 def smallest(x: DuckArray) -> int | float | None:
     """The least finite x, in ticks if it is a time."""
     if is_lazy(x):
-        from ..engine.dask_arrays import of_each_chunk
+        from ..engine.lazy.dask_arrays import of_each_chunk
 
         found = of_each_chunk(smallest, x)
     elif isinstance(x, Columns):

@@ -12,8 +12,8 @@ from ..inputs.gathering import gather
 from ..lines.binding import Binding, Needs, Target
 from ..lines.matching import bind
 from ..methods.catalogue import center_of, parse
+from ..methods.fitted.prediction import SHIFTS
 from ..methods.least_squares import LEAST_SQUARES
-from ..methods.prediction import SHIFTS
 from ..values.numbers import is_lazy
 from ..values.times import tick_ns
 from ..vocabulary.aliases import Argument, FittedLine, Keywords, Labelled, Table
@@ -110,7 +110,7 @@ def _in_full(field: Field, like: Field) -> Field:
     data = np.asarray(field.data) if isinstance(field.data, Deferred) else field.data.copy()
     data = field.holding(data).arrange(like.dims)
     if data.shape != like.data.shape and is_lazy(like.data):
-        from ..engine.dask_arrays import broadcast_like
+        from ..engine.lazy.dask_arrays import broadcast_like
 
         data = broadcast_like(data, like.data)
     elif data.shape != like.data.shape:

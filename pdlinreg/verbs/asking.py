@@ -15,8 +15,9 @@ from ..inputs.refs import Name
 from ..lines.binding import Binding, Target
 from ..lines.matching import check_given, check_is_one_line, on_clock
 from ..lines.paired import like_labels
+from ..methods.base.x_scale import Ruler
 from ..methods.catalogue import METHODS, errors_in_words
-from ..methods.comparison import (
+from ..methods.fitted.comparison import (
     COMPARISON,
     DIFFERENCE_STATISTICS,
     compare,
@@ -24,7 +25,6 @@ from ..methods.comparison import (
     needed_to_subtract,
     subtract,
 )
-from ..methods.ruler import Ruler
 from ..values.axis import read_moments
 from ..values.encodings import same_scale
 from ..values.numbers import is_lazy, plain, to_numbers
@@ -202,7 +202,7 @@ def _apply(
     }
     task, found = partial(_by_line, function, len(lines)), list[DuckArray]()
     if any(map(is_lazy, arrays.values())):
-        from ..engine import dask_arrays
+        from ..engine.lazy import dask_arrays
 
         found = dask_arrays.apply(task, arrays, outputs, len(reduced))
     else:

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from dask.dataframe.utils import make_meta
 
-from ..engine import keyed
-from ..engine.dask_partitions import box, reduce
-from ..engine.keyed import Keyed
+from ..engine.lazy import keyed
+from ..engine.lazy.dask_partitions import box, reduce
+from ..engine.lazy.keyed import Keyed
 from ..inputs.across import gather_across, read_pairs_x
 from ..inputs.bins import Stamp, distinct_stamps
 from ..inputs.columns import warn_of_left_out
@@ -25,8 +25,8 @@ from ..inputs.partitions import Sample, as_names
 from ..inputs.record import Record
 from ..inputs.refs import Name, names_in
 from ..inputs.x_axis import axis_of
-from ..kernels import threads
-from ..kernels.rows import POINTS
+from ..kernels.least_squares.summary_fields import POINTS
+from ..kernels.runtime import threads
 from ..methods.catalogue import parse, select
 from ..methods.least_squares import LEAST_SQUARES
 from ..results import pandas_results

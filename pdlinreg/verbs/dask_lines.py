@@ -8,7 +8,7 @@ from functools import partial
 import dask.dataframe as dd
 from dask.dataframe.utils import make_meta
 
-from ..kernels import threads
+from ..kernels.runtime import threads
 from ..vocabulary.aliases import FittedLine
 from . import asking
 

@@ -15,8 +15,8 @@ from ..inputs.fields import Dim, Field, Fields, all_dims
 from ..inputs.record import Record
 from ..lines.binding import Binding, Target
 from ..methods.catalogue import METHODS
-from ..methods.geometry import statistics_needed
-from ..methods.prediction import Request
+from ..methods.fitted.geometry import statistics_needed
+from ..methods.fitted.prediction import Request
 from ..values.axis import as_ticks
 from ..values.numbers import is_lazy
 from ..vocabulary.aliases import DuckArray
@@ -100,7 +100,7 @@ def evaluate(bound: Binding, target: Target, request: Request) -> Fields:
     }
     run = evaluation.evaluate
     if any(map(is_lazy, [*arrays.values(), *fits.values()])):
-        from ..engine import dask_arrays
+        from ..engine.lazy import dask_arrays
 
         run = dask_arrays.evaluate
     values = run(arrays, fits, groups.codes if groups else None, request)

@@ -75,7 +75,7 @@ def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
     values = with_gaps(plain(p.data), p.attrs, "p") if isinstance(p, xr.DataArray) else plain(p)
     values = to_numbers(values, "p")
     if is_lazy(values):
-        from ..engine.dask_arrays import in_one_piece
+        from ..engine.lazy.dask_arrays import in_one_piece
 
         adjusted = in_one_piece(_adjust, values)
     else:

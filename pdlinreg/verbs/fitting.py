@@ -74,7 +74,7 @@ def _solve(inputs: Inputs, y: Field, names: Sequence[str], window: Window | None
     problem, dims = inputs.problem(y)
     is_one_group = window is None and inputs.groups is None
     if any(map(is_lazy, problem.operands.values())):
-        from ..engine import dask_arrays
+        from ..engine.lazy import dask_arrays
 
         values = dask_arrays.solve(problem, names, window)
     elif is_one_group and not dims:

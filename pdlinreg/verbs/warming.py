@@ -23,7 +23,7 @@ def precompile() -> None:
     --------
     >>> pdlinreg.precompile()
     """
-    from ..kernels.threads import progress_bar
+    from ..kernels.runtime.threads import progress_bar
 
     calls = list(_common_calls())
     shown = progress_bar(len(calls), "compiling", "call") if find_spec("tqdm") else None

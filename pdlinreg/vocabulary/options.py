@@ -179,7 +179,7 @@ class Options:
     progress: bool = False
     covariates: tuple[str, ...] = ()  # the names of those in `adjust`, once they are read
 
-    # These are filled in from the method's declarations. See `methods.method.Inference`.
+    # These are filled in from the method's declarations. See `methods.base.method.Inference`.
     settings: dict[str, object] = field(default_factory=dict)  # the options that only it has
     mergeable: bool = False
     has_classic_errors: bool = False

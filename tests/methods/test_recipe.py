@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from pdlinreg.methods.base.estimate import Parametric
+from pdlinreg.methods.base.method import Inference
 from pdlinreg.methods.catalogue import METHODS
-from pdlinreg.methods.estimate import Parametric
-from pdlinreg.methods.method import Inference
 from pdlinreg.vocabulary.statistics import STATISTICS
 
 PAGE = Path(__file__).parents[2] / "docs" / "architecture.md"

@@ -13,7 +13,7 @@ from ...inputs.refs import Name
 from ...lines.naming import selection
 from ...lines.xarray_line import XarrayLine
 from ...methods.catalogue import METHODS, center_of
-from ...methods.integrity import WITNESSES, check_inference
+from ...methods.fitted.edits import WITNESSES, check_inference
 from ...vocabulary.aliases import Keywords, Label
 from ...vocabulary.validation import check_flag
 from ...vocabulary.wording import brief

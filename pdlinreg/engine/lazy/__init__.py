@@ -1,0 +1,1 @@
+"""The engine's work on dask arrays and dask DataFrames."""

@@ -1,0 +1,1 @@
+"""Least squares from sufficient statistics, with a kernel for each layout of the points."""

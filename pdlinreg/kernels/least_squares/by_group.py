@@ -1,0 +1,83 @@
+"""Least squares by group, in one sweep over integer codes, with no sort."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import Operand
+from ..runtime.compiler import helper, kernel
+from ..runtime.intrinsics import prefetch
+from .summary import store
+from .sums import COUNT, NO_SUMS, PASSES, Sums, Trial, add, at, close, counts, fitted, through
+
+STATE = 12  # a group's trial and sums, side by side so that a point touches little memory
+AHEAD = 12  # points; with many groups, each one's state is a cache miss
+
+
+@helper
+def _get(s: np.ndarray) -> tuple[Trial, Sums]:
+    return (s[0], s[1], s[2], s[3]), (s[4], s[5], s[6], s[7], s[8], s[9], s[10], s[11])
+
+
+@helper
+def _put(s: np.ndarray, trial: Trial, sums: Sums) -> None:
+    s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8], s[9], s[10], s[11] = trial + sums
+
+
+@kernel(writes=3)
+def summarise(
+    x: Operand,
+    tail: Operand,
+    y: Operand,
+    w: Operand,
+    codes: np.ndarray,
+    block: int,
+    state: np.ndarray,
+    pending: np.ndarray,
+    parts: np.ndarray,
+) -> None:
+    """Summarise each row of the operands by group, block k of its points into ``parts[k]``.
+
+    A point with a negative code is in no group.
+    """
+    groups = pending.size
+    fits = parts.shape[2] // groups
+    for task in range(fits * parts.shape[0]):
+        k, i = task // fits, task % fits
+        stop = (k + 1) * block if (k + 1) * block < codes.size else codes.size
+        for g in range(groups):
+            _put(state[g], (0.0, 0.0, 0.0, 0.0), NO_SUMS)
+            pending[g] = True
+        for attempt in range(PASSES):
+            for p in range(k * block, stop):
+                if attempt == 0 and p + AHEAD < stop:
+                    prefetch(state, codes[p + AHEAD] * STATE)
+                    prefetch(state, codes[p + AHEAD] * STATE + STATE - 1)
+                g = codes[p]
+                if g >= 0 and (attempt == 0 or pending[g]):
+                    xi, ti, yi, wi = at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p)
+                    trial, sums = _get(state[g])
+                    if attempt == 0 and sums[COUNT] == 0.0 and counts(xi, yi, wi):
+                        trial = through(xi, ti, yi)
+                    _put(state[g], trial, add(sums, trial, xi, ti, yi, wi))
+            again = False
+            for g in range(groups):
+                if pending[g]:
+                    trial, sums = _get(state[g])
+                    summary, shaky = close(sums, trial, True)
+                    store(parts[k], g * fits + i, summary)
+                    _put(state[g], fitted(summary, tail), NO_SUMS)
+                    pending[g] = shaky
+                    again |= shaky
+            if not again:
+                break
+
+
+@kernel(writes=2)
+def order_by_group(codes: np.ndarray, cursor: np.ndarray, order: np.ndarray) -> None:
+    """A stable counting sort. `cursor` arrives holding each group's first place in `order`."""
+    for p in range(codes.size):
+        g = codes[p]
+        if g >= 0:
+            order[cursor[g]] = p
+            cursor[g] += 1

@@ -1,0 +1,112 @@
+"""The mergeable summary of a least-squares fit. `rows` names its numbers."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..runtime.compiler import fused, helper, kernel
+from .summary_fields import (
+    LEVEL_VAR,
+    POINTS,
+    SEASONS,
+    SLOPE,
+    SQUARES,
+    SXX,
+    WEIGHT,
+    X_APART,
+    X_HEAD,
+    X_REST,
+    Y_APART,
+    Y_HEAD,
+    Y_REST,
+    ZEROS,
+)
+
+Summary = tuple[float, float, float, float, float, float, float, float, float, float]
+EMPTY: Summary = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+@fused
+def merge(one: Summary, two: Summary) -> Summary:
+    """The summary of both sets of points. Sums of squares only grow, so nothing cancels."""
+    if one[WEIGHT] < two[WEIGHT]:  # the mean stays near the heavier one's head
+        one, two = two, one
+    n1, zeros1, w1, x_head, x_rest, y_head, y_rest, sxx1, b1, e1 = one
+    n2, zeros2, w2, x_head2, x_rest2, y_head2, y_rest2, sxx2, b2, e2 = two
+    weight, sxx, b, e = w1 + w2, sxx1, b1, e1
+    if w2 != 0.0:
+        dx = (x_head2 - x_head) + (x_rest2 - x_rest)
+        dy = (y_head2 - y_head) + (y_rest2 - y_rest)
+        share = w2 / weight
+        f = w1 * share
+        sxx = sxx1 + (sxx2 + f * dx * dx)
+        b = (sxx1 * b1 + (sxx2 * b2 + f * dx * dy)) / sxx if sxx > 0.0 else 0.0
+        turn1, turn2, miss = b1 - b, b2 - b, dy - b * dx
+        e = e1 + (e2 + sxx1 * turn1 * turn1 + sxx2 * turn2 * turn2 + f * miss * miss)
+        x_rest += share * dx
+        y_rest += share * dy
+    return n1 + n2, zeros1 + zeros2, weight, x_head, x_rest, y_head, y_rest, sxx, b, e
+
+
+@helper
+def load(t: np.ndarray, i: int) -> Summary:
+    k = np.uint64(i)
+    return t[0, k], t[1, k], t[2, k], t[3, k], t[4, k], t[5, k], t[6, k], t[7, k], t[8, k], t[9, k]
+
+
+@helper
+def store(t: np.ndarray, i: int, s: Summary) -> None:
+    k = np.uint64(i)
+    t[0, k], t[1, k], t[2, k], t[3, k], t[4, k], t[5, k], t[6, k], t[7, k], t[8, k], t[9, k] = s
+
+
+@kernel(writes=1)
+def merge_into(parts: np.ndarray, table: np.ndarray) -> None:
+    """Merge each of a stack of tables, in order, into `table`."""
+    for k in range(parts.shape[0]):
+        part = parts[k]
+        for i in range(table.shape[1]):
+            store(table, i, merge(load(table, i), load(part, i)))
+
+
+@kernel(writes=1)
+def pool(table: np.ndarray, starts: np.ndarray, pooled: np.ndarray) -> None:
+    """Give the seasons ``starts[g]:starts[g + 1]`` one slope, and a level each.
+
+    Both tables run over groups or seasons, then fits. Sxx and the residuals are within seasons.
+    """
+    fits = pooled.shape[1] // (starts.size - 1)
+    for g in range(starts.size - 1):
+        for i in range(fits):
+            n = zeros = weight = x_head = y_head = heaviest = sxx = sxy = 0.0
+            for s in range(starts[g], starts[g + 1]):
+                season = load(table, s * fits + i)
+                n += season[POINTS]
+                zeros += season[ZEROS]
+                weight += season[WEIGHT]
+                sxx += season[SXX]
+                sxy += season[SXX] * season[SLOPE]
+                if season[WEIGHT] > heaviest:
+                    heaviest, x_head, y_head = season[WEIGHT], season[X_HEAD], season[Y_HEAD]
+            b = sxy / sxx if sxx > 0.0 else 0.0
+            seasons = inverses = x_rest = y_rest = x_plain = y_plain = e = 0.0
+            for s in range(starts[g], starts[g + 1]):
+                season = load(table, s * fits + i)
+                w = season[WEIGHT]
+                if w != 0.0:
+                    dx = (season[X_HEAD] - x_head) + season[X_REST]
+                    dy = (season[Y_HEAD] - y_head) + season[Y_REST]
+                    turn = season[SLOPE] - b
+                    seasons += 1.0
+                    inverses += 1.0 / w
+                    x_rest, y_rest = x_rest + w * dx, y_rest + w * dy
+                    x_plain, y_plain = x_plain + dx, y_plain + dy
+                    e += season[SQUARES] + season[SXX] * turn * turn
+            each = 1.0 / weight if n > 0.0 else 0.0
+            x_rest, y_rest = x_rest * each, y_rest * each
+            k = g * fits + i
+            store(pooled, k, (n, zeros, weight, x_head, x_rest, y_head, y_rest, sxx, b, e))
+            pooled[SEASONS, k] = seasons
+            pooled[LEVEL_VAR, k] = inverses / (seasons * seasons)
+            pooled[X_APART, k] = x_plain / seasons - x_rest
+            pooled[Y_APART, k] = y_plain / seasons - y_rest

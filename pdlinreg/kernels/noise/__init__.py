@@ -1,0 +1,1 @@
+"""Models of autocorrelated noise, for se="red_noise" and se="trend"."""

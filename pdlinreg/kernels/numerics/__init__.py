@@ -1,0 +1,1 @@
+"""Arithmetic, special functions and copying that know nothing of lines."""

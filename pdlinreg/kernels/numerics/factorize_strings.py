@@ -1,0 +1,109 @@
+"""Number the distinct strings of an Arrow array, straight from its buffers.
+
+A string of up to 15 bytes is held whole in two words, so that finding it again reads one slot of
+the hash table and nothing else. A longer one is held as its first word and a hash of the rest.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..runtime.compiler import helper, kernel
+from ..runtime.intrinsics import prefetch, word_at
+
+_AHEAD = 32  # strings whose slots are fetched at once
+_ODD = np.uint64(0x9E3779B97F4A7C15)
+
+
+@helper
+def _word(data: np.ndarray, start: int, length: int) -> np.uint64:
+    """Up to eight bytes, with zeros for the rest. The machine is little-endian."""
+    if start + 8 <= data.size:
+        unused = np.uint64(32 - 4 * min(max(length, 0), 8))
+        return word_at(data, start) & ((~np.uint64(0) >> unused) >> unused)
+    word = np.uint64(0)
+    for k in range(min(length, 8)):
+        word |= np.uint64(data[start + k]) << np.uint64(8 * k)
+    return word
+
+
+@helper
+def _mix(state: np.uint64, word: np.uint64) -> np.uint64:
+    mixed = (state ^ word) * _ODD
+    return mixed ^ (mixed >> np.uint64(32))
+
+
+@helper
+def _same(data: np.ndarray, offsets: np.ndarray, one: int, two: int) -> bool:
+    length = offsets[one + 1] - offsets[one]
+    same = length == offsets[two + 1] - offsets[two]
+    for k in range(8, length if same else 0, 8):
+        same &= _word(data, offsets[one] + k, length - k) == _word(
+            data, offsets[two] + k, length - k
+        )
+    return same
+
+
+@kernel(writes=4)
+def number(
+    data: np.ndarray,
+    offsets: np.ndarray,
+    keys: np.ndarray,
+    slots: np.ndarray,
+    firsts: np.ndarray,
+    codes: np.ndarray,
+) -> int:
+    """Give each string the number of its kind, and each kind its first place. Counts the kinds.
+
+    `slots` arrives zeroed, with a power of two of rows. Returns −1 if `firsts` is too short.
+    """
+    count, last = 0, np.uint64(slots.shape[0] - 1)
+    for block in range(0, codes.size, _AHEAD):
+        size = min(_AHEAD, codes.size - block)
+        for j in range(size):
+            start = int(np.int64(offsets[np.uint64(block + j)]))
+            length = int(np.int64(offsets[np.uint64(block + j + 1)])) - start
+            head, rest = _word(data, start, length), _word(data, start + 8, length - 8)
+            if length > 15:
+                rest = _mix(rest, np.uint64(length))
+                for k in range(16, length, 8):
+                    rest = _mix(rest, _word(data, start + k, length - k))
+                rest >>= np.uint64(8)
+            rest |= np.uint64(min(length, 16) + 1) << np.uint64(56)  # never 0, as an empty slot is
+            slot = _mix(_mix(_ODD, head), rest) & last
+            keys[j, 0], keys[j, 1], keys[j, 2] = head, rest, slot
+            prefetch(slots, np.int64(slot) * slots.shape[1])
+        for j in range(size):
+            head, rest, slot = keys[j, 0], keys[j, 1], keys[j, 2]
+            is_whole = rest >> np.uint64(56) <= np.uint64(16)
+            while slots[slot, 1] != 0 and not (
+                slots[slot, 1] == rest
+                and slots[slot, 0] == head
+                and (is_whole or _same(data, offsets, firsts[slots[slot, 2]], block + j))
+            ):
+                slot = (slot + np.uint64(1)) & last
+            if slots[slot, 1] == 0:
+                if count == firsts.size:
+                    return -1
+                slots[slot, 0], slots[slot, 1], slots[slot, 2] = head, rest, count
+                firsts[count] = block + j
+                count += 1
+            codes[np.uint64(block + j)] = slots[slot, 2]
+    return count
+
+
+def number_strings(data: np.ndarray, offsets: np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """Fill `codes`, and return the first place of each. A table that proves small is soon full."""
+    size, keys = 2**12, np.empty((_AHEAD, 3), np.uint64)
+    while True:
+        firsts = np.empty(size * 5 // 8, np.int64)
+        count = number(data, offsets, keys, np.zeros((size, 3), np.uint64), firsts, codes)
+        if count >= 0:
+            return firsts[:count]
+        size *= 8 if size < 2**18 else 4
+
+
+@kernel(writes=1)
+def renumber(new: np.ndarray, codes: np.ndarray) -> None:
+    for i in range(codes.size):
+        codes[i] = new[np.uint64(codes[i])]

@@ -1,0 +1,1 @@
+"""Passes over a fit's residuals: for covariates, and for robust standard errors."""

@@ -1,0 +1,1 @@
+"""Compiling kernels, caching their machine code, and running them on threads."""

@@ -1,0 +1,1 @@
+"""What every method builds on: its declaration, its estimate, and the usual statistics."""
