@@ -5,9 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ..vocabulary.options import ERRORS, PER_POINT
-from ..vocabulary.wording import warn
-
-DEFAULT_FILL = 9.969209968386869e36  # the same number in float32 and in float64
 
 
 def check_points(arrays: dict[str, np.ndarray]) -> None:
@@ -35,16 +32,3 @@ def check_points(arrays: dict[str, np.ndarray]) -> None:
         x_error, y_error = (arrays[role] for role in errors)
         message = " and ".join(errors) + " are both {:g} at one point: make one of them positive"
         reject((x_error == 0) & (y_error == 0), x_error, message)
-
-
-def holds_default_fill(values: np.ndarray) -> bool:
-    return (
-        values.dtype.kind == "f" and values.itemsize >= 4 and bool((values == DEFAULT_FILL).any())
-    )
-
-
-def warn_of_default_fill() -> None:
-    warn(
-        f"the data hold {DEFAULT_FILL:.3g}, which netCDF writes where a value was never set, and "
-        "it was fitted as a number. Mask it with `.where(lambda v: v < 1e36)`"
-    )

@@ -13,7 +13,7 @@ from ..kernels.runtime import threads
 from ..methods.base.distributions import p_value
 from ..methods.base.estimate import Estimate
 from ..methods.base.least_squares_statistics import LeastSquares
-from ..methods.base.x_scale import Ruler
+from ..methods.base.x_scale import XScale
 from ..methods.catalogue import inference_of
 from ..vocabulary.options import Options
 from ..vocabulary.statistics import STATISTICS
@@ -34,12 +34,12 @@ class Collector:
     """The statistics of all fits, shaped (groups or windows, fits) and filled block by block."""
 
     def __init__(
-        self, names: Sequence[str], shape: tuple[int, int], options: Options, ruler: Ruler
+        self, names: Sequence[str], shape: tuple[int, int], options: Options, x_scale: XScale
     ) -> None:
         self.arrays: dict[str, np.ndarray] = {
             name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
         }
-        self.options, self.ruler = options, ruler
+        self.options, self.x_scale = options, x_scale
         self.from_summaries = inference_of(options).from_summaries or LeastSquares
         self.at_once = fits_at_once(shape[0] * shape[1])
         is_plain = options.intercept and not (options.seasonal or options.clustered)
@@ -81,12 +81,12 @@ class Collector:
 
     def _finish_block(self, table: np.ndarray, rows: slice | np.ndarray, fits: slice) -> None:
         """Minding every status costs more than the formulas, so unsound fits are done apart."""
-        estimate, done = self.from_summaries(table, self.options, self.ruler), {}
+        estimate, done = self.from_summaries(table, self.options, self.x_scale), {}
         if self.is_compiled:
-            from ..kernels.least_squares.default_statistics import derive
+            from ..kernels.least_squares.default_statistics import UNDECIDED, derive
 
             done = self.fill(functools.partial(derive, strided(table, table.shape[1])), rows, fits)
-        is_left = done["status"] < 0 if self.has_only_compiled else ~estimate.is_sound
+        is_left = done["status"] == UNDECIDED if self.has_only_compiled else ~estimate.is_sound
         unsound = np.flatnonzero(is_left)
         if unsound.size > MOST_APART * table.shape[1]:
             self.write(estimate, self.arrays, rows, fits)
@@ -96,7 +96,7 @@ class Collector:
         if unsound.size:
             row, fit = np.divmod(unsound, fits.stop - fits.start)
             places = rows.start + row if isinstance(rows, slice) else rows[row], fits.start + fit
-            estimate = self.from_summaries(table[:, unsound], self.options, self.ruler)
+            estimate = self.from_summaries(table[:, unsound], self.options, self.x_scale)
             with np.errstate(all="ignore"):
                 for name, array in self.arrays.items():
                     array[places] = estimate.get(name)
@@ -116,7 +116,7 @@ class Collector:
         """Let a kernel write the default statistics. It is given their settings and outputs."""
         from ..kernels.least_squares.default_statistics import Outputs, Settings
 
-        options, stretch, width = self.options, self.ruler.stretch, fits.stop - fits.start
+        options, stretch, width = self.options, self.x_scale.stretch, fits.stop - fits.start
         size = width * (rows.stop - rows.start if isinstance(rows, slice) else len(rows))
         # It writes straight into the result, if the block is one stretch of that.
         is_direct = isinstance(rows, slice) and self.arrays["status"][rows, fits].flags.c_contiguous
@@ -126,7 +126,12 @@ class Collector:
                 found[name] = self.arrays[name][rows, fits].reshape(-1)
             else:
                 found[name] = np.empty(size * (name in (*self.arrays, *for_p)), dtype_of(name))
-        numbers = *self.ruler.origin, stretch, options.null_slope / stretch, options.min_points or 0
+        numbers = (
+            *self.x_scale.origin,
+            stretch,
+            options.null_slope / stretch,
+            options.min_points or 0,
+        )
         kernel(Settings(*map(float, numbers)), Outputs(**found))
         if for_p:
             found["p_value"] = p_value(found["slope_t"], found["n"] - 2.0, options.alternative)

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from ..kernels.runtime import threads
 from ..methods.fitted.geometry import geometry_of
-from ..methods.fitted.prediction import Request, at_points, from_center, residual
+from ..methods.fitted.prediction import Request, at_points
 from ..vocabulary.aliases import DuckArray
-from ..vocabulary.options import covariate_role
+from .boxes import Box, boxes, cut, memory_order
 from .checks import check_points
-from .problem import Box, boxes, compact, cut, memory_order
+from .problem import compact
 
 SLAB = 2**16  # points at once, so that numpy's temporaries stay in the cache
-LARGE = 2**23  # residuals that pay for a compiled formula, which makes no temporaries
 Arrays = Mapping[str, DuckArray]
 
 
@@ -33,7 +31,7 @@ def evaluate(
         line = {name: array[present] for name, array in line.items()}
     with np.errstate(all="ignore"):
         level = request.level if request.interval else None
-        geometry = geometry_of(line, request.options, request.ruler, level)
+        geometry = geometry_of(line, request.options, request.x_scale, level)
         if request.outputs == ("residual",) and data["x"].dtype.kind == "f":
             # Such an x has no tail, so the line's is under its last digit, and can go into y.
             geometry.y, geometry.tail = geometry.y - geometry.slope * geometry.tail, np.zeros(())
@@ -49,15 +47,6 @@ def evaluate(
     data = {role: array for role, array in data.items() if role != "like"}
     back, laid_out = np.argsort(axes), tuple(shape[axis] for axis in axes)
     out = {name: np.empty(laid_out, request.dtype).transpose(back) for name in request.outputs}
-    plain = request.outputs == ("residual",) and not (request.options.log_y or request.keep_mean)
-    plain &= covariate_role(0) not in data
-    fused = None
-    if plain and math.prod(shape) >= LARGE and data["y"].dtype in (np.float32, np.float64):
-        from ..kernels.runtime.compiler import elementwise
-
-        fused = elementwise(
-            residual, np.dtype(request.dtype), data["y"].dtype, *[np.dtype(float)] * 3
-        )
 
     def work(box: Box) -> None:
         index = tuple(box.slices[axis] for axis in back)
@@ -66,10 +55,6 @@ def evaluate(
         with np.errstate(all="ignore"):
             points = _as_floats(points, request)
             lines = geometry.map(lambda a: cut(a, rows))
-            if fused is not None:
-                dx = from_center(points, lines)
-                fused(points["y"], lines.y, lines.slope, dx, out=out["residual"][index])
-                return
             values = at_points(points, lines, request)
             for name, array in out.items():
                 array[index] = values[name]
@@ -80,8 +65,8 @@ def evaluate(
 
 def _as_floats(points: dict[str, np.ndarray], request: Request) -> dict[str, np.ndarray]:
     if "x" in points:
-        points["x"], tail = request.ruler.read(points["x"])
-        if request.ruler.log:  # the line says nothing of an x that is not positive
+        points["x"], tail = request.x_scale.read(points["x"])
+        if request.x_scale.log:  # the line says nothing of an x that is not positive
             points["x"] = np.where(points["x"] == -np.inf, np.nan, points["x"])
         points |= {} if tail is None else {"tail": tail}
     points = {

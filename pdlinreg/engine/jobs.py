@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .problem import Box, Reader, boxes
+from .boxes import Box, boxes
+from .problem import Reader
 from .routes import COPY_SLAB, GATHERED_SLAB, VIEW_SLAB, Route, slab_limit
 
 # Fits that are finished at once: an eighth of them, which is a small share of the memory, but
@@ -52,9 +53,13 @@ def jobs_for(route: Route, reader: Reader) -> list[Job]:
     everything = slice(0, reader.problem.results)
     if reader.problem.groups == 0:
         return [Job(everything, fits, []) for fits in boxes(reader.fit_shape, COPY_SLAB)]
-    shape_of = {Route.RUNS: _runs_slab, Route.LANES: _lanes_slab, Route.GROUPS: _groups_slab}
+    shape_of = {
+        Route.ALONG_SERIES: _along_slab,
+        Route.ACROSS_SERIES: _across_slab,
+        Route.BY_GROUP: _groups_slab,
+    }
     height, width = shape_of[route](reader, max(reader.points, 1), reader.problem.groups)
-    if route is Route.LANES and reader.codes is not None:
+    if route is Route.ACROSS_SERIES and reader.codes is not None:
         return _by_group(reader, height, width)
     strip = Strip(reader.problem.groups, boxes(reader.point_shape, height))
     return [Job(everything, fits, [strip]) for fits in boxes(reader.fit_shape, width)]
@@ -63,12 +68,12 @@ def jobs_for(route: Route, reader: Reader) -> list[Job]:
 # Each of these three gives the most points and the most fits of a slab.
 
 
-def _runs_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
+def _along_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
     limit = slab_limit(reader)
     return limit, min(max(limit // points, 1), fits_at_once(reader.fits))
 
 
-def _lanes_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
+def _across_slab(reader: Reader, points: int, groups: int) -> tuple[int, int]:
     from ..kernels.least_squares.across_series import BLOCK
 
     limit = slab_limit(reader)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ..kernels.least_squares.summary_fields import MEANS, SQUARES, SXX
 from ..vocabulary.options import is_covariate
+from ..vocabulary.wording import warn
+from .boxes import cut
 
 _LOW = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999, -32767, -32768)
 _HIGH = (999, 999.9, 9999, 9999.9, 99999, 999999, 1e20)
@@ -15,11 +18,87 @@ _AS_SET = frozenset(CODES.tolist())
 # How far a code must lie from the other values, in lengths of their range. 999 is a common price.
 FAR_BELOW, FAR_ABOVE = 0.5, 5.0
 MOST_JUDGED = 8  # series
+DEFAULT_FILL = 9.969209968386869e36  # netCDF's; the same number in float32 and in float64
+HUGE_MEAN = 1e25  # one default fill among a hundred billion values gives more
+FAR_MORE = 1.5  # times the greatest sum of squares so far
+
+Arrays = Mapping[str, np.ndarray]  # by role, each shaped (points, fits), or 1 where it is shared
 
 
-def far_code(arrays: Mapping[str, np.ndarray]) -> str | None:
+class CodeSearch:
+    """Looks for codes in what one problem reads, and warns of them once.
+
+    A look at every value would add a third to the time of a large least-squares fit. So unless it
+    is `exhaustive`, the search goes only where the summaries point: a code makes a fit scatter, and
+    the default fill makes its mean huge.
+    """
+
+    def __init__(self, exhaustive: bool, log_y: bool) -> None:
+        self.exhaustive = exhaustive or log_y  # sums of logarithms point nowhere
+        self.most_scatter = {SQUARES: 0.0, SXX: 0.0}
+        self.found_fill = False
+        self.warning: str | None = None
+
+    def look_at_slab(self, arrays: Arrays) -> None:
+        """For each slab, as it is read."""
+        may_be_fill = "time" in arrays and _holds_fill(arrays["time"])  # no summary shows that
+        if self.exhaustive:
+            may_be_fill |= not arrays.keys() <= {"x", "y", "tail"}
+            if any(_may_hold_a_code(arrays[role]) for role in _judged(arrays)):
+                self._look_for_codes(arrays)
+                may_be_fill = True
+        if may_be_fill:
+            self._look_for_fill(arrays)
+
+    def follow(
+        self,
+        arrays: Arrays,
+        parts: np.ndarray,
+        points_of: Callable[[int, int], tuple[slice | np.ndarray, int]],
+    ) -> None:
+        """Look where a slab's stack of tables points.
+
+        `points_of` gives the points and the fit that a table's column stands for.
+        """
+        if self.exhaustive or not parts.size:
+            return
+        if np.fmax.reduce(parts[:, MEANS], None) > HUGE_MEAN:
+            self._look_for_fill(arrays)
+        for row, record in self.most_scatter.items():
+            table, column = divmod(int(parts[:, row].argmax()), parts.shape[2])
+            if np.inf > parts[table, row, column] > FAR_MORE * record:
+                self.most_scatter[row] = parts[table, row, column]
+                rows, fit = points_of(table, column)
+                index = rows, slice(fit, fit + 1)
+                self._look_for_codes({role: cut(array, index) for role, array in arrays.items()})
+
+    def report(self) -> None:
+        if self.found_fill:
+            warn(
+                f"the data hold {DEFAULT_FILL:.3g}, which netCDF writes where a value was never "
+                "set, and it was fitted as a number. Mask it with `.where(lambda v: v < 1e36)`"
+            )
+        if self.warning:
+            warn(self.warning)
+
+    def _look_for_codes(self, arrays: Arrays) -> None:
+        if self.warning is None and (warning := _far_code(arrays)):
+            self.warning = warning
+
+    def _look_for_fill(self, arrays: Arrays) -> None:
+        if not self.found_fill and any(map(_holds_fill, arrays.values())):
+            used = ~np.isnan(arrays["x"] + arrays["y"]) & (arrays.get("weights", 1.0) != 0)
+            if any(((array == DEFAULT_FILL) & used).any() for array in arrays.values()):
+                self.found_fill = True
+
+
+def _holds_fill(values: np.ndarray) -> bool:
+    return bool((values == DEFAULT_FILL).any())
+
+
+def _far_code(arrays: Arrays) -> str | None:
     """A warning, if some array holds a code far from its other values. A column is a fit."""
-    for role in judged(arrays):
+    for role in _judged(arrays):
         if not arrays[role].size or not _ending_in_a_code(arrays[role]).size:
             continue
         is_used = np.asarray(arrays.get("weights", 1) > 0)
@@ -37,12 +116,12 @@ def far_code(arrays: Mapping[str, np.ndarray]) -> str | None:
     return None
 
 
-def judged(arrays: Mapping[str, np.ndarray]) -> list[str]:
+def _judged(arrays: Arrays) -> list[str]:
     """The roles that may hold a code. An x with a tail is a time, or a long integer."""
     return ["y", *["x"] * ("tail" not in arrays), *filter(is_covariate, arrays)]
 
 
-def may_hold_a_code(values: np.ndarray) -> bool:
+def _may_hold_a_code(values: np.ndarray) -> bool:
     """Whether some column may hold a code, or netCDF's fill value. This is the quick first look."""
     if not values.size:
         return False

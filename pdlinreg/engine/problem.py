@@ -6,28 +6,22 @@ Every conversion, mask and check happens on a slab, so none costs a copy of the 
 from __future__ import annotations
 
 import functools
-import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..kernels import Operand, strided
-from ..kernels.least_squares.summary_fields import MEANS, SQUARES, SXX
-from ..methods.base.x_scale import Ruler
+from ..kernels import Operand, Operands, Strided, strided
+from ..methods.base.x_scale import XScale
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options, is_covariate
-from ..vocabulary.wording import warn
-from .checks import DEFAULT_FILL, check_points, holds_default_fill, warn_of_default_fill
-from .missing_codes import far_code, judged, may_hold_a_code
+from .boxes import Box, cut, memory_order
+from .checks import check_points
+from .missing_codes import CodeSearch
 
 _CODED = ("season", "cluster of")  # operands in which −1 is a gap
-HUGE_MEAN = 1e25  # one default fill among a hundred billion values gives more
-FAR_MORE = 1.5  # times the greatest sum of squares so far
-SEARCH_SLAB = 2**18  # values that are searched for the fill value at once
 WORTH_NARROW = 4096  # float32 values that are worth a kernel of their own, and not converting
 SMALL = 2**18  # elements that are too few to be worth compiling a tuned kernel for
 
@@ -44,7 +38,7 @@ class Problem:
     operands: dict[str, DuckArray]
     point_axes: int
     options: Options
-    ruler: Ruler
+    x_scale: XScale
     codes: np.ndarray | None = None
     groups: int = 1
     subgroups: int = 1
@@ -119,54 +113,6 @@ def elapsed(head: np.ndarray, tail: np.ndarray | None) -> np.ndarray:
     return (head - np.fmin.reduce(head, None)) + tail
 
 
-class Box(NamedTuple):
-    """A block of an array, which is the stretch `flat` of it in C order."""
-
-    slices: tuple[slice, ...]
-    shape: tuple[int, ...]
-    flat: slice
-
-    @property
-    def size(self) -> int:
-        return self.flat.stop - self.flat.start
-
-
-def boxes(shape: tuple[int, ...], limit: int) -> list[Box]:
-    """Cut a shape into boxes of at most `limit` elements."""
-    size = math.prod(shape)
-    if size <= limit:
-        return [Box((slice(None),) * len(shape), shape, slice(0, size))] if size else []
-    axis = next(k for k in range(len(shape)) if math.prod(shape[k + 1 :]) <= limit)
-    rest, length = shape[axis + 1 :], shape[axis]
-    inner = math.prod(rest)
-    pieces = math.ceil(length / (limit // inner))
-    step = math.ceil(length / pieces)  # so that they are even
-    whole, found = (slice(None),) * len(rest), []
-    for number, outer in enumerate(itertools.product(*map(range, shape[:axis]))):
-        lead = tuple([slice(i, i + 1) for i in outer])
-        for start in range(0, length, step):
-            stop = min(start + step, length)
-            flat = slice((number * length + start) * inner, (number * length + stop) * inner)
-            found.append(
-                Box((*lead, slice(start, stop), *whole), (*(1,) * axis, stop - start, *rest), flat)
-            )
-    return found
-
-
-def cut(array: DuckArray, index: tuple[slice | np.ndarray, ...]) -> np.ndarray:
-    """Index an operand, leaving alone the axes along which it broadcasts."""
-    return array[
-        tuple([i if n > 1 else slice(None) for i, n in zip(index, array.shape, strict=True)])
-    ]
-
-
-def memory_order(array: DuckArray, axes: Sequence[int]) -> list[int]:
-    """These axes, from the slowest in memory to the fastest."""
-    return sorted(
-        axes, key=lambda axis: -abs(array.strides[axis]) if array.shape[axis] > 1 else -math.inf
-    )
-
-
 class Slab(NamedTuple):
     """Operands as floats shaped (points, fits), or with length 1 where they are shared.
 
@@ -182,11 +128,9 @@ class Slab(NamedTuple):
 class Reader:
     """Cuts a problem into slabs, with the axes of fits in the order that y has in memory."""
 
-    def __init__(self, problem: Problem, seeks_fill: bool = False) -> None:
-        """With `seeks_fill`, `found_fill` says whether netCDF's default fill value was read."""
-        self.problem, self.found_fill = problem, False
-        self.seeks_fill, self.most_scatter = seeks_fill, {SQUARES: 0.0, SXX: 0.0}
-        self.doubt: str | None = None  # of a number that may be a code for a missing value
+    def __init__(self, problem: Problem, has_summaries: bool = True) -> None:
+        """Without summaries to say where to look, `search` goes through every value."""
+        self.problem = problem
         operands, k = problem.operands, problem.point_axes
         shape = tuple(
             0 if 0 in sizes else max(sizes)
@@ -203,6 +147,7 @@ class Reader:
         self.point_shape, self.fit_shape = shape[:k], tuple(shape[axis] for axis in axes[k:])
         self.points, self.fits = math.prod(self.point_shape), math.prod(self.fit_shape)
         self.small = self.points * self.fits <= SMALL
+        self.search = CodeSearch(self.small or not has_summaries, problem.options.log_y)
         codes = problem.codes
         self.codes = None if codes is None else np.broadcast_to(codes, self.point_shape).reshape(-1)
 
@@ -237,10 +182,14 @@ class Reader:
     def read(self, points: Box | np.ndarray, fits: Box) -> Slab:
         """The checked operands at these points, a box or flat positions, and these fits."""
         arrays = {role: self._flatten(a, points, fits) for role, a in self.operands.items()}
-        arrays["x"], tail = self.problem.ruler.read(arrays["x"])
-        where = arrays.pop("where", None)
+        x_scale, where = self.problem.x_scale, arrays.pop("where", None)
         if "time" in arrays:
-            arrays["time"] = elapsed(*Ruler().read(arrays["time"]))
+            arrays["time"] = elapsed(*XScale().read(arrays["time"]))
+        x, tail = x_scale.read(arrays["x"])
+        if self.problem.options.serial and "time" not in arrays:
+            # x is the time as it was given: not its logarithm, nor with the other operands' gaps.
+            arrays["time"] = elapsed(*XScale().read(arrays["x"]) if x_scale.log else (x, tail))
+        arrays["x"] = x
         for role, array in arrays.items():
             keep = array.dtype == np.float32 and array.size > WORTH_NARROW and not self.small
             arrays[role] = array if keep else array.astype(np.float64, copy=False)
@@ -252,65 +201,11 @@ class Reader:
             arrays["x"] = np.where(lost, np.nan, arrays["x"]) if lost.any() else arrays["x"]
         if tail is not None:
             arrays["tail"] = tail
-        y, may_be_fill = arrays["y"], self.seeks_fill
-        if self.small or self.seeks_fill:
-            if any(may_hold_a_code(arrays[role]) for role in judged(arrays)):
-                self._note_code(arrays)
-            elif arrays.keys() <= {"x", "y", "tail"}:
-                may_be_fill = False
-        if self.problem.options.log_y:  # `suspect` sees neither y itself then, nor ever the time
-            y, is_huge = _logarithms(y, self.small)
-            may_be_fill |= is_huge
-        may_be_fill |= "time" in arrays and holds_default_fill(arrays["time"])
-        if may_be_fill and any(map(holds_default_fill, arrays.values())):
-            self.found_fill |= _fill_counts(arrays)
-        arrays["y"] = y
+        self.search.look_at_slab(arrays)
+        if self.problem.options.log_y:
+            arrays["y"] = _logarithms(arrays["y"], self.small)
         check_points(arrays)
         return Slab(arrays, points.size, fits.size, self.small)
-
-    def suspect(self, table: np.ndarray) -> None:
-        """Look for the fill value if some mean in these summaries is huge.
-
-        A look at every value would add a third to the time of a large fit.
-        """
-        if self.seeks_fill or not table.size or not np.fmax.reduce(table[MEANS], None) > HUGE_MEAN:
-            return
-        self.seeks_fill = True
-        for fits in boxes(self.fit_shape, SEARCH_SLAB):
-            for points in boxes(self.point_shape, SEARCH_SLAB // fits.size):
-                self.read(points, fits)
-
-    def most_scattered(self, parts: np.ndarray) -> set[tuple[int, int]]:
-        """The tables and columns in which y or x scatter far more than in any before them.
-
-        A code such as −9999 does that, and a look at every value would cost too much. `read` looks
-        at all of a small problem.
-        """
-        found = set()
-        is_sought = parts.size and not (self.small or self.problem.options.log_y)
-        for row, record in self.most_scatter.items() if is_sought else ():
-            table, column = divmod(int(parts[:, row].argmax()), parts.shape[2])
-            if np.inf > parts[table, row, column] > FAR_MORE * record:
-                self.most_scatter[row] = parts[table, row, column]
-                found.add((table, column))
-        return found
-
-    def look_for_codes(
-        self, arrays: dict[str, np.ndarray], rows: slice | np.ndarray, fit: int
-    ) -> None:
-        """Look at some points of one fit in a slab."""
-        self._note_code({role: cut(a, (rows, slice(fit, fit + 1))) for role, a in arrays.items()})
-
-    def _note_code(self, arrays: dict[str, np.ndarray]) -> None:
-        if self.doubt is None and (doubt := far_code(arrays)):
-            self.doubt = doubt
-
-    def report(self) -> None:
-        """Warn of whatever doubtful values were read."""
-        if self.found_fill:
-            warn_of_default_fill()
-        if self.doubt:
-            warn(self.doubt)
 
     def _flatten(self, array: DuckArray, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes
@@ -332,38 +227,32 @@ class Reader:
         return piece.reshape(math.prod(lead), math.prod(rest))
 
 
-def _fill_counts(arrays: dict[str, np.ndarray]) -> bool:
-    """Whether the fill value stands at a point that is used."""
-    used = ~np.isnan(arrays["x"] + arrays["y"]) & (arrays.get("weights", 1.0) != 0)
-    return any(((array == DEFAULT_FILL) & used).any() for array in arrays.values())
-
-
-def _logarithms(y: np.ndarray, small: bool) -> tuple[np.ndarray, bool]:
-    """ln y, and whether y may hold the fill value. A y that is not positive gives −inf."""
+def _logarithms(y: np.ndarray, small: bool) -> np.ndarray:
+    """ln y. A y that is not positive gives −inf."""
     if small or not y.size:
         with np.errstate(all="ignore"):
-            return np.log(np.maximum(y, 0.0), dtype=np.float64), True
+            return np.log(np.maximum(y, 0.0), dtype=np.float64)
     if y.shape[0] > 1 and (y.shape[1] == 1 or abs(y.strides[0]) < abs(y.strides[1])):
-        out, is_huge = _logarithms(y.T, small)
-        return out.T, is_huge
+        return _logarithms(y.T, small).T
     # numpy's own is vectorised only on processors that have AVX-512.
     from ..kernels.numerics.log_exp import logarithms
 
     out = np.empty(y.shape)
-    return out, logarithms(strided(y, y.shape[1]), out) > 0
+    logarithms(strided(y, y.shape[1]), out)
+    return out
 
 
-def as_series(slab: Slab) -> list[Operand]:
+def as_series(slab: Slab) -> Operands:
     """x, its tail, y and the weights, for kernels that walk along each fit's points.
 
     A small problem always has all four, so that one build of a kernel serves every small call.
     """
     found = map(slab.arrays.get, ("x", "tail", "y", "weights"))
-    operands: list[Operand] = [None if a is None else strided(a.T, slab.points) for a in found]
+    x, tail, y, w = (None if a is None else strided(a.T, slab.points) for a in found)
     if slab.small:
-        operands[1] = operands[1] or (_constant(0.0)[: slab.points], 0)
-        operands[3] = operands[3] or (_constant(1.0)[: slab.points], 0)
-    return operands
+        tail = tail or Strided(_constant(0.0)[: slab.points], 0)
+        w = w or Strided(_constant(1.0)[: slab.points], 0)
+    return Operands(x, tail, y, w)
 
 
 @functools.cache
@@ -371,13 +260,13 @@ def _constant(value: float) -> np.ndarray:
     return np.full(SMALL, value)
 
 
-def as_lanes(slab: Slab) -> list[Operand]:
+def as_lanes(slab: Slab) -> Operands:
     """The same, for kernels that walk across the fits."""
 
     def operand(array: np.ndarray) -> Operand:
         if array.shape[1] == 1:
-            return strided(array.T.astype(np.float64, copy=False), slab.points)[0]
+            return strided(array.T.astype(np.float64, copy=False), slab.points).values
         return strided(array, slab.fits)
 
     found = map(slab.arrays.get, ("x", "tail", "y", "weights"))
-    return [None if array is None else operand(array) for array in found]
+    return Operands._make(None if array is None else operand(array) for array in found)

@@ -13,15 +13,14 @@ import numpy as np
 from ..kernels import Operands
 from ..kernels.least_squares.summary_fields import FIELDS
 from ..kernels.runtime import threads
+from .boxes import Box, boxes
 from .collector import Collector
 from .jobs import fits_at_once
-from .problem import Box, Reader, as_series, boxes
+from .problem import Reader, as_series
 from .summaries import empty
 
 FEW_WINDOWS = 2**14  # for these, merging alone is quick enough, and far quicker to compile
-ROWS_AT_ONCE = (
-    2**17
-)  # for `kernels.least_squares.rolling_rows`, whose input then stays in the cache
+ROWS_AT_ONCE = 2**17  # for `rolling_rows`, whose input then stays in the cache
 
 
 class Window(NamedTuple):
@@ -39,6 +38,7 @@ Edges = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> None:
     """Fit every window, and hand it to `results`."""
     from ..kernels.least_squares import rolling, rolling_rows
+    from ..kernels.least_squares.default_statistics import UNDECIDED
 
     codes, ticks = reader.codes, None
     if window.ticks is not None:
@@ -59,8 +59,8 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
     def read(start: int, stop: int, fits: Box) -> tuple[Operands, int, int]:
         """The points that these windows hold, and where those begin and end."""
         (begin, _), (_, end) = edges(np.array([start, stop - 1]))
-        x, tail, y, w = as_series(reader.read(reader.stretch(order, int(begin), int(end)), fits))
-        return (x, tail, y, w), int(begin), int(end)
+        slab = reader.read(reader.stretch(order, int(begin), int(end)), fits)
+        return as_series(slab), int(begin), int(end)
 
     def places(start: int, stop: int) -> slice | np.ndarray:
         return slice(start, stop) if order is None else order[start:stop]
@@ -71,12 +71,13 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
         """With `merges`, no plain sums are tried first."""
         begin, end = (np.subtract(edge, offset, out=edge) for edge in edges(chosen))
         stored = min(longest, int(begin[-1])) + 1
+        windows = rolling.Windows(begin, end)
         table = np.empty((FIELDS, len(chosen) * fits.size))
         redo = np.full((fits.size, len(chosen)), merges)
         if not merges:
-            rolling.summarise(data, begin, end, errors, np.empty(8 * stored), redo, table)
+            rolling.summarise(data, windows, errors, np.empty(8 * stored), redo, table)
         if redo.any():
-            rolling.mend(data, begin, end, redo, empty(stored), table)
+            rolling.redo_by_merges(data, windows, redo, empty(stored), table)
         return table
 
     def by_summaries(start: int, stop: int, fits: Box) -> None:
@@ -95,7 +96,7 @@ def sweep(reader: Reader, window: Window, results: Collector, errors: bool) -> N
             rolling_rows.fit(*given, settings, np.empty(8 * (longest + 9)), outputs)
 
         status = results.fill(kernel, places(start, stop), fits.flat)["status"]
-        if (undecided := start + np.flatnonzero(status < 0)).size:
+        if (undecided := start + np.flatnonzero(status == UNDECIDED)).size:
             table = summarise(data, offset, undecided, fits, merges=True)
             results.finish(table, undecided if order is None else order[undecided], fits.flat)
 

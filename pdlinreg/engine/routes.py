@@ -6,7 +6,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from .problem import Box, Reader, memory_order
+from .boxes import Box, memory_order
+from .problem import Reader
 
 FEWEST_LANES = 16  # fits; with fewer, a vector of them would be mostly empty
 LEAST_GROUP = 2**14  # values that pay for gathering a group's rows, and for a task of their own
@@ -16,9 +17,9 @@ GATHERED_SLAB = 3 * 2**18  # the same for rows of groups, where each read costs 
 
 
 class Route(Enum):
-    RUNS = auto()  # along each series
-    LANES = auto()  # across neighbouring fits, a row of points at a time
-    GROUPS = auto()  # along each series, adding each point to the sums of its group
+    ALONG_SERIES = auto()
+    ACROSS_SERIES = auto()  # a row of points at a time
+    BY_GROUP = auto()  # along each series, adding each point to the sums of its group
 
 
 def route_of(reader: Reader) -> Route:
@@ -27,8 +28,8 @@ def route_of(reader: Reader) -> Route:
     if fits_lie_side_by_side and reader.fits >= FEWEST_LANES and not reader.small:
         values_per_group = reader.fits * reader.points // max(problem.groups, 1)
         if reader.codes is None or values_per_group >= LEAST_GROUP:
-            return Route.LANES
-    return Route.RUNS if reader.codes is None else Route.GROUPS
+            return Route.ACROSS_SERIES
+    return Route.ALONG_SERIES if reader.codes is None else Route.BY_GROUP
 
 
 def slab_limit(reader: Reader) -> int:
@@ -44,7 +45,7 @@ def is_worth_a_view(rows: np.ndarray, fits: Box) -> bool:
 def in_place(reader: Reader) -> bool:
     """Whether slabs are views of the input, so that their size costs no memory."""
     operands, k = reader.operands, reader.problem.point_axes
-    if "where" in operands or reader.problem.options.log_y or reader.problem.ruler.log:
+    if "where" in operands or reader.problem.options.log_y or reader.problem.x_scale.log:
         return False
     fields = [a for a in operands.values() if reader.fits == 1 or max(a.shape[k:]) > 1]
     return all(

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..kernels.runtime import threads
 from ..methods.base.batch import Batch
+from .boxes import Box, boxes
 from .jobs import fits_at_once
-from .problem import Box, Problem, Reader, Slab, boxes, elapsed
+from .problem import Problem, Reader, Slab
 from .routes import Route, in_place, route_of
 
 VIEWED = 2**22  # points in a batch that is a view
@@ -28,9 +29,8 @@ def sweep(
     edges = np.unique([0, *cuts, len(starts) - 1]).tolist()
     width = max(limit // max(reader.points, 1), 1)
     as_view = takes_views and _is_a_plain_grid(reader)
-    if (
-        as_view
-    ):  # which costs no memory, and with more fits at once the threads wait less for Python
+    if as_view:
+        # A view costs no memory, and with more fits at once the threads wait less for Python.
         width = max(min(VIEWED // reader.points, fits_at_once(reader.fits)), width)
     fit_boxes = boxes(reader.fit_shape, min(width, MOST_FITS))
     tasks = [(slice(a, b), fits) for fits in fit_boxes for a, b in itertools.pairwise(edges)]
@@ -50,7 +50,10 @@ def _is_a_plain_grid(reader: Reader) -> bool:
     others = [array for role, array in reader.operands.items() if role != "y"]
     is_shared = all(math.prod(array.shape[k:]) == 1 for array in others)
     return (
-        is_shared and reader.codes is None and route_of(reader) is Route.LANES and in_place(reader)
+        is_shared
+        and reader.codes is None
+        and route_of(reader) is Route.ACROSS_SERIES
+        and in_place(reader)
     )
 
 
@@ -62,10 +65,8 @@ def _lay_out(slab: Slab, bounds: np.ndarray, problem: Problem, as_view: bool) ->
     batch = Batch(arrays, bounds, slab.fits, problem.subgroups, small=slab.small)
     if not problem.options.serial:
         return batch
-    if "time" not in arrays:
-        arrays["time"] = elapsed(arrays["x"], arrays.get("tail"))
-        if problem.rows_may_tell:
-            arrays["time"] = _rows_where_sorted(arrays["time"], bounds)
+    if problem.rows_may_tell and "time" not in problem.operands:
+        arrays["time"] = _rows_where_sorted(arrays["time"], bounds)
     return batch.sorted_by("time")
 
 

@@ -25,9 +25,9 @@ def solve(
     merging, options = problem.mergeable and window is None, problem.options
     estimator = inference_of(options).estimator
     has_summaries = window is None and (estimator is None or estimator.needs_summaries)
-    reader = Reader(problem.by_subgroup() if merging else problem, seeks_fill=not has_summaries)
+    reader = Reader(problem.by_subgroup() if merging else problem, has_summaries)
     shape = (problem.results if window is None else reader.points, reader.fits)
-    results = Collector(names, shape, options, problem.ruler)
+    results = Collector(names, shape, options, problem.x_scale)
     errors = not LINE_ONLY.issuperset(names)
     if window is not None:
         rolling.sweep(reader, window, results, errors)
@@ -35,7 +35,7 @@ def solve(
         summaries.sweep(reader, results.finish, errors)
     else:
         _solve_whole_series(reader, names, results)
-    reader.report()
+    reader.search.report()
     return {name: reader.restore(array) for name, array in results.arrays.items()}
 
 
@@ -46,7 +46,7 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
     seasonal = None
     if estimator.needs_summaries and problem.shares_seasons and not reader.small:
         # A sweep of their own serves all fits at once, where a batch would sort out each fit's.
-        plain = replace(options, progress=False, given=options.given - {"cluster"})
+        plain = replace(options, progress=False, serial=False, given=options.given - {"cluster"})
         seasonal = summaries.tabulate(Reader(replace(problem, options=plain).by_subgroup()))
 
     def fit(batch: Batch, groups: slice, fits: slice) -> None:
@@ -56,10 +56,9 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
         elif estimator.needs_summaries:
             batch = batch._replace(summaries=summaries.of_batch(batch))
         if batch.summaries is not None:
-            reader.suspect(batch.summaries)
             _look_for_codes(reader, batch, batch.summaries)
         with np.errstate(all="ignore"):
-            estimate = estimator(batch, options, problem.ruler, names)
+            estimate = estimator(batch, options, problem.x_scale, names)
         results.write(estimate, results.arrays, groups, fits, fit_major=True)
 
     limit = estimator.points_at_once // (1 + len(options.covariates))
@@ -68,9 +67,12 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
 
 def _look_for_codes(reader: Reader, batch: Batch, table: np.ndarray) -> None:
     points = {role: array.T for role, array in batch.arrays.items()}
-    for _, series_number in reader.most_scattered(table[None]):
-        fit, group = divmod(series_number, len(batch.bounds) - 1)
-        reader.look_for_codes(points, slice(*batch.bounds[group : group + 2]), fit)
+
+    def points_of(_: int, series: int) -> tuple[slice, int]:
+        fit, group = divmod(series, len(batch.bounds) - 1)
+        return slice(*batch.bounds[group : group + 2]), fit
+
+    reader.search.follow(points, table[None], points_of)
 
 
 def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, DuckArray]:
@@ -79,7 +81,7 @@ def solve_one(problem: Problem, names: Sequence[str]) -> dict[str, DuckArray]:
     summary = summaries.of_short_series(problem) if is_plain else None
     if summary is None:
         return {name: array[0] for name, array in solve(problem, names).items()}
-    estimate = LeastSquares(summary, problem.options, problem.ruler)
+    estimate = LeastSquares(summary, problem.options, problem.x_scale)
     with np.errstate(all="ignore"):
         found = {name: estimate.get(name) for name in (*names, "status")}
     return {

@@ -10,11 +10,12 @@ import numpy as np
 from ..kernels.least_squares.summary_fields import FIELDS, WITH_CLUSTERS, WITH_SEASONS
 from ..kernels.runtime import threads
 from ..methods.base.batch import Batch
-from ..methods.base.x_scale import Ruler
+from ..methods.base.x_scale import XScale
 from ..vocabulary.options import Options
+from .boxes import Box, boxes
 from .jobs import Job, Strip, groups_block, jobs_for
-from .problem import Box, Problem, Reader, Slab, as_lanes, as_series, boxes
-from .routes import COPY_SLAB, Route, in_place, is_worth_a_view, route_of
+from .problem import Problem, Reader, Slab, as_lanes, as_series
+from .routes import Route, in_place, is_worth_a_view, route_of
 
 ENOUGH_JOBS = 8  # to keep the threads busy; with fewer, their points are shared out as well
 ENOUGH_TASKS = 32  # into about so many shares
@@ -46,12 +47,11 @@ def combine(given: Iterable[np.ndarray]) -> np.ndarray:
 def of_short_series(problem: Problem) -> np.ndarray | None:
     """The summary of a lone series, if it is too short to be worth sharing out."""
     reader = Reader(problem)
-    if not 0 < reader.points <= COPY_SLAB or problem.options.progress:
+    if not (reader.points and reader.small) or problem.options.progress:
         return None
-    (points,) = boxes(reader.point_shape, COPY_SLAB)
-    table = combine([_runs(reader.read(points, _ONE_FIT))])
-    reader.suspect(table)
-    reader.report()
+    (points,) = boxes(reader.point_shape, reader.points)
+    table = combine([_along_series(reader.read(points, _ONE_FIT))])
+    reader.search.report()
     return table[:, 0]
 
 
@@ -64,21 +64,21 @@ def of_batch(batch: Batch) -> np.ndarray:
         if not points:
             return empty(batch.size)
         if batch.arrays["y"].flags.c_contiguous:
-            return combine([_runs(slab)])
-        return combine([_lanes(slab, np.arange(points, dtype=np.int64), None, errors=True)])
+            return combine([_along_series(slab)])
+        return combine([_across_series(slab, np.arange(points, dtype=np.int64), None, errors=True)])
     shape = (batch.fits, points)
     flat = {
         role: np.broadcast_to(array, shape).reshape(-1, 1) for role, array in batch.arrays.items()
     }
     codes = np.repeat(np.arange(batch.size, dtype=np.int64), np.tile(lengths, batch.fits))
-    problem = Problem(flat, 1, Options(""), Ruler(), codes, batch.size, batch.seasons)
+    problem = Problem(flat, 1, Options(""), XScale(), codes, batch.size, batch.seasons)
     if "season" in flat:
         flat["season"] = flat["season"].astype(np.int64)
         problem = problem.by_subgroup()
     table = empty(problem.groups)
     if points and problem.groups and problem.codes is not None:
         table = combine(
-            [_groups(Slab(flat, codes.size, 1, batch.small), problem.codes, problem.groups)]
+            [_by_group(Slab(flat, codes.size, 1, batch.small), problem.codes, problem.groups)]
         )
     return table if problem.pools is None else pooled(table, problem, problem.pools, 1)
 
@@ -98,7 +98,7 @@ def pooled(table: np.ndarray, problem: Problem, pools: np.ndarray, fits: int) ->
     if options.clustered:
         from ..kernels.least_squares.cr2 import sandwich
 
-        origin = tuple(map(float, problem.ruler.origin))
+        origin = tuple(map(float, problem.x_scale.origin))
         sandwich(table, pools, options.seasonal, bool(options.intercept), origin, found)
     return found
 
@@ -126,33 +126,35 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
 
     route = route_of(reader)
     jobs = jobs_for(route, reader)
-    is_in_place = route is Route.LANES and reader.problem.point_axes == 1 and in_place(reader)
+    is_in_place = (
+        route is Route.ACROSS_SERIES and reader.problem.point_axes == 1 and in_place(reader)
+    )
     progress, pools = reader.problem.options.progress, reader.problem.pools
 
     def summarise(points: Box | np.ndarray, fits: Box, strip: Strip) -> np.ndarray:
         rows = codes = None
-        if route is Route.LANES:
+        if route is Route.ACROSS_SERIES:
             rows = np.arange(points.size, dtype=np.int64)
             if is_in_place and not isinstance(points, Box) and is_worth_a_view(points, fits):
                 rows = points - points.min()
                 points = reader.stretch(None, int(points.min()), int(points.max()) + 1)
         slab = reader.read(points, fits)
         if rows is not None:
-            parts, block = _lanes(slab, rows, strip.edges, errors), across_series.BLOCK
-        elif route is Route.RUNS:
-            parts, block = _runs(slab), along_series.BLOCK
+            parts, block = _across_series(slab, rows, strip.edges, errors), across_series.BLOCK
+        elif route is Route.ALONG_SERIES:
+            parts, block = _along_series(slab), along_series.BLOCK
         else:
             assert reader.codes is not None and isinstance(points, Box)
             codes, groups = reader.codes[points.flat], reader.problem.groups
-            parts, block = _groups(slab, codes, groups), groups_block(groups)
-        for k, column in reader.most_scattered(parts):
-            group, fit = divmod(column, slab.fits)
-            some = slice(k * block, (k + 1) * block)
+            parts, block = _by_group(slab, codes, groups), groups_block(groups)
+
+        def points_of(k: int, column: int) -> tuple[slice | np.ndarray, int]:
+            (group, fit), some = divmod(column, slab.fits), slice(k * block, (k + 1) * block)
             if codes is not None:
-                members = some.start + np.flatnonzero(codes[some] == group)
-                reader.look_for_codes(slab.arrays, members, fit)
-            else:
-                reader.look_for_codes(slab.arrays, some if rows is None else rows[some], fit)
+                return some.start + np.flatnonzero(codes[some] == group), fit
+            return some if rows is None else rows[some], fit
+
+        reader.search.follow(slab.arrays, parts, points_of)
         return parts
 
     def table_of(job: Job) -> np.ndarray:
@@ -168,7 +170,6 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
         return tables[0] if len(tables) == 1 else np.concatenate(tables, 1)
 
     def finish(job: Job, table: np.ndarray) -> None:
-        reader.suspect(table)
         if pools is not None:
             edges = pools[job.groups.start : job.groups.stop + 1]
             table = pooled(table, reader.problem, edges - edges[0], job.fits.size)
@@ -197,15 +198,17 @@ def _parts(points: int, block: int, size: int) -> np.ndarray:
     return np.empty((math.ceil(points / block), FIELDS, size))
 
 
-def _runs(slab: Slab) -> np.ndarray:
+def _along_series(slab: Slab) -> np.ndarray:
     from ..kernels.least_squares import along_series
 
     parts = _parts(slab.points, along_series.BLOCK, slab.fits)
-    along_series.summarise(*as_series(slab), slab.points, parts)
+    along_series.summarise(as_series(slab), slab.points, parts)
     return parts
 
 
-def _lanes(slab: Slab, rows: np.ndarray, edges: np.ndarray | None, errors: bool) -> np.ndarray:
+def _across_series(
+    slab: Slab, rows: np.ndarray, edges: np.ndarray | None, errors: bool
+) -> np.ndarray:
     """Of these rows of the slab. With `edges`, they are those of several groups in turn."""
     from ..kernels.least_squares import across_series
 
@@ -216,16 +219,16 @@ def _lanes(slab: Slab, rows: np.ndarray, edges: np.ndarray | None, errors: bool)
         )
     else:
         parts = np.empty((1, FIELDS, (len(edges) - 1) * slab.fits))
-    across_series.summarise(*as_lanes(slab), rows, edges, slab.fits, errors, parts)
+    across_series.summarise(as_lanes(slab), rows, edges, slab.fits, errors, parts)
     return parts
 
 
-def _groups(slab: Slab, codes: np.ndarray, groups: int) -> np.ndarray:
+def _by_group(slab: Slab, codes: np.ndarray, groups: int) -> np.ndarray:
     """A stack of tables for a slab whose points belong to groups."""
     from ..kernels.least_squares.by_group import STATE, summarise
 
     block = groups_block(groups)
     parts = _parts(slab.points, block, groups * slab.fits)
     state, pending = np.empty((groups, STATE)), np.empty(groups, bool)
-    summarise(*as_series(slab), codes, block, state, pending, parts)
+    summarise(as_series(slab), codes, block, state, pending, parts)
     return parts

@@ -55,7 +55,7 @@ class Inputs:
         fields = {"x": self.x, "y": y, **self.others}
         operands = {role: field.arrange(along + rest) for role, field in fields.items()}
         problem = Problem(
-            operands, len(along), self.record.options, self.record.axis.ruler(self.x.data.dtype)
+            operands, len(along), self.record.options, self.record.axis.x_scale(self.x.data.dtype)
         )
         problem.rows_may_tell = self.rows_may_tell
         if groups is not None:

@@ -6,7 +6,7 @@ import json
 
 import numpy as np
 
-from ..engine.problem import cut
+from ..engine.boxes import cut
 from ..values.numbers import is_lazy
 from ..values.time_units import are_years
 from ..values.times import restore
@@ -43,7 +43,7 @@ def period_attrs(inputs: Inputs, y: Field) -> dict[str, str]:
     words = _in_words(times[used[[0, -1]]], time) if used.size else None
     if words is None:
         return {}
-    places = inputs.record.axis.ruler(x.data.dtype).read(x.data)[0].astype(float)
+    places = inputs.record.axis.x_scale(x.data.dtype).read(x.data)[0].astype(float)
     pulls = np.ones(len(places))
     if weights and weights.dims == inputs.along and isinstance(weights.data, np.ndarray):
         pulls = np.nan_to_num(weights.data.astype(float))

@@ -12,13 +12,11 @@ from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from typing import cast
 
-import numpy as np
-
 from ..methods.catalogue import METHODS, inference_of, settled
 from ..values.axis import Axis, read_origin
 from ..values.times import DURATION, GREGORIAN, NUMBER, Clock
 from ..vocabulary.aliases import Attrs
-from ..vocabulary.options import DATA, UNITS, Options, choices, own_settings
+from ..vocabulary.options import DATA, UNITS, Options, choices
 from .bins import Bins
 from .refs import Name, Ref, Unnamed, decode, each, encode
 
@@ -148,24 +146,12 @@ class Record:
             "log_x": int(options.log_x) or None,
             "zero_weights": options.zero_weights if "weights" in self.refs else None,
             **vars(self.notes),
+            "scatter": int(options.scatter) or None,
         }
-        if clashes := entries.keys() & options.settings.keys():
-            raise TypeError(f"{options.method} must rename {clashes}: saved lines use such names")
-        entries |= changed_settings(options)
         attrs = {key: value for key, value in entries.items() if value is not None}
         # With no list of these, a line that had lost "weights" would pass for an unweighted one.
         attrs["linreg_attrs"] = " ".join(attrs)
         return cast(dict[Hashable, object], attrs)
-
-
-def changed_settings(options: Options) -> dict[str, object]:
-    """A method's own options, unless they have their defaults. Files keep no bools."""
-    defaults = own_settings(METHODS[options.method].keywords)
-    return {
-        name: int(value) if isinstance(value, (bool, np.bool_)) else value
-        for name, value in options.settings.items()
-        if value != defaults[name]
-    }
 
 
 def is_line(obj: object) -> bool:
@@ -210,15 +196,12 @@ def _check_known(attrs: Attrs, key: str, known: Collection[str | None]) -> None:
 def _options(attrs: Attrs, given: frozenset[str]) -> Options:
     options = Options(attrs["method"], given, se=attrs.get("se"), lags=attrs.get("lags"))
     options.level, options.alternative = float(attrs["level"]), attrs["alternative"]
-    options.log_x = bool(attrs.get("log_x"))
+    options.log_x, options.scatter = bool(attrs.get("log_x")), bool(attrs.get("scatter"))
     options.covariates = tuple(json.loads(attrs["covariates"])) if options.adjusted else ()
     options.zero_weights = attrs.get("zero_weights", "drop")
     options.null_slope = float(attrs.get("null_slope", 0))
     for flag in _FLAGS:
         setattr(options, flag, bool(attrs[flag]))
-    for name, default in own_settings(METHODS[options.method].keywords).items():
-        value = attrs.get(name, default)
-        options.settings[name] = bool(value) if isinstance(default, bool) else value
     return settled(options)
 
 

@@ -146,8 +146,6 @@ def timing_fields(
     found = {"season": seasons.field} if seasons else {}
     if order.time is not None:
         found["time"] = order.time
-    elif (options.log_x or options.adjusted) and options.serial and not order.rows_may_tell:
-        found["time"] = order.x  # and not its logarithm, nor with the covariates' gaps
     elif time is not None and "time" in options.given:
         ticks = time.field.data
         if is_lazy(ticks) or pd.isna(np.asarray(ticks)).any():

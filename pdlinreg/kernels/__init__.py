@@ -1,15 +1,30 @@
-"""Compiled loops on plain arrays, the gate they pass through, and our threads.
+"""Compiled loops on plain arrays, and the threads that run them.
 
 The modules that hold compiled code import numba, so callers import them on first use.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-# x, its tail, y or the weights: absent, one value for each row, or flat memory and a row's step.
-Operand = np.ndarray | tuple[np.ndarray, int] | None
+
+class Strided(NamedTuple):
+    """A 2-D array as flat memory. Its rows may lie apart, or all be the same one."""
+
+    values: np.ndarray
+    step: int  # from one row to the next
 
 
-Operands = tuple[Operand, Operand, Operand, Operand]
+Operand = Strided | np.ndarray | None  # a plain array has one value for each row
+
+
+class Operands(NamedTuple):
+    """The points of some least-squares fits. What is None compiles to nothing."""
+
+    x: Operand
+    tail: Operand  # what float64 rounds off x
+    y: Operand
+    w: Operand
 
 
 def record_of(*names: str) -> np.dtype:
@@ -17,14 +32,15 @@ def record_of(*names: str) -> np.dtype:
     return np.dtype([(name, np.float64) for name in names])
 
 
-def strided(array: np.ndarray, columns: int) -> tuple[np.ndarray, int]:
-    """A 2-D array as kernels take it: flat memory and the step between rows, copied if need be."""
+def strided(array: np.ndarray, columns: int) -> Strided:
+    """A 2-D array as kernels take it, copied if need be."""
     size = array.itemsize
     if array.shape[1] != columns:
         array = np.broadcast_to(array, (array.shape[0], columns))
     rows = array.shape[0]
     step, gap = array.strides
     if rows == 1 or array.flags.c_contiguous or gap != size or step < 0 or step % size:
-        return np.ascontiguousarray(array).reshape(-1), columns if rows > 1 else 0
+        return Strided(np.ascontiguousarray(array).reshape(-1), columns if rows > 1 else 0)
     span = (rows - 1) * (step // size) + columns
-    return np.lib.stride_tricks.as_strided(array, (span,), (size,), writeable=False), step // size
+    flat = np.lib.stride_tricks.as_strided(array, (span,), (size,), writeable=False)
+    return Strided(flat, step // size)

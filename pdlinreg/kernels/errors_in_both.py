@@ -1,20 +1,23 @@
-"""The line through points with errors in x and y, at the global minimum of chi-squared.
+"""The line through points with errors in x and y (York 1966; Williamson 1968).
 
-A fit's points are copied into rows of scratch space, shifted and scaled to a range near 1.
-The slope of S(b) is scanned for changes of sign, and each dip is refined inside its bracket.
+It is at the global minimum of S(b), which is chi-squared as a function of the slope. A fit's points
+are copied into rows of scratch space, shifted and scaled to a range near 1. dS/db is scanned for
+changes of sign, and each minimum is refined inside its bracket.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from . import record_of
-from .residuals.partial_out import locate, row
 from .runtime.compiler import helper, kernel, routine, summing
+from .series import locate, row
 
 X, Y, U, V, C, W, ROWS = range(7)  # rows of the scratch space; C is the errors' covariance
+VARIANCE = U - X  # from the row of x or y to that of its variance
 OUTPUT = record_of(
     "n", "weightless", "invalid", "flat_x", "flat_y", "converged", "iterations", "slope", "x_head",
     "x_rest", "y_mean", "chi2", "slope_var", "center_var", "center_cov", "x_rmse", "y_rmse",
@@ -32,12 +35,25 @@ NARROW = 24  # points whose correlated errors earn slopes of their own in the sc
 NODES = 2 * (MAX_STEPS + 32) + 3 * NARROW
 
 
+class Measurements(NamedTuple):
+    """Laid out as `series.Points` are."""
+
+    x: np.ndarray
+    tail: np.ndarray
+    y: np.ndarray
+    x_var: np.ndarray
+    y_var: np.ndarray
+    corr: np.ndarray
+    bounds: np.ndarray
+
+
 @summing
 def _means(t: np.ndarray, n: int, b: float, x: int, y: int) -> tuple[float, float, float]:
+    """Store the weights for the slope b. Returns their sum, and the means of the rows x and y."""
     total = sx = sy = 0.0
     for k in range(n):
         i = np.uint64(k)
-        u, v = t[x + 2, i], t[y + 2, i]
+        u, v = t[x + VARIANCE, i], t[y + VARIANCE, i]
         # The floor keeps a weight finite where the line runs along a point's only error.
         w = 1.0 / max(v + b * (b * u - 2.0 * t[C, i]), 1e-14 * (v + b * b * u) + 1e-60 * u)
         t[W, i] = w
@@ -52,23 +68,30 @@ def _point(
     """A point's weight, centered x and y, residual, and centered adjusted x."""
     i = np.uint64(k)
     w, dx, dy, c = t[W, i], t[x, i] - mx, t[y, i] - my, t[C, i]
-    return w, dx, dy, dy - b * dx, w * (dx * (t[y + 2, i] - b * c) + dy * (b * t[x + 2, i] - c))
+    return (
+        w,
+        dx,
+        dy,
+        dy - b * dx,
+        w * (dx * (t[y + VARIANCE, i] - b * c) + dy * (b * t[x + VARIANCE, i] - c)),
+    )
 
 
 @summing
 def _sums(
     t: np.ndarray, n: int, b: float, x: int, y: int, mx: float, my: float
 ) -> tuple[float, float, float]:
-    chi2 = pull = stiffness = 0.0
+    """What `_evaluate` returns, given the weights and the means."""
+    chi2 = descent = divisor = 0.0
     for i in range(n):
         w, dx, _, r, z = _point(t, i, b, x, y, mx, my)
-        chi2, pull, stiffness = chi2 + w * r * r, pull + w * z * r, stiffness + w * z * dx
-    return chi2, pull, stiffness
+        chi2, descent, divisor = chi2 + w * r * r, descent + w * z * r, divisor + w * z * dx
+    return chi2, descent, divisor
 
 
 @routine
-def _probe(t: np.ndarray, n: int, b: float, swapped: bool) -> tuple[float, float, float]:
-    """S, its pull −½·dS/db, and the divisor that makes Williamson's step of that pull."""
+def _evaluate(t: np.ndarray, n: int, b: float, swapped: bool) -> tuple[float, float, float]:
+    """S, its descent −½·dS/db, and what divides that to give Williamson's step."""
     x, y = (Y, X) if swapped else (X, Y)
     _, mx, my = _means(t, n, b, x, y)
     return _sums(t, n, b, x, y, mx, my)
@@ -90,17 +113,19 @@ def _refine(
 
     A step that leaves the bracket, or does not shrink, gives way to bisection.
     """
-    last = last_pull = 0.0
+    last = last_descent = 0.0
     older = newer = np.inf
     for count in range(1, max_iter + 1):
-        _, pull, stiffness = _probe(t, n, b, swapped)
-        low, high = (b, high) if pull > 0.0 else (low, b)
-        step = pull / stiffness if count <= plain else pull * (b - last) / (last_pull - pull)
-        if pull == 0.0:
+        _, descent, divisor = _evaluate(t, n, b, swapped)
+        low, high = (b, high) if descent > 0.0 else (low, b)
+        step = (
+            descent / divisor if count <= plain else descent * (b - last) / (last_descent - descent)
+        )
+        if descent == 0.0:
             step = 0.0
         elif not (low <= b + step <= high and abs(step) < 0.5 * older):
             step = 0.5 * (low + high) - b
-        last, last_pull, older, newer = b, pull, newer, abs(step)
+        last, last_descent, older, newer = b, descent, newer, abs(step)
         b += step
         if abs(math.atan2(b - last, 1.0 + b * last)) < tol:
             return b, count, True
@@ -108,7 +133,7 @@ def _refine(
 
 
 @routine
-def _lay_nodes(t: np.ndarray, n: int, nodes: np.ndarray) -> int:
+def _slopes_to_scan(t: np.ndarray, n: int, nodes: np.ndarray) -> int:
     """Sorted slopes to scan, close enough together wherever the weights are changing."""
     u_min = v_min = np.inf
     u_max = v_max = 0.0
@@ -122,10 +147,10 @@ def _lay_nodes(t: np.ndarray, n: int, nodes: np.ndarray) -> int:
     if u_max > 0.0 and v_max > 0.0:
         low = 0.5 * (math.log(v_min) - math.log(u_max))
         high = 0.5 * (math.log(v_max) - math.log(u_min))
-    # Outside this range the weights keep their ratios, so S has one dip at most.
+    # Outside this range the weights keep their ratios, so S has one minimum at most.
     low, high = min(max(low, -30.0), 30.0) - 1.5, max(min(high, 30.0), -30.0) + 1.5
     steps = min(int((high - low) / STEP) + 1, MAX_STEPS)
-    # An exact coordinate puts a pole at b = 0 or ∞, which must not share a bracket with a dip.
+    # An exact coordinate puts a pole at b = 0 or ∞, which must not share a bracket with a minimum.
     below = 15 if exact_y or low > 0.0 else 0
     above = 15 if exact_x or high < 0.0 else 0
     half = below + steps + 1 + above
@@ -155,20 +180,20 @@ def _lay_nodes(t: np.ndarray, n: int, nodes: np.ndarray) -> int:
 def _search(
     t: np.ndarray,
     n: int,
-    scan: np.ndarray,
+    nodes: np.ndarray,
+    descents: np.ndarray,
     start: float,
     max_iter: int,
     tol: float,
     stop: np.ndarray,
 ) -> tuple[float, int, bool]:
-    """The lowest dip, or the first one downhill from `start`."""
-    nodes, pulls = scan[0], scan[1]
-    size = _lay_nodes(t, n, nodes)
+    """The lowest minimum, or the first one downhill from `start`."""
+    size = _slopes_to_scan(t, n, nodes)
     best, lowest, highest, iterations, converged = 0.0, np.inf, 0.0, 0, False
     for k in range(size):
         if stop[0]:
             return best, iterations, converged
-        chi2, pulls[k], _ = _probe(t, n, nodes[k], False)
+        chi2, descents[k], _ = _evaluate(t, n, nodes[k], False)
         if chi2 < lowest:
             best, lowest = nodes[k], chi2
         highest = max(highest, chi2)
@@ -177,23 +202,24 @@ def _search(
 
     has_start, first, way, rising = start == start, 0, 1, True
     if has_start:
-        rising = _probe(t, n, start, False)[1] > 0.0
+        rising = _evaluate(t, n, start, False)[1] > 0.0
         while first < size and nodes[first] <= start:
             first += 1
         first, way = first - 1, 1 if rising else -1
 
+    # A minimum lies between two nodes where S falls at the first, and rises at the second.
     lowest, found = np.inf, False
     for walked in range(size + has_start):
         k = (first + way * walked) % size
         after = (k + 1) % size
-        opens, closes = pulls[k] > 0.0, pulls[after] <= 0.0
+        opens, closes = descents[k] > 0.0, descents[after] <= 0.0
         if has_start and walked == 0:  # the start itself is one end of this bracket
             opens, closes = opens or rising, closes or not rising
         if not (opens and closes):
             continue
         swapped = after == 0  # this bracket holds the vertical, so solve for 1/b
         low, high = (1.0 / nodes[after], 1.0 / nodes[k]) if swapped else (nodes[k], nodes[after])
-        b = low + (high - low) * pulls[k] / (pulls[k] - pulls[after])
+        b = low + (high - low) * descents[k] / (descents[k] - descents[after])
         b = 0.0 if low < 0.0 < high else b  # so that a horizontal line is exactly so
         count, done, inside = 0, True, b
         if has_start:
@@ -202,11 +228,12 @@ def _search(
             if (math.isfinite(b) and passed_no_vertical) or low <= b <= high:
                 least, most = min(low, b), max(high, b)
                 b, count, done = _refine(t, n, swapped, b, least, most, 3, max_iter, tol)
-        # Steps are small near a maximum or the vertical too, so a start can stop short of the dip.
+        # Steps are small near a maximum or the vertical too, so a start can stop short of the
+        # minimum.
         if count == 0 or (done and not low <= b <= high):
             b, more, done = _refine(t, n, swapped, inside, low, high, 1, max_iter - count, tol)
             count += more
-        chi2 = _probe(t, n, b, swapped)[0]
+        chi2 = _evaluate(t, n, b, swapped)[0]
         converged, found = done and (converged or not found), True
         if chi2 < lowest:
             best, lowest, iterations = 1.0 / b if swapped else b, chi2, count
@@ -276,10 +303,9 @@ def _scale(extent: float) -> float:
     return math.ldexp(1.0, math.frexp(extent)[1])
 
 
-@kernel(writes=3)
+@kernel(writes=4)
 def fit(
-    points: tuple[np.ndarray, ...],
-    bounds: np.ndarray,
+    points: Measurements,
     scatter: np.ndarray,
     start: float,
     max_iter: int,
@@ -287,15 +313,15 @@ def fit(
     convention: int,
     stop: np.ndarray,
     t: np.ndarray,
-    scan: np.ndarray,
+    nodes: np.ndarray,
+    descents: np.ndarray,
     out: np.ndarray,
 ) -> None:
     """Fit each series into its record in `out`, which arrives zeroed.
 
-    The points are x, its tail, y, the variances of x and y, and the correlation of their errors.
     `scatter` has a variance to add to each series' y, or NaN to skip the series. It may be empty.
     """
-    xs, tails, ys, us, vs, corrs = points
+    xs, tails, ys, us, vs, corrs, bounds = points
     for s in range(out.size):
         found, added = out[s], scatter[s] if scatter.size else 0.0
         if added != added:
@@ -336,7 +362,7 @@ def fit(
         if not (flat_x or flat_y):
             slope = start * sx / sy
             slope = math.copysign(STEEPEST, slope) if abs(slope) > STEEPEST else slope
-            b, iterations, converged = _search(t, n, scan, slope, max_iter, tol, stop)
+            b, iterations, converged = _search(t, n, nodes, descents, slope, max_iter, tol, stop)
         vertical = math.isinf(b)
         b = 0.0 if vertical else b
         mx, my, chi2, slope_var, center_var, cross, x_rmse, y_rmse = _errors(t, n, b, convention)

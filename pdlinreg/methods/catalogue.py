@@ -14,7 +14,6 @@ from ..vocabulary.options import (
     check_setting,
     choices,
     default_of,
-    own_settings,
 )
 from ..vocabulary.statistics import STATISTICS, applicable, of_covariates
 from ..vocabulary.validation import choose
@@ -66,7 +65,6 @@ def parse(verb: str, method: str, given: Keywords) -> tuple[Options, dict[str, A
     taken = _taken(verb, keywords)
     who = f"across(method={method!r})" if verb == "across" else verb
     options = Options(method, se=next(iter(choices(keywords, "se")), None))
-    options.settings = dict(own_settings(keywords))
     data = {}
     for name, value in given.items():
         if name not in taken:
@@ -78,10 +76,7 @@ def parse(verb: str, method: str, given: Keywords) -> tuple[Options, dict[str, A
         else:
             _check_se(who, keywords, name, value)
             check_setting(keywords, name, value)
-            if name in options.settings:
-                options.settings[name] = value
-            else:
-                setattr(options, name, value)
+            setattr(options, name, value)
     options.given = frozenset(data)
     _check_log_x(options)
     METHODS[method].check(options)

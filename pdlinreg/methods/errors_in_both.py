@@ -12,7 +12,7 @@ from ..vocabulary.statistics import Statistic
 from ..vocabulary.status import Status
 from .base import distributions
 from .base.estimate import Parametric, lazy
-from .base.method import Doubt, Inference, Method
+from .base.method import Caution, Inference, Method
 from .base.whole_series import WholeSeries
 
 MOST_STEPS = 100  # toward the scatter; four are usual
@@ -58,18 +58,20 @@ class ErrorsInBoth(Parametric, WholeSeries):
         from ..kernels import errors_in_both
 
         batch, options, arrays = self.batch, self.options, self.batch.arrays
+        x, y, (u, v) = arrays["x"], arrays["y"], variances(arrays)
         found = np.zeros(batch.size, errors_in_both.OUTPUT)
         errors_in_both.fit(
-            (arrays["x"], batch.get("tail"), arrays["y"], *variances(arrays), batch.get("corr")),
-            batch.bounds,
+            errors_in_both.Measurements(
+                x, batch.get("tail"), y, u, v, batch.get("corr"), batch.bounds
+            ),
             scatter,
-            np.nan if options.start is None else options.start / self.ruler.stretch,
+            np.nan if options.start is None else options.start / self.x_scale.stretch,
             int(min(options.max_iter, 2**31)),
             float(options.tol),
             errors_in_both.CONVENTIONS[options.se or "williamson"],
             threads.stop_flag(),
             np.empty((errors_in_both.ROWS, batch.longest)),
-            np.empty((2, errors_in_both.NODES)),
+            *np.empty((2, errors_in_both.NODES)),
             found,
         )
         return found
@@ -151,7 +153,7 @@ def _scatters_too_much(fits: Mapping[str, np.ndarray], options: Options) -> np.n
 
 
 _AUTHORS = {"williamson": "Williamson's", "york": "York's", "york1966": "York's 1966"}
-_EXCESS_SCATTER = Doubt(
+_EXCESS_SCATTER = Caution(
     ("mswd", "n"),
     _scatters_too_much,
     "the points scatter more than their stated errors can explain (chi2_p_value is under 0.01), "
@@ -165,7 +167,7 @@ _EXCESS_IF_STATED = _EXCESS_SCATTER._replace(
 
 def _inference(options: Options) -> Inference:
     title = f"{_AUTHORS[options.se or 'williamson']} errors"
-    if options.settings["scatter"]:
+    if options.scatter:
         assumes = (
             "the points are independent, their stated errors are right, and true y scatters "
             "equally about the line at every x"

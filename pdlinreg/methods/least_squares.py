@@ -11,7 +11,7 @@ from ..vocabulary.aliases import Statistics
 from ..vocabulary.options import FitOptions, Options
 from ..vocabulary.statistics import effects_of
 from .base.least_squares_statistics import LeastSquares
-from .base.method import Doubt, Inference, Method
+from .base.method import Caution, Inference, Method
 from .inference.cr2 import CLUSTERED
 from .inference.cr2_covariates import AdjustedClusters
 from .inference.standard_errors import HC3, Autoregressive, FromBatch, NeweyWest, RedNoise, Trend
@@ -43,8 +43,8 @@ _INFERENCES = {
         serial=True,
         dof_from="n",
         format=1,
-        doubts=[
-            Doubt(
+        cautions=[
+            Caution(
                 ("n",),
                 lambda fits, options: fits["n"] < 100,
                 "with under 100 points these errors are too small, even for independent noise. "
@@ -59,8 +59,8 @@ _INFERENCES = {
         serial=True,
         dof_from="n_eff",
         format=1,
-        doubts=[
-            Doubt(
+        cautions=[
+            Caution(
                 ("n_eff", "n"),
                 lambda fits, options: fits["n_eff"] < np.minimum(fits["n"], 15),
                 "the series is worth under 15 independent points, too few to measure its "
@@ -79,8 +79,8 @@ _INFERENCES = {
         serial=True,
         dof_from="dof_eff",
         format=2,
-        doubts=[
-            Doubt(
+        cautions=[
+            Caution(
                 ("rho", "dof_eff"),
                 lambda fits, options: (fits["rho"] > 0.95) & (fits["dof_eff"] < 3),
                 "the noise was taken for a random walk, or nearly, which leaves little power to "
@@ -98,8 +98,8 @@ _INFERENCES = {
         ),
         serial=True,
         dof_from="dof_eff",
-        doubts=[
-            Doubt(
+        cautions=[
+            Caution(
                 ("slow_share",),
                 lambda fits, options: fits["slow_share"] > 0.5,
                 "the residuals curve or wander over much of the record. Any change this slow "
@@ -114,7 +114,7 @@ _INFERENCES = {
 }
 
 
-_INFLATED = Doubt(
+_INFLATED = Caution(
     ("vif",),
     lambda fits, options: fits["vif"] > 10,
     "x moves so closely with the covariates (vif is over 10) that little is left to tell its slope "
@@ -133,7 +133,7 @@ def _was_dropped(effect: str, fits: Statistics, options: Options) -> np.ndarray:
 
 def _with_covariates(inference: Inference, options: Options) -> Inference:
     dropped = [
-        Doubt(
+        Caution(
             ("slope", effect),
             partial(_was_dropped, effect),
             f"{name} was left out, as it is constant or follows from the covariates before it",
@@ -144,7 +144,7 @@ def _with_covariates(inference: Inference, options: Options) -> Inference:
         inference,
         estimator=inference.estimator or AdjustedClusters,
         from_summaries=None,
-        doubts=[*inference.doubts, _INFLATED, *dropped],
+        cautions=[*inference.cautions, _INFLATED, *dropped],
         format=4,
     )
 

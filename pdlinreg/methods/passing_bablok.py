@@ -10,7 +10,7 @@ from ..kernels.runtime import threads
 from ..vocabulary.options import CommonOptions, Options
 from ..vocabulary.status import NO_SLOPE, Status
 from .base.distributions import critical_value
-from .base.method import Doubt, Inference, Method
+from .base.method import Caution, Inference, Method
 from .theil_sen import FromPairs
 
 
@@ -20,9 +20,9 @@ class PassingBablok(FromPairs):
 
         batch, z = self.batch, float(critical_value(np.inf, self.options.level))
         found = np.zeros(batch.size, passing_bablok.OUTPUT)
-        settings = z, float(self.ruler.origin[0]), threads.stop_flag()
+        settings = z, float(self.x_scale.origin[0]), threads.stop_flag()
         scratch = passing_bablok.scratch(batch.longest)
-        passing_bablok.fit(batch.points(), batch.bounds, *settings, *scratch, found)
+        passing_bablok.fit(batch.points(), *settings, *scratch, found)
 
         self.take(found)
         self.intercept = found["intercept"]
@@ -35,7 +35,7 @@ class PassingBablok(FromPairs):
         self.intercept_high = self._limit(self._widened(high, found["spread_above"], 1))
 
     def _widened(self, limit: np.ndarray, spread: np.ndarray, side: int) -> np.ndarray:
-        """Amid the data, turning the line hardly moves it, so its height has its own doubt too."""
+        """Amid the data, turning the line hardly moves it, so its height has its own error too."""
         from_slope = np.maximum(side * (limit - self.intercept), 0)
         widened = self.intercept + side * np.hypot(spread, from_slope)
         return np.where(np.isnan(spread), limit, widened)
@@ -54,8 +54,8 @@ _INFERENCE = Inference(
         "the points are independent, x and y are strongly related, and their errors are in the "
         "ratio of the slope"
     ),
-    doubts=[
-        Doubt(
+    cautions=[
+        Caution(
             ("slope_low", "slope_high"),
             _holds_zero,
             "the limits of the slope hold 0, so there are too few points, or x and y are too "

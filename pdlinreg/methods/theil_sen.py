@@ -14,10 +14,10 @@ from .base import distributions
 from .base.batch import Batch
 from .base.distributions import critical_value
 from .base.estimate import lazy
-from .base.method import Doubt, Inference, Method
+from .base.method import Caution, Inference, Method
 from .base.whole_series import WholeSeries
-from .inference.red_noise import fit_red_noise
-from .inference.trend import FEW_TIMES, fit_slow_noise
+from .inference.red_noise import red_noise_errors
+from .inference.trend import FEW_TIMES, trend_errors
 
 TINY = 200  # points, which Python fits in less time than compiling takes
 _LIMITS = {"slope_low", "slope_high", "growth_rate_low", "growth_rate_high"}
@@ -57,9 +57,7 @@ class TheilSen(FromPairs):
         batch = batch.sorted_by("season") if "season" in batch.arrays else batch
         found, scratch = np.zeros(batch.size, theil_sen.OUTPUT), theil_sen.scratch(batch.longest)
         is_tiny = batch.fits * batch.bounds[-1] <= TINY
-        theil_sen.fit(
-            is_tiny, batch.points(), batch.bounds, z, threads.stop_flag(), *scratch, found
-        )
+        theil_sen.fit(is_tiny, batch.points(), z, threads.stop_flag(), *scratch, found)
         self.take(found)
 
     @lazy
@@ -102,7 +100,7 @@ class SerialTheilSen(TheilSen):
     """With a test and limits that allow for autocorrelation, and are never bolder than without."""
 
     def model(self, ranks: Batch, lines: np.ndarray) -> np.ndarray:
-        return fit_red_noise(ranks, lines, intercept=True)
+        return red_noise_errors(ranks, lines, intercept=True)
 
     @lazy
     def repeated(self) -> np.ndarray:
@@ -146,20 +144,19 @@ class SerialTheilSen(TheilSen):
 
     def _noise_in_ranks(self, slope: np.ndarray) -> np.ndarray:
         """Fit the model of the noise to the ranks of y − bx, taken within seasons."""
-        from ..kernels.pairwise.sorting import rank
+        from ..kernels.pairwise.sorting import Sorting, rank
 
         batch, lines = self.batch, self.batch.lines(self.n)
         lines["x"], lines["slope"] = self.x_head, slope
         ranks = np.full((batch.fits, batch.bounds[-1]), np.nan)
-        scratch = np.empty((batch.longest, 2)), np.empty((2, batch.longest), np.int64), np.empty(0)
-        rank(batch.points(), batch.bounds, lines, threads.stop_flag(), *scratch, ranks)
+        rank(batch.points(), lines, threads.stop_flag(), Sorting.empty(batch.longest), ranks)
         lines["slope"] = 0.0
         return self.model(batch._replace(arrays=batch.arrays | {"y": ranks}), lines)
 
 
 class TrendTheilSen(SerialTheilSen):
     def model(self, ranks: Batch, lines: np.ndarray) -> np.ndarray:
-        return fit_slow_noise(ranks, lines, by_season=True)
+        return trend_errors(ranks, lines, by_season=True)
 
     @lazy
     def repeated(self) -> np.ndarray:
@@ -183,14 +180,14 @@ def _limits_belie_the_test(fits: Mapping[str, np.ndarray], options: Options) -> 
     return (holds_zero == is_significant) & (ends != 0) & ~np.isnan(ends + fits["p_value"])
 
 
-_DISAGREEMENT = Doubt(
+_DISAGREEMENT = Caution(
     ("slope_low", "slope_high", "p_value"),
     _limits_belie_the_test,
     "the test and the limits disagree on whether the slope could be 0. The test asks whether y "
     "moves one way; the limits, how well a straight line says by how much. Trust the more cautious",
 )
 
-_MOSTLY_TIES = Doubt(
+_MOSTLY_TIES = Caution(
     ("slope", "p_value"),
     lambda fits, options: (fits["slope"] == 0) & (fits["p_value"] < 1 - options.level),
     "the test finds a trend, but the slope is exactly 0, because most pairs of points tie, as rare "
@@ -202,7 +199,7 @@ _INFERENCES = {
         TheilSen,
         title="the Mann-Kendall test",
         assumes="the points are independent",
-        doubts=[_MOSTLY_TIES],
+        cautions=[_MOSTLY_TIES],
         needs_independence=True,
         format=1,
     ),
@@ -210,7 +207,7 @@ _INFERENCES = {
         SerialTheilSen,
         title="the red-noise rank test",
         assumes="the correlation of the ranks fades steadily with time, with white noise on top",
-        doubts=[_DISAGREEMENT, _MOSTLY_TIES],
+        cautions=[_DISAGREEMENT, _MOSTLY_TIES],
         serial=True,
         format=2,
     ),
@@ -221,7 +218,7 @@ _INFERENCES = {
             "the ranks may be correlated from one time to the next, but whatever is slower than "
             "about a quarter of the record counts as trend"
         ),
-        doubts=[_DISAGREEMENT, _MOSTLY_TIES, FEW_TIMES],
+        cautions=[_DISAGREEMENT, _MOSTLY_TIES, FEW_TIMES],
         serial=True,
     ),
 }

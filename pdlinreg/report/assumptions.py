@@ -73,13 +73,13 @@ def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
             "Caution: points in time are seldom independent, and then the limits are too narrow "
             f"and p is too small.{_advice_over_time(record)}"
         )
-    for doubt in inference.doubts:
-        if set(doubt.reads) <= set(fits):
+    for caution in inference.cautions:
+        if set(caution.reads) <= set(fits):
             with np.errstate(all="ignore"):
-                shows = doubt.shows(fits, record.options) & _has_errors(fits)
+                shows = caution.shows(fits, record.options) & _has_errors(fits)
             if shows.any():
                 where = f"in {shows.sum():,} of {shows.size:,} fits, " if shows.size > 1 else ""
-                yield f"Caution: {where}{doubt.words}."
+                yield f"Caution: {where}{caution.words}."
 
 
 def _advice_over_time(record: Record) -> str:

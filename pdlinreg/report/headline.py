@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from ..lines.binding import Binding
-from ..methods.base.x_scale import Ruler
+from ..methods.base.x_scale import XScale
 from ..methods.fitted.derived_statistics import implied
-from ..methods.fitted.rescaling import check_slope
+from ..methods.fitted.edits import check_unedited
 from ..results.units import for_people, units_of
 from ..vocabulary.statistics import STATISTICS
 from .traces import Trace
@@ -37,8 +37,8 @@ def brief_headline(trace: Trace, bound: Binding) -> str:
 def _slope(trace: Trace, bound: Binding) -> tuple[str, str]:
     """The slope or the growth, with its unit; and its limits."""
     record, y = bound.record, bound.targets[0].y
-    check_slope(trace.statistics, record.options, record.axis.ruler(np.dtype(float)))
-    known = trace.statistics | implied(trace.statistics, record.options, Ruler())
+    check_unedited(trace.statistics, record.options, record.axis.x_scale(np.dtype(float)))
+    known = trace.statistics | implied(trace.statistics, record.options, XScale())
     name, scale = ("growth_rate", 100) if record.options.grows else ("slope", 1)
     value, *limits = (
         scale * known[key].item() for key in (name, f"{name}_low", f"{name}_high") if key in known

@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..inputs.record import Record, changed_settings
+from ..inputs.record import Record
 from ..methods.catalogue import METHODS
 from ..methods.fitted.derived_statistics import implied
-from ..methods.fitted.edits import check_inference
-from ..methods.fitted.rescaling import check_slope
+from ..methods.fitted.edits import check_unedited
 from ..results.units import in_words, units_of
 from ..verbs.containers import open_line
 from ..vocabulary.aliases import Label, Labelled
@@ -87,7 +86,7 @@ class Summary(str):
 def summary(obj: Labelled) -> Summary:
     line = open_line(obj)
     record, sections = line.record, []
-    frames, ruler = line.frames(), record.axis.ruler(np.dtype(float))
+    frames, x_scale = line.frames(), record.axis.x_scale(np.dtype(float))
     tables = [
         {key: frame[key].to_numpy(float) for key in frame.columns if key != "status"}
         for _, frame in frames
@@ -96,9 +95,8 @@ def summary(obj: Labelled) -> Summary:
     every_fit = {name: np.concatenate([table[name] for table in tables]) for name in shared}
     notes = [*_notes(record), *what_was_read(record), *inference_in_words(record, every_fit)]
     for (name, frame), held in zip(frames, tables, strict=True):
-        check_inference(held, record.options)
-        check_slope(held, record.options, ruler)
-        further = implied(held, record.options, ruler)
+        check_unedited(held, record.options, x_scale)
+        further = implied(held, record.options, x_scale)
         if len(frame) == 1 and not name and line.keys is None:
             fit = {key: float(values[0]) for key, values in (held | further).items()}
             if "status" in frame and isinstance(status := frame["status"].iloc[0], str):
@@ -172,7 +170,8 @@ def _notes(record: Record) -> Iterator[str]:
         parts.append(f"in a moving window of {record.notes.window}")
     if not options.intercept:
         parts.append("through the origin")
-    parts += [f"with {name}={options.settings[name]}" for name in changed_settings(options)]
+    if options.scatter:
+        parts.append("with scatter=True")
     if parts:
         yield f"Fitted {', '.join(parts)}"
     if axis.clock.timed:

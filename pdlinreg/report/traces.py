@@ -13,7 +13,7 @@ from ..engine import evaluation
 from ..inputs.fields import Dim, Field, all_dims
 from ..lines.binding import Binding, Target
 from ..lines.naming import value_in_words
-from ..methods.base.x_scale import Ruler
+from ..methods.base.x_scale import XScale
 from ..methods.catalogue import METHODS
 from ..methods.fitted.geometry import geometry_of, statistics_needed
 from ..methods.fitted.prediction import Request
@@ -55,7 +55,7 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
     shown |= needed_from(held, of_covariates(options)).keys()
     fits = {name: np.asarray(held[name].arrange((Dim.GROUP, *fit_dims))) for name in shown}
     cells = dict(zip(fit_dims, shape[1:], strict=True))
-    arrays = _by_cell(bound, target, request.ruler._replace(log=False), cells)
+    arrays = _by_cell(bound, target, request.x_scale._replace(log=False), cells)
     for group in calendar_order(bound.groups.keys) if bound.groups else [0]:
         for cell in np.ndindex(shape[1:]):
             points = {role: array[cell].astype(float).ravel() for role, array in arrays.items()}
@@ -80,7 +80,7 @@ def _less_the_effects(
     points: Mapping[str, np.ndarray], statistics: Mapping[str, np.ndarray], request: Request
 ) -> np.ndarray:
     """y, as it would be with each covariate at its mean."""
-    effects = geometry_of(statistics, request.options, request.ruler, None).effects_at(points)
+    effects = geometry_of(statistics, request.options, request.x_scale, None).effects_at(points)
     return points["y"] * np.exp(-effects) if request.options.log_y else points["y"] - effects
 
 
@@ -92,7 +92,7 @@ def _is_used(points: Mapping[str, np.ndarray]) -> np.ndarray:
 
 
 def _by_cell(
-    bound: Binding, target: Target, ruler: Ruler, cells: Mapping[Hashable, int]
+    bound: Binding, target: Target, x_scale: XScale, cells: Mapping[Hashable, int]
 ) -> dict[str, np.ndarray]:
     """The points' values and groups, broadcast, with the dimensions of the fits first."""
     assert target.y is not None and bound.x is not None
@@ -101,7 +101,7 @@ def _by_cell(
     data["group"] = Field(groups.codes, (groups.dim,)) if groups else Field(np.zeros((), int), ())
     dims = (*cells, *(dim for dim in all_dims(data.values()) if dim not in cells))
     arrays = {role: f.holding(np.asarray(f.data)).arrange(dims) for role, f in data.items()}
-    arrays["x"] = ruler.read(arrays["x"])[0]
+    arrays["x"] = x_scale.read(arrays["x"])[0]
     fits = tuple(cells.get(dim, 1) for dim in dims)
     shape = np.broadcast_shapes(fits, *(array.shape for array in arrays.values()))
     return {role: np.broadcast_to(array, shape) for role, array in arrays.items()}

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..engine.deferred import Columns, unmarked
-from ..methods.base.x_scale import Ruler, split
+from ..methods.base.x_scale import XScale, split
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.options import Options
 from ..vocabulary.validation import is_number
@@ -53,12 +53,12 @@ class Axis:
             return 1.0
         return unit_ns(self.per, self.clock.calendar) / self.x_unit_ns
 
-    def ruler(self, dtype: np.dtype) -> Ruler:
+    def x_scale(self, dtype: np.dtype) -> XScale:
         """How to read an array of this dtype."""
         if self.per is None or not self.clock.timed:
-            return Ruler(origin=split(self.origin), stretch=self.stretch, log=self.log)
+            return XScale(origin=split(self.origin), stretch=self.stretch, log=self.log)
         tick = tick_ns(dtype) if dtype.kind in "mM" else Fraction(1)
-        return Ruler(
+        return XScale(
             zero=split(Fraction(self.origin) / tick),
             scale=tick / unit_ns(self.per, self.clock.calendar),
         )
@@ -272,7 +272,7 @@ def _dtype_of(clock: Clock, tick: int) -> str:
 
 
 def as_ticks(x: DuckArray, axis: Axis) -> DuckArray:
-    """Undo the ruler of a time axis. What no tick can hold, such as inf, becomes NaT."""
+    """Undo the x_scale of a time axis. What no tick can hold, such as inf, becomes NaT."""
     tick = 1 if axis.per == "ns" else 1000
     first, rest = divmod(int(axis.origin), tick)
     offsets = np.rint((x * float(axis.x_unit_ns or 1) + rest) / tick)

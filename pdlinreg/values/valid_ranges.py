@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..engine.problem import boxes
+from ..engine.boxes import boxes
 from ..vocabulary.aliases import Attrs, DuckArray
 from ..vocabulary.wording import warn
 from .numbers import is_lazy, is_real

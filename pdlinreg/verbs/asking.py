@@ -15,7 +15,7 @@ from ..inputs.refs import Name
 from ..lines.binding import Binding, Target
 from ..lines.matching import check_given, check_is_one_line, on_clock
 from ..lines.paired import like_labels
-from ..methods.base.x_scale import Ruler
+from ..methods.base.x_scale import XScale
 from ..methods.catalogue import METHODS, errors_in_words
 from ..methods.fitted.comparison import (
     COMPARISON,
@@ -125,10 +125,10 @@ def compare_slopes(obj: Labelled) -> FittedLine:
             "compare_slopes needs a line that was fitted with by=, or by across on a table. For "
             "two lines, use slope_difference"
         )
-    ruler, tables = record.axis.ruler(np.dtype(float)), []
+    x_scale, tables = record.axis.x_scale(np.dtype(float)), []
     for target in targets:
         fits = needed_from(target.line, needed_to_compare(options, target.line))
-        found = _apply(partial(_compare, options, ruler), [fits], len(COMPARISON), (Dim.GROUP,))
+        found = _apply(partial(_compare, options, x_scale), [fits], len(COMPARISON), (Dim.GROUP,))
         tables.append(dict(zip(COMPARISON, found, strict=True)))
         for name, field in tables[-1].items():
             field.data = field.data.astype(np.int64 if COMPARISON[name].integer else np.float64)
@@ -148,7 +148,7 @@ def slope_difference(obj: Labelled, other: FittedLine) -> FittedLine:
     factor = _conversion(lines[0].record, lines[1].record)
     subtracted = _what_is_subtracted(lines[0].names(), lines[1].names())
     lines[0].align(lines[1])
-    rulers = [line.record.axis.ruler(np.dtype(float)) for line in lines]
+    x_scales = [line.record.axis.x_scale(np.dtype(float)) for line in lines]
     shown, tables = replace(options[0], null_slope=0), []
     for targets in zip(lines[0].own(), lines[1].own(), strict=True):
         if not shown.log_y:
@@ -159,7 +159,7 @@ def slope_difference(obj: Labelled, other: FittedLine) -> FittedLine:
             needed_from(t.line, needed_to_subtract(o, t.line))
             for t, o in zip(targets, options, strict=True)
         ]
-        task = partial(subtract, options=options, rulers=rulers, factor=factor, shown=shown)
+        task = partial(subtract, options=options, x_scales=x_scales, factor=factor, shown=shown)
         tables.append(
             dict(
                 zip(
@@ -184,8 +184,8 @@ def _what_is_subtracted(first: list[str], second: list[str]) -> str:
     return f"{one} minus {two}"
 
 
-def _compare(options: Options, ruler: Ruler, lines: Sequence[Statistics]) -> list[DuckArray]:
-    return compare(lines[0], options, ruler)
+def _compare(options: Options, x_scale: XScale, lines: Sequence[Statistics]) -> list[DuckArray]:
+    return compare(lines[0], options, x_scale)
 
 
 def _apply(

@@ -243,8 +243,8 @@ def _finish(boxed: pd.Series, names: Sequence[str], quiet: bool = False) -> Pand
     record, keys = part.record, part.summaries.keys
     part.sample.check(record)
     with threads.serial():
-        ruler = record.axis.ruler(np.dtype(float))
-        values = keyed.finish(part.summaries, record.options, ruler, names)
+        x_scale = record.axis.x_scale(np.dtype(float))
+        values = keyed.finish(part.summaries, record.options, x_scale, names)
     dims = (Dim.Y,) if record.many_y else ()
     if keys is None:
         table = {name: Field(array[0, ...], dims) for name, array in values.items()}

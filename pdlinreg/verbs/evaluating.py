@@ -54,8 +54,8 @@ def request_for(
     bound: Binding, outputs: tuple[str, ...], interval: str | None = None, level: float = 0.95
 ) -> Request:
     record = bound.record
-    ruler = record.axis.ruler(bound.x.data.dtype if bound.x else np.dtype(float))
-    return Request(outputs, record.options, ruler, interval, level)
+    x_scale = record.axis.x_scale(bound.x.data.dtype if bound.x else np.dtype(float))
+    return Request(outputs, record.options, x_scale, interval, level)
 
 
 def needed_from(line: Mapping[str, Held], names: Iterable[str]) -> dict[str, Held]:

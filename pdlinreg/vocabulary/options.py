@@ -7,8 +7,8 @@ The TypedDicts say which verbs take an option, and its type, from which its chec
 import functools
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
-from typing import Annotated, ForwardRef, Literal, TypedDict, get_args, get_origin, get_type_hints
+from dataclasses import dataclass
+from typing import ForwardRef, Literal, TypedDict, get_args, get_origin, get_type_hints
 
 from .aliases import Argument, Moment
 from .validation import check_count, check_flag, check_fraction, choose, is_number
@@ -94,7 +94,7 @@ class Errors(TypedDict, total=False):
 
 
 class _Search(Errors, total=False):
-    scatter: Annotated[bool, False]
+    scatter: bool
     scaled: bool
     start: float | None
     max_iter: int
@@ -172,6 +172,7 @@ class Options:
     alternative: str = "two-sided"
     null_slope: float = 0
     stats: str | Sequence[str] | None = None
+    scatter: bool = False
     scaled: bool = False
     start: float | None = None
     max_iter: int = 100
@@ -180,7 +181,6 @@ class Options:
     covariates: tuple[str, ...] = ()  # the names of those in `adjust`, once they are read
 
     # These are filled in from the method's declarations. See `methods.base.method.Inference`.
-    settings: dict[str, object] = field(default_factory=dict)  # the options that only it has
     mergeable: bool = False
     has_classic_errors: bool = False
     serial: bool = False
@@ -211,15 +211,6 @@ def hints(keywords: type) -> dict[str, object]:
 
 
 @functools.cache
-def own_settings(keywords: type) -> dict[str, object]:
-    """The options that bring their default with them, as `Annotated[bool, False]` does."""
-    found = get_type_hints(keywords, include_extras=True)
-    return {
-        name: get_args(hint)[1] for name, hint in found.items() if get_origin(hint) is Annotated
-    }
-
-
-@functools.cache
 def choices(keywords: type, name: str) -> tuple[str, ...]:
     """The words that an option may be, if it is of that kind."""
     hint = keywords.__annotations__.get(name)
@@ -232,10 +223,7 @@ def choices(keywords: type, name: str) -> tuple[str, ...]:
 def default_of(keywords: type, name: str) -> object:
     if name == "se":  # each method has its own
         return next(iter(choices(keywords, name)), None)
-    if hasattr(Options, name) or name in DATA:
-        return getattr(Options, name, None)
-    hint = keywords.__annotations__.get(name)  # resolving every hint would slow the import
-    return get_args(hint)[1] if get_origin(hint) is Annotated else own_settings(keywords).get(name)
+    return getattr(Options, name, None)
 
 
 def check_setting(keywords: type, name: str, value: object) -> None:

@@ -47,7 +47,7 @@ NEEDS: dict[str, Callable[[Options], bool]] = {
     'se="trend"': lambda options: options.se == "trend",
     _EFFECTIVE: lambda options: options.dof_from == "dof_eff",
     "cluster": lambda options: options.clustered,
-    "scatter=True": lambda options: bool(options.settings.get("scatter")),
+    "scatter=True": lambda options: options.scatter,
     "season": lambda options: options.seasonal,
     "no season": lambda options: not options.seasonal,
     _BAND: lambda options: (

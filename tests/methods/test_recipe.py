@@ -29,24 +29,16 @@ def recipe():
         yield names
 
 
-def test_it_fits_with_its_own_option_and_the_shared_statuses(recipe):
-    lines = WIDE.linreg.across(method="ridge", penalty=6.0)
+def test_it_fits_with_the_shared_statuses(recipe):
+    lines = WIDE.linreg.across(method="ridge")
     assert lines.slope.tolist() == pytest.approx([4 / 8, -2 / 8, np.nan], nan_ok=True)
     assert lines.intercept[0] == pytest.approx(3 - 11 / 2)
     assert lines.status.tolist() == ["ok", "no_dof", "too_few_points"]
     assert WIDE.linreg.across(method="ridge", min_points=3).status[1] == "too_few_points"
 
 
-def test_its_option_is_checked_and_belongs_to_it_alone(recipe):
-    with pytest.raises(ValueError, match="penalty='a' must be one finite number"):
-        WIDE.linreg.across(method="ridge", penalty="a")
-    with pytest.raises(ValueError, match="does not support penalty=2"):
-        WIDE.linreg.across(penalty=2)
-
-
 def test_its_line_is_saved_and_claims_nothing_that_it_lacks(recipe, plt):
-    lines = pickle.loads(pickle.dumps(WIDE.linreg.across(method="ridge", penalty=6.0)))
-    assert lines.attrs["penalty"] == 6
+    lines = pickle.loads(pickle.dumps(WIDE.linreg.across(method="ridge")))
     assert lines.linreg.at(13)[0] == pytest.approx(4)
     words = lines.linreg.summary()
     assert words.startswith("Ridge") and "Assumed: the true slope is small" in words
@@ -73,7 +65,7 @@ def test_standard_errors_follow_the_declared_degrees_of_freedom(recipe):
         intervals=("confidence",),
         inference=lambda options: Inference(WithErrors, "nothing", dof_from="n"),
     )
-    line = WIDE.linreg.across(method="ridge", penalty=6.0, stats="all")
+    line = WIDE.linreg.across(method="ridge", stats="all")
     t = stats.t.ppf(0.975, 1)
     assert line.slope_high[0] == pytest.approx(0.5 + 2 * t)
     assert line.center_cov[0] == 0
@@ -82,7 +74,7 @@ def test_standard_errors_follow_the_declared_degrees_of_freedom(recipe):
 def test_a_declaration_that_cannot_work_is_refused(recipe):
     with pytest.raises(TypeError, match="list slope_se, center_se"):
         dataclasses.replace(recipe["RIDGE"], intervals=("confidence",))
-    with pytest.raises(TypeError, match="must be Annotated"):
+    with pytest.raises(TypeError, match="needs a default in `Options`"):
         dataclasses.replace(
             recipe["RIDGE"], keywords=type("Bare", (), {"__annotations__": {"k": int}})
         )

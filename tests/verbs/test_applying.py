@@ -323,8 +323,7 @@ def test_other_units_are_refused():
 @pytest.mark.parametrize("dtype", ["f4", "f8", ">f4", "i2"])
 @pytest.mark.parametrize("dates", [False, True])
 @pytest.mark.parametrize("by", [None, "half"])
-def test_the_residuals_of_a_large_grid(dtype, dates, by, rng, monkeypatch):
-    monkeypatch.setattr("pdlinreg.engine.evaluation.LARGE", 1)
+def test_the_residuals_of_a_large_grid(dtype, dates, by, rng):
     values, steps = rng.normal(1000, 50, (12, 5)).astype(dtype), np.arange(12)
     time = pd.date_range("2020", periods=12) if dates else steps / 2
     grid = xr.DataArray(values, {"t": time, "half": ("t", steps // 6)}, ("t", "cell"))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from ...methods.base.x_scale import Ruler
+from ...methods.base.x_scale import XScale
 from ...vocabulary.options import Options
 from ..problem import Problem, pools_of
 from . import partials
@@ -41,11 +41,11 @@ def merge(parts: Sequence[Keyed]) -> Keyed:
 
 
 def finish(
-    part: Keyed, options: Options, ruler: Ruler, names: Sequence[str]
+    part: Keyed, options: Options, x_scale: XScale, names: Sequence[str]
 ) -> dict[str, np.ndarray]:
     """The statistics, shaped (groups, *fits)."""
     summaries = part.summaries
-    problem = Problem({}, 1, options, ruler, groups=_count(part.keys))
+    problem = Problem({}, 1, options, x_scale, groups=_count(part.keys))
     if part.subgroups is not None:
         problem.pools = pools_of(summaries.groups, problem.groups, len(part.subgroups))
         problem.groups = len(summaries.groups)

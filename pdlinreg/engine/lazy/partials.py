@@ -33,7 +33,7 @@ def summarise(problem: Problem) -> Partial:
         problem = replace(problem, codes=codes, groups=len(groups), pools=None)
     reader = Reader(problem)
     table = reader.restore(summaries.tabulate(reader))
-    reader.report()
+    reader.search.report()
     return Partial(groups, table)
 
 
@@ -65,7 +65,7 @@ def finish(part: Partial, problem: Problem, names: Sequence[str]) -> dict[str, D
     table = table.reshape(FIELDS, problem.groups * fits)
     if problem.pools is not None:
         table = summaries.pooled(table, problem, problem.pools, fits)
-    results = Collector(names, (table.shape[1], 1), problem.options, problem.ruler)
+    results = Collector(names, (table.shape[1], 1), problem.options, problem.x_scale)
     results.finish(table, slice(0, table.shape[1]), slice(0, 1))
     return {
         name: array.reshape(problem.results, *shape[1:]) for name, array in results.arrays.items()

@@ -1,14 +1,26 @@
-"""Least squares by group, in one sweep over integer codes, with no sort."""
+"""Sums for least squares by group: each point is added to its group's sums, with no sort."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .. import Operand
+from .. import Operands
 from ..runtime.compiler import helper, kernel
 from ..runtime.intrinsics import prefetch
 from .summary import store
-from .sums import COUNT, NO_SUMS, PASSES, Sums, Trial, add, at, close, counts, fitted, through
+from .sums import (
+    COUNT,
+    NO_SUMS,
+    PASSES,
+    Sums,
+    Trial,
+    add,
+    as_trial,
+    horizontal_through,
+    is_used,
+    point,
+    to_summary,
+)
 
 STATE = 12  # a group's trial and sums, side by side so that a point touches little memory
 AHEAD = 12  # points; with many groups, each one's state is a cache miss
@@ -26,10 +38,7 @@ def _put(s: np.ndarray, trial: Trial, sums: Sums) -> None:
 
 @kernel(writes=3)
 def summarise(
-    x: Operand,
-    tail: Operand,
-    y: Operand,
-    w: Operand,
+    data: Operands,
     codes: np.ndarray,
     block: int,
     state: np.ndarray,
@@ -38,7 +47,7 @@ def summarise(
 ) -> None:
     """Summarise each row of the operands by group, block k of its points into ``parts[k]``.
 
-    A point with a negative code is in no group.
+    A point with a negative code is in no group. `pending` marks the groups that need another pass.
     """
     groups = pending.size
     fits = parts.shape[2] // groups
@@ -55,20 +64,20 @@ def summarise(
                     prefetch(state, codes[p + AHEAD] * STATE + STATE - 1)
                 g = codes[p]
                 if g >= 0 and (attempt == 0 or pending[g]):
-                    xi, ti, yi, wi = at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p)
+                    xi, ti, yi, wi = point(data, i, p)
                     trial, sums = _get(state[g])
-                    if attempt == 0 and sums[COUNT] == 0.0 and counts(xi, yi, wi):
-                        trial = through(xi, ti, yi)
+                    if attempt == 0 and sums[COUNT] == 0.0 and is_used(xi, yi, wi):
+                        trial = horizontal_through(xi, ti, yi)
                     _put(state[g], trial, add(sums, trial, xi, ti, yi, wi))
             again = False
             for g in range(groups):
                 if pending[g]:
                     trial, sums = _get(state[g])
-                    summary, shaky = close(sums, trial, True)
+                    summary, has_cancelled = to_summary(sums, trial, True)
                     store(parts[k], g * fits + i, summary)
-                    _put(state[g], fitted(summary, tail), NO_SUMS)
-                    pending[g] = shaky
-                    again |= shaky
+                    _put(state[g], as_trial(summary, data.tail), NO_SUMS)
+                    pending[g] = has_cancelled
+                    again |= has_cancelled
             if not again:
                 break
 

@@ -1,7 +1,8 @@
-"""CR2 errors with Bell and McCaffrey's degrees of freedom, from each cluster's summary.
+"""Cluster-robust errors (CR2) and the degrees of freedom of Bell and McCaffrey (2002).
 
-docs/methods.md has the formulas. The two columns of the design are scaled to unit length, so a
-cluster's share of their products is a symmetric 2 × 2 matrix M, and all the M add up to 1.
+They follow from each cluster's summary; docs/methods.md has the formulas, and names M, s, a, h and
+d. The two columns of the design are scaled to unit length, so a cluster's share of their products
+is a symmetric 2 × 2 matrix M, and all the M add up to the identity.
 """
 
 from __future__ import annotations
@@ -11,10 +12,26 @@ import math
 import numpy as np
 
 from ..runtime.compiler import helper, kernel
-from . import summary_fields
 from .summary import EMPTY, load, merge, store
+from .summary_fields import (
+    CENTER_COV,
+    CENTER_VAR,
+    CLUSTERS,
+    DOF,
+    SEASONS,
+    SLOPE,
+    SLOPE_VAR,
+    SXX,
+    WEIGHT,
+    X_HEAD,
+    X_OFFSET,
+    X_REST,
+    Y_HEAD,
+    Y_OFFSET,
+    Y_REST,
+)
 
-LEAST_ROOM = 1e-12  # with det(1 − M) under this, the other clusters say nothing of the slope
+SINGULAR = 1e-12  # with det(1 − M) under this, the other clusters say nothing of the slope
 
 
 @helper
@@ -22,7 +39,7 @@ def _inverse_root(m11: float, m12: float, m22: float) -> tuple[float, float, flo
     """(1 − M)^(−1/2), or NaN if there is none."""
     b11, b22 = 1.0 - m11, 1.0 - m22
     determinant = b11 * b22 - m12 * m12
-    if not determinant > LEAST_ROOM * (b11 + b22) or min(b11, b22) < LEAST_ROOM:
+    if not determinant > SINGULAR * (b11 + b22) or min(b11, b22) < SINGULAR:
         return np.nan, np.nan, np.nan
     root = math.sqrt(determinant)
     scale = 1.0 / (root * math.sqrt(b11 + b22 + 2.0 * root))
@@ -33,66 +50,62 @@ def _inverse_root(m11: float, m12: float, m22: float) -> tuple[float, float, flo
 def sandwich(
     table: np.ndarray,
     starts: np.ndarray,
-    levels: bool,
+    fixed_effects: bool,
     intercept: bool,
     origin: tuple[float, float],
     pooled: np.ndarray,
 ) -> None:
     """Fill in the errors of each group, whose clusters are ``starts[g]:starts[g + 1]``.
 
-    With `levels`, each cluster has its own, and `pooled` arrives holding the fits.
+    With `fixed_effects`, one for each cluster, `pooled` arrives holding the fits.
     """
-    fits = pooled.shape[1] // (starts.size - 1)
+    fits, (origin_head, origin_tail) = pooled.shape[1] // (starts.size - 1), origin
     for k in range(pooled.shape[1]):
         g, i = k // fits, k % fits
-        if not levels:
+        if not fixed_effects:
             whole = EMPTY
             for c in range(starts[g], starts[g + 1]):
                 whole = merge(whole, load(table, c * fits + i))
             store(pooled, k, whole)
         _, _, weight, x_head, x_rest, y_head, y_rest, sxx, b, _ = load(pooled, k)
         if not intercept:
-            lever = (x_head - origin[0]) + (x_rest - origin[1])
+            lever = (x_head - origin_head) + (x_rest - origin_tail)
             sxy = b * sxx + weight * lever * (y_head + y_rest)
             sxx += weight * lever * lever
-            x_head, x_rest, y_head, y_rest, b = origin[0], origin[1], 0.0, 0.0, sxy / sxx
+            x_head, x_rest, y_head, y_rest, b = origin_head, origin_tail, 0.0, 0.0, sxy / sxx
         root_weight, root_sxx = math.sqrt(weight), math.sqrt(sxx)
 
         clusters = slope_var = center_var = center_cov = 0.0
         trace = squares = hh11 = hh12 = hh22 = 0.0
         for c in range(starts[g], starts[g + 1]):
             cluster = load(table, c * fits + i)
-            w = cluster[summary_fields.WEIGHT]
+            w = cluster[WEIGHT]
             if w == 0.0:
                 continue
             clusters += 1.0
-            dx = (cluster[summary_fields.X_HEAD] - x_head) + (
-                cluster[summary_fields.X_REST] - x_rest
-            )
-            dy = (cluster[summary_fields.Y_HEAD] - y_head) + (
-                cluster[summary_fields.Y_REST] - y_rest
-            )
-            miss = dy - b * dx  # the cluster's mean residual, if it has no level of its own
+            dx = (cluster[X_HEAD] - x_head) + (cluster[X_REST] - x_rest)
+            dy = (cluster[Y_HEAD] - y_head) + (cluster[Y_REST] - y_rest)
+            residual = dy - b * dx  # the cluster's mean, if it has no fixed effect
             m11 = m12 = s1 = 0.0
-            m22 = cluster[summary_fields.SXX] / sxx
-            s2 = cluster[summary_fields.SXX] * (cluster[summary_fields.SLOPE] - b) / root_sxx
-            if not levels:
+            m22 = cluster[SXX] / sxx
+            s2 = cluster[SXX] * (cluster[SLOPE] - b) / root_sxx
+            if not fixed_effects:
                 m22 += w * dx * dx / sxx
-                s2 += w * dx * miss / root_sxx
-            if intercept and not levels:
+                s2 += w * dx * residual / root_sxx
+            if intercept and not fixed_effects:
                 m11, m12 = w / weight, w * dx / (root_weight * root_sxx)
-                s1 = w * miss / root_weight
+                s1 = w * residual / root_weight
             a11, a12, a22 = _inverse_root(m11, m12, m22)
 
             on_slope = (a12 * s1 + a22 * s2) / root_sxx
             on_center = (a11 * s1 + a12 * s2) / root_weight
-            if levels:  # the center is the mean of the levels, which are a sample
-                count, x_apart = (
-                    pooled[summary_fields.SEASONS, k],
-                    pooled[summary_fields.X_APART, k],
+            if fixed_effects:  # the center is the mean of the fixed effects, which are a sample
+                count, x_offset = (
+                    pooled[SEASONS, k],
+                    pooled[X_OFFSET, k],
                 )
-                level = miss - (pooled[summary_fields.Y_APART, k] - b * x_apart)
-                on_center = level / math.sqrt(count * (count - 1.0)) - x_apart * on_slope
+                effect = residual - (pooled[Y_OFFSET, k] - b * x_offset)
+                on_center = effect / math.sqrt(count * (count - 1.0)) - x_offset * on_slope
             slope_var += on_slope * on_slope
             center_var += on_center * on_center
             center_cov += on_center * on_slope
@@ -103,13 +116,11 @@ def sandwich(
             squares += d * (d - 2.0 * hh)
             hh11, hh12, hh22 = hh11 + h1 * h1, hh12 + h1 * h2, hh22 + h2 * h2
         dof = trace * trace / (squares + hh11 * hh11 + 2.0 * hh12 * hh12 + hh22 * hh22)
-        pooled[summary_fields.CLUSTERS, k] = clusters
-        # Rounding can spoil it where one cluster has nearly all of the say.
-        pooled[summary_fields.DOF, k] = (
-            min(max(dof, 1.0), clusters) if slope_var == slope_var else np.nan
-        )
-        pooled[summary_fields.SLOPE_VAR, k] = slope_var
-        pooled[summary_fields.CENTER_VAR, k], pooled[summary_fields.CENTER_COV, k] = (
+        pooled[CLUSTERS, k] = clusters
+        # Rounding can spoil it where one cluster has nearly all of the influence.
+        pooled[DOF, k] = min(max(dof, 1.0), clusters) if slope_var == slope_var else np.nan
+        pooled[SLOPE_VAR, k] = slope_var
+        pooled[CENTER_VAR, k], pooled[CENTER_COV, k] = (
             center_var,
             center_cov,
         )

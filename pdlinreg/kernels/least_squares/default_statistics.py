@@ -1,7 +1,8 @@
 """The default statistics of many sound fits, in one pass over their summaries.
 
-`methods.base.least_squares_statistics` defines every statistic. These few are repeated here, operation for
-operation, as numpy's temporaries cost more than a window's sums. A test holds the two to the bit.
+`methods.base.least_squares_statistics` defines every statistic. These few are repeated here,
+operation for operation, as numpy's temporaries cost more than a window's sums. A test holds the two
+to the bit.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...vocabulary.status import Status
+from .. import Strided
 from ..runtime.compiler import helper, kernel
 from .summary_fields import (
     POINTS,
@@ -29,10 +31,15 @@ from .summary_fields import (
 
 TILE = 512  # fits whose summaries stay in the first-level cache while each output has its turn
 OK, NO_DATA, TOO_FEW = Status.ok.value, Status.no_data.value, Status.too_few_points.value
-UNDECIDED = -1  # the status of a fit that is left to `methods.base.least_squares_statistics`
+UNDECIDED = -1  # the status of a fit that is left to the formulas in `methods`
 
 
-Tile = tuple[np.ndarray, int, int]  # flat summaries, where they start, and the step between rows
+class Tile(NamedTuple):
+    """Some neighbouring columns of a table of summaries."""
+
+    values: np.ndarray  # flat
+    start: int
+    step: int  # between rows
 
 
 class Settings(NamedTuple):
@@ -61,12 +68,15 @@ class Outputs(NamedTuple):
     slope_t: np.ndarray
 
 
+FIRST_FLOAT = Outputs._fields.index("slope")
+
+
 @kernel(writes=1)
-def derive(table: tuple[np.ndarray, int], settings: Settings, out: Outputs) -> None:
-    """Fill the outputs, for fits with an intercept. The table is flat, with a step between rows."""
+def derive(table: Strided, settings: Settings, out: Outputs) -> None:
+    """Fill the outputs, for fits with an intercept."""
     for first in range(0, out.status.size, TILE):
         count = min(TILE, out.status.size - first)
-        derive_tile((table[0], first, table[1]), count, settings, first, out)
+        derive_tile(Tile(table.values, first, table.step), count, settings, first, out)
 
 
 @helper
@@ -95,11 +105,11 @@ def derive_tile(t: Tile, count: int, settings: Settings, place: int, out: Output
         head, rest = _get(t, X_HEAD, i), _get(t, X_REST, i)
         out.x_mean_tail[k + i] = (head - (head + rest)) + rest
     for i in range(_wanted(out.resid_sd, count)):
-        out.resid_sd[k + i] = math.sqrt(_noise(t, i))
+        out.resid_sd[k + i] = math.sqrt(_residual_variance(t, i))
     for i in range(_wanted(out.slope_se, count)):
-        out.slope_se[k + i] = math.sqrt(_noise(t, i) / _get(t, SXX, i)) * stretch
+        out.slope_se[k + i] = math.sqrt(_residual_variance(t, i) / _get(t, SXX, i)) * stretch
     for i in range(_wanted(out.intercept_se, count)):
-        noise, lever = _noise(t, i), _lever(t, i, settings)
+        noise, lever = _residual_variance(t, i), _lever(t, i, settings)
         variance = noise / _get(t, WEIGHT, i) + lever * (lever * (noise / _get(t, SXX, i)))
         out.intercept_se[k + i] = math.sqrt(variance)
     for i in range(_wanted(out.r, count)):
@@ -107,25 +117,26 @@ def derive_tile(t: Tile, count: int, settings: Settings, place: int, out: Output
     for i in range(_wanted(out.r2, count)):
         out.r2[k + i] = _r2(t, i)
     for i in range(_wanted(out.slope_t, count)):
-        error = math.sqrt(_noise(t, i) / _get(t, SXX, i))
+        error = math.sqrt(_residual_variance(t, i) / _get(t, SXX, i))
         out.slope_t[k + i] = (_get(t, SLOPE, i) - settings.null_slope) / error
-    for floats in out[2:]:
+    for floats in out[FIRST_FLOAT:]:
         for i in range(_wanted(floats, count if blanks else 0)):
             floats[k + i] = np.nan if out.status[k + i] > OK else floats[k + i]
 
 
 @helper
 def _get(t: Tile, row: int, i: int) -> float:
-    return t[0][np.uint64(t[1] + row * t[2]) + np.uint64(i)]
+    return t.values[np.uint64(t.start + row * t.step) + np.uint64(i)]
 
 
 @helper
-def _noise(t: Tile, i: int) -> float:
+def _residual_variance(t: Tile, i: int) -> float:
     return _get(t, SQUARES, i) / (_get(t, POINTS, i) - 2.0)
 
 
 @helper
 def _lever(t: Tile, i: int, settings: Settings) -> float:
+    """The distance from the origin to the mean of x."""
     return (_get(t, X_HEAD, i) - settings.origin) + (_get(t, X_REST, i) - settings.origin_tail)
 
 
@@ -137,4 +148,5 @@ def _r2(t: Tile, i: int) -> float:
 
 @helper
 def _wanted(output: np.ndarray, count: int) -> np.uint64:
+    """How many values to write: none, if the output is not wanted."""
     return np.uint64(count if output.size else 0)

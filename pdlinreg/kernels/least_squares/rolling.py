@@ -1,6 +1,13 @@
-"""Summaries of moving windows. Nothing is subtracted, so what has left a window leaves no trace."""
+"""Summaries of moving windows, by two-stack sliding aggregation (Tangwongsan et al. 2017).
+
+The windows that begin inside one window form a run. Each of them is a stored suffix of that first
+window plus a running prefix of what follows it. So a step costs the same whatever the window's
+length, and nothing is ever subtracted: what has left a window leaves no trace.
+"""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,27 +15,37 @@ from .. import Operand, Operands
 from ..runtime.compiler import helper, kernel
 from ..runtime.intrinsics import Scratch, stack_space
 from .summary import EMPTY, Summary, load, merge, store
-from .sums import NO_SUMS, TRIAL_SLOPE, Sums, Trial, add_in_order, at, close, counts, join, through
+from .sums import (
+    NO_SUMS,
+    TRIAL_SLOPE,
+    Sums,
+    Trial,
+    add_in_order,
+    horizontal_through,
+    is_used,
+    join,
+    point,
+    to_summary,
+)
 from .tiles import LANES, SPACE, SUMS, TRIAL, D, copy_out, get4, put_summary
 
-Edges = tuple[np.ndarray, np.ndarray]  # each window's begin and end
-Output = tuple[np.ndarray, np.ndarray, int]  # marks or suffixes, the table, and its number of fits
+
+class Windows(NamedTuple):
+    """Window k is the points ``begin[k]:end[k]``. None is empty, and no edge moves backwards."""
+
+    begin: np.ndarray
+    end: np.ndarray
 
 
 @helper
 def _single(x: float, tail: float | None, y: float, w: float | None) -> Summary:
+    """The summary of one point."""
     weight = 1.0 if w is None else w
-    if not counts(x, y, w):
-        zeros = 1.0 if counts(x, y, None) and weight == 0.0 else 0.0
+    if not is_used(x, y, w):
+        zeros = 1.0 if is_used(x, y, None) and weight == 0.0 else 0.0
         return 0.0, zeros, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     e = (x - x) + (y - y) + (weight - weight)  # NaN marks an infinite value
-    return 1.0, 0.0, weight, x, through(x, tail, y)[1], y, 0.0, 0.0, 0.0, e
-
-
-@helper
-def point(data: Operands, i: int, p: int) -> tuple[float, float | None, float, float | None]:
-    x, tail, y, w = data
-    return at(x, i, p), at(tail, i, p), at(y, i, p), at(w, i, p)
+    return 1.0, 0.0, weight, x, horizontal_through(x, tail, y)[1], y, 0.0, 0.0, 0.0, e
 
 
 @helper
@@ -60,47 +77,61 @@ def put_sums(memory: np.ndarray, first: int, step: int, sums: Sums, w: Operand) 
 def add_point(sums: Sums, trial: Trial, data: Operands, i: int, p: int) -> Sums:
     """These sums cannot be vectorised, so a branch is cheaper than masking a gap."""
     x, tail, y, w = point(data, i, p)
-    if counts(x, y, w):
+    if is_used(x, y, w):
         return add_in_order(True, sums, trial, x, tail, y, w)
     return add_in_order(False, sums, trial, x, tail, y, w)
 
 
 @helper
 def _sum_suffixes(
-    data: Operands, i: int, trial: Trial, stretch: tuple[int, int, int], suffixes: np.ndarray
+    data: Operands, i: int, trial: Trial, base: int, last: int, middle: int, suffixes: np.ndarray
 ) -> None:
-    """The sums from each point up to `middle`, for the points from `base` to `last`."""
-    (base, last, middle), sums = stretch, NO_SUMS
+    """Store the sums from each point up to `middle`, for the points from `base` to `last`."""
+    sums = NO_SUMS
     for p in range(middle - 1, last, -1):
         sums = add_point(sums, trial, data, i, p)
     for p in range(last, base - 1, -1):
         sums = add_point(sums, trial, data, i, p)
-        put_sums(suffixes, (p - base) * 8, 1, sums, data[3])
+        put_sums(suffixes, (p - base) * 8, 1, sums, data.w)
 
 
 @helper
-def _close_tile(
-    space: Scratch, lanes: int, first: int, errors: bool, w: Operand, i: int, out: Output
+def _summarise_tile(
+    space: Scratch,
+    lanes: int,
+    first: int,
+    errors: bool,
+    w: Operand,
+    i: int,
+    redo: np.ndarray,
+    table: np.ndarray,
 ) -> None:
     """Turn the sums of windows from `first` on into summaries. Mark those that lost digits."""
-    redo, table, fits = out
-    shaky = 0
+    fits, marks = len(redo), 0
     for j in range(lanes):
         trial = get4(space, TRIAL + j)[:TRIAL_SLOPE] + (0.0,)
-        summary, cancelled = close(get_sums(space, SUMS + j, D, w), trial, errors)
+        summary, has_cancelled = to_summary(get_sums(space, SUMS + j, D, w), trial, errors)
         put_summary(space, j, summary)
-        space[TRIAL + TRIAL_SLOPE * D + j] = 1.0 if cancelled else 0.0  # that row is free
-        shaky += cancelled
+        space[TRIAL + TRIAL_SLOPE * D + j] = 1.0 if has_cancelled else 0.0  # an unused row
+        marks += has_cancelled
     copy_out(space, lanes, table, first * fits + i, fits)
-    for j in range(lanes if shaky else 0):
+    for j in range(lanes if marks else 0):
         redo[i, first + j] |= space[TRIAL + TRIAL_SLOPE * D + j] > 0.0
 
 
 @helper
-def _by_merges(data: Operands, i: int, edges: Edges, run: tuple[int, int], out: Output) -> None:
-    """Summarise a run of windows point by point: several times slower, but safe for any data."""
-    (begin, end), (suffixes, table, fits), (k0, k1) = edges, out, run
-    base, middle = begin[k0], end[k0]
+def _by_merges(
+    data: Operands,
+    i: int,
+    windows: Windows,
+    k0: int,
+    k1: int,
+    suffixes: np.ndarray,
+    table: np.ndarray,
+) -> None:
+    """Summarise the windows k0:k1 by merging: several times slower, but safe for any data."""
+    begin, end = windows
+    fits, base, middle = table.shape[1] // begin.size, begin[k0], end[k0]
     summary, last = EMPTY, begin[k1 - 1]
     for p in range(middle - 1, base - 1, -1):
         summary = merge(summary, _single(*point(data, i, p)))
@@ -114,47 +145,43 @@ def _by_merges(data: Operands, i: int, edges: Edges, run: tuple[int, int], out: 
 
 
 @helper
-def _run_from(edges: Edges, k0: int) -> tuple[int, int]:
-    begin, end = edges
+def _end_of_run(windows: Windows, k0: int) -> int:
+    """The first window that begins after window k0 has ended."""
+    begin, end = windows
     # Windows that move by one row at a time need no search.
     k1 = min(k0 + end[k0] - begin[k0], begin.size)
     if begin[k1 - 1] >= end[k0]:
         k1 = k0 + 1
     while k1 < begin.size and begin[np.uint64(k1)] < end[k0]:
         k1 += 1
-    return k0, k1
+    return k1
 
 
 @kernel(writes=3)
 def summarise(
     data: Operands,
-    begin: np.ndarray,
-    end: np.ndarray,
+    windows: Windows,
     errors: bool,
     suffixes: np.ndarray,
     redo: np.ndarray,
     table: np.ndarray,
 ) -> None:
-    """Summarise the points ``begin[k]:end[k]`` of each operand row.
-
-    No window is empty, and neither edge moves backwards. The windows that begin inside one
-    window form a run: each is a stored suffix of that window and a running prefix of what follows
-    it. So a step costs the same whatever the window's length.
+    """Summarise each window of each row of the operands.
 
     A run is summed about the last point of its first window, which all of its windows hold. `redo`
-    arrives clear. Where that point is a gap, or sums have cancelled, it gets a mark for `mend`.
+    arrives clear. Where that point is a gap, or sums have cancelled, it gets a mark for
+    `redo_by_merges`.
     """
-    fits, space, w = len(redo), stack_space(SPACE), data[3]
-    edges, out = (begin, end), (redo, table, fits)
-    for i in range(fits):
+    (begin, end), space, w = windows, stack_space(SPACE), data.w
+    for i in range(len(redo)):
         k0 = tile = int(np.int64(0))  # a literal would cost a second build of the helpers
         while k0 < begin.size:
-            k1 = _run_from(edges, k0)[1]
+            k1 = _end_of_run(windows, k0)
             base, last, middle = begin[k0], begin[k1 - 1], end[k0]
             x, tail, y, weight = point(data, i, middle - 1)
-            redo[i, k0] = not counts(x, y, weight)
-            trial, sums, reached = through(x, tail, y), NO_SUMS, middle
-            _sum_suffixes(data, i, trial, (base, last, middle), suffixes)
+            redo[i, k0] = not is_used(x, y, weight)
+            trial, sums, reached = horizontal_through(x, tail, y), NO_SUMS, middle
+            _sum_suffixes(data, i, trial, base, last, middle, suffixes)
             while k0 < k1:
                 stop = min(k1, tile + LANES)
                 for k in range(k0, stop):
@@ -169,31 +196,28 @@ def summarise(
                         space[TRIAL + row * D + j] = value
                 k0 = stop
                 if stop == tile + LANES or stop == begin.size:
-                    _close_tile(space, stop - tile, tile, errors, w, i, out)
+                    _summarise_tile(space, stop - tile, tile, errors, w, i, redo, table)
                     tile = stop
 
 
 @kernel(writes=2)
-def mend(
+def redo_by_merges(
     data: Operands,
-    begin: np.ndarray,
-    end: np.ndarray,
+    windows: Windows,
     redo: np.ndarray,
     suffixes: np.ndarray,
     table: np.ndarray,
 ) -> None:
     """Summarise the runs that hold a mark, such as those that plain sums could not."""
-    fits, edges = table.shape[1] // begin.size, (begin, end)
-    for i in range(fits):
+    for i in range(len(redo)):
         k0 = int(np.int64(0))
-        while k0 < begin.size:
-            run = _run_from(edges, k0)
-            marks = 0
-            for k in range(k0, run[1]):
+        while k0 < windows.begin.size:
+            k1, marks = _end_of_run(windows, k0), 0
+            for k in range(k0, k1):
                 marks += redo[i, k]
             if marks:
-                _by_merges(data, i, edges, run, (suffixes, table, fits))
-            k0 = run[1]
+                _by_merges(data, i, windows, k0, k1, suffixes, table)
+            k0 = k1
 
 
 @kernel(writes=2)

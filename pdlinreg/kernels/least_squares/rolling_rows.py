@@ -1,6 +1,6 @@
 """Windows of a fixed number of rows along one series, all the way to their statistics.
 
-As in `windows`, those of a run are a stored suffix of its first one, and a prefix of what follows.
+This is the two-stack sliding aggregation of `rolling`, without its arrays of edges.
 """
 
 from __future__ import annotations
@@ -10,27 +10,40 @@ import numpy as np
 from .. import Operands
 from ..runtime.compiler import helper, kernel
 from ..runtime.intrinsics import Scratch, stack_space
-from .default_statistics import Outputs, Settings, derive_tile
-from .rolling import add_point, get_sums, point, put_sums
+from .default_statistics import Outputs, Settings, Tile, derive_tile
+from .rolling import add_point, get_sums, put_sums
 from .summary_fields import SLOPE, SQUARES, SXX
-from .sums import NO_SUMS, Trial, close, counts, join, through
+from .sums import (
+    NO_SUMS,
+    Trial,
+    horizontal_through,
+    is_used,
+    join,
+    point,
+    to_summary,
+)
 from .tiles import LANES, SPACE, SUMMARY, SUMS, D, put_summary
 
 
 @helper
-def _pivot(data: Operands, begin: int, middle: int, end: int, slope: float) -> tuple[Trial, int]:
-    """The last point that counts from `begin` to `middle`, or else the first up to `end`."""
+def _trial_for_run(
+    data: Operands, begin: int, middle: int, end: int, slope: float
+) -> tuple[Trial, int]:
+    """A trial line with this slope, and the point that it passes through.
+
+    That is the last point that is used from `begin` to `middle`, or else the first up to `end`.
+    """
     for k in range(end - begin):
         p = middle - 1 - k if k < middle - begin else begin + k
         x, tail, y, w = point(data, 0, p)
-        if counts(x, y, w):
-            return (x, through(x, tail, y)[1], y, slope), p
+        if is_used(x, y, w):
+            return (x, horizontal_through(x, tail, y)[1], y, slope), p
     return (0.0, 0.0, 0.0, 0.0), end
 
 
 @helper
 def _steep_slope(space: Scratch, place: int) -> float:
-    """A window's slope, if its points lie so near its line that sums about a level one cancel."""
+    """A window's slope, if its points lie so near its line that sums about a flat one cancel."""
     slope, sxx, e = space[place + SLOPE * D], space[place + SXX * D], space[place + SQUARES * D]
     return slope if np.inf > slope * slope * sxx > 4.0 * e else 0.0
 
@@ -52,7 +65,7 @@ def fit(
     A window ends `ahead` rows after its point, and is cut short by the `starts` of the groups. One
     whose sums have cancelled is left undecided.
     """
-    space, step, w, stop = stack_space(SPACE), suffixes.size // 8, data[3], first + out.status.size
+    space, step, w, stop = stack_space(SPACE), suffixes.size // 8, data.w, first + out.status.size
     k, group, lane, slope = first, 0, int(np.int64(0)), 0.0
     while k < stop:
         while starts[group + 1] <= k:
@@ -61,9 +74,10 @@ def fit(
         middle = k + 1 + ahead
         begin, count = middle - rows, min(rows, min(high, stop) - k)
         end = min(middle + count - 1, high)
-        trial, p = _pivot(data, max(begin, low), min(middle, high), end, slope)
+        trial, p = _trial_for_run(data, max(begin, low), min(middle, high), end, slope)
         count = min(count, p + 1 - begin)  # each window must hold that point, or be empty
 
+        # The suffixes of the run's first window, which ends at `middle`.
         sums = NO_SUMS
         for p in range(min(middle, high) - 1, max(begin + count, low) - 1, -1):
             sums = add_point(sums, trial, data, 0, p)
@@ -72,6 +86,7 @@ def fit(
                 sums = add_point(sums, trial, data, 0, begin + j)
             put_sums(suffixes, j, step, sums, w)
 
+        # Join each with the prefix of what follows, a tile of windows at a time.
         sums, done = NO_SUMS, 0
         while done < count:
             some = min(count - done, LANES - lane)
@@ -81,12 +96,14 @@ def fit(
                     sums = add_point(sums, trial, data, 0, middle + done + j)
             for j in range(some):
                 both = join(get_sums(suffixes, done + j, step, w), get_sums(space, SUMS + j, D, w))
-                summary, has_cancelled = close(both, trial, errors)
+                summary, has_cancelled = to_summary(both, trial, errors)
                 put_summary(space, lane + j, summary)
-                space[SUMMARY + SQUARES * D + lane + j] = -1.0 if has_cancelled else summary[-1]
+                space[SUMMARY + SQUARES * D + lane + j] = (
+                    -1.0 if has_cancelled else summary[SQUARES]
+                )
             done, lane = done + some, lane + some
             slope = _steep_slope(space, SUMMARY + lane - 1) if errors else 0.0
             if lane == LANES or k + done == stop:
-                derive_tile((space, SUMMARY, D), lane, settings, k + done - lane - first, out)
+                derive_tile(Tile(space, SUMMARY, D), lane, settings, k + done - lane - first, out)
                 lane = 0
         k += count

@@ -1,4 +1,8 @@
-"""The mergeable summary of a least-squares fit. `rows` names its numbers."""
+"""Merge the sufficient statistics of least-squares fits. `summary_fields` names them.
+
+`merge` is the pairwise update of Chan, Golub and LeVeque (1983), extended to the residual sum of
+squares. `pool` is the within estimator of a model with a fixed effect for inverse_weight season.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +17,11 @@ from .summary_fields import (
     SQUARES,
     SXX,
     WEIGHT,
-    X_APART,
     X_HEAD,
+    X_OFFSET,
     X_REST,
-    Y_APART,
     Y_HEAD,
+    Y_OFFSET,
     Y_REST,
     ZEROS,
 )
@@ -41,8 +45,10 @@ def merge(one: Summary, two: Summary) -> Summary:
         f = w1 * share
         sxx = sxx1 + (sxx2 + f * dx * dx)
         b = (sxx1 * b1 + (sxx2 * b2 + f * dx * dy)) / sxx if sxx > 0.0 else 0.0
-        turn1, turn2, miss = b1 - b, b2 - b, dy - b * dx
-        e = e1 + (e2 + sxx1 * turn1 * turn1 + sxx2 * turn2 * turn2 + f * miss * miss)
+        change1, change2, residual = b1 - b, b2 - b, dy - b * dx
+        e = e1 + (
+            e2 + sxx1 * change1 * change1 + sxx2 * change2 * change2 + f * residual * residual
+        )
         x_rest += share * dx
         y_rest += share * dy
     return n1 + n2, zeros1 + zeros2, weight, x_head, x_rest, y_head, y_rest, sxx, b, e
@@ -71,7 +77,7 @@ def merge_into(parts: np.ndarray, table: np.ndarray) -> None:
 
 @kernel(writes=1)
 def pool(table: np.ndarray, starts: np.ndarray, pooled: np.ndarray) -> None:
-    """Give the seasons ``starts[g]:starts[g + 1]`` one slope, and a level each.
+    """Give the seasons ``starts[g]:starts[g + 1]`` one slope, and a fixed effect each.
 
     Both tables run over groups or seasons, then fits. Sxx and the residuals are within seasons.
     """
@@ -89,24 +95,24 @@ def pool(table: np.ndarray, starts: np.ndarray, pooled: np.ndarray) -> None:
                 if season[WEIGHT] > heaviest:
                     heaviest, x_head, y_head = season[WEIGHT], season[X_HEAD], season[Y_HEAD]
             b = sxy / sxx if sxx > 0.0 else 0.0
-            seasons = inverses = x_rest = y_rest = x_plain = y_plain = e = 0.0
+            seasons = inverses = x_rest = y_rest = x_unweighted = y_unweighted = e = 0.0
             for s in range(starts[g], starts[g + 1]):
                 season = load(table, s * fits + i)
                 w = season[WEIGHT]
                 if w != 0.0:
                     dx = (season[X_HEAD] - x_head) + season[X_REST]
                     dy = (season[Y_HEAD] - y_head) + season[Y_REST]
-                    turn = season[SLOPE] - b
+                    change = season[SLOPE] - b
                     seasons += 1.0
                     inverses += 1.0 / w
                     x_rest, y_rest = x_rest + w * dx, y_rest + w * dy
-                    x_plain, y_plain = x_plain + dx, y_plain + dy
-                    e += season[SQUARES] + season[SXX] * turn * turn
-            each = 1.0 / weight if n > 0.0 else 0.0
-            x_rest, y_rest = x_rest * each, y_rest * each
+                    x_unweighted, y_unweighted = x_unweighted + dx, y_unweighted + dy
+                    e += season[SQUARES] + season[SXX] * change * change
+            inverse_weight = 1.0 / weight if n > 0.0 else 0.0
+            x_rest, y_rest = x_rest * inverse_weight, y_rest * inverse_weight
             k = g * fits + i
             store(pooled, k, (n, zeros, weight, x_head, x_rest, y_head, y_rest, sxx, b, e))
             pooled[SEASONS, k] = seasons
             pooled[LEVEL_VAR, k] = inverses / (seasons * seasons)
-            pooled[X_APART, k] = x_plain / seasons - x_rest
-            pooled[Y_APART, k] = y_plain / seasons - y_rest
+            pooled[X_OFFSET, k] = x_unweighted / seasons - x_rest
+            pooled[Y_OFFSET, k] = y_unweighted / seasons - y_rest

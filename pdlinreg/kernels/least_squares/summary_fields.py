@@ -1,7 +1,8 @@
-"""The numbers in a least-squares summary. A table of summaries has a row for each.
+"""The sufficient statistics of a least-squares fit, which we call its summary.
 
-A mean is a head near the data plus a small rest, so that no digit is lost when the data lie far
-from zero, and constant data are exactly constant.
+A table of summaries has a row for each of these fields. A mean is held as a head, which is a value
+near the data, plus a small rest. So no digit is lost when the data lie far from zero, and constant
+data are exactly constant.
 """
 
 POINTS = 0  # those of positive weight
@@ -15,31 +16,16 @@ FIELDS = 10  # how many those are
 MEANS = slice(X_HEAD, Y_REST + 1)
 SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
 ROUNDING = 1e-24  # a sum of squares that is a smaller share of another is only its rounding
+COLLINEAR = 1e-10  # a column follows from others if they leave no more than this of its squares
 
 # A fit with seasons has these as well.
 SEASONS = 10
-LEVEL_VAR = 11  # the variance of the plain mean of their levels, for noise of variance 1
-X_APART, Y_APART = 12, 13  # the plain means of the seasons' means, less the weighted means
+LEVEL_VAR = 11  # the variance of the mean of their fixed effects, for noise of variance 1
+X_OFFSET, Y_OFFSET = 12, 13  # the unweighted mean of the seasons' means, less the overall mean
 WITH_SEASONS = 14
 
-# A fit with clusters has room for those, and then its errors.
+# A fit with clusters has those rows too, and then its errors.
 CLUSTERS = 14
 SLOPE_VAR, CENTER_VAR, CENTER_COV = 15, 16, 17
 DOF = 18
 WITH_CLUSTERS = 19
-
-# What a model of the noise gives for each fit. The center is at the mean of x.
-NOISE = (
-    "slope",  # what is left of it in the residuals
-    "classic_var",  # of that slope, had the points been independent
-    "slope_var",
-    "center_var",
-    "center_cov",
-    "dof",
-)
-
-# The factors of a fit with covariates have a row for each of those, then one for x and one for the
-# residuals. A row holds how much of each column of the basis was taken out, and ends in these.
-APART = -2  # the plain mean of its seasons' means, less its weighted mean, once it is freed
-MEAN = -1  # of a covariate
-COLLINEAR = 1e-10  # a column follows from others if they leave no more than this of its squares

@@ -1,24 +1,17 @@
-"""Turn a block of points into a summary, whatever the layout.
+"""Turn a block of points into a summary, by the shifted-data algorithm for sums of squares.
 
-Points are summed about a trial line, at first a horizontal one through one of the points. Where
-those sums turn out to have cancelled, they are taken again about the line just found.
-
-An x may come with a `tail`, the part of it that float64 rounds off. A tail or weight that is
-None compiles to nothing.
+The shift is a trial line: at first, a horizontal one through one of the points. If the sums change
+out to have cancelled, they are taken again about the line just found, as in the corrected two-pass
+algorithm of Chan, Golub and LeVeque (1983).
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
-import numpy as np
-from numba import types
-from numba.extending import overload
-
-from .. import Operand
-from ..runtime.compiler import OPTIONS, fused, helper, summing
-from ..runtime.intrinsics import prefetch
+from .. import Operand, Operands
+from ..operands import at
+from ..runtime.compiler import fused, helper, summing
 from .summary import Summary
 
 # The x, the tail of x and the y that a line passes through, and its slope.
@@ -26,64 +19,29 @@ Trial = tuple[float, float, float, float]
 TRIAL_X, TRIAL_TAIL, TRIAL_Y, TRIAL_SLOPE = range(4)
 # Points, zero-weight points, and the weighted sums of 1, dx, dy, dx², dx·dy and dy².
 Sums = tuple[float, float, float, float, float, float, float, float]
-COUNT, SUM_Y, SUM_XX, SUM_XY, SUM_YY = 0, 4, 5, 6, 7
+COUNT = 0
 NO_SUMS: Sums = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 PASSES = 3  # the third is for weights that span many decades
 MAX_CANCELLATION = 32.0  # five bits
 
 
-def at(operand: Any, row: int, column: int) -> Any:
-    """One float64 from None, a 1-D array with a value per row, or (flat array, row step)."""
-    raise NotImplementedError("only compiled code can call this")
-
-
-_INLINED: Any = {"fastmath": False, "forceinline": True, **OPTIONS}
-
-
-@overload(at, jit_options=_INLINED, strict=False)
-def _at(operand: Any, row: Any, column: Any) -> Any:
-    if isinstance(operand, types.NoneType):
-        return lambda operand, row, column: None
-    # Unsigned indices skip the test for wrap-around, which would stop vectorisation.
-    if isinstance(operand, types.Array):
-        return lambda operand, row, column: np.float64(operand[np.uint64(row)])
-    return lambda operand, row, column: np.float64(operand[0][np.uint64(row * operand[1] + column)])
-
-
-def fetch(operand: Operand, row: int, column: int) -> None:
-    """Ask for an element to be cached, if the operand has one for each column."""
-    raise NotImplementedError("only compiled code can call this")
-
-
-@overload(fetch, jit_options=_INLINED, strict=False)
-def _fetch(operand: Any, row: Any, column: Any) -> Any:
-    if isinstance(operand, types.BaseTuple):
-        return lambda operand, row, column: prefetch(operand[0], row * operand[1] + column)
-    return lambda operand, row, column: None
-
-
-def is_shared(operand: Any) -> bool:
-    """Whether an operand has one value per row, or none. Known when compiling."""
-    raise NotImplementedError("only compiled code can call this")
-
-
-@overload(is_shared, jit_options=_INLINED, strict=False)
-def _is_shared(operand: Any) -> Any:
-    shared = not isinstance(operand, types.BaseTuple)
-    return lambda operand: shared
+@helper
+def point(data: Operands, i: int, p: int) -> tuple[float, float | None, float, float | None]:
+    """The x, tail, y and weight in one row and column of the operands."""
+    return at(data.x, i, p), at(data.tail, i, p), at(data.y, i, p), at(data.w, i, p)
 
 
 @helper
-def counts(x: float, y: float, w: float | None) -> bool:
-    """Whether a point pulls on the line."""
+def is_used(x: float, y: float, w: float | None) -> bool:
+    """Whether a point is used: it is not missing, and has some weight."""
     if w is None:
         return (x == x) & (y == y)
     return (x == x) & (y == y) & (w > 0.0)
 
 
 @helper
-def through(x: float, tail: float | None, y: float) -> Trial:
+def horizontal_through(x: float, tail: float | None, y: float) -> Trial:
     if tail is None:
         return x, 0.0, y, 0.0
     return x, tail, y, 0.0
@@ -91,15 +49,23 @@ def through(x: float, tail: float | None, y: float) -> Trial:
 
 @fused
 def deviations(trial: Trial, x: float, tail: float | None, y: float) -> tuple[float, float]:
-    # Apart from `add`, whose licence to reorder could undo the centering.
+    # Apart from `add`, whose sums may be reordered, which could undo the centering.
     dx = x - trial[TRIAL_X]
     if tail is not None:
         dx += tail - trial[TRIAL_TAIL]
     return dx, (y - trial[TRIAL_Y]) - trial[TRIAL_SLOPE] * dx
 
 
-def _adder(compiled: Callable[[Any], Any]) -> Callable[..., Sums]:
-    def add_if(good: bool, sums: Sums, trial: Trial, x: float, tail: Any, y: float, w: Any) -> Sums:
+def _adder(compiled: Callable[[Callable], Callable]) -> Callable[..., Sums]:
+    def add_if(
+        good: bool,
+        sums: Sums,
+        trial: Trial,
+        x: float,
+        tail: float | None,
+        y: float,
+        w: float | None,
+    ) -> Sums:
         """Add one point if it counts, without a branch. An infinite value turns the sums to NaN."""
         n, zeros, weight, sx, sy, xx, xy, yy = sums
         dx, dy = deviations(trial, x, tail, y)
@@ -108,10 +74,10 @@ def _adder(compiled: Callable[[Any], Any]) -> Callable[..., Sums]:
             xx, xy, yy = xx + dx * dx, xy + dx * dy, yy + dy * dy
             return n + one, zeros, weight, sx + dx, sy + dy, xx, xy, yy
         zeros += 1.0 if (x == x) & (y == y) & (w == 0.0) else 0.0
-        pull = w if good else 0.0
-        wx, wy = pull * dx, pull * dy
+        kept_w = w if good else 0.0
+        wx, wy = kept_w * dx, kept_w * dy
         xx, xy, yy = xx + wx * dx, xy + wx * dy, yy + wy * dy
-        return n + one, zeros, weight + pull, sx + wx, sy + wy, xx, xy, yy
+        return n + one, zeros, weight + kept_w, sx + wx, sy + wy, xx, xy, yy
 
     return compiled(add_if)
 
@@ -122,7 +88,7 @@ _add_in_any_order, add_in_order = _adder(summing), _adder(fused)
 
 @helper
 def add(sums: Sums, trial: Trial, x: float, tail: float | None, y: float, w: float | None) -> Sums:
-    return _add_in_any_order(counts(x, y, w), sums, trial, x, tail, y, w)
+    return _add_in_any_order(is_used(x, y, w), sums, trial, x, tail, y, w)
 
 
 @helper
@@ -135,28 +101,28 @@ def join(a: Sums, b: Sums) -> Sums:
 
 
 @helper
-def close(sums: Sums, trial: Trial, errors: bool) -> tuple[Summary, bool]:
+def to_summary(sums: Sums, trial: Trial, errors: bool) -> tuple[Summary, bool]:
     """The summary, and whether cancellation in the line, or its `errors`, needs another pass."""
     n, zeros, weight, sx, sy, raw_xx, sxy, raw_yy = sums
     weight = n if weight == 0.0 else weight  # unweighted sums do not keep it
-    each = 1.0 / weight if n > 0.0 else 0.0
-    mx, my = sx * each, sy * each
+    inverse_weight = 1.0 / weight if n > 0.0 else 0.0
+    mx, my = sx * inverse_weight, sy * inverse_weight
     sxx = raw_xx - sx * mx
     sxx = 0.0 if sxx < 0.0 else sxx
     sxy -= sx * my
-    turn = sxy / sxx if sxx > 0.0 else 0.0
+    change = sxy / sxx if sxx > 0.0 else 0.0
     syy = raw_yy - sy * my
-    e = syy - turn * sxy
-    exact = (n == 2.0) & (sxx > 0.0)
-    e = 0.0 * abs(e) if exact | (e < 0.0) else e  # keeps a NaN
-    left = e if errors & (not exact) else syy
-    shaky = (raw_xx > MAX_CANCELLATION * sxx) | (raw_yy > MAX_CANCELLATION * left)
+    e = syy - change * sxy
+    is_exact = (n == 2.0) & (sxx > 0.0)
+    e = 0.0 * abs(e) if is_exact | (e < 0.0) else e  # keeps a NaN
+    needed = e if errors & (not is_exact) else syy
+    has_cancelled = (raw_xx > MAX_CANCELLATION * sxx) | (raw_yy > MAX_CANCELLATION * needed)
     x, tail, y, b = trial
-    return (n, zeros, weight, x, tail + mx, y, my + b * mx, sxx, b + turn, e), shaky
+    return (n, zeros, weight, x, tail + mx, y, my + b * mx, sxx, b + change, e), has_cancelled
 
 
 @helper
-def fitted(summary: Summary, tail: Any) -> Trial:
+def as_trial(summary: Summary, tail: Operand) -> Trial:
     """The summary's own line, as the next trial."""
     _, _, weight, x_head, x_rest, y_head, y_rest, sxx, b, _ = summary
     x = x_head + x_rest

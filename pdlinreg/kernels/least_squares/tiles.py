@@ -17,6 +17,7 @@ TRIAL, SUMS, SUMMARY, SPACE = 0, 4 * D, 12 * D, (12 + FIELDS) * D
 
 @helper
 def get4(space: Scratch, i: int) -> tuple:
+    """Four numbers of one lane, from place i on."""
     return space[i], space[i + D], space[i + 2 * D], space[i + 3 * D]
 
 

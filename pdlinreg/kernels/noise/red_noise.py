@@ -8,29 +8,28 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import record_of
-from ..least_squares.summary_fields import NOISE
 from ..pairwise.sorting import median
-from ..residuals.partial_out import (
-    DX,
-    INVERSE_W,
-    TIME,
-    E,
-    Points,
-    W,
-    load_residuals,
-    sharing_a_time,
-)
+from ..residuals import partial_out
+from ..residuals.partial_out import Seasons, load_residuals, sharing_a_time
 from ..runtime.compiler import helper, kernel, routine
 from ..runtime.intrinsics import stack_space
+from ..series import Points
+from . import NOISE
 from .red_noise_filter import (
+    DX,
+    INVERSE_W,
     KIND,
     KINDS,
     LIKELIHOOD,
     MODELS,
+    ROWS,
+    SEASON,
     SQUARES,
     STEP,
     TRAIL,
+    E,
     G,
+    W,
     Z,
     decay,
     likelihoods,
@@ -231,10 +230,12 @@ def _degrees_of_freedom(series: Series, model: Model, z_high: float) -> float:
 
 
 @routine
-def _lay_steps(t: np.ndarray, n: int, spare: np.ndarray, steps: np.ndarray) -> int:
+def _lay_steps(
+    time: np.ndarray, t: np.ndarray, n: int, spare: np.ndarray, steps: np.ndarray
+) -> int:
     """Turn times into steps, in units of the median one, and sort those into kinds."""
     for i in range(n - 1, 0, -1):
-        spare[i - 1] = t[STEP, i] = t[TIME, i] - t[TIME, i - 1]
+        spare[i - 1] = t[STEP, i] = time[i] - time[i - 1]
     unit, kinds = median(spare, n - 1), 1
     steps[0], t[STEP, 0] = 1.0, unit  # the filter starts from the noise's own variance
     for i in range(n):
@@ -267,17 +268,15 @@ def _standardise(t: np.ndarray, n: int) -> tuple[float, float, float]:
     return sxy / sxx, sxx, squares
 
 
-@kernel(writes=10)
+@kernel(writes=9)
 def fit(
     points: Points,
-    bounds: np.ndarray,
     lines: np.ndarray,
     intercept: bool,
     stop: np.ndarray,
+    own: partial_out.Series,
+    seasons: Seasons,
     t: np.ndarray,
-    seasons: np.ndarray,
-    held: np.ndarray,
-    spare: np.ndarray,
     steps: np.ndarray,
     gram: np.ndarray,
     trail: np.ndarray,
@@ -288,13 +287,15 @@ def fit(
     """Fill `out`, which arrives as NaN, for each series."""
     for s in range(out.size):
         found = out[s]
-        held[0]["points"] = -1  # the last series' design has been scaled in place
         if intercept:
-            load_residuals(points, bounds, s, lines, False, t, seasons, None, held)
+            load_residuals(points, s, lines[s], False, own, seasons, None)
         else:
-            load_residuals(points, bounds, s, lines, False, t, None, None, held)
-        n, levels = int(held[0]["points"]), int(held[0]["levels"]) * intercept
-        found["sharing"] = sharing_a_time(t, n)
+            load_residuals(points, s, lines[s], False, own, None, None)
+        n, levels = own.loaded[0]["n"], own.loaded[0]["seasons"] * intercept
+        found["sharing"] = sharing_a_time(own)
+        for i in range(n):
+            t[E, i], t[DX, i], t[W, i] = own.e[i], own.dx[i], own.w[i]
+            t[SEASON, i], t[INVERSE_W, i] = own.season[i], own.inverse_w[i]
         dof = n - levels - 1
         if dof < 1 or stop[0]:
             continue
@@ -307,7 +308,7 @@ def fit(
             found["dof"] = dof
         if squares == 0.0 or dof == 1:  # every model fits a single residual equally well
             continue
-        kinds = _lay_steps(t, n, spare, steps)
+        kinds = _lay_steps(own.time, t, n, own.spare, steps)
         series = Series(t, n, levels, steps[:kinds], gram, trail, work, models)
         model, z_high = _choose(series)
         root = math.sqrt(sxx)
@@ -319,9 +320,9 @@ def fit(
 
 
 def scratch(longest: int, seasons: int) -> tuple[np.ndarray, ...]:
-    """The arguments of `fit` from `spare` to `models`."""
+    """The arguments of `fit` from `t` to `models`."""
     seasons = min(seasons, longest)
     gram = np.empty(((seasons + 2) * (seasons + 3) // 2, MODELS))
     trail = np.empty((longest if seasons > 1 else 0, TRAIL))
     work = np.empty((seasons + 1) * (seasons + 3) * MODELS)
-    return np.empty(longest), np.empty(KINDS), gram, trail, work, np.empty((4, MODELS))
+    return np.empty((ROWS, longest)), np.empty(KINDS), gram, trail, work, np.empty((4, MODELS))

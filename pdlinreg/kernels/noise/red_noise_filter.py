@@ -14,14 +14,13 @@ import math
 
 import numpy as np
 
-from ..residuals.partial_out import DX, SEASON, SPARE, E, W
 from ..runtime.compiler import fused, helper, routine
 from ..runtime.intrinsics import Scratch, add_and_fade, add_eight, copy_eight, stack_space
 
 MODELS = 8
 Z, G, LIKELIHOOD, SQUARES = range(4)  # rows of the table of models
 KINDS = 24  # distinct steps whose decay is worked out once for all; the rest share the last slot
-STEP, KIND = SPARE, SPARE + 1  # rows of the scratch space: the step to a point, and its kind
+E, DX, W, SEASON, INVERSE_W, STEP, KIND, ROWS = range(8)  # rows of the scratch space
 
 # A lane's numbers in the stack space.
 M = MODELS

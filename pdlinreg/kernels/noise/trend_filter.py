@@ -1,4 +1,4 @@
-"""A Kalman filter over blocks of time, for `methods.inference.trend_models`. Its loops over fits vectorise.
+"""A Kalman filter over blocks of time: step 2 of se="trend". Its loops over fits vectorise.
 
 It does plain arithmetic only, so Python gets the same bits, and one design needs no compiling.
 """
@@ -9,8 +9,8 @@ import numpy as np
 
 from ..runtime.compiler import in_python_at_first, kernel
 
-# The rows of the scratch space. Each column then has two: what is expected of it, and its surprise.
-UNKNOWN, GAIN, INVERSE, EARLIER_SLOPE, EARLIER_CENTER, COLUMNS = range(6)
+# The rows of the scratch space. Each column then has two: its state, and its innovation.
+STATE_VAR, GAIN, INVERSE, EARLIER_SLOPE, EARLIER_CENTER, COLUMNS = range(6)
 # The rows of `found`. The determinant lacks a factor that all models share.
 DETERMINANT, SLOPE_VAR, CENTER_VAR, CENTER_COV = range(4)
 
@@ -25,7 +25,8 @@ def filter_blocks(
     red: float,
     decay: np.ndarray,
     weight: np.ndarray,
-    pulls: np.ndarray,
+    slope_influence: np.ndarray,
+    center_influence: np.ndarray,
     columns: np.ndarray,
     space: np.ndarray,
     products: np.ndarray,
@@ -34,39 +35,39 @@ def filter_blocks(
     """Fill `found`, and the lower triangle of the columns' `products` under R⁻¹. Both start at 0.
 
     R has `red` times the product of the decays between two blocks, and (1 − red) / weight more on
-    its diagonal. Inputs are shaped (blocks, fits), with a first axis for `pulls` and `columns`.
+    its diagonal. Inputs are shaped (blocks, fits), with a first axis for `columns`.
     """
     width, count, fits = columns.shape
-    unknown, gain, inverse = space[UNKNOWN], space[GAIN], space[INVERSE]
+    state_var, gain, inverse = space[STATE_VAR], space[GAIN], space[INVERSE]
     determinant = found[DETERMINANT]
     for row in range(len(space)):
         for f in range(fits):
             space[row, f] = 0.0
     for f in range(fits):
-        unknown[f], determinant[f] = red, 1.0
+        state_var[f], determinant[f] = red, 1.0
     for k in range(count):
         phi, w = decay[k], weight[k]
         for f in range(fits):
-            variance = red + phi[f] * phi[f] * (unknown[f] - red)
+            variance = red + phi[f] * phi[f] * (state_var[f] - red)
             total = variance * w[f] + (1.0 - red)
             share = 1.0 / total
             determinant[f] *= total
             inverse[f], gain[f] = w[f] * share, variance * w[f] * share
-            unknown[f] = variance * (1.0 - red) * share
+            state_var[f] = variance * (1.0 - red) * share
         for c in range(width):
             values = columns[c, k]
-            expected, surprise = space[COLUMNS + c], space[COLUMNS + width + c]
+            state, innovation = space[COLUMNS + c], space[COLUMNS + width + c]
             for f in range(fits):
-                faded = phi[f] * expected[f]
-                surprise[f] = values[f] - faded
-                expected[f] = faded + gain[f] * surprise[f]
+                faded = phi[f] * state[f]
+                innovation[f] = values[f] - faded
+                state[f] = faded + gain[f] * innovation[f]
             for other in range(c + 1):
                 sums, theirs = products[c, other], space[COLUMNS + width + other]
                 for f in range(fits):
-                    sums[f] += surprise[f] * inverse[f] * theirs[f]
-        # The pulls of all earlier blocks, each faded by its correlation with this one.
+                    sums[f] += innovation[f] * inverse[f] * theirs[f]
+        # The influences of all earlier blocks, each faded by its correlation with this one.
         slope_before, center_before = space[EARLIER_SLOPE], space[EARLIER_CENTER]
-        on_slope, on_center = pulls[0, k], pulls[1, k]
+        on_slope, on_center = slope_influence[k], center_influence[k]
         for f in range(fits):
             b, a = on_slope[f], on_center[f]
             earlier_b, earlier_a = phi[f] * slope_before[f], phi[f] * center_before[f]

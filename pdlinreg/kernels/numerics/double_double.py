@@ -1,4 +1,4 @@
-"""Numbers held as two floats, a value and the tail that rounding cut from it."""
+"""Double-double arithmetic (Dekker 1971): a number as a float, plus the tail that it rounds off."""
 
 from __future__ import annotations
 
@@ -31,11 +31,12 @@ def rescale(
     ticks: np.ndarray, origin: Pair, times: float, over: float, x: np.ndarray, tail: np.ndarray
 ) -> None:
     """(ticks − origin) · times / over, to about 30 digits."""
+    origin_head, origin_tail = origin
     for i in range(ticks.size):
         # Each half of a 64-bit integer fits a float.
         a, a_tail = two_sum(np.float64(ticks[i] >> 32) * 2.0**32, np.float64(ticks[i] & 0xFFFFFFFF))
-        b, b_tail = two_sum(a, -origin[0])
-        b, b_tail = two_sum(b, b_tail + (a_tail - origin[1]))
+        b, b_tail = two_sum(a, -origin_head)
+        b, b_tail = two_sum(b, b_tail + (a_tail - origin_tail))
         c, c_tail = two_product(b, times)
         q = c / over
         back, back_tail = two_product(q, over)

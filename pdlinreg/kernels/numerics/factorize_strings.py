@@ -1,4 +1,4 @@
-"""Number the distinct strings of an Arrow array, straight from its buffers.
+"""Factorize an Arrow array of strings from its buffers, by a hash table with linear probing.
 
 A string of up to 15 bytes is held whole in two words, so that finding it again reads one slot of
 the hash table and nothing else. A longer one is held as its first word and a hash of the rest.
@@ -12,6 +12,9 @@ from ..runtime.compiler import helper, kernel
 from ..runtime.intrinsics import prefetch, word_at
 
 _AHEAD = 32  # strings whose slots are fetched at once
+# A slot of the table holds a string's two words, and its code. A key holds its slot instead.
+HEAD, REST, CODE = range(3)
+SLOT = CODE
 _ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -29,12 +32,14 @@ def _word(data: np.ndarray, start: int, length: int) -> np.uint64:
 
 @helper
 def _mix(state: np.uint64, word: np.uint64) -> np.uint64:
+    """One step of a multiplicative hash."""
     mixed = (state ^ word) * _ODD
     return mixed ^ (mixed >> np.uint64(32))
 
 
 @helper
 def _same(data: np.ndarray, offsets: np.ndarray, one: int, two: int) -> bool:
+    """Whether two strings, whose first words are known to agree, are equal."""
     length = offsets[one + 1] - offsets[one]
     same = length == offsets[two + 1] - offsets[two]
     for k in range(8, length if same else 0, 8):
@@ -53,14 +58,14 @@ def number(
     firsts: np.ndarray,
     codes: np.ndarray,
 ) -> int:
-    """Give each string the number of its kind, and each kind its first place. Counts the kinds.
+    """Give each string a code, and note in `firsts` where each code first occurs. Counts the codes.
 
     `slots` arrives zeroed, with a power of two of rows. Returns −1 if `firsts` is too short.
     """
     count, last = 0, np.uint64(slots.shape[0] - 1)
     for block in range(0, codes.size, _AHEAD):
         size = min(_AHEAD, codes.size - block)
-        for j in range(size):
+        for j in range(size):  # hash each string, and prefetch its slot
             start = int(np.int64(offsets[np.uint64(block + j)]))
             length = int(np.int64(offsets[np.uint64(block + j + 1)])) - start
             head, rest = _word(data, start, length), _word(data, start + 8, length - 8)
@@ -71,29 +76,32 @@ def number(
                 rest >>= np.uint64(8)
             rest |= np.uint64(min(length, 16) + 1) << np.uint64(56)  # never 0, as an empty slot is
             slot = _mix(_mix(_ODD, head), rest) & last
-            keys[j, 0], keys[j, 1], keys[j, 2] = head, rest, slot
+            keys[j, HEAD], keys[j, REST], keys[j, SLOT] = head, rest, slot
             prefetch(slots, np.int64(slot) * slots.shape[1])
-        for j in range(size):
-            head, rest, slot = keys[j, 0], keys[j, 1], keys[j, 2]
+        for j in range(size):  # probe for it, and insert it if it is new
+            head, rest, slot = keys[j, HEAD], keys[j, REST], keys[j, SLOT]
             is_whole = rest >> np.uint64(56) <= np.uint64(16)
-            while slots[slot, 1] != 0 and not (
-                slots[slot, 1] == rest
-                and slots[slot, 0] == head
-                and (is_whole or _same(data, offsets, firsts[slots[slot, 2]], block + j))
+            while slots[slot, REST] != 0 and not (
+                slots[slot, REST] == rest
+                and slots[slot, HEAD] == head
+                and (is_whole or _same(data, offsets, firsts[slots[slot, CODE]], block + j))
             ):
                 slot = (slot + np.uint64(1)) & last
-            if slots[slot, 1] == 0:
+            if slots[slot, REST] == 0:
                 if count == firsts.size:
                     return -1
-                slots[slot, 0], slots[slot, 1], slots[slot, 2] = head, rest, count
+                slots[slot, HEAD], slots[slot, REST], slots[slot, CODE] = head, rest, count
                 firsts[count] = block + j
                 count += 1
-            codes[np.uint64(block + j)] = slots[slot, 2]
+            codes[np.uint64(block + j)] = slots[slot, CODE]
     return count
 
 
 def number_strings(data: np.ndarray, offsets: np.ndarray, codes: np.ndarray) -> np.ndarray:
-    """Fill `codes`, and return the first place of each. A table that proves small is soon full."""
+    """Fill `codes`, and return where each first occurs.
+
+    If the hash table fills, start again with a larger one.
+    """
     size, keys = 2**12, np.empty((_AHEAD, 3), np.uint64)
     while True:
         firsts = np.empty(size * 5 // 8, np.int64)

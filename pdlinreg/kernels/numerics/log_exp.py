@@ -1,10 +1,14 @@
-"""ln and exp without branches or calls, so that loops over them vectorise. Both keep to an ulp."""
+"""ln and exp without branches or calls, so that loops over them vectorise. Both keep to an ulp.
+
+Each splits off a power of 2, and sums a Taylor series for the rest (Cody and Waite's reduction).
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..least_squares.sums import at
+from .. import Strided
+from ..operands import at
 from ..runtime.compiler import fused, helper, kernel
 
 _LN2_HEAD = 0.6931471803691238  # its last 21 bits are 0, so multiples of it are exact
@@ -24,7 +28,7 @@ def _atanh_tail(z: float) -> float:
 
 @fused
 def log(x: float) -> float:
-    """−inf for 0, and for less."""
+    """k·ln 2 + ln(1 + f), where x = 2ᵏ(1 + f). It is −inf for 0, and for less."""
     tiny = x < 1e-290
     bits = np.float64(x * 2.0**100 if tiny else x).view(np.int64)
     power = np.int64(np.uint64(bits - _ROOT_HALF + (1024 << 52)) >> np.uint64(52)) - 1024
@@ -45,7 +49,7 @@ def log1p(u: float) -> float:
 
 @fused
 def exp(x: float) -> float:
-    """For x from −700 to 700."""
+    """2ᵏ·exp(r), where x = k·ln 2 + r, for x from −700 to 700."""
     shifted = x * (1 / 0.6931471805599453) + _WHOLE
     k = shifted - _WHOLE
     r = (x - k * _LN2_HEAD) - k * _LN2_TAIL
@@ -61,11 +65,7 @@ def exp(x: float) -> float:
 
 
 @kernel(writes=1)
-def logarithms(values: tuple[np.ndarray, int], out: np.ndarray) -> int:
-    """Returns how many of the values are as large as netCDF's fill value, or nearly."""
-    huge = 0
+def logarithms(values: Strided, out: np.ndarray) -> None:
     for i in range(out.shape[0]):
         for j in range(out.shape[1]):
             out[i, np.uint64(j)] = log(at(values, i, j))
-            huge += at(values, i, j) > 1e36
-    return huge

@@ -1,4 +1,4 @@
-"""Tail areas of Student's t, from a table for each number of degrees of freedom.
+"""Tail areas of Student's t, by piecewise polynomials for each number of degrees of freedom ν.
 
 With w² = ν·ln(1 + t²/ν), the tail area times exp(w²/2) is smooth in w, however far out.
 """
@@ -18,6 +18,7 @@ _TILE, _SPACE = 256, 512
 
 @fused
 def _polynomial(table: np.ndarray, slot: int, piece: int, u: float) -> float:
+    """One piece of one table at u, from −1 to 1. Even and odd terms are summed side by side."""
     k, j, q = np.uint64(slot), np.uint64(piece), u * u
     even = table[k, j, 0] + q * (
         table[k, j, 2] + q * (table[k, j, 4] + q * (table[k, j, 6] + q * table[k, j, 8]))
@@ -38,9 +39,9 @@ def tail_areas(
 ) -> int:
     """The area beyond each |t|. The table of ν is ``table[slots[ν − first]]``, if that is not −1.
 
-    Where no table tells, the area is −1. Returns how many those are.
+    Where there is no table, the area is −1. Returns how many those are.
     """
-    space, untold = stack_space(_SPACE), 0
+    space, unknown = stack_space(_SPACE), 0
     for start in range(0, t.size, _TILE):
         count = min(_TILE, t.size - start)
         for j in range(count):
@@ -63,5 +64,5 @@ def tail_areas(
                 elif space[j] > _UNDERFLOWS:
                     area = 0.0
             out[i] = area
-            untold += area < 0.0
-    return untold
+            unknown += area < 0.0
+    return unknown

@@ -1,17 +1,18 @@
-"""Copy a grid with time first into a row for each series, several times as fast as numpy does."""
+"""A blocked transpose of a time-first grid into a row for each series, faster than numpy's."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..least_squares.sums import at, fetch
+from .. import Strided
+from ..operands import at, fetch
 from ..runtime.compiler import kernel
 
 ROWS = 8  # read at once, as that many floats fill a line of the cache in the copy
 
 
 @kernel(writes=1)
-def transpose(values: tuple[np.ndarray, int], chosen: np.ndarray, out: np.ndarray) -> None:
+def transpose(values: Strided, chosen: np.ndarray, out: np.ndarray) -> None:
     """Copy the `chosen` columns into the rows of `out`, which has at least `ROWS` points."""
     fits, points = out.shape
     for start in range(0, points, ROWS):

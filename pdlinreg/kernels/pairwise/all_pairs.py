@@ -1,6 +1,6 @@
 """Order statistics of pairwise slopes, and Kendall's S, by visiting every pair of a short series.
 
-Only the slopes near the least-squares one are kept, and those are dealt into bins, so that a
+Only the slopes near the least-squares one are kept. A counting sort puts those into bins, so that a
 selection has only a few to go through. Season k is the points ``edges[k]:edges[k + 1]``.
 """
 
@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..runtime.compiler import routine, summing
+from ..runtime.compiler import helper, routine, summing
 
 SHORT = 700  # points; beyond this, sorting is quicker than visiting every pair
 BINS = 64
@@ -32,6 +32,7 @@ def _compare(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
 
 @routine
 def _ties(values: np.ndarray) -> tuple[float, float]:
+    """Over sets of t equal values, the sums of t(t−1) and t(t−1)(t−2)."""
     two = three = 0.0
     for i in range(values.size):
         others = -1
@@ -43,12 +44,13 @@ def _ties(values: np.ndarray) -> tuple[float, float]:
 
 @routine
 def count_pairs(x: np.ndarray, y: np.ndarray) -> Counts:
+    """Kendall's S and the ties of one season."""
     score, tied = _compare(x, y)
     return (0.5 * score,) + (_ties(x) + _ties(y) if tied else (0.0, 0.0, 0.0, 0.0))
 
 
 @summing
-def guess(x: np.ndarray, y: np.ndarray, edges: np.ndarray) -> tuple[float, float]:
+def rough_slope(x: np.ndarray, y: np.ndarray, edges: np.ndarray) -> tuple[float, float]:
     """The least-squares slope and its error, roughly. They decide speed, and never a result."""
     sxx = sxy = syy = 0.0
     for k in range(edges.size - 1):
@@ -79,20 +81,26 @@ def list_between(
     return under, int(np.int64(kept))
 
 
+@helper
+def _bin_of(slope: float, low: float, bins_per_unit: float) -> np.uint64:
+    return np.uint64(int((slope - low) * bins_per_unit) if bins_per_unit else 0)
+
+
 @routine
-def deal(
+def sort_into_bins(
     slopes: np.ndarray, count: int, low: float, high: float, ends: np.ndarray, out: np.ndarray
 ) -> None:
-    """Copy slopes into even bins from `low` to `high`. Bin k ends at ``ends[k]``."""
-    scale = (BINS - 0.5) / (high - low) if 1e-300 < high - low < np.inf else 0.0
+    """A counting sort into even bins from `low` to `high`. Bin k of `out` ends at ``ends[k]``."""
+    # If the range is empty or infinite, all slopes go into the first bin.
+    bins_per_unit = (BINS - 0.5) / (high - low) if 1e-300 < high - low < np.inf else 0.0
     for k in range(BINS + 1):
         ends[k] = 0
-    for i in range(count):
-        ends[np.uint64(int((slopes[np.uint64(i)] - low) * scale) + 1 if scale else 1)] += 1
-    for k in range(BINS):
+    for i in range(count):  # count each bin in the place after its own
+        ends[_bin_of(slopes[np.uint64(i)], low, bins_per_unit) + np.uint64(1)] += 1
+    for k in range(BINS):  # so the running sums are where each bin starts
         ends[k + 1] += ends[k]
-    for i in range(count):
+    for i in range(count):  # and filling a bin moves its start to its end
         slope = slopes[np.uint64(i)]
-        slot = np.uint64(int((slope - low) * scale) if scale else 0)
-        out[np.uint64(ends[slot])] = slope
-        ends[slot] += 1
+        own = _bin_of(slope, low, bins_per_unit)
+        out[np.uint64(ends[own])] = slope
+        ends[own] += 1

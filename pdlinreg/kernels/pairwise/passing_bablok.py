@@ -1,22 +1,23 @@
-"""The Passing-Bablok line: Theil-Sen of y − x on x + y, with its slopes turned back by 45°.
+"""The line of Passing and Bablok (1983): Theil-Sen of y − x on x + y, rotated back by 45°.
 
-Turned so, identical points and slopes of −1 drop out, and steeper falling slopes count as the
-largest, just as Passing and Bablok prescribe.
+In those coordinates, identical points and slopes of −1 drop out, and steeper falling slopes
+count_scores as the largest, just as the method prescribes.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import record_of
-from ..residuals.partial_out import Points
 from ..runtime.compiler import helper, kernel, routine, summing
+from ..series import Points
 from . import theil_sen
 from .slope_selection import sort_points
-from .sorting import median, restart, select, sort
-from .theil_sen import Room, Sorting, anchor, count, height, load, slopes_at
+from .sorting import MAJOR, MINOR, Sorting, median, reset_order, select, sort_by_keys
+from .theil_sen import Workspace, count_scores, height, load, record_center, slopes_at
 
 OUTPUT = record_of(
     *theil_sen.NUMBERS,
@@ -31,9 +32,15 @@ EPSILON, EPSILON_32 = 2.0**-52, 2.0**-23
 MOST_UNEQUAL = 1e10  # if one of x and y has this many times the other's range, their sum loses that
 
 
-def scratch(longest: int) -> tuple[np.ndarray, Sorting, Room, Sorting | None]:
-    """The arguments of `fit` from `turned` to `sorting`."""
-    return np.empty((3, longest)), theil_sen.sorting_for(longest), *theil_sen.scratch(longest)
+class Rotated(NamedTuple):
+    x: np.ndarray  # x + y
+    y: np.ndarray  # y − x
+    rounding: np.ndarray  # how far each may be off
+
+
+def scratch(longest: int) -> tuple[Rotated, Sorting, Workspace, Sorting | None]:
+    """The arguments of `fit` from `rotated` to `sorting`."""
+    return Rotated(*np.empty((3, longest))), Sorting.empty(longest), *theil_sen.scratch(longest)
 
 
 @routine
@@ -52,6 +59,7 @@ def _measure(values: np.ndarray) -> tuple[float, float]:
 
 @summing
 def _all_apart(values: np.ndarray, gap: float) -> bool:
+    """Whether no two values are within `gap` of each other."""
     near = 0
     for i in range(values.size):
         for k in range(values.size):
@@ -60,26 +68,26 @@ def _all_apart(values: np.ndarray, gap: float) -> bool:
 
 
 @routine
-def _tie(
-    values: np.ndarray, blur: np.ndarray, room: Sorting, stop: np.ndarray
+def _merge_near_ties(
+    values: np.ndarray, rounding: np.ndarray, sorting: Sorting, stop: np.ndarray
 ) -> tuple[int, float]:
-    """Make values equal that differ by no more than their blurs.
+    """Make values equal that differ by no more than their rounding.
 
     Returns the number of pairs that tie, and the furthest that a value was moved.
     """
-    (keys, order), n, most = room, values.size, 0.0
+    (keys, order, _), n, most = sorting, values.size, 0.0
     for i in range(n):
-        keys[i, 0], keys[i, 1] = values[i], 0.0
-        most = max(most, blur[i])
+        keys[i, MAJOR], keys[i, MINOR] = values[i], 0.0
+        most = max(most, rounding[i])
     if n <= FEW and _all_apart(values, 2.0 * most):
         return 0, 0.0
-    restart(order[0], n)
-    sort(order[0], order[1], n, keys, values, values, 0, values, stop)
-    first, run, ties, moved = order[0, 0], 0, 0, 0.0
+    reset_order(order, n)
+    sort_by_keys(sorting, n, stop)
+    first, run, ties, moved = order[0], 0, 0, 0.0
     for k in range(1, n):
-        i = order[0, k]
+        i = order[k]
         # Each is held against the first of its run, so that dense values cannot form a chain.
-        if values[i] - values[first] <= blur[i] + blur[first]:
+        if values[i] - values[first] <= rounding[i] + rounding[first]:
             moved = max(moved, values[i] - values[first])
             values[i], run = values[first], run + 1
             ties += run
@@ -96,14 +104,15 @@ def _ranks(position: float, pairs: int) -> tuple[int, int]:
 
 
 @helper
-def _turned_back(one: float, two: float, steepest: float) -> float:
-    """The slope at the mean of two turned slopes' angles."""
+def _rotated_back(one: float, two: float, steepest: float) -> float:
+    """The slope at the mean of two rotated slopes' angles."""
     t = one if one == two else math.tan(0.5 * (math.atan(one) + math.atan(two)))
     return (1.0 + t) / (1.0 - t) if t < steepest else np.inf
 
 
 @routine
 def _lies_among(at: float, x: np.ndarray) -> bool:
+    """Whether x has values on both sides of `at`."""
     below = above = False
     for value in x:
         below, above = below or value < at, above or value > at
@@ -114,6 +123,7 @@ def _lies_among(at: float, x: np.ndarray) -> bool:
 def _intercept(
     x: np.ndarray, y: np.ndarray, edges: np.ndarray, slope: float, at: float, spare: np.ndarray
 ) -> float:
+    """The median height at x = `at` of lines with this slope, which may be infinite."""
     if math.isfinite(slope):
         return height(x, y, edges, slope, at, spare)
     for i in range(edges[-1]):
@@ -124,13 +134,12 @@ def _intercept(
 @kernel(writes=5)
 def fit(
     given: Points,
-    bounds: np.ndarray,
     z: float,
     origin: float,
     stop: np.ndarray,
-    turned: np.ndarray,
+    rotated: Rotated,
     for_ties: Sorting,
-    room: Room,
+    work: Workspace,
     sorting: Sorting | None,
     out: np.ndarray,
 ) -> None:
@@ -139,16 +148,16 @@ def fit(
     "pairs" is 0 if there is no slope. The spreads say how far the limits of the median residual lie
     from it. They are NaN unless x lies on both sides of the origin.
     """
-    xs, ys, spare, values = room.points[0], room.points[1], room.slopes[0], room.values
+    xs, ys, spare, values = work.x, work.y, work.spare, work.values
     for s in range(out.size):
         found = out[s]
-        seasons, x_head, x_tail = load(given, bounds, s, room, found)
+        seasons, x_head, x_tail = load(given, s, work, found)
         if seasons == 0 or stop[0]:
             continue
-        edges, n = room.edges[:2], room.edges[1]
-        count(room, edges, sorting, stop, found)
+        edges, n = work.edges[:2], work.edges[1]
+        count_scores(work, edges, sorting, stop, found)
         sign = -1.0 if found["s"] < 0.0 else 1.0
-        sums, differences, blur = turned[0, :n], turned[1, :n], turned[2, :n]
+        sums, differences, rounding = rotated.x[:n], rotated.y[:n], rotated.rounding[:n]
         x_range, x_precision = _measure(xs[:n])
         y_range, y_precision = _measure(ys[:n])
         if 0.0 < min(x_range, y_range) * MOST_UNEQUAL < max(x_range, y_range):
@@ -157,14 +166,14 @@ def fit(
         for i in range(n):
             dx, dy = xs[i] - xs[0], sign * (ys[i] - ys[0])
             sums[i], differences[i] = dy + dx, dy - dx
-            blur[i] = 0.5 * (x_precision * abs(xs[i]) + y_precision * abs(ys[i]))
-            blur[i] += EPSILON * (abs(dx) + abs(dy))
-        ties, moved = _tie(sums, blur, for_ties, stop)
+            rounding[i] = 0.5 * (x_precision * abs(xs[i]) + y_precision * abs(ys[i]))
+            rounding[i] += EPSILON * (abs(dx) + abs(dy))
+        ties, moved = _merge_near_ties(sums, rounding, for_ties, stop)
         # Tying the differences too makes a slope of 1 exact.
-        more = _tie(differences, blur, for_ties, stop)[1]
+        more = _merge_near_ties(differences, rounding, for_ties, stop)[1]
         pairs = n * (n - 1) // 2 - ties
         if sorting is not None:
-            sort_points(sums, differences, *sorting, stop)
+            sort_points(sums, differences, sorting, stop)
         if stop[0]:
             continue
 
@@ -176,14 +185,14 @@ def fit(
             reach = 0.5 * np.rint(z * math.sqrt(n * (n - 1.0) * (2.0 * n + 5.0) / 18.0))
             ranks = _ranks(middle - reach, pairs) + _ranks(middle, pairs)
             ranks_and_high = ranks + _ranks(middle + reach, pairs)
-            slopes_at((sums, differences, edges), pairs, ranks_and_high, z, room, sorting, stop)
-            # A vertical pair is turned into a slope of 1, but only to within rounding.
+            slopes_at(sums, differences, edges, pairs, ranks_and_high, z, work, sorting, stop)
+            # A vertical pair is rotated into a slope of 1, but only to within rounding.
             steepest = 1.0 - min(1000.0 * (EPSILON + (moved + more) / (x_range + y_range)), 1e-4)
-            slope = _turned_back(values[2], values[3], steepest)
+            slope = _rotated_back(values[2], values[3], steepest)
             low, high = -np.inf, np.inf
             if middle - reach >= 1.0:
-                low = _turned_back(values[0], values[1], steepest)
-                high = _turned_back(values[4], values[5], steepest)
+                low = _rotated_back(values[0], values[1], steepest)
+                high = _rotated_back(values[4], values[5], steepest)
         if math.isinf(slope):
             found["pairs"] = 0.0
             found["y_center"] = found["intercept"] = height(xs, ys, edges, np.nan, 0.0, spare)
@@ -204,4 +213,4 @@ def fit(
             rank = max(int(np.rint(0.5 * (n + 1 - z * math.sqrt(n)))), 1)
             found["spread_below"] = -select(spare, 0, n, rank - 1)
             found["spread_above"] = select(spare, 0, n, n - rank)
-        anchor(room, edges, x_head, x_tail, found)
+        record_center(work, edges, x_head, x_tail, found)

@@ -1,6 +1,7 @@
-"""The Theil-Sen line, Sen's limits and the Mann-Kendall score of each series in a batch.
+"""The line of Theil (1950) and Sen (1968), Sen's limits, and the Mann-Kendall score.
 
-With seasons, which come in runs, only points of one season pair up.
+A short series goes to `all_pairs`, and a long one to `slope_selection`. With seasons, which come in
+runs, only points of one season pair up.
 """
 
 from __future__ import annotations
@@ -10,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import record_of
-from ..residuals.partial_out import Points, locate, row
 from ..runtime.compiler import helper, in_python_at_first, kernel, routine
-from .all_pairs import BINS, SHORT, count_pairs, deal, guess, list_between
-from .slope_selection import LIST, count_by_sorting, narrow
-from .sorting import median, select
+from ..series import Points, locate, row
+from .all_pairs import BINS, SHORT, count_pairs, list_between, rough_slope, sort_into_bins
+from .slope_selection import LIST, bracket_rank, count_by_knight
+from .sorting import Sorting, median, select
 
 NUMBERS = (
     "n",
@@ -35,38 +36,38 @@ OUTPUT = record_of(*NUMBERS)
 MOST_RANKS = 6  # that are looked up in one series
 
 
-class Room(NamedTuple):
-    """Scratch space."""
+class Workspace(NamedTuple):
+    """Scratch space for one series."""
 
-    points: np.ndarray  # x and y
+    x: np.ndarray
+    y: np.ndarray
     edges: np.ndarray  # of the seasons
     values: np.ndarray  # the slopes of some ranks
-    slopes: np.ndarray
-    ends: np.ndarray  # of the bins that slopes are dealt into
+    spare: np.ndarray
+    candidates: np.ndarray  # slopes among which those ranks lie
+    ends: np.ndarray  # of the bins that the candidates are sorted into
 
 
-Sorting = tuple[np.ndarray, np.ndarray]  # scratch space for keys, and for their order
-
-
-def sorting_for(longest: int) -> Sorting:
-    return np.empty((longest, 2)), np.empty((2, longest), np.int64)
-
-
-def scratch(longest: int) -> tuple[Room, Sorting | None]:
+def scratch(longest: int) -> tuple[Workspace, Sorting | None]:
     """Short series get no `Sorting`, and so compile no code for it."""
-    slopes = np.empty((2, max(min(longest, SHORT) ** 2 // 2 + 1, LIST * longest)))
-    points, edges = np.empty((2, longest)), np.empty(longest + 1, np.int64)
-    room = Room(points, edges, np.empty(MOST_RANKS), slopes, np.empty(BINS + 1, np.int64))
-    return room, sorting_for(longest) if longest > SHORT else None
+    most_slopes = max(min(longest, SHORT) ** 2 // 2 + 1, LIST * longest)
+    work = Workspace(
+        x=np.empty(longest),
+        y=np.empty(longest),
+        edges=np.empty(longest + 1, np.int64),
+        values=np.empty(MOST_RANKS),
+        spare=np.empty(most_slopes),
+        candidates=np.empty(most_slopes),
+        ends=np.empty(BINS + 1, np.int64),
+    )
+    return work, Sorting.empty(longest) if longest > SHORT else None
 
 
 @routine
-def load(
-    given: Points, bounds: np.ndarray, s: int, room: Room, found: np.void
-) -> tuple[int, float, float]:
+def load(given: Points, s: int, work: Workspace, found: np.void) -> tuple[int, float, float]:
     """Copy a series' valid points. Returns its seasons, or 0 for no fit, and the zero of x."""
-    (i, start, stop), points, edges = locate(bounds, s), room.points, room.edges
-    xs, tails, ys, _, all_seasons, _ = given
+    (i, start, stop), edges = locate(given.bounds, s), work.edges
+    xs, tails, ys, all_seasons = given.x, given.tail, given.y, given.season
     x, tail = xs[row(xs, i), start:stop], tails[row(tails, i), start:stop]
     y, season = ys[row(ys, i), start:stop], all_seasons[row(all_seasons, i), start:stop]
     n = seasons = 0
@@ -81,8 +82,8 @@ def load(
             if season[p] != last:
                 edges[seasons], last = n, season[p]
                 seasons += 1
-            points[0, n] = (x[p] - x_head) + (tail[p] - x_tail) if tailed else x[p]
-            points[1, n] = y[p]
+            work.x[n] = (x[p] - x_head) + (tail[p] - x_tail) if tailed else x[p]
+            work.y[n] = y[p]
             invalid |= not max(abs(x[p]), abs(y[p])) < 1e150
             n += 1
     edges[seasons] = n
@@ -92,7 +93,7 @@ def load(
 
 @helper
 def _ranks(pairs: int, reach: float) -> tuple[int, int, int, int]:
-    """Those of the lower limit, of the two middle slopes, and of the upper limit."""
+    """The ranks of the lower limit, of the two middle slopes, and of the upper limit."""
     low, high = (pairs - 1) // 2, pairs // 2
     if reach != reach:
         return low, low, high, high
@@ -105,7 +106,7 @@ def _ranks(pairs: int, reach: float) -> tuple[int, int, int, int]:
 def height(
     x: np.ndarray, y: np.ndarray, edges: np.ndarray, slope: float, at: float, spare: np.ndarray
 ) -> float:
-    """The plain mean of the seasons' median heights at this x; with no slope, of their means."""
+    """The mean of the seasons' median heights at this x; with no slope, of their means."""
     first = total = 0.0
     for k in range(edges.size - 1):
         n, mean = edges[k + 1] - edges[k], 0.0
@@ -119,9 +120,11 @@ def height(
 
 
 @routine
-def anchor(room: Room, edges: np.ndarray, x_head: float, x_tail: float, found: np.void) -> None:
-    """A float near the middle x, and the line's height there, hold the line without loss."""
-    xs, ys, spare, n = room.points[0], room.points[1], room.slopes[0], edges[-1]
+def record_center(
+    work: Workspace, edges: np.ndarray, x_head: float, x_tail: float, found: np.void
+) -> None:
+    """Record a point on the line near the median x. Unlike the intercept, it loses no digits."""
+    xs, ys, spare, n = work.x, work.y, work.spare, edges[-1]
     for k in range(n):
         spare[k] = xs[k]
     found["x_center"] = x_head + select(spare, 0, n, n // 2)
@@ -130,17 +133,17 @@ def anchor(room: Room, edges: np.ndarray, x_head: float, x_tail: float, found: n
 
 
 @routine
-def count(
-    room: Room, edges: np.ndarray, sorting: Sorting | None, stop: np.ndarray, found: np.void
+def count_scores(
+    work: Workspace, edges: np.ndarray, sorting: Sorting | None, stop: np.ndarray, found: np.void
 ) -> float:
     """Count the pairs, and Kendall's score and its variance. Returns Sen's variance."""
-    xs, ys, sen_var, varied = room.points[0], room.points[1], 0.0, 0.0
+    xs, ys, sen_var, varied = work.x, work.y, 0.0, 0.0
     for k in range(edges.size - 1):
         x, y = xs[edges[k] : edges[k + 1]], ys[edges[k] : edges[k + 1]]
         counts = count_pairs(x, y) if edges[-1] <= SHORT else (0.0, 0.0, 0.0, 0.0, 0.0)
         if sorting is not None:  # noqa: SIM102  (numba prunes only this form)
             if edges[-1] > SHORT:
-                counts = count_by_sorting(x, y, *sorting, stop)
+                counts = count_by_knight(x, y, sorting, stop)
         score, x2, x3, y2, y3 = counts
         m = float(x.size)
         two = m * (m - 1.0)
@@ -158,20 +161,22 @@ def count(
 
 @routine
 def slopes_at(
-    points: tuple[np.ndarray, np.ndarray, np.ndarray],
+    xs: np.ndarray,
+    ys: np.ndarray,
+    edges: np.ndarray,
     pairs: int,
     ranks: tuple[int, ...],
     z: float,
-    room: Room,
+    work: Workspace,
     sorting: Sorting | None,
     stop: np.ndarray,
 ) -> None:
-    """Put the slopes of these ranks into `room.values`. They lie about z errors from the median."""
-    (xs, ys, edges), listed, dealt, ends = points, room.slopes[0], room.slopes[1], room.ends
+    """Put the slopes of these ranks into `work.values`. They lie about z errors from the median."""
+    listed, candidates, ends = work.spare, work.candidates, work.ends
     is_short = edges[-1] <= SHORT
-    under = upto = stored = 0
+    under = upto = stored = 0  # the candidates hold the ranks under:upto, in `stored` places
     if is_short:
-        center, error = guess(xs, ys, edges)
+        center, error = rough_slope(xs, ys, edges)
         reach = error * (1.5 + (abs(z) if z == z else 0.0))
         low, high = center - reach, center + reach
         for _ in range(2):  # all the slopes, if the guess missed
@@ -179,7 +184,7 @@ def slopes_at(
             if under <= min(ranks) and max(ranks) < under + stored:
                 break
             low, high = -np.inf, np.inf
-        deal(listed, stored, low, high, ends, dealt)
+        sort_into_bins(listed, stored, low, high, ends, candidates)
     for which in range(len(ranks)):
         if stop[0]:
             return
@@ -191,19 +196,20 @@ def slopes_at(
             last = ends[k]
         if sorting is not None:  # noqa: SIM102
             if not is_short and not under <= rank < upto:
-                under, upto, stored = narrow(xs, ys, edges, pairs, rank, *sorting, dealt, stop)
+                under, upto, stored = bracket_rank(
+                    xs, ys, edges, pairs, rank, sorting, candidates, stop
+                )
                 last = stored
-        room.values[which] = select(dealt, first, last, max(min(rank - under, stored - 1), 0))
+        work.values[which] = select(candidates, first, last, max(min(rank - under, stored - 1), 0))
 
 
 @in_python_at_first
 @kernel(writes=3)
 def fit(
     given: Points,
-    bounds: np.ndarray,
     z: float,
     stop: np.ndarray,
-    room: Room,
+    work: Workspace,
     sorting: Sorting | None,
     out: np.ndarray,
 ) -> None:
@@ -211,23 +217,24 @@ def fit(
 
     The limits reach z standard deviations to each side. With NaN, they are skipped.
     """
-    xs, ys, values = room.points[0], room.points[1], room.values
+    xs, ys, values = work.x, work.y, work.values
     for s in range(out.size):
         found = out[s]
-        seasons, x_head, x_tail = load(given, bounds, s, room, found)
+        seasons, x_head, x_tail = load(given, s, work, found)
         if seasons == 0 or stop[0]:
             continue
-        edges = room.edges[: seasons + 1]
-        sen_var = count(room, edges, sorting, stop, found)
+        edges = work.edges[: seasons + 1]
+        sen_var = count_scores(work, edges, sorting, stop, found)
         if stop[0]:
             continue
         pairs = int(found["pairs"])
         if pairs == 0:
-            found["y_center"] = height(xs, ys, edges, np.nan, 0.0, room.slopes[0])
+            found["y_center"] = height(xs, ys, edges, np.nan, 0.0, work.spare)
             continue
         ranks = _ranks(pairs, z * np.sqrt(sen_var))
-        slopes_at((xs, ys, edges), pairs, ranks, z, room, sorting, stop)
-        found["slope"] = 0.5 * values[1] + 0.5 * values[2] + 0.0  # adding 0 turns −0 into 0
-        found["low"] = values[0] + 0.0 if z == z else np.nan
-        found["high"] = values[3] + 0.0 if z == z else np.nan
-        anchor(room, edges, x_head, x_tail, found)
+        slopes_at(xs, ys, edges, pairs, ranks, z, work, sorting, stop)
+        low, below_middle, above_middle, high = values[0], values[1], values[2], values[3]
+        found["slope"] = 0.5 * below_middle + 0.5 * above_middle + 0.0  # adding 0 turns −0 into 0
+        found["low"] = low + 0.0 if z == z else np.nan
+        found["high"] = high + 0.0 if z == z else np.nan
+        record_center(work, edges, x_head, x_tail, found)

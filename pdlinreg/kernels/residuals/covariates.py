@@ -1,70 +1,91 @@
-"""Fits with covariates: what is left of each series once `loading` has freed it of them."""
+"""Multiple regression by Frisch-Waugh-Lovell: fit what `partial_out` leaves of each series."""
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import record_of
-from ..runtime.compiler import kernel
-from .partial_out import DX, PLACE, Covariates, E, Points, W, X, load_residuals, locate, product
-
-# Σwx² about the mean; Σwx² and Σwxe, once both are freed; and what x then leaves of Σwe².
-SUMS = record_of("centered", "sxx", "along_x", "squares")
+from ..runtime.compiler import in_python_at_first, kernel
+from ..series import Points, locate
+from .partial_out import Covariates, Seasons, Series, count_of, load_residuals, product
 
 
-@kernel(writes=6)
+class Solution(NamedTuple):
+    """Each has a last axis of series. Those from `x_offset` on are as `partial_out` has them."""
+
+    centered: np.ndarray  # Σwx², about the mean
+    sxx: np.ndarray  # Σw·dx²
+    sxe: np.ndarray  # Σw·dx·e
+    squares: np.ndarray  # what x then leaves of Σwe²
+    x_offset: np.ndarray
+    e_offset: np.ndarray
+    x_loadings: np.ndarray
+    e_loadings: np.ndarray
+    means: np.ndarray
+    offsets: np.ndarray
+    loadings: np.ndarray
+
+    @staticmethod
+    def empty(count: int, size: int) -> Solution:
+        numbers, columns = np.empty((6, size)), np.empty((4, count, size))
+        return Solution._make([*numbers, *columns, np.empty((count, count, size))])
+
+
+class Columns(NamedTuple):
+    """Each is shaped (fits, points), and is √w times a column that has been partialled out."""
+
+    e: np.ndarray
+    one: np.ndarray
+    dx: np.ndarray
+    basis: np.ndarray  # with a last axis of covariates
+
+
+@in_python_at_first
+@kernel(writes=4)
 def solve(
     points: Points,
-    bounds: np.ndarray,
     lines: np.ndarray,
-    t: np.ndarray,
-    seasons: np.ndarray | None,
+    series: Series,
+    seasons: Seasons | None,
     covariates: Covariates,
-    held: np.ndarray,
-    factors: np.ndarray,
-    out: np.ndarray,
+    out: Solution,
 ) -> None:
-    """For each series, copy out the factors of `covariates`, and fill in its `SUMS`."""
-    own, centered, sxx = covariates[2], 0.0, 0.0
-    for s in range(out.size):
-        is_new = load_residuals(points, bounds, s, lines, False, t, seasons, covariates, held)
-        n, found = int(held[0]["points"]), out[s]
-        if is_new:
-            centered, sxx = product(t, t[X], t[X], n), product(t, t[DX], t[DX], n)
-        found["centered"], found["sxx"] = centered, sxx
-        found["along_x"] = along = product(t, t[DX], t[E], n)
-        turn = along / sxx if sxx > 0.0 else 0.0
-        for k in range(n):
-            t[E, np.uint64(k)] -= turn * t[DX, np.uint64(k)]
-        found["squares"] = product(t, t[E], t[E], n)
-        for j in range(own.shape[0]):
-            for c in range(own.shape[1]):
-                factors[s, j, c] = own[j, c]
-
-
-@kernel(writes=5)
-def lay_columns(
-    points: Points,
-    bounds: np.ndarray,
-    lines: np.ndarray,
-    t: np.ndarray,
-    seasons: np.ndarray | None,
-    covariates: Covariates,
-    held: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Write √w times the freed residual, 1, the freed x and the basis, at each valid point.
-
-    `out` is shaped (fits, points, columns), and arrives as 0.
-    """
-    basis = covariates[1]
+    """Regress each series' residuals from its line on x and the covariates."""
+    dx, e, loaded, centered, sxx = series.dx, series.e, series.loaded[0], 0.0, 0.0
     for s in range(lines.size):
-        load_residuals(points, bounds, s, lines, False, t, seasons, covariates, held)
-        i = locate(bounds, s)[0]
-        for k in range(int(held[0]["points"])):
-            columns, root = out[i, int(t[PLACE, k])], math.sqrt(t[W, k])
-            columns[0], columns[1], columns[2] = root * t[E, k], root, root * t[DX, k]
-            for c in range(len(basis)):
-                columns[3 + c] = root * basis[c, k]
+        if load_residuals(points, s, lines[s], False, series, seasons, covariates):
+            centered, sxx = product(series, series.x, series.x), product(series, dx, dx)
+        out.centered[s], out.sxx[s], out.sxe[s] = centered, sxx, product(series, dx, e)
+        slope = out.sxe[s] / sxx if sxx > 0.0 else 0.0
+        for k in range(count_of(series)):
+            e[k] -= slope * dx[k]
+        out.squares[s] = product(series, e, e)
+        out.x_offset[s], out.e_offset[s] = loaded["x_offset"], loaded["e_offset"]
+        for j in range(len(covariates.basis)):
+            out.x_loadings[j, s] = covariates.x_loadings[j]
+            out.e_loadings[j, s] = covariates.e_loadings[j]
+            out.means[j, s], out.offsets[j, s] = covariates.means[j], covariates.offsets[j]
+            for c in range(j + 1):
+                out.loadings[j, c, s] = covariates.loadings[j, c]
+
+
+@kernel(writes=4)
+def copy_columns(
+    points: Points,
+    lines: np.ndarray,
+    series: Series,
+    seasons: Seasons | None,
+    covariates: Covariates,
+    out: Columns,
+) -> None:
+    """Write the columns at each valid point. They arrive as 0, and stay so at the others."""
+    for s in range(lines.size):
+        load_residuals(points, s, lines[s], False, series, seasons, covariates)
+        i = locate(points.bounds, s)[0]
+        for k in range(count_of(series)):
+            p, root = series.place[k], math.sqrt(series.w[k])
+            out.e[i, p], out.one[i, p], out.dx[i, p] = root * series.e[k], root, root * series.dx[k]
+            for c in range(len(covariates.basis)):
+                out.basis[i, p, c] = root * covariates.basis[c, k]

@@ -1,4 +1,4 @@
-"""Compile kernels on demand, cache them safely, and gate every array they are given."""
+"""Compile kernels on demand, cache them safely, and check every array that they are given."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ import numba
 import numpy as np
 from llvmlite import binding
 from numba import types
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from .fingerprint import fingerprint
 
@@ -26,7 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels allocate nothing, so reference counting is off: it blocks vectorisation.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 # What each decorator below adds to those. They are kept here, as the cache's key must hold them.
-_LICENCES: dict[str, dict[str, object]] = {
+_FLAGS: dict[str, dict[str, object]] = {
     "helper": {"fastmath": False, "forceinline": True},
     "fused": {"fastmath": {"contract"}, "forceinline": True},
     "routine": {"fastmath": False},
@@ -51,22 +51,28 @@ if hasattr(os, "register_at_fork"):  # a child forked in mid-compile would inher
 
 def helper(function: Function) -> Function:
     """Let kernels inline a small function, whose arithmetic runs exactly as written."""
-    return register_jitable(**_LICENCES["helper"], **OPTIONS)(function)
+    return register_jitable(**_FLAGS["helper"], **OPTIONS)(function)
+
+
+def typed_helper(stub: Callable[..., object]) -> Callable[[Function], Function]:
+    """Like `helper`, for a function that picks the code of `stub` by its arguments' types."""
+    flags: Any = _FLAGS["helper"] | OPTIONS
+    return overload(stub, jit_options=flags, strict=False)
 
 
 def fused(function: Function) -> Function:
     """Like `helper`, but a product and a sum may share one rounding. Nothing is reordered."""
-    return register_jitable(**_LICENCES["fused"], **OPTIONS)(function)
+    return register_jitable(**_FLAGS["fused"], **OPTIONS)(function)
 
 
 def routine(function: Function) -> Function:
     """Let kernels call a function that is too large to inline everywhere."""
-    return register_jitable(**_LICENCES["routine"], **OPTIONS)(function)
+    return register_jitable(**_FLAGS["routine"], **OPTIONS)(function)
 
 
 def summing(function: Function) -> Function:
     """Like `helper`, for plain sums only: they may be reordered, so that they vectorise."""
-    return register_jitable(**_LICENCES["summing"], **OPTIONS)(function)
+    return register_jitable(**_FLAGS["summing"], **OPTIONS)(function)
 
 
 def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -101,7 +107,7 @@ def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 def _admit(values: tuple[object, ...], kinds: list[object]) -> tuple[object, ...]:
-    """The gate. numba would read a big-endian array as garbage, without complaint.
+    """Make inputs native, contiguous and read-only. numba reads big-endian ones as garbage.
 
     Notes in `kinds` whatever decides which build of a kernel these values need.
     """
@@ -111,6 +117,9 @@ def _admit(values: tuple[object, ...], kinds: list[object]) -> tuple[object, ...
             flags = value.flags
             if not (value.dtype.isnative and flags.c_contiguous and flags.aligned):
                 value = np.array(value, dtype=value.dtype.newbyteorder("="), order="C")
+            if value.flags.writeable:  # so that one build serves both kinds
+                value = value.view()
+                value.flags.writeable = False
             kinds += value.dtype, value.ndim
         elif isinstance(value, tuple):
             kinds.append(len(value))
@@ -122,7 +131,6 @@ def _admit(values: tuple[object, ...], kinds: list[object]) -> tuple[object, ...
 
 
 def _type_of(value: Any, readonly: bool) -> Any:
-    """Inputs are typed read-only whatever their flag says, so one build serves both."""
     if isinstance(value, np.ndarray):
         return types.Array(numba.from_dtype(value.dtype), value.ndim, "C", readonly=readonly)
     if isinstance(value, tuple):
@@ -143,33 +151,21 @@ def _processor() -> tuple[object, ...]:
     return binding.get_process_triple(), binding.get_host_cpu_name(), features, *settings
 
 
-def _twin(function: Callable[..., Any], signature: object) -> Callable[..., Any]:
+def _renamed_copy(function: Callable[..., Any], signature: object) -> Callable[..., Any]:
     # numba names cache files after the function. With the fingerprint in the name, an edit to a
     # helper elsewhere is noticed. With the signature and the CPU in it, each index has one entry,
     # so processes that compile at once cannot file one's code under the other's key.
-    settings = json.dumps([OPTIONS, _LICENCES], default=sorted)
+    settings = json.dumps([OPTIONS, _FLAGS], default=sorted)
     key = repr((fingerprint(function.__module__), settings, repr(signature), _processor()))
     tag = hashlib.sha256(key.encode()).hexdigest()[:16]
-    twin = FunctionType(function.__code__, function.__globals__)
-    twin.__qualname__ = f"{function.__name__}_{tag}"
-    return twin
-
-
-@functools.cache
-def elementwise(formula: Callable[..., Any], result: np.dtype, *given: np.dtype) -> np.ufunc:
-    """A formula as a ufunc. numpy then minds broadcasting and byte order, so no gate is needed."""
-    signature = numba.from_dtype(result)(*map(numba.from_dtype, given))
-    jit: Any = functools.partial(numba.vectorize, [signature])
-    with _lock:
-        try:
-            return jit(cache=True)(_twin(formula, signature)).ufunc
-        except Exception:  # a damaged cache, or nowhere to write
-            return jit()(formula).ufunc
+    copy = FunctionType(function.__code__, function.__globals__)
+    copy.__qualname__ = f"{function.__name__}_{tag}"
+    return copy
 
 
 def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
-    twin = _twin(function, signature)
-    jit: Any = functools.partial(numba.njit, twin, **_LICENCES["kernel"], **OPTIONS)
+    copy = _renamed_copy(function, signature)
+    jit: Any = functools.partial(numba.njit, copy, **_FLAGS["kernel"], **OPTIONS)
     try:
         dispatcher = jit(cache=True)
         try:

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...kernels import strided
 from ...vocabulary.options import is_covariate
+
+if TYPE_CHECKING:
+    from ...kernels.residuals.partial_out import Workspace
+    from ...kernels.series import Points
 
 
 class Batch(NamedTuple):
@@ -43,11 +47,12 @@ class Batch(NamedTuple):
     def get(self, role: str, default: float = 0.0) -> np.ndarray:
         return self.arrays[role] if role in self.arrays else np.full((1, self.bounds[-1]), default)
 
-    def points(self) -> tuple[np.ndarray, ...]:
-        """The arrays as `kernels.residuals.partial_out` takes them."""
+    def points(self) -> Points:
+        from ...kernels.series import Points
+
         x, y = self.arrays["x"], self.arrays["y"]
-        time = self.arrays.get("time", x)
-        return x, self.get("tail"), y, self.get("weights", 1.0), self.get("season"), time
+        weights, time = self.get("weights", 1.0), self.arrays.get("time", x)
+        return Points(x, self.get("tail"), y, weights, self.get("season"), time, self.bounds)
 
     def pieces(
         self, size: int, fits: np.ndarray | None = None
@@ -69,14 +74,13 @@ class Batch(NamedTuple):
     def covariates(self) -> list[np.ndarray]:
         return [array for role, array in self.arrays.items() if is_covariate(role)]
 
-    def scratch(self, by_season: bool) -> tuple:
-        """What `kernels.residuals.partial_out.load_residuals` works in."""
-        from ...kernels.residuals import partial_out
+    def workspace(self, by_season: bool, in_order: bool = False) -> Workspace:
+        from ...kernels.residuals.partial_out import workspace
 
-        return partial_out.scratch(self.longest, self.seasons * by_season, self.covariates)
+        return workspace(self.longest, self.seasons * by_season, self.covariates, in_order)
 
     def lines(self, counts: np.ndarray) -> np.ndarray:
-        """A blank `kernels.residuals.partial_out.LINE` for each series, given how many points pull on it."""
+        """A blank `partial_out.LINE` for each series, given how many of its points are used."""
         from ...kernels.residuals.partial_out import LINE
 
         lines = np.zeros(self.size, LINE)

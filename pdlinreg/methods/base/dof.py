@@ -9,7 +9,7 @@ from ...vocabulary.options import Options
 from ...vocabulary.statistics import effects_of
 
 
-def left_over(points: np.ndarray, levels: np.ndarray | float) -> np.ndarray:
+def residual_dof(points: np.ndarray, levels: np.ndarray | float) -> np.ndarray:
     """The degrees of freedom that remain after a slope and so many other coefficients."""
     return points - (1.0 + levels)
 
@@ -23,7 +23,7 @@ def dof_statistics(options: Options) -> list[str]:
 
 
 def counts_needed(options: Options) -> list[str]:
-    """What `level_count` reads."""
+    """What `other_coefficients` reads."""
     return ["seasons"] * options.seasonal + effects_of(options)
 
 
@@ -33,10 +33,10 @@ def test_dof(fits: Statistics, options: Options) -> np.ndarray | float:
         return np.inf
     if options.dof_from == "dof_eff":
         return fits["dof_eff"]
-    return left_over(fits[options.dof_from], level_count(fits, options))
+    return residual_dof(fits[options.dof_from], other_coefficients(fits, options))
 
 
-def level_count(fits: Statistics, options: Options) -> np.ndarray | float:
+def other_coefficients(fits: Statistics, options: Options) -> np.ndarray | float:
     """How many coefficients a line has besides its slope: its heights, and the covariates kept."""
     kept = sum(1.0 * ~np.isnan(fits[name]) for name in effects_of(options))
     return (fits["seasons"] if options.seasonal else options.intercept) + kept

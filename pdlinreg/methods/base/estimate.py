@@ -12,8 +12,8 @@ from ...vocabulary.options import Options
 from ...vocabulary.statistics import STATISTICS
 from ...vocabulary.status import NO_SLOPE, Status, classify, is_blank
 from . import distributions
-from .dof import left_over
-from .x_scale import Ruler
+from .dof import residual_dof
+from .x_scale import XScale
 
 Value = TypeVar("Value")
 
@@ -45,7 +45,7 @@ class Estimate(ABC):
     fewest_points: ClassVar[int] = 0  # a fit with fewer is blank, whatever `min_points` says
 
     options: Options
-    ruler: Ruler
+    x_scale: XScale
     n: np.ndarray
     slope: np.ndarray
     x_head: np.ndarray  # x_head + x_rest is the x of a point on the line, amid the data
@@ -72,8 +72,8 @@ class Estimate(ABC):
         value = getattr(self, name)
         if type(value) is float:
             value = np.float64(value)
-        if self.ruler.stretch != 1 and name != "status" and STATISTICS[name].stretches:
-            value = value * self.ruler.stretch
+        if self.x_scale.stretch != 1 and name != "status" and STATISTICS[name].stretches:
+            value = value * self.x_scale.stretch
         if not self.troubled or name in ("n", "status"):
             return value
         return np.where(self.blank, 0 if STATISTICS[name].integer else np.nan, value)
@@ -102,7 +102,7 @@ class Estimate(ABC):
     @lazy
     def lever(self) -> np.ndarray:
         """From the origin to the line's center."""
-        head, tail = self.ruler.origin
+        head, tail = self.x_scale.origin
         return self.x_mean if head == 0 else (self.x_head - head) + (self.x_rest - tail)
 
     @lazy
@@ -122,19 +122,19 @@ class Estimate(ABC):
 
     @lazy
     def growth_rate(self) -> np.ndarray:
-        return np.expm1(self.slope * self.ruler.stretch)
+        return np.expm1(self.slope * self.x_scale.stretch)
 
     @lazy
     def growth_rate_low(self) -> np.ndarray:
-        return np.expm1(self.slope_low * self.ruler.stretch)
+        return np.expm1(self.slope_low * self.x_scale.stretch)
 
     @lazy
     def growth_rate_high(self) -> np.ndarray:
-        return np.expm1(self.slope_high * self.ruler.stretch)
+        return np.expm1(self.slope_high * self.x_scale.stretch)
 
     @lazy
     def doubling_time(self) -> np.ndarray:
-        return np.log(2) / (self.slope * self.ruler.stretch)
+        return np.log(2) / (self.slope * self.x_scale.stretch)
 
     def one_sided(self, limit: np.ndarray, side: int) -> np.ndarray:
         """Open the interval on the side that a one-sided alternative leaves unbounded."""
@@ -168,10 +168,10 @@ class Parametric(Estimate):
 
     @lazy
     def dof(self) -> np.ndarray:
-        return np.maximum(left_over(self.n, self.level_count), 0)
+        return np.maximum(residual_dof(self.n, self.other_coefficients), 0)
 
     @lazy
-    def level_count(self) -> np.ndarray | float:
+    def other_coefficients(self) -> np.ndarray | float:
         """How many coefficients there are besides the slope: the heights, and any covariates."""
         return float(self.options.intercept)
 
@@ -198,7 +198,7 @@ class Parametric(Estimate):
 
     @lazy
     def slope_t(self) -> np.ndarray:
-        null = self.options.null_slope / self.ruler.stretch
+        null = self.options.null_slope / self.x_scale.stretch
         return (self.slope - null if null else self.slope) / self.slope_se
 
     @lazy

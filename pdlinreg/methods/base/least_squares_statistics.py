@@ -4,45 +4,57 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...kernels.least_squares import summary_fields
+from ...kernels.least_squares import summary_fields as fields
 from ...kernels.least_squares.summary_fields import SMALLEST
 from ...vocabulary.options import Options
 from ...vocabulary.status import NO_SLOPE, Status
 from .estimate import Parametric, lazy
-from .x_scale import Ruler
+from .x_scale import XScale
 
 
 class LeastSquares(Parametric):
     """Fits from a table of summaries. `sxx`, `syy` and `b` are centered, within any seasons."""
 
-    def __init__(self, table: np.ndarray, options: Options, ruler: Ruler) -> None:
-        self.options, self.ruler = options, ruler
+    def __init__(self, table: np.ndarray, options: Options, x_scale: XScale) -> None:
+        self.options, self.x_scale = options, x_scale
         self.read(table)
 
     def read(self, table: np.ndarray) -> None:
-        self.n = self.weighted_n = table[summary_fields.POINTS]
-        self.zeros, self.weight_sum = table[summary_fields.ZEROS], table[summary_fields.WEIGHT]
-        self.x_head, self.x_rest = table[summary_fields.X_HEAD], table[summary_fields.X_REST]
-        self.y_head, self.y_rest = table[summary_fields.Y_HEAD], table[summary_fields.Y_REST]
+        self.n = self.weighted_n = table[fields.POINTS]
+        self.zeros, self.weight_sum = table[fields.ZEROS], table[fields.WEIGHT]
+        self.x_head, self.x_rest = table[fields.X_HEAD], table[fields.X_REST]
+        self.y_head, self.y_rest = table[fields.Y_HEAD], table[fields.Y_REST]
         self.sxx, self.b, self.e = (
-            table[summary_fields.SXX],
-            table[summary_fields.SLOPE],
-            table[summary_fields.SQUARES],
+            table[fields.SXX],
+            table[fields.SLOPE],
+            table[fields.SQUARES],
         )
         if self.options.zero_weights == "count":
             self.n = self.weighted_n + self.zeros
         if self.options.seasonal:
-            self.level_count = self.seasons = table[summary_fields.SEASONS]
-            self.level_var = table[summary_fields.LEVEL_VAR]
-            self.x_apart, self.y_apart = (
-                table[summary_fields.X_APART],
-                table[summary_fields.Y_APART],
+            self.other_coefficients = self.seasons = table[fields.SEASONS]
+            self.level_var = table[fields.LEVEL_VAR]
+            self.x_offset, self.y_offset = (
+                table[fields.X_OFFSET],
+                table[fields.Y_OFFSET],
             )
+
+    def take_errors(
+        self, dof: np.ndarray, slope_var: np.ndarray, center_var: np.ndarray, center_cov: np.ndarray
+    ) -> None:
+        """Use these in place of the classic ones. Without degrees of freedom, a fit has none."""
+        errors = np.where(
+            (dof > 0) & (self.dof > 0), [dof, slope_var, center_var, center_cov], np.nan
+        )
+        self.dof_eff, self.slope_var, self.center_var, self.center_cov = errors
+        self.test_dof = self.dof_eff
 
     @lazy
     def is_sound(self) -> np.ndarray:
         """A quick test of which fits are plainly ok with classic errors, as most are."""
-        fewest = np.maximum(self.options.min_points or 0, np.maximum(self.level_count, 1) + 2)
+        fewest = np.maximum(
+            self.options.min_points or 0, np.maximum(self.other_coefficients, 1) + 2
+        )
         sound = self.n >= fewest
         for squares in (self.sxx, self.e):
             sound &= (squares > SMALLEST) & (squares < np.inf)
@@ -83,7 +95,7 @@ class LeastSquares(Parametric):
     def center(self) -> np.ndarray:
         if not self.options.seasonal:
             return self.y_mean
-        return self.y_head + (self.y_rest + (self.y_apart - self.b * self.x_apart))
+        return self.y_head + (self.y_rest + (self.y_offset - self.b * self.x_offset))
 
     @lazy
     def y_mean(self) -> np.ndarray:
@@ -113,7 +125,7 @@ class LeastSquares(Parametric):
     def ss_residual(self) -> np.ndarray:
         if self.options.intercept:
             return self.unless(self.e, *NO_SLOPE)
-        head, tail = self.ruler.origin
+        head, tail = self.x_scale.origin
         height = (self.y_head - self.b * (self.x_head - head)) + (
             self.y_rest - self.b * (self.x_rest - tail)
         )
@@ -133,7 +145,7 @@ class LeastSquares(Parametric):
 
     @lazy
     def dof_total(self) -> np.ndarray:
-        return self.n - self.level_count
+        return self.n - self.other_coefficients
 
     @lazy
     def ms_regression(self) -> np.ndarray:
@@ -164,12 +176,12 @@ class LeastSquares(Parametric):
     @lazy
     def center_var(self) -> np.ndarray:
         if self.options.seasonal:
-            return self.noise * self.level_var - self.x_apart * self.center_cov
+            return self.noise * self.level_var - self.x_offset * self.center_cov
         return self.noise / self.weight_sum
 
     @lazy
     def center_cov(self) -> np.ndarray | float:
-        return -self.x_apart * self.slope_var if self.options.seasonal else 0.0
+        return -self.x_offset * self.slope_var if self.options.seasonal else 0.0
 
     @lazy
     def r(self) -> np.ndarray:
@@ -187,7 +199,7 @@ class LeastSquares(Parametric):
     @lazy
     def moment(self) -> np.ndarray:
         """Turns a centered sum into a sample variance."""
-        return self.n / ((self.n - np.maximum(self.level_count, 1)) * self.weight_sum)
+        return self.n / ((self.n - np.maximum(self.other_coefficients, 1)) * self.weight_sum)
 
     @lazy
     def x_var(self) -> np.ndarray:
@@ -221,7 +233,7 @@ class LeastSquares(Parametric):
     @lazy
     def reverse_intercept(self) -> np.ndarray:
         if not self.options.intercept:
-            return self.ruler.origin[0] + 0.0 * self.reverse_slope
+            return self.x_scale.origin[0] + 0.0 * self.reverse_slope
         return self.x_mean - self.reverse_slope * self.y_mean
 
     @lazy

@@ -14,7 +14,7 @@ from .least_squares_statistics import LeastSquares
 from .whole_series import WholeSeries
 
 
-class Doubt(NamedTuple):
+class Caution(NamedTuple):
     """A sign in a fit's own statistics that it cannot be trusted. `summary` reports it."""
 
     reads: tuple[str, ...]  # the statistics that `shows` needs
@@ -29,7 +29,7 @@ class Inference:
     estimator: type[WholeSeries] | None  # None if `from_summaries` always serves
     assumes: str  # completes "Assumed: ..."
     title: str | None = None  # completes "Least squares with ..."
-    doubts: Sequence[Doubt] = ()
+    cautions: Sequence[Caution] = ()
     needs_independence: bool = False  # which points in time seldom have; se="trend" is the remedy
     # What makes its statistics, if least-squares summaries of parts of a series are enough.
     from_summaries: type[LeastSquares] | None = None
@@ -67,9 +67,9 @@ class Method:
             raise TypeError(f"{self.name} lists {unknown}: declare them in its `statistics`")
         if self.intervals and not all(map(self.offers, ("slope_se", "center_se", "center_cov"))):
             raise TypeError(f"{self.name} has intervals: list slope_se, center_se and center_cov")
-        for name, hint in self.keywords.__annotations__.items():
-            if not (hasattr(Options, name) or name in DATA or "Annotated" in str(hint)):
-                raise TypeError(f"{self.name}'s option {name} must be Annotated[type, default]")
+        for name in self.keywords.__annotations__:
+            if not (hasattr(Options, name) or name in DATA):
+                raise TypeError(f"{self.name}'s option {name} needs a default in `Options`")
 
     def offers(self, statistic: str) -> bool:
         """So it has a test if it offers "p_value", limits with "slope_low", and so on."""

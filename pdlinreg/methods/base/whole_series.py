@@ -14,7 +14,7 @@ from ...vocabulary.status import NO_SLOPE, Status
 from .batch import Batch
 from .estimate import Estimate, lazy
 from .least_squares_statistics import LeastSquares
-from .x_scale import Ruler
+from .x_scale import XScale
 
 
 class WholeSeries(Estimate):
@@ -28,9 +28,11 @@ class WholeSeries(Estimate):
     needs_summaries: ClassVar[bool] = True
     takes_views: ClassVar[bool] = False  # see `Batch`
 
-    def __init__(self, batch: Batch, options: Options, ruler: Ruler, names: Sequence[str]) -> None:
+    def __init__(
+        self, batch: Batch, options: Options, x_scale: XScale, names: Sequence[str]
+    ) -> None:
         """`names` are the statistics that will be read."""
-        self.batch, self.options, self.ruler, self.names = batch, options, ruler, names
+        self.batch, self.options, self.x_scale, self.names = batch, options, x_scale, names
         if batch.summaries is not None:
             self.n = batch.summaries[POINTS]
         self.fit()
@@ -43,7 +45,7 @@ class WholeSeries(Estimate):
     @lazy
     def least_squares(self) -> LeastSquares:
         assert self.batch.summaries is not None
-        return LeastSquares(self.batch.summaries, self.options, self.ruler)
+        return LeastSquares(self.batch.summaries, self.options, self.x_scale)
 
     @abstractmethod
     def fit(self) -> None: ...

@@ -14,7 +14,7 @@ def split(value: Fraction | int | float) -> tuple[float, float]:
     return head, 0.0 if head == value else float(value - Fraction(head))
 
 
-class Ruler(NamedTuple):
+class XScale(NamedTuple):
     """x is (ticks − zero) · scale, and the intercept is taken at `origin` on that scale.
 
     Slopes are reported per `stretch` of x: 10 for decades, where x counts years.

@@ -12,12 +12,11 @@ from ...vocabulary.statistics import Statistic, applicable
 from ...vocabulary.status import Status
 from ...vocabulary.wording import warn
 from ..base.distributions import f_p_value
-from ..base.dof import dof_statistics, level_count, test_dof
-from ..base.x_scale import Ruler
+from ..base.dof import dof_statistics, other_coefficients, test_dof
+from ..base.x_scale import XScale
 from ..catalogue import center_of
 from .derived_statistics import Slope
-from .edits import WITNESSES, check_inference
-from .rescaling import check_slope
+from .edits import WITNESSES, check_unedited
 
 COMPARISON = {
     "f_value": Statistic("F value of the test that the slopes are equal"),
@@ -40,12 +39,11 @@ def needed_to_compare(options: Options, held: Collection[str]) -> list[str]:
     return list(dict.fromkeys([*needed, *(name for name in WITNESSES if name in held)]))
 
 
-def compare(fits: Statistics, options: Options, ruler: Ruler) -> list[np.ndarray]:
+def compare(fits: Statistics, options: Options, x_scale: XScale) -> list[np.ndarray]:
     """The statistics in `COMPARISON`, over the first axis. It assumes equal scatter."""
-    check_inference(fits, options)
-    check_slope(fits, options, ruler)
+    check_unedited(fits, options, x_scale)
     with np.errstate(all="ignore"):
-        slope, sxx = np.broadcast_arrays(fits["slope"], _sxx(fits, options, ruler))
+        slope, sxx = np.broadcast_arrays(fits["slope"], _sxx(fits, options, x_scale))
         used = np.isfinite(slope) & np.isfinite(sxx) & (sxx > 0)
         if unknown := np.count_nonzero(np.isfinite(slope) & ~used):
             warn(
@@ -66,18 +64,20 @@ def compare(fits: Statistics, options: Options, ruler: Ruler) -> list[np.ndarray
         return [f_value, f_p_value(f_value, apart, dof), apart, dof, common, error, count]
 
 
-def _sxx(fits: Statistics, options: Options, ruler: Ruler) -> np.ndarray:
+def _sxx(fits: Statistics, options: Options, x_scale: XScale) -> np.ndarray:
     """Sxx, with x in the slope's own unit."""
     from_errors = (fits["resid_sd"] / fits["slope_se"]) ** 2
     if "x_var" not in fits:
         return from_errors
     n, weight = fits["n"], fits.get("weight_sum", fits["n"])
     sxx = np.where(
-        n > 1, fits["x_var"] * (n - np.maximum(level_count(fits, options), 1)) * weight / n, 0
+        n > 1,
+        fits["x_var"] * (n - np.maximum(other_coefficients(fits, options), 1)) * weight / n,
+        0,
     )
     if not options.intercept:
-        sxx = sxx + weight * (fits["x_mean"] - ruler.origin[0]) ** 2
-    return sxx / ruler.stretch**2
+        sxx = sxx + weight * (fits["x_mean"] - x_scale.origin[0]) ** 2
+    return sxx / x_scale.stretch**2
 
 
 def needed_to_subtract(options: Options, held: Collection[str]) -> list[str]:
@@ -90,15 +90,14 @@ def needed_to_subtract(options: Options, held: Collection[str]) -> list[str]:
 def subtract(
     lines: Sequence[Statistics],
     options: Sequence[Options],
-    rulers: Sequence[Ruler],
+    x_scales: Sequence[XScale],
     factor: float,
     shown: Options,
 ) -> list[np.ndarray]:
     """`DIFFERENCE_STATISTICS` of the first line less `factor` times the second, by Welch's test."""
     one, two = lines
     for k in (0, 1):
-        check_inference(lines[k], options[k])
-        check_slope(lines[k], options[k], rulers[k])
+        check_unedited(lines[k], options[k], x_scales[k])
     with np.errstate(all="ignore"):
         shares = one["slope_se"] ** 2, (factor * two["slope_se"]) ** 2
         variance = shares[0] + shares[1]

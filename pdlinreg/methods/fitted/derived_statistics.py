@@ -8,9 +8,9 @@ from ...vocabulary.aliases import Statistics
 from ...vocabulary.options import Options
 from ...vocabulary.statistics import applicable
 from ...vocabulary.status import Status
-from ..base.dof import counts_needed, dof_statistics, left_over, level_count, test_dof
+from ..base.dof import counts_needed, dof_statistics, other_coefficients, residual_dof, test_dof
 from ..base.estimate import Parametric
-from ..base.x_scale import Ruler
+from ..base.x_scale import XScale
 from .geometry import geometry_of, statistics_needed
 
 
@@ -20,14 +20,14 @@ class Slope(Parametric):
     def __init__(
         self, slope: np.ndarray, error: np.ndarray, dof: np.ndarray | float, options: Options
     ) -> None:
-        self.options, self.ruler, self.status = options, Ruler(), np.zeros((), np.int8)
+        self.options, self.x_scale, self.status = options, XScale(), np.zeros((), np.int8)
         self.slope, self.slope_var, self.test_dof = slope, error**2, dof
 
     def troubles(self) -> dict[Status, np.ndarray]:
         return {}
 
 
-def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, np.ndarray]:
+def implied(fits: Statistics, options: Options, x_scale: XScale) -> dict[str, np.ndarray]:
     """The limits of the slope and the growth, `dof` and the covariance, as far as they follow."""
     if "slope" not in fits:
         return {}
@@ -45,10 +45,10 @@ def implied(fits: Statistics, options: Options, ruler: Ruler) -> dict[str, np.nd
         found = {name: getattr(slope, name) for name in applicable(names, options)}
         counts = ["n", *counts_needed(options)]
         if has_errors and {*counts, *statistics_needed(options, fits, "confidence")} <= set(fits):
-            geometry = geometry_of(fits, options, ruler, options.level)
-            lever = (geometry.x - ruler.origin[0]) + (geometry.tail - ruler.origin[1])
-            found["dof"] = np.maximum(left_over(fits["n"], level_count(fits, options)), 0)
+            geometry = geometry_of(fits, options, x_scale, options.level)
+            lever = (geometry.x - x_scale.origin[0]) + (geometry.tail - x_scale.origin[1])
+            found["dof"] = np.maximum(residual_dof(fits["n"], other_coefficients(fits, options)), 0)
             found["slope_intercept_cov"] = (
                 geometry.center_cov - lever * geometry.slope_var
-            ) * ruler.stretch
+            ) * x_scale.stretch
     return {name: values for name, values in found.items() if name not in fits}

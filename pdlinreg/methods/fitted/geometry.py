@@ -13,10 +13,9 @@ from ...vocabulary.options import Options, covariate_role
 from ...vocabulary.statistics import applicable, of_covariates
 from ..base.distributions import critical_value
 from ..base.dof import dof_statistics, test_dof
-from ..base.x_scale import Ruler
+from ..base.x_scale import XScale
 from ..catalogue import center_of
-from .edits import WITNESSES, check_inference
-from .rescaling import check_slope
+from .edits import WITNESSES, check_unedited
 
 _ZERO = cast(np.ndarray, np.float64(0))
 
@@ -81,10 +80,12 @@ def statistics_needed(
     return list(dict.fromkeys(needed))
 
 
-def geometry_of(fits: Statistics, options: Options, ruler: Ruler, level: float | None) -> Geometry:
+def geometry_of(
+    fits: Statistics, options: Options, x_scale: XScale, level: float | None
+) -> Geometry:
     """With a confidence `level`, the geometry has what bands need."""
-    head, tail = map(np.asarray, ruler.origin)
-    slope = fits["slope"] / ruler.stretch
+    head, tail = map(np.asarray, x_scale.origin)
+    slope = fits["slope"] / x_scale.stretch
     scatter_var = fits.get("scatter_sd", _ZERO) ** 2
     geometry = Geometry(slope, head, tail, fits.get("intercept", _ZERO), scatter_var)
     if set(of_covariates(options)) <= set(fits):
@@ -97,20 +98,19 @@ def geometry_of(fits: Statistics, options: Options, ruler: Ruler, level: float |
         # The center keeps more digits, but where the user has rounded or edited the line, the
         # line is what its slope and intercept say.
         rise = slope * ((geometry.x - head) + (geometry.tail - tail))
-        miss = abs(fits["intercept"] + rise - geometry.y)
-        edited = miss > 1e-14 * (abs(rise) + abs(geometry.y))
+        difference = abs(fits["intercept"] + rise - geometry.y)
+        edited = difference > 1e-14 * (abs(rise) + abs(geometry.y))
         geometry.y = np.where(edited, fits["intercept"] + rise, geometry.y)
     if x_name in fits:
         geometry.mean_height = geometry.y + slope * (fits[x_name] - geometry.x)
     if level is not None:
-        check_inference(fits, options)
-        check_slope(fits, options, ruler)
+        check_unedited(fits, options, x_scale)
         geometry.critical = np.asarray(critical_value(test_dof(fits, options), level))
-        geometry.slope_var = (fits["slope_se"] / ruler.stretch) ** 2
+        geometry.slope_var = (fits["slope_se"] / x_scale.stretch) ** 2
         geometry.noise = fits.get("resid_sd", _ZERO) ** 2
         if "center_se" in fits:
             geometry.center_var = fits["center_se"] ** 2
-            geometry.center_cov = fits["center_cov"] / ruler.stretch
+            geometry.center_cov = fits["center_cov"] / x_scale.stretch
         elif options.intercept:
             weight = fits["weight_sum"] if "weight_sum" in fits else fits["n"]
             geometry.center_var = geometry.noise / weight

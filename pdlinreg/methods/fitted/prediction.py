@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...vocabulary.options import Options, covariate_role
-from ..base.x_scale import Ruler
+from ..base.x_scale import XScale
 from ..errors_in_both import variances
 from .geometry import Geometry
 
@@ -21,7 +21,7 @@ class Request:
 
     outputs: tuple[str, ...]
     options: Options
-    ruler: Ruler
+    x_scale: XScale
     interval: str | None = None
     level: float = 0.95
     readings: int = 1  # of which each new y is the mean
@@ -29,15 +29,11 @@ class Request:
     dtype: type = np.float64
 
 
-def from_center(data: Mapping[str, np.ndarray], geometry: Geometry) -> np.ndarray:
+def _from_center(data: Mapping[str, np.ndarray], geometry: Geometry) -> np.ndarray:
     dx = data["x"] - geometry.x
     if "tail" in data or geometry.tail.ndim or geometry.tail:
         return dx - (geometry.tail - data["tail"] if "tail" in data else geometry.tail)
     return dx
-
-
-def residual(y: np.ndarray, center: np.ndarray, slope: np.ndarray, dx: np.ndarray) -> np.ndarray:
-    return (y - center) - slope * dx
 
 
 def at_points(
@@ -49,18 +45,17 @@ def at_points(
         return _from_logarithms(found) if request.options.log_x else found
     log_y = request.options.log_y
     undo = np.exp if log_y else np.positive
-    dx, out = from_center(data, geometry), {}
+    dx, out = _from_center(data, geometry), {}
     if covariate_role(0) in data:
         geometry = replace(geometry, y=geometry.y + geometry.effects_at(data))
     if request.outputs != ("residual",) or log_y:
         rise = geometry.slope * dx
         out["fitted"] = undo(geometry.y + rise)
     if "y" in data:
-        out["residual"] = (
-            data["y"] - out["fitted"]
-            if log_y
-            else residual(data["y"].astype(float, copy=False), geometry.y, geometry.slope, dx)
-        )
+        if log_y:
+            out["residual"] = data["y"] - out["fitted"]
+        else:
+            out["residual"] = np.subtract(data["y"], geometry.y, dtype=float) - geometry.slope * dx
         if request.keep_mean:
             out["residual"] += undo(geometry.mean_height)
     if request.interval:
@@ -116,9 +111,9 @@ def _adjusted(
     u, v = variances(data)
     c = data.get("corr", 0.0) * np.sqrt(u * v)
     b, v = geometry.slope, v + geometry.scatter_var
-    pull = residual / (v + b * (b * u - 2 * c))
-    pull = np.where(residual == 0, 0.0, pull)  # on a horizontal line, an exact y gives 0/0
-    x_shift, y_shift = pull * (b * u - c), pull * (b * c - v)
+    weighted = residual / (v + b * (b * u - 2 * c))
+    weighted = np.where(residual == 0, 0.0, weighted)  # on a horizontal line, an exact y gives 0/0
+    x_shift, y_shift = weighted * (b * u - c), weighted * (b * c - v)
     return dict(
         zip(SHIFTS, (data["x"] + x_shift, data["y"] + y_shift, x_shift, y_shift), strict=True)
     )

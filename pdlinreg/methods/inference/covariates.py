@@ -1,18 +1,20 @@
 """`adjust`: turn the summaries of a batch into those of its fits with the covariates held fixed.
 
-The formulas of least squares then serve unchanged, on the x and y that are freed of them.
+By Frisch-Waugh-Lovell, the formulas of least squares then serve unchanged.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...kernels.least_squares import summary_fields
-from ...kernels.least_squares.summary_fields import APART, COLLINEAR, MEAN
+from ...kernels.least_squares import summary_fields as fields
 from ..base.batch import Batch
-from .shared_design import commonest, runner, sums_over
+from .shared_design import Shared, by_design, sums_over
+
+if TYPE_CHECKING:
+    from ...kernels.residuals.covariates import Solution
 
 PIECE = 2**17  # values that are copied at once
 MOST_EXPLAINED = 1e4  # times what is left; beyond that, subtracting would cost digits
@@ -25,89 +27,63 @@ class Adjusted(NamedTuple):
     vif: np.ndarray
     effects: np.ndarray  # NaN for a covariate that was dropped
     means: np.ndarray
-    aparts: np.ndarray  # of the basis; see `kernels.residuals.partial_out`
+    offsets: np.ndarray  # of the basis; see `partial_out`
 
 
 def adjust(batch: Batch, lines: np.ndarray, by_season: bool) -> Adjusted:
     """`lines` are the fits without the covariates."""
+    from ...kernels.residuals.covariates import Solution, solve
+
     assert batch.summaries is not None
     count = len(batch.covariates)
-    found = Adjusted(
-        batch.summaries.copy(),
-        np.full(batch.size, np.nan),
-        *np.full((3, count, batch.size), np.nan),
-    )
-    is_left = (lines["points"] != 0).reshape(batch.fits, -1).any(1)
-    if (alike := commonest(batch, lines)).size:
-        is_left[_across(batch, lines, by_season, alike, found)] = False
-    for piece, series in batch.pieces(PIECE // count, np.flatnonzero(is_left)):
-        _, factors, sums = _solve(piece, lines.take(series), by_season)
-        _write(found, series, factors[:-1], factors[-1], sums)
+    vif, by_covariate = np.full(batch.size, np.nan), np.full((3, count, batch.size), np.nan)
+    found = Adjusted(batch.summaries.copy(), vif, *by_covariate)
+
+    def fit_each(piece: Batch, series: np.ndarray) -> None:
+        solution = Solution.empty(count, piece.size)
+        solve(False, piece.points(), lines.take(series), *piece.workspace(by_season), solution)
+        _write(found, series, solution)
+
+    def fit_shared(shared: Shared) -> np.ndarray:
+        one, work = Solution.empty(count, 1), shared.one.workspace(by_season, shared.is_tiny)
+        solve(shared.is_tiny, shared.one.points(), lines[shared.alike[:1]], *work, one)
+        sums = sums_over(batch, lines, work, edges=np.zeros(1, np.int64))
+        left = sums.squares - sums.sxe**2 / one.sxx
+        series = shared.alike[(left * MOST_EXPLAINED > sums.raw_squares)[shared.alike]]
+        solution = one._replace(
+            sxe=sums.sxe[series],
+            squares=left[series],
+            e_offset=sums.offset[series],
+            e_loadings=sums.loadings[:, series],
+        )
+        _write(found, series, solution)
+        return series
+
+    by_design(batch, lines, PIECE // count, fit_shared, fit_each)
     return found
 
 
-def _solve(
-    batch: Batch, lines: np.ndarray, by_season: bool, is_shared: bool = False
-) -> tuple[tuple, np.ndarray, dict[str, np.ndarray]]:
-    """The scratch space, the factors with the series along a last axis, and the sums."""
-    from ...kernels.residuals import covariates
-
-    scratch = batch.scratch(by_season)
-    factors = np.empty((batch.size, *scratch[2][2].shape))
-    sums = np.empty(batch.size, covariates.SUMS)
-    solve = runner(covariates.solve, batch) if is_shared else covariates.solve
-    solve(batch.points(), batch.bounds, lines, *scratch, factors, sums)
-    by_name = {name: sums[name] for name in sums.dtype.names or ()}
-    return scratch, np.moveaxis(factors, 0, -1), by_name
-
-
-def _across(
-    batch: Batch, lines: np.ndarray, by_season: bool, alike: np.ndarray, found: Adjusted
-) -> np.ndarray:
-    """Adjust those of these that have the design of the first, and return which they are."""
-    piece, first = next(batch.pieces(1, alike[:1]))
-    scratch, factors, one = _solve(piece, lines[first], by_season, is_shared=True)
-    sums = sums_over(batch, lines, scratch, edges=np.zeros(1, np.int64))
-    left = sums.squares - sums.along_x**2 / one["sxx"]
-    series = alike[(left * MOST_EXPLAINED > sums.raw_squares)[alike]]
-    of_e = np.zeros((factors.shape[1], len(series)))
-    of_e[: len(sums.loadings)], of_e[APART] = sums.loadings[:, series], sums.apart[series]
-    own = one | {"along_x": sums.along_x[series], "squares": left[series]}
-    _write(found, series, factors[:-1], of_e, own)
-    return series
-
-
-def _write(
-    found: Adjusted,
-    series: np.ndarray,
-    design: np.ndarray,
-    of_e: np.ndarray,
-    sums: dict[str, np.ndarray],
-) -> None:
-    """`design`, which the series may share, has the factors of the covariates and of x."""
-    table, of_z, of_x = found.table.take(series, 1), design[:-1], design[-1]
-    count, before = len(of_z), table[summary_fields.SLOPE].copy()
-    varies = sums["sxx"] > COLLINEAR * sums["centered"]
-    turn = np.where(varies, sums["along_x"] / sums["sxx"], -before)
-    found.vif[series] = np.where(varies, table[summary_fields.SXX] / sums["sxx"], np.nan)
-    is_valid = np.isfinite(table[summary_fields.SQUARES] + of_z[:, MEAN].sum(0))
-    table[summary_fields.SXX], table[summary_fields.SLOPE] = (
-        np.where(varies, sums["sxx"], 0.0),
-        before + turn,
-    )
-    table[summary_fields.SQUARES] = np.where(is_valid, sums["squares"], np.nan)
-    if len(table) > summary_fields.SEASONS:
-        table[summary_fields.LEVEL_VAR] += (of_z[:, APART] ** 2).sum(0)
-        table[summary_fields.X_APART], table[summary_fields.Y_APART] = (
-            of_x[APART],
-            of_e[APART] + before * of_x[APART],
-        )
+def _write(found: Adjusted, series: np.ndarray, solution: Solution) -> None:
+    """What the series share may have length 1 in the solution."""
+    table = found.table.take(series, 1)
+    before = table[fields.SLOPE].copy()
+    varies = solution.sxx > fields.COLLINEAR * solution.centered
+    change = np.where(varies, solution.sxe / solution.sxx, -before)
+    found.vif[series] = np.where(varies, table[fields.SXX] / solution.sxx, np.nan)
+    is_valid = np.isfinite(table[fields.SQUARES] + solution.means.sum(0))
+    table[fields.SXX], table[fields.SLOPE] = np.where(varies, solution.sxx, 0.0), before + change
+    table[fields.SQUARES] = np.where(is_valid, solution.squares, np.nan)
+    if len(table) > fields.SEASONS:
+        table[fields.LEVEL_VAR] += (solution.offsets**2).sum(0)
+        table[fields.X_OFFSET] = solution.x_offset
+        table[fields.Y_OFFSET] = solution.e_offset + before * solution.x_offset
     found.table[:, series] = table
 
-    effects = of_e[:count] - turn * of_x[:count]  # on the basis, and then on the covariates
-    for j in reversed(range(count)):
-        is_kept = (of_z[j, j] > 0) & varies
-        effects[:j] -= of_z[j, :j] * np.where(is_kept, effects[j] / of_z[j, j], 0.0)
-        effects[j] = np.where(is_kept, effects[j] / of_z[j, j], np.nan)
+    # Back-substitution turns the effects of the basis into those of the covariates.
+    effects, triangle = solution.e_loadings - change * solution.x_loadings, solution.loadings
+    for j in reversed(range(len(effects))):
+        is_kept = (triangle[j, j] > 0) & varies
+        effects[:j] -= triangle[j, :j] * np.where(is_kept, effects[j] / triangle[j, j], 0.0)
+        effects[j] = np.where(is_kept, effects[j] / triangle[j, j], np.nan)
     found.effects[:, series] = effects
-    found.means[:, series], found.aparts[:, series] = of_z[:, MEAN], of_z[:, APART]
+    found.means[:, series], found.offsets[:, series] = solution.means, solution.offsets

@@ -4,29 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...kernels.least_squares import summary_fields
+from ...kernels.least_squares.summary_fields import CENTER_COV, CENTER_VAR, CLUSTERS, DOF, SLOPE_VAR
 from ..base.estimate import lazy
 from ..base.least_squares_statistics import LeastSquares
-from ..base.method import Doubt, Inference
+from ..base.method import Caution, Inference
 
 
 class Clustered(LeastSquares):
     def read(self, table: np.ndarray) -> None:
         super().read(table)
-        self.clusters = table[summary_fields.CLUSTERS]
-        has_dof = (table[summary_fields.DOF] > 0) & (self.dof > 0)
-        errors = table[
-            [
-                summary_fields.DOF,
-                summary_fields.SLOPE_VAR,
-                summary_fields.CENTER_VAR,
-                summary_fields.CENTER_COV,
-            ]
-        ]
-        self.dof_eff, self.slope_var, self.center_var, self.center_cov = np.where(
-            has_dof, errors, np.nan
-        )
-        self.test_dof = self.dof_eff
+        self.clusters = table[CLUSTERS]
+        self.take_errors(table[DOF], table[SLOPE_VAR], table[CENTER_VAR], table[CENTER_COV])
 
     @lazy
     def is_sound(self) -> np.ndarray:
@@ -39,12 +27,12 @@ CLUSTERED = Inference(
     title="cluster-robust errors",
     assumes="the clusters are independent of each other; the points within one need not be",
     dof_from="dof_eff",
-    doubts=[
-        Doubt(
+    cautions=[
+        Caution(
             ("dof_eff",),
             lambda fits, options: fits["dof_eff"] < 4,
-            "there are few clusters, or one of them has most of the say in the slope (dof_eff is "
-            "under 4), so p and the limits are rough",
+            "there are few clusters, or one of them has most of the influence on the slope "
+            "(dof_eff is under 4), so p and the limits are rough",
         )
     ],
 )

@@ -8,13 +8,13 @@ from ...kernels.runtime import threads
 from ..base.batch import Batch
 
 
-def fit_red_noise(batch: Batch, lines: np.ndarray, intercept: bool) -> np.ndarray:
-    """A record for each series, with at least the numbers in `kernels.least_squares.summary_fields.NOISE`."""
+def red_noise_errors(batch: Batch, lines: np.ndarray, intercept: bool) -> np.ndarray:
+    """A record for each series, with at least the numbers in `kernels.noise.NOISE`."""
     from ...kernels.noise import red_noise
 
     out = np.full(batch.size, np.nan, red_noise.OUTPUT)
-    t, seasons, _, held = batch.scratch(by_season=True)
-    scratch = t, seasons, held, *red_noise.scratch(batch.longest, batch.seasons)
+    series, seasons, _ = batch.workspace(by_season=True)
+    scratch = series, seasons, *red_noise.scratch(batch.longest, batch.seasons)
     stop = threads.stop_flag()
-    red_noise.fit(batch.points(), batch.bounds, lines, bool(intercept), stop, *scratch, out)
+    red_noise.fit(batch.points(), lines, bool(intercept), stop, *scratch, out)
     return out

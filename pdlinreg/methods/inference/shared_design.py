@@ -2,40 +2,66 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...kernels import strided
-from ...kernels.least_squares.summary_fields import APART
 from ..base.batch import Batch
 
+if TYPE_CHECKING:
+    from ...kernels.residuals.partial_out import Workspace
+
 MANY_ALIKE = 32  # series with one design, which pay for sharing its work
-TINY = 1000  # points, which Python lays out in milliseconds, where compiling takes seconds
+TINY = 1000  # points, which Python loads in milliseconds, where compiling takes seconds
 MOST_SEASONS = 60  # as each takes a sum for every fit
 
 
+class Shared(NamedTuple):
+    """A design that many series may have."""
+
+    one: Batch  # of the first of them
+    alike: np.ndarray  # those with as many points; a gap elsewhere shows in `Sums.raw_squares`
+
+    @property
+    def is_tiny(self) -> bool:
+        one = self.one
+        return one.small and one.longest * (1 + len(one.covariates)) ** 2 <= TINY
+
+
 class Sums(NamedTuple):
-    """Weighted sums of each fit's residuals, once they are freed of its levels and covariates."""
+    """Weighted sums of each fit's residuals, with its seasons and covariates partialled out."""
 
     raw_squares: np.ndarray  # before that; NaN if the fit has a gap where the design has none
     squares: np.ndarray
-    along_x: np.ndarray
+    sxe: np.ndarray
     in_blocks: np.ndarray
-    loadings: np.ndarray  # what each column of the covariates' basis took out
-    apart: np.ndarray  # see `kernels.least_squares.summary_fields`
+    loadings: np.ndarray  # these two are as `partial_out` has them
+    offset: np.ndarray
 
 
-def runner(kernel: Callable[..., None], one: Batch) -> Callable[..., None]:
-    """What runs a kernel on the one series that stands for a design."""
-    is_tiny = one.small and one.longest * (1 + len(one.covariates)) ** 2 <= TINY
-    return inspect.unwrap(kernel) if is_tiny else kernel
+def by_design(
+    batch: Batch,
+    lines: np.ndarray,
+    piece_size: int,
+    fit_shared: Callable[[Shared], np.ndarray],
+    fit_each: Callable[[Batch, np.ndarray], None],
+) -> None:
+    """Give the commonest design to `fit_shared`, which returns the series that it has done.
+
+    The other series that have points go to `fit_each`, in pieces, with their numbers.
+    """
+    is_left = (lines["points"] != 0).reshape(batch.fits, -1).any(1)
+    if (alike := _commonest(batch, lines)).size:
+        one, _ = next(batch.pieces(1, alike[:1]))
+        is_left[fit_shared(Shared(one, alike))] = False
+    for piece, series in batch.pieces(piece_size, np.flatnonzero(is_left)):
+        fit_each(piece, series)
 
 
-def commonest(batch: Batch, lines: np.ndarray) -> np.ndarray:
-    """The fits that may share a design, as they have the commonest number of points, if many do."""
+def _commonest(batch: Batch, lines: np.ndarray) -> np.ndarray:
+    """The fits that have the commonest number of points, if many do."""
     counts = np.where(np.isfinite(lines["y_tail"] + lines["slope"]), lines["points"], 0)
     if batch.fits != batch.size or batch.seasons > MOST_SEASONS or not (counts > 0).any():
         return np.empty(0, np.int64)
@@ -45,38 +71,41 @@ def commonest(batch: Batch, lines: np.ndarray) -> np.ndarray:
     return np.flatnonzero((counts == values[how_many.argmax()]) & is_common)
 
 
-def sums_over(batch: Batch, lines: np.ndarray, scratch: tuple, edges: np.ndarray) -> Sums:
-    """For the design that `load_residuals` left in `scratch`, in blocks between the `edges`."""
-    from ...kernels.residuals import partial_out
-    from ...kernels.residuals.shared_design import project
+def sums_over(batch: Batch, lines: np.ndarray, work: Workspace, edges: np.ndarray) -> Sums:
+    """For the design that was last loaded into `work`, in blocks between the `edges`."""
+    from ...kernels.residuals.shared_design import Design, project
 
-    t, seasons, covariates, (held,) = scratch
-    n, levels = int(held["points"]), 0 if seasons is None else int(held["levels"])
-    t, basis = t[:, :n], np.empty((0, n)) if covariates is None else covariates[1][:, :n]
-    w, ones, blocks = t[partial_out.W], np.ones(n), len(edges) - 1
-    block = np.repeat(np.arange(blocks), np.diff(edges))
-    firsts = np.cumsum([1, len(basis), blocks, levels])  # of each kind of sum after that along x
-    terms = [(k * ones, column) for k, column in enumerate([t[partial_out.DX], *basis])]
-    terms += [(firsts[1] + block, ones)] if blocks else []
-    terms += [(firsts[2] + t[partial_out.SEASON], ones)] if levels else []
+    series, covariates, (loaded,) = work.series, work.covariates, work.series.loaded
+    n, blocks = loaded["n"], len(edges) - 1
+    seasons = 0 if work.seasons is None else loaded["seasons"]
+    basis = np.empty((0, n)) if covariates is None else covariates.basis[:, :n]
+    w, season = series.w[:n], series.season[:n].astype(np.int64)
+    block, ones = np.repeat(np.arange(blocks), np.diff(edges)), np.ones(n)
+
+    # The sums have a row for x, and then one for each covariate, block and season.
+    first_block = 1 + len(basis)
+    first_season = first_block + blocks
+    terms = [(np.full(n, k), column) for k, column in enumerate([series.dx[:n], *basis])]
+    terms += [(first_block + block, ones)] if blocks else []
+    terms += [(first_season + season, ones)] if seasons else []
     targets, factors = map(np.array, zip(*terms, strict=True))
-    raw, sums = np.zeros(batch.fits), np.zeros((firsts[3], batch.fits))
+    rows = series.place[:n].astype(np.int64)
+    design = Design(rows, series.x[:n], w, targets.astype(np.int64), factors)
+    raw, sums = np.zeros(batch.fits), np.zeros((first_season + seasons, batch.fits))
     y = strided(batch.arrays["y"].T, batch.fits)
-    fitted = np.array([lines["y"], lines["y_tail"], lines["slope"]])
-    places = t[partial_out.PLACE].astype(np.int64)
-    project(y, fitted, places, t[partial_out.X], w, targets.astype(np.int64), factors, raw, sums)
+    project(y, lines["y"], lines["y_tail"], lines["slope"], design, raw, sums)
 
-    (along_x,), loadings, in_blocks, in_seasons = np.split(sums, firsts[:3])
-    squares, apart = raw - (loadings**2).sum(0), np.zeros(batch.fits)
-    if levels:
-        season = t[partial_out.SEASON].astype(np.int64)
+    (sxe,), loadings, in_blocks, in_seasons = np.split(sums, [1, first_block, first_season])
+    squares, offset = raw - (loadings**2).sum(0), np.zeros(batch.fits)
+    if seasons:
         means = in_seasons / np.bincount(season, w)[:, None]
-        squares, apart = squares - np.einsum("sf,sf->f", means, in_seasons), means.mean(0)
+        squares, offset = squares - np.einsum("sf,sf->f", means, in_seasons), means.mean(0)
         if blocks:
-            overlap = np.bincount(block * levels + season, w, blocks * levels)
-            in_blocks -= np.einsum("ks,sf->kf", overlap.reshape(blocks, levels), means)
-    for c, (column, along) in enumerate(zip(basis, loadings, strict=True)):
-        apart = apart - covariates[2][c, APART] * along
-        if blocks:
-            in_blocks -= np.bincount(block, w * column)[:, None] * along
-    return Sums(raw, squares, along_x, in_blocks, loadings, apart)
+            overlap = np.bincount(block * seasons + season, w, blocks * seasons)
+            in_blocks -= np.einsum("ks,sf->kf", overlap.reshape(blocks, seasons), means)
+    if covariates is not None:
+        for column, own_offset, loading in zip(basis, covariates.offsets, loadings, strict=True):
+            offset = offset - own_offset * loading
+            if blocks:
+                in_blocks -= np.bincount(block, w * column)[:, None] * loading
+    return Sums(raw, squares, sxe, in_blocks, loadings, offset)

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...kernels.least_squares.summary_fields import ROUNDING
 from ...vocabulary.statistics import of_covariates
-from ..base.dof import left_over
+from ..base.batch import Batch
+from ..base.dof import residual_dof
 from ..base.estimate import lazy
 from ..base.least_squares_statistics import LeastSquares
 from ..base.whole_series import WholeSeries
 from .covariates import adjust
-from .red_noise import fit_red_noise
-from .trend import fit_slow_noise
+from .red_noise import red_noise_errors
+from .trend import trend_errors
 
 PIECE = 2**17  # points that are copied at once, and stay in the cache
 MOST_SHARED = 0.1  # of the points may share a time before lags lose their meaning
@@ -33,7 +34,7 @@ class FromBatch(WholeSeries, LeastSquares):
             self.adjusted = found = adjust(self.batch, self.lines(), self.options.seasonal)
             self.read(found.table)
             self.vif = found.vif
-            self.level_count = self.level_count + np.isfinite(found.effects).sum(0)
+            self.other_coefficients = self.other_coefficients + np.isfinite(found.effects).sum(0)
             values = np.stack([found.effects, found.means], 1).reshape(-1, self.batch.size)
             vars(self).update(zip(of_covariates(self.options), values, strict=True))
 
@@ -46,26 +47,21 @@ class FromBatch(WholeSeries, LeastSquares):
             lines["slope"] = self.b
             lines["inverse_weight"], lines["inverse_sxx"] = 1 / self.weight_sum, 1 / self.sxx
         else:
-            lines["x"], lines["x_tail"] = self.ruler.origin
+            lines["x"], lines["x_tail"] = self.x_scale.origin
             lines["slope"], lines["inverse_sxx"] = self.slope, 1 / self.model_sxx
         lines["seasons"] = 1
         if self.options.seasonal:
-            lines["seasons"], lines["lever"] = np.maximum(self.seasons, 1), -self.x_apart
+            lines["seasons"], lines["lever"] = np.maximum(self.seasons, 1), -self.x_offset
         return lines
 
 
 class _SecondPass(FromBatch):
     sums: np.ndarray  # the kernel's output
 
-    def run(self, kernel: Callable[..., None], output: np.dtype, *settings: object) -> np.ndarray:
-        batch, out = self.batch, np.empty(self.batch.size, output)
-        lines = self.lines()
-        for piece, series in batch.pieces(PIECE):
-            some = slice(series[0], series[-1] + 1)
-            own = [s[some] if isinstance(s, np.ndarray) else s for s in settings]
-            scratch = piece.scratch(self.options.seasonal)
-            kernel(piece.points(), piece.bounds, lines[some], *own, *scratch, out[some])
-        return out
+    def pieces(self) -> Iterator[tuple[Batch, slice]]:
+        """The batch in pieces that stay in the cache, and the series of each."""
+        for piece, series in self.batch.pieces(PIECE):
+            yield piece, slice(series[0], series[-1] + 1)
 
     @lazy
     def repeated(self) -> np.ndarray:
@@ -73,21 +69,26 @@ class _SecondPass(FromBatch):
 
 
 class NeweyWest(_SecondPass):
-    by_leverage = False  # HC3 corrects each residual for that, and not all by one factor
+    is_hc3 = False  # which corrects each residual for its leverage, and not all by one factor
 
     @lazy
     def sums(self) -> np.ndarray:
-        from ...kernels.residuals.robust_errors import SANDWICH, sandwich
+        from ...kernels.residuals.robust_errors import SANDWICH, Scores, sandwich
 
         lags = np.floor(4 * (self.n / 100) ** (2 / 9))
-        if self.by_leverage or self.options.lags is not None:
+        if self.is_hc3 or self.options.lags is not None:
             lags = np.full(self.batch.size, self.options.lags or 0, float)
         counts_zeros = self.options.zero_weights == "count"
-        return self.run(sandwich, SANDWICH, lags, self.by_leverage, counts_zeros)
+        lines, out = self.lines(), np.empty(self.batch.size, SANDWICH)
+        scores = Scores(*np.empty((len(Scores._fields), self.batch.longest)))
+        for piece, some in self.pieces():
+            given = piece.points(), lines[some], lags[some], self.is_hc3, counts_zeros
+            sandwich(*given, scores, *piece.workspace(self.options.seasonal), out[some])
+        return out
 
     @lazy
     def factor(self) -> np.ndarray:
-        factor = 1.0 if self.by_leverage else self.n / self.dof
+        factor = 1.0 if self.is_hc3 else self.n / self.dof
         return np.where((self.dof > 0) & ~self.repeated, factor, np.nan)
 
     @lazy
@@ -108,7 +109,7 @@ class NeweyWest(_SecondPass):
 
 
 class HC3(NeweyWest):
-    by_leverage = True
+    is_hc3 = True
 
 
 class Autoregressive(_SecondPass):
@@ -118,7 +119,12 @@ class Autoregressive(_SecondPass):
     def sums(self) -> np.ndarray:
         from ...kernels.residuals.robust_errors import LAG_ONE, lag_one
 
-        return self.run(lag_one, LAG_ONE, "weights" in self.batch.arrays)
+        lines, out = self.lines(), np.empty(self.batch.size, LAG_ONE)
+        weighted, follows = "weights" in self.batch.arrays, np.empty(self.batch.longest)
+        for piece, some in self.pieces():
+            work = piece.workspace(self.options.seasonal)
+            lag_one(piece.points(), lines[some], weighted, follows, *work, out[some])
+        return out
 
     @lazy
     def lag1(self) -> np.ndarray:
@@ -131,7 +137,7 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def test_dof(self) -> np.ndarray:
-        return left_over(self.n_eff, self.level_count)
+        return residual_dof(self.n_eff, self.other_coefficients)
 
     @lazy
     def noise(self) -> np.ndarray:
@@ -139,7 +145,7 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def center_cov(self) -> np.ndarray:
-        lever = -self.x_apart if self.options.seasonal else 0.0
+        lever = -self.x_offset if self.options.seasonal else 0.0
         return lever * self.slope_var
 
 
@@ -147,9 +153,7 @@ class _NoiseModel(FromBatch):
     """Errors from a model of the noise that is fitted to the residuals."""
 
     def take(self, noise: np.ndarray) -> None:
-        self.test_dof = self.dof_eff = noise["dof"]
-        self.slope_var = noise["slope_var"]
-        self.center_var, self.center_cov = noise["center_var"], noise["center_cov"]
+        self.take_errors(noise["dof"], noise["slope_var"], noise["center_var"], noise["center_cov"])
 
 
 class RedNoise(_NoiseModel):
@@ -157,7 +161,7 @@ class RedNoise(_NoiseModel):
 
     def fit(self) -> None:
         super().fit()
-        noise = fit_red_noise(self.batch, self.lines(), self.options.intercept)
+        noise = red_noise_errors(self.batch, self.lines(), self.options.intercept)
         self.take(noise)
         self.repeated = noise["sharing"] > 0
         self.rho, self.white_share = noise["rho"], noise["white_share"]
@@ -166,7 +170,7 @@ class RedNoise(_NoiseModel):
 class Trend(_NoiseModel):
     def fit(self) -> None:
         super().fit()
-        noise = fit_slow_noise(self.batch, self.lines(), by_season=self.options.seasonal)
+        noise = trend_errors(self.batch, self.lines(), by_season=self.options.seasonal)
         # Points that scatter while their blocks' means do not, as a pure cycle's may, show no
         # noise to learn from. That is not the same as having none.
         unknown = (noise["slope_var"] == 0) & (self.e > ROUNDING * self.syy)

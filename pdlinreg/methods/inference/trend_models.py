@@ -1,4 +1,4 @@
-"""The errors of a trend, from models of its residuals' means in blocks of time.
+"""The errors of a trend, by averaging restricted-likelihood models of its residuals' block means.
 
 The numbered steps are those of "Errors for a trend" in docs/methods.md. Each array ends in an axis
 of fits. What all of them share has length 1 there, and so is worked out once.
@@ -31,8 +31,8 @@ class Blocks(NamedTuple):
 
     weight: np.ndarray  # W, over its mean
     place: np.ndarray  # d
-    slope_pull: np.ndarray  # C
-    center_pull: np.ndarray  # A
+    slope_influence: np.ndarray  # C
+    center_influence: np.ndarray  # A
     x: np.ndarray
     covariates: np.ndarray  # each column of G over the root of `weight`, along a first axis
     times: np.ndarray  # D
@@ -56,7 +56,7 @@ def errors_of(blocks: Blocks, means: np.ndarray, squares: np.ndarray) -> Errors:
         design, models = _shared(*[(array.tobytes(), array.shape) for array in blocks])
     else:
         design = Design(blocks)
-    rest = design.freed(means)
+    rest = design.partial_out(means)
     scatter = _dot(design.weight, rest, rest)
     rest /= np.sqrt(scatter)  # so that no power of S overflows
     if is_shared:
@@ -68,7 +68,8 @@ def errors_of(blocks: Blocks, means: np.ndarray, squares: np.ndarray) -> Errors:
         straight, along_curve = models.rest[0, :, 0], models.along_curve[:, 0]
     found = _combined(design, models, straight, along_curve**2)
     is_on_a_line = scatter <= ROUNDING * squares
-    variances = [np.where(is_on_a_line, 0.0, value * scatter) for value in found[:3]]
+    covariance = found.slope_var, found.center_var, found.center_cov
+    variances = [np.where(is_on_a_line, 0.0, value * scatter) for value in covariance]
     dof = np.where(is_on_a_line, design.dof, found.dof)
     values = *variances, dof, np.where(is_on_a_line, np.nan, found.slow_share)
     return Errors(*np.where(design.dof > 1 - 1e-9, values, np.nan))
@@ -105,22 +106,22 @@ class Design:
     def _add_slow_covariates(self) -> np.ndarray:
         """Those that lie largely between the blocks join the design. The others add to L."""
         root = np.sqrt(self.weight)
-        freed = np.array([root * self.freed(column) for column in self.blocks.covariates])
-        vectors, sizes, _ = np.linalg.svd(np.nan_to_num(freed.T, posinf=0, neginf=0), False)
+        rest = np.array([root * self.partial_out(column) for column in self.blocks.covariates])
+        vectors, sizes, _ = np.linalg.svd(np.nan_to_num(rest.T, posinf=0, neginf=0), False)
         shares = sizes.T**2
         for column, is_slow in zip(vectors.T, shares > SLOW_SHARE, strict=True):
             if is_slow.any():
                 self._add(column / root * is_slow)
         return np.where(shares > SLOW_SHARE, 0.0, shares).sum(0)
 
-    def freed(self, column: np.ndarray) -> np.ndarray:
+    def partial_out(self, column: np.ndarray) -> np.ndarray:
         for unit in self.basis:
             column = column - unit * _dot(self.weight, unit, column)
         return column
 
     def _new_direction(self, column: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What a column adds to the design, or 0; and whether it adds anything."""
-        rest = self.freed(column)
+        rest = self.partial_out(column)
         squares = _dot(self.weight, rest, rest)
         is_new = squares > HELD * _dot(self.weight, column, column)
         return rest * np.where(is_new, squares, np.inf) ** -0.5, is_new
@@ -143,14 +144,14 @@ class Models:
         self.memory = MEMORIES[: len(self.prior), 0]
 
         columns = np.array([*design.basis, design.curve, *means])
-        pulls = np.array([blocks.slope_pull, blocks.center_pull])
+        influences = blocks.slope_influence, blocks.center_influence
         products = np.zeros((len(self.memory), len(columns), len(columns), fits))
         found = np.zeros((len(self.memory), 4, fits))
         steps = np.diff(blocks.place, axis=0, prepend=blocks.place[:1])
         space = trend_filter.scratch(len(columns), fits)
         for k, memory in enumerate(self.memory):
             red, decay = (RED_SHARE, np.exp(steps / -memory)) if memory else (0.0, steps)
-            given = red, decay, design.weight, pulls, columns
+            given = red, decay, design.weight, *influences, columns
             trend_filter.filter_blocks(fits == 1, *given, space, products[k], found[k])
         self.covariance = found[:, trend_filter.SLOPE_VAR :].swapaxes(0, 1)
         self.log_det = np.log(found[:, trend_filter.DETERMINANT])

@@ -13,7 +13,7 @@ from ...inputs.refs import Name
 from ...lines.naming import selection
 from ...lines.xarray_line import XarrayLine
 from ...methods.catalogue import METHODS, center_of
-from ...methods.fitted.edits import WITNESSES, check_inference
+from ...methods.fitted.edits import check_unedited, checked_with_slope
 from ...vocabulary.aliases import Keywords, Label
 from ...vocabulary.validation import check_flag
 from ...vocabulary.wording import brief
@@ -64,7 +64,7 @@ def plot_map(
         if marks.fdr or marks.hatch:
             raise ValueError(f"{record.options.method} has no p-value: leave out fdr and hatch")
         marks = marks._replace(alpha=None)
-    line.compute(name, ["slope", "p_value", *WITNESSES, center_of(record.options)[0]])
+    line.compute(name, ["slope", *checked_with_slope(record.options), center_of(record.options)[0]])
     fits = _fields(line, name, marks.alpha is not None, panels)
     places = itertools.product(*(calendar_order(fits[dim].values) for dim in panels.dims))
     parts = [marks.judge(fits.isel(dict(zip(panels.dims, at, strict=True)))) for at in places]
@@ -139,7 +139,8 @@ def _fields(line: XarrayLine, y: Name | None, tested: bool, panels: Panels) -> x
                 "stipples"
             )
     panels.check(tuple(found.dims))
-    fits = found[list(dict.fromkeys([*names, *(n for n in WITNESSES if tested and n in found)]))]
+    checked = checked_with_slope(line.record.options) if tested else []
+    fits = found[["slope", *(name for name in checked if name in found)]]
     rest = [dim for dim in fits["slope"].dims if dim not in panels.dims]
     lone = [dim for dim in rest if fits.sizes[dim] == 1]
     if len(rest) > 2:  # a map's own dimensions are the last to go, as it may have a single row
@@ -155,9 +156,8 @@ def _fields(line: XarrayLine, y: Name | None, tested: bool, panels: Panels) -> x
         )
     fits = fits.assign_coords({dim: fits[dim] for dim in panels.dims}).compute()  # to name each
     if tested:
-        check_inference(
-            {str(name): held.values for name, held in fits.items()}, line.record.options
-        )
+        held = {str(name): v.values for name, v in fits.broadcast_like(fits).items()}
+        check_unedited(held, line.record.options, line.record.axis.x_scale(np.dtype(float)))
     if line.record.options.grows:
         fits["slope"] = fits["slope"].copy(data=100 * np.expm1(fits["slope"].values))
     return fits

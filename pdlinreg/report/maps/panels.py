@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..canvas import pyplot
 
 if TYPE_CHECKING:
     from cartopy.crs import CRS, Projection
+    from cartopy.mpl.geoaxes import GeoAxes
     from matplotlib.axes import Axes
 
 
@@ -112,12 +113,11 @@ def draw_graticules(axes: np.ndarray) -> None:
     """Lines of longitude and latitude. Panels get fewer, and labels only at the figure's edge."""
     from cartopy.mpl.ticker import LatitudeLocator, LongitudeLocator
 
-    columns, steps = _columns(axes), 8 if len(axes) == 1 else 4
-    for k, ax in enumerate(axes):
-        sides = {"left": "y"} if k % columns == 0 else {}
-        sides |= {"bottom": "x"} if k + columns >= len(axes) else {}
+    steps = 8 if len(axes) == 1 else 4
+    for ax, is_left, is_bottom in _with_edges(axes):
+        sides = ({"left": "y"} if is_left else {}) | ({"bottom": "x"} if is_bottom else {})
         font = {"size": "small" if len(axes) == 1 else "x-small"}
-        ax.gridlines(
+        cast("GeoAxes", ax).gridlines(
             draw_labels=sides or False,
             xlocs=LongitudeLocator(steps),
             ylocs=LatitudeLocator(steps),
@@ -134,12 +134,13 @@ def draw_graticules(axes: np.ndarray) -> None:
 
 def thin_labels(axes: np.ndarray) -> None:
     """Only the panels at the left and at the foot of each column keep their labels."""
-    columns = _columns(axes)
-    for k, ax in enumerate(axes):
-        left, bottom = k % columns == 0, k + columns >= len(axes)
+    for ax, left, bottom in _with_edges(axes):
         ax.tick_params(labelleft=left, labelbottom=bottom)
         ax.set(ylabel=ax.get_ylabel() * left, xlabel=ax.get_xlabel() * bottom)
 
 
-def _columns(axes: np.ndarray) -> int:
-    return axes[0].get_subplotspec().get_gridspec().ncols
+def _with_edges(axes: np.ndarray) -> Iterator[tuple[Axes, bool, bool]]:
+    """Each panel, whether it is at the left, and whether it is at the foot of its column."""
+    columns = axes[0].get_subplotspec().get_gridspec().ncols
+    for k, ax in enumerate(axes):
+        yield ax, k % columns == 0, k + columns >= len(axes)

@@ -13,11 +13,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pdlinreg.engine.problem import strided
 from pdlinreg.kernels.numerics import log_exp
 from pdlinreg.kernels.pairwise import theil_sen
-from pdlinreg.methods.base.distributions import critical_value, p_value
+from pdlinreg.methods.base.distributions import MANY, critical_value, p_value
 
 
 @pytest.mark.parametrize("dof", [1, 2, 3, 6, 22, 58, 478, 20_000, 7.3])
-@pytest.mark.parametrize("fits", [1, 2000], ids=["few", "many"])
+@pytest.mark.parametrize("fits", [1, MANY], ids=["few", "many"])
 def test_p_values_agree_with_mpmath(dof, fits, rng):
     mpmath = pytest.importorskip("mpmath")
     # w is the normal deviate that is about as rare, so these reach 1e-290.
@@ -33,13 +33,13 @@ def test_p_values_agree_with_mpmath(dof, fits, rng):
 
 
 def test_p_values_of_odd_fits():
-    t, dof = np.tile([np.nan, np.inf, 0, 1e5, 2], 400), np.tile([9.0, 9, 9, 400, np.nan], 400)
+    t, dof = np.tile([np.nan, np.inf, 0, 1e5, 2], MANY), np.tile([9.0, 9, 9, 400, np.nan], MANY)
     assert_allclose(p_value(t, dof, "two-sided")[:5], [np.nan, 0, 1, 0, np.nan], rtol=1e-13)
 
 
 @pytest.mark.parametrize("dof", range(1, 40))
 def test_no_p_value_exceeds_one(dof):
-    t = np.r_[0, np.geomspace(1e-300, 1e-10, 1999)]
+    t = np.r_[0, np.geomspace(1e-300, 1e-10, MANY)]
     found = p_value(t, np.full(t.size, float(dof)), "two-sided")
     assert found[0] == 1 == found.max()
 
@@ -75,7 +75,7 @@ def test_logarithms(rng):
     values = np.r_[np.exp(rng.uniform(-744, 709, 5000)), rng.uniform(0.5, 2, 5000)]
     values = np.r_[values, 1, 0, -1, np.inf, np.nan][None]
     found = np.empty(values.shape)
-    assert log_exp.logarithms(strided(values, values.size), found) == (values > 1e36).sum()
+    log_exp.logarithms(strided(values, values.size), found)
     exact = np.log(values[0, :-5].astype(np.longdouble))
     assert (abs(found[0, :-5] - exact) <= np.spacing(abs(found[0, :-5]))).all()
     assert_array_equal(found[0, -5:], [0, -np.inf, -np.inf, np.inf, np.nan])

@@ -131,7 +131,6 @@ def test_only_an_edit_to_what_was_compiled_discards_it(copy):
 
     assert python(FIT, copy, NUMBA_CACHE_DIR=copy) == "1.1"
     for name in (
-        "__init__.py",
         "runtime/threads.py",
         "runtime/compiler.py",
         "least_squares/summary_fields.py",
@@ -140,16 +139,17 @@ def test_only_an_edit_to_what_was_compiled_discards_it(copy):
         with (copy / "pdlinreg" / "kernels" / name).open("a") as file:
             file.write("# A remark.\n")
     assert after_edit("runtime/cpu_quota.py", "How many", "So many") == ("1.1", 1)
-    assert after_edit("least_squares/sums.py", "b + turn,", "b + turn + 1,") == ("2.1", 2)
+    assert after_edit("least_squares/sums.py", "b + change,", "b + change + 1,") == ("2.1", 2)
 
 
 def test_an_edit_to_a_helper_in_another_folder_discards_what_was_compiled(copy):
     script = """
     import numpy as np, pandas as pd, pdlinreg
-    print(round(pd.Series(np.arange(300.0)).linreg.theil_sen()["slope"], 9))
+    from pdlinreg.methods.theil_sen import TINY
+    print(round(pd.Series(np.arange(TINY + 1.0)).linreg.theil_sen()["slope"], 9))
     """
     assert python(script, copy, NUMBA_CACHE_DIR=copy) == "1.0"
-    path = copy / "pdlinreg" / "kernels" / "residuals" / "partial_out.py"
+    path = copy / "pdlinreg" / "kernels" / "series.py"
     text = path.read_text("utf-8")
     path.write_text(text.replace("bounds[g + 1]\n", "bounds[g] + 1\n"), "utf-8")
     assert python(script, copy, NUMBA_CACHE_DIR=copy) == "nan"
