@@ -12,8 +12,9 @@ import pytest
 import xarray as xr
 
 from pdlinreg import FitWarning
+from pdlinreg.engine.routes import FEWEST_LANES
 
-CELLS, MINE = 20, 3  # enough cells for the kernel that runs across fits
+CELLS, MINE = FEWEST_LANES + 4, 3  # enough cells for the kernel that runs across fits
 
 
 def _names(columns):

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from numpy import inf, nan
 from numpy.testing import assert_allclose
 
+from pdlinreg.engine.collector import MANY_FITS
+
 from ..oracles import exact_fit
 
 
@@ -113,7 +115,7 @@ def test_clean_windows_match_exact_arithmetic(window, spoil, offset, names):
 @pytest.mark.parametrize("window", [60, 20_000, "expanding"])
 @pytest.mark.parametrize("names", [None, ["slope"]])
 def test_a_long_series_does_not_drift(window, names, rng):
-    y = pd.Series(1e6 + rng.normal(size=150_000).cumsum())
+    y = pd.Series(1e6 + rng.normal(size=MANY_FITS + 19_000).cumsum())
     lines = y.linreg.rolling_fit(window=window, stats=names)
     for end in [*rng.integers(20_000, 150_000, 12), 32_769, 65_536, 65_537, 150_000]:
         part = y[0 if window == "expanding" else end - window : end]

@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from pdlinreg.kernels.pairwise.all_pairs import SHORT
+from pdlinreg.kernels.pairwise.passing_bablok import FEW
+
 from .. import oracles
 from ..layouts import across, check, every_layout, frame, run, time_first
 
@@ -31,7 +34,7 @@ def test_check_values(layout):
 
 
 @pytest.mark.parametrize(
-    "seed, n", [*((seed, 5 + 2 * seed) for seed in range(30)), (1, 150), (2, 705)]
+    "seed, n", [*((seed, 5 + 2 * seed) for seed in range(30)), (1, FEW + 50), (2, SHORT + 5)]
 )
 def test_against_the_original_procedure(seed, n):
     x, y = decimals(seed, n)

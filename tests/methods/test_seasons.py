@@ -9,6 +9,9 @@ from numpy import nan
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from pdlinreg.engine.problem import SMALL
+from pdlinreg.kernels.pairwise.all_pairs import SHORT
+
 from ..layouts import cell, check, containers, every_layout, frame, run
 
 X, Y = np.arange(12), np.array([1, 2, 4, 4, 5, 5, 4, 5, 7, 9, 10, 10])
@@ -61,7 +64,7 @@ def test_ar1_takes_the_residuals_within_seasons(rng):
     check(line, lag1=lag1, slope_se=peer.bse[0] * np.sqrt(83 / (n_eff - 13)))
 
 
-@pytest.mark.parametrize("n", [72, 2400])
+@pytest.mark.parametrize("n", [72, 12 * (SHORT // 3)])
 def test_the_seasonal_kendall_test(n, rng):
     kendall = pytest.importorskip("pymannkendall")
     x = np.arange(n)
@@ -132,7 +135,7 @@ def test_rows_with_dates_of_their_own(rng):
 @pytest.mark.parametrize("lazy", [False, True])
 def test_a_large_grid_by_group(lazy, rng):
     time = pd.date_range("2000", periods=96, freq="MS")
-    grid = xr.DataArray(rng.normal(size=(96, 6000)), {"time": time}, ("time", "cell"))
+    grid = xr.DataArray(rng.normal(size=(96, SMALL // 44)), {"time": time}, ("time", "cell"))
     grid = grid.assign_coords(k=("time", np.arange(96)), half=("time", np.arange(96) // 48))
     if lazy:
         pytest.importorskip("dask")

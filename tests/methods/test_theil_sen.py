@@ -7,6 +7,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
 
+from pdlinreg.kernels.pairwise.all_pairs import SHORT
+
 from ..layouts import check, frame, run
 from ..oracles import mann_kendall
 
@@ -41,7 +43,7 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("n", [300, 301, 1502])
+@pytest.mark.parametrize("n", [SHORT, SHORT + 1, 2 * SHORT + 102])
 def test_long_series(shape, n, rng):
     compare(*SHAPES[shape](np.arange(float(n)), rng))
 
