@@ -13,6 +13,7 @@ from ..inputs.fields import Dim, Field, Fields, all_dims
 from ..inputs.record import Record
 from ..inputs.refs import Name
 from ..lines.binding import Binding, Target
+from ..lines.line import Line
 from ..lines.matching import check_given, check_is_one_line, on_clock
 from ..lines.paired import like_labels
 from ..methods.base.x_scale import XScale
@@ -49,9 +50,7 @@ def at(
     obj: Labelled, x: Argument, interval: str | None, level: float, weights: float | None
 ) -> Labelled | float:
     line, (source, results) = open_line(obj), open_data(obj)
-    record = line.record
-    check_is_one_line(record)
-    check_interval(record, interval, level)
+    record = _checked(line, interval, level)
     check_given({} if weights is None else {"weights": weights}, line, roles_for(interval))
     if interval == "prediction" and "weights" in record.refs and not is_number(weights):
         raise ValueError(
@@ -68,7 +67,6 @@ def at(
     places, clock = on_clock(Field(ticks, (Dim.AT,), "x"), clock, record.axis.clock)
     others = {} if weights is None else {"weights": Field(np.asarray(weights, float), ())}
     bound = Binding(source, record, places, clock, line.own(), others, None)
-    line.check_origin()
     request = request_for(bound, with_limits("fitted", interval), interval, level)
     tables = [evaluate(bound, target, request) for target in bound.targets]
     return results.label_at(line, bound, _by_place(tables, given.ndim), places)
@@ -76,9 +74,7 @@ def at(
 
 def x_at(obj: Labelled, y: Argument, interval: str | None, level: float) -> Labelled | Moment:
     line, (source, results) = open_line(obj), open_data(obj)
-    record = line.record
-    check_is_one_line(record)
-    check_interval(record, interval, level)
+    record = _checked(line, interval, level)
     if interval == "prediction" and "weights" in record.refs:
         raise ValueError(
             "the line was fitted with weights, so a prediction interval needs the new point's: "
@@ -91,9 +87,15 @@ def x_at(obj: Labelled, y: Argument, interval: str | None, level: float) -> Labe
     places = places.convert(to_numbers)
     targets = [target._replace(y=places) for target in line.own()]
     bound = Binding(source, record, None, record.axis.clock, targets, {}, None)
-    line.check_origin()
     tables = invert(bound, interval, level)
     return results.label_at(line, bound, _by_place(tables, given.ndim), places)
+
+
+def _checked(line: Line, interval: str | None, level: float) -> Record:
+    check_is_one_line(line.record)
+    check_interval(line.record, interval, level)
+    line.check_origin()
+    return line.record
 
 
 def _by_place(tables: list[Fields], is_listed: int) -> list[Fields]:
