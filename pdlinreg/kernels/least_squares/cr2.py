@@ -12,24 +12,8 @@ import math
 import numpy as np
 
 from ..runtime.compiler import helper, kernel
+from . import summary_fields as fields
 from .summary import EMPTY, load, merge, store
-from .summary_fields import (
-    CENTER_COV,
-    CENTER_VAR,
-    CLUSTERS,
-    DOF,
-    SEASONS,
-    SLOPE,
-    SLOPE_VAR,
-    SXX,
-    WEIGHT,
-    X_HEAD,
-    X_OFFSET,
-    X_REST,
-    Y_HEAD,
-    Y_OFFSET,
-    Y_REST,
-)
 
 SINGULAR = 1e-12  # with det(1 − M) under this, the other clusters say nothing of the slope
 
@@ -79,16 +63,16 @@ def sandwich(
         trace = squares = hh11 = hh12 = hh22 = 0.0
         for c in range(starts[g], starts[g + 1]):
             cluster = load(table, c * fits + i)
-            w = cluster[WEIGHT]
+            w = cluster[fields.WEIGHT]
             if w == 0.0:
                 continue
             clusters += 1.0
-            dx = (cluster[X_HEAD] - x_head) + (cluster[X_REST] - x_rest)
-            dy = (cluster[Y_HEAD] - y_head) + (cluster[Y_REST] - y_rest)
+            dx = (cluster[fields.X_HEAD] - x_head) + (cluster[fields.X_REST] - x_rest)
+            dy = (cluster[fields.Y_HEAD] - y_head) + (cluster[fields.Y_REST] - y_rest)
             residual = dy - b * dx  # the cluster's mean, if it has no fixed effect
             m11 = m12 = s1 = 0.0
-            m22 = cluster[SXX] / sxx
-            s2 = cluster[SXX] * (cluster[SLOPE] - b) / root_sxx
+            m22 = cluster[fields.SXX] / sxx
+            s2 = cluster[fields.SXX] * (cluster[fields.SLOPE] - b) / root_sxx
             if not fixed_effects:
                 m22 += w * dx * dx / sxx
                 s2 += w * dx * residual / root_sxx
@@ -101,10 +85,10 @@ def sandwich(
             on_center = (a11 * s1 + a12 * s2) / root_weight
             if fixed_effects:  # the center is the mean of the fixed effects, which are a sample
                 count, x_offset = (
-                    pooled[SEASONS, k],
-                    pooled[X_OFFSET, k],
+                    pooled[fields.SEASONS, k],
+                    pooled[fields.X_OFFSET, k],
                 )
-                effect = residual - (pooled[Y_OFFSET, k] - b * x_offset)
+                effect = residual - (pooled[fields.Y_OFFSET, k] - b * x_offset)
                 on_center = effect / math.sqrt(count * (count - 1.0)) - x_offset * on_slope
             slope_var += on_slope * on_slope
             center_var += on_center * on_center
@@ -116,11 +100,11 @@ def sandwich(
             squares += d * (d - 2.0 * hh)
             hh11, hh12, hh22 = hh11 + h1 * h1, hh12 + h1 * h2, hh22 + h2 * h2
         dof = trace * trace / (squares + hh11 * hh11 + 2.0 * hh12 * hh12 + hh22 * hh22)
-        pooled[CLUSTERS, k] = clusters
+        pooled[fields.CLUSTERS, k] = clusters
         # Rounding can spoil it where one cluster has nearly all of the influence.
-        pooled[DOF, k] = min(max(dof, 1.0), clusters) if slope_var == slope_var else np.nan
-        pooled[SLOPE_VAR, k] = slope_var
-        pooled[CENTER_VAR, k], pooled[CENTER_COV, k] = (
+        pooled[fields.DOF, k] = min(max(dof, 1.0), clusters) if slope_var == slope_var else np.nan
+        pooled[fields.SLOPE_VAR, k] = slope_var
+        pooled[fields.CENTER_VAR, k], pooled[fields.CENTER_COV, k] = (
             center_var,
             center_cov,
         )

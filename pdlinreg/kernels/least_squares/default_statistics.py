@@ -15,19 +15,7 @@ import numpy as np
 from ...vocabulary.status import Status
 from .. import Strided
 from ..runtime.compiler import helper, kernel
-from .summary_fields import (
-    POINTS,
-    SLOPE,
-    SMALLEST,
-    SQUARES,
-    SXX,
-    WEIGHT,
-    X_HEAD,
-    X_REST,
-    Y_HEAD,
-    Y_REST,
-    ZEROS,
-)
+from . import summary_fields as fields
 
 TILE = 512  # fits whose summaries stay in the first-level cache while each output has its turn
 OK, NO_DATA, TOO_FEW = Status.ok.value, Status.no_data.value, Status.too_few_points.value
@@ -84,41 +72,49 @@ def derive_tile(t: Tile, count: int, settings: Settings, place: int, out: Output
     """The same for `count` fits, from this place in the outputs."""
     k, stretch, blanks = np.uint64(place), settings.stretch, 0
     for i in range(np.uint64(count)):
-        n, sxx, e = _get(t, POINTS, i), _get(t, SXX, i), _get(t, SQUARES, i)
-        is_sound = (n >= 3.0) & (sxx > SMALLEST) & (e > SMALLEST) & (sxx < np.inf) & (e < np.inf)
+        n, sxx, e = _get(t, fields.POINTS, i), _get(t, fields.SXX, i), _get(t, fields.SQUARES, i)
+        is_sound = (
+            (n >= 3.0)
+            & (sxx > fields.SMALLEST)
+            & (e > fields.SMALLEST)
+            & (sxx < np.inf)
+            & (e < np.inf)
+        )
         status = OK if is_sound else UNDECIDED
         status = TOO_FEW if (n > 0.0) & (n < settings.min_points) else status
-        out.status[k + i] = status = NO_DATA if n + _get(t, ZEROS, i) == 0.0 else status
+        out.status[k + i] = status = NO_DATA if n + _get(t, fields.ZEROS, i) == 0.0 else status
         blanks += status > OK
     for i in range(_wanted(out.n, count)):
-        out.n[k + i] = np.int64(_get(t, POINTS, i))
+        out.n[k + i] = np.int64(_get(t, fields.POINTS, i))
     for i in range(_wanted(out.slope, count)):
-        out.slope[k + i] = _get(t, SLOPE, i) * stretch
+        out.slope[k + i] = _get(t, fields.SLOPE, i) * stretch
     for i in range(_wanted(out.intercept, count)):
-        y_mean = _get(t, Y_HEAD, i) + _get(t, Y_REST, i)
-        out.intercept[k + i] = y_mean - _get(t, SLOPE, i) * _lever(t, i, settings)
+        y_mean = _get(t, fields.Y_HEAD, i) + _get(t, fields.Y_REST, i)
+        out.intercept[k + i] = y_mean - _get(t, fields.SLOPE, i) * _lever(t, i, settings)
     for i in range(_wanted(out.x_mean, count)):
-        out.x_mean[k + i] = _get(t, X_HEAD, i) + _get(t, X_REST, i)
+        out.x_mean[k + i] = _get(t, fields.X_HEAD, i) + _get(t, fields.X_REST, i)
     for i in range(_wanted(out.y_mean, count)):
-        out.y_mean[k + i] = _get(t, Y_HEAD, i) + _get(t, Y_REST, i)
+        out.y_mean[k + i] = _get(t, fields.Y_HEAD, i) + _get(t, fields.Y_REST, i)
     for i in range(_wanted(out.x_mean_tail, count)):
-        head, rest = _get(t, X_HEAD, i), _get(t, X_REST, i)
+        head, rest = _get(t, fields.X_HEAD, i), _get(t, fields.X_REST, i)
         out.x_mean_tail[k + i] = (head - (head + rest)) + rest
     for i in range(_wanted(out.resid_sd, count)):
         out.resid_sd[k + i] = math.sqrt(_residual_variance(t, i))
     for i in range(_wanted(out.slope_se, count)):
-        out.slope_se[k + i] = math.sqrt(_residual_variance(t, i) / _get(t, SXX, i)) * stretch
+        out.slope_se[k + i] = math.sqrt(_residual_variance(t, i) / _get(t, fields.SXX, i)) * stretch
     for i in range(_wanted(out.intercept_se, count)):
         noise, lever = _residual_variance(t, i), _lever(t, i, settings)
-        variance = noise / _get(t, WEIGHT, i) + lever * (lever * (noise / _get(t, SXX, i)))
+        variance = noise / _get(t, fields.WEIGHT, i) + lever * (
+            lever * (noise / _get(t, fields.SXX, i))
+        )
         out.intercept_se[k + i] = math.sqrt(variance)
     for i in range(_wanted(out.r, count)):
-        out.r[k + i] = math.copysign(math.sqrt(_r2(t, i)), _get(t, SLOPE, i))
+        out.r[k + i] = math.copysign(math.sqrt(_r2(t, i)), _get(t, fields.SLOPE, i))
     for i in range(_wanted(out.r2, count)):
         out.r2[k + i] = _r2(t, i)
     for i in range(_wanted(out.slope_t, count)):
-        error = math.sqrt(_residual_variance(t, i) / _get(t, SXX, i))
-        out.slope_t[k + i] = (_get(t, SLOPE, i) - settings.null_slope) / error
+        error = math.sqrt(_residual_variance(t, i) / _get(t, fields.SXX, i))
+        out.slope_t[k + i] = (_get(t, fields.SLOPE, i) - settings.null_slope) / error
     for floats in out[FIRST_FLOAT:]:
         for i in range(_wanted(floats, count if blanks else 0)):
             floats[k + i] = np.nan if out.status[k + i] > OK else floats[k + i]
@@ -131,19 +127,21 @@ def _get(t: Tile, row: int, i: int) -> float:
 
 @helper
 def _residual_variance(t: Tile, i: int) -> float:
-    return _get(t, SQUARES, i) / (_get(t, POINTS, i) - 2.0)
+    return _get(t, fields.SQUARES, i) / (_get(t, fields.POINTS, i) - 2.0)
 
 
 @helper
 def _lever(t: Tile, i: int, settings: Settings) -> float:
     """The distance from the origin to the mean of x."""
-    return (_get(t, X_HEAD, i) - settings.origin) + (_get(t, X_REST, i) - settings.origin_tail)
+    return (_get(t, fields.X_HEAD, i) - settings.origin) + (
+        _get(t, fields.X_REST, i) - settings.origin_tail
+    )
 
 
 @helper
 def _r2(t: Tile, i: int) -> float:
-    explained = _get(t, SLOPE, i) * (_get(t, SLOPE, i) * _get(t, SXX, i))
-    return explained / (explained + _get(t, SQUARES, i))
+    explained = _get(t, fields.SLOPE, i) * (_get(t, fields.SLOPE, i) * _get(t, fields.SXX, i))
+    return explained / (explained + _get(t, fields.SQUARES, i))
 
 
 @helper

@@ -9,22 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..runtime.compiler import fused, helper, kernel
-from .summary_fields import (
-    LEVEL_VAR,
-    POINTS,
-    SEASONS,
-    SLOPE,
-    SQUARES,
-    SXX,
-    WEIGHT,
-    X_HEAD,
-    X_OFFSET,
-    X_REST,
-    Y_HEAD,
-    Y_OFFSET,
-    Y_REST,
-    ZEROS,
-)
+from . import summary_fields as fields
 
 Summary = tuple[float, float, float, float, float, float, float, float, float, float]
 EMPTY: Summary = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -33,7 +18,7 @@ EMPTY: Summary = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 @fused
 def merge(one: Summary, two: Summary) -> Summary:
     """The summary of both sets of points. Sums of squares only grow, so nothing cancels."""
-    if one[WEIGHT] < two[WEIGHT]:  # the mean stays near the heavier one's head
+    if one[fields.WEIGHT] < two[fields.WEIGHT]:  # the mean stays near the heavier one's head
         one, two = two, one
     n1, zeros1, w1, x_head, x_rest, y_head, y_rest, sxx1, b1, e1 = one
     n2, zeros2, w2, x_head2, x_rest2, y_head2, y_rest2, sxx2, b2, e2 = two
@@ -87,32 +72,36 @@ def pool(table: np.ndarray, starts: np.ndarray, pooled: np.ndarray) -> None:
             n = zeros = weight = x_head = y_head = heaviest = sxx = sxy = 0.0
             for s in range(starts[g], starts[g + 1]):
                 season = load(table, s * fits + i)
-                n += season[POINTS]
-                zeros += season[ZEROS]
-                weight += season[WEIGHT]
-                sxx += season[SXX]
-                sxy += season[SXX] * season[SLOPE]
-                if season[WEIGHT] > heaviest:
-                    heaviest, x_head, y_head = season[WEIGHT], season[X_HEAD], season[Y_HEAD]
+                n += season[fields.POINTS]
+                zeros += season[fields.ZEROS]
+                weight += season[fields.WEIGHT]
+                sxx += season[fields.SXX]
+                sxy += season[fields.SXX] * season[fields.SLOPE]
+                if season[fields.WEIGHT] > heaviest:
+                    heaviest, x_head, y_head = (
+                        season[fields.WEIGHT],
+                        season[fields.X_HEAD],
+                        season[fields.Y_HEAD],
+                    )
             b = sxy / sxx if sxx > 0.0 else 0.0
             seasons = inverses = x_rest = y_rest = x_unweighted = y_unweighted = e = 0.0
             for s in range(starts[g], starts[g + 1]):
                 season = load(table, s * fits + i)
-                w = season[WEIGHT]
+                w = season[fields.WEIGHT]
                 if w != 0.0:
-                    dx = (season[X_HEAD] - x_head) + season[X_REST]
-                    dy = (season[Y_HEAD] - y_head) + season[Y_REST]
-                    change = season[SLOPE] - b
+                    dx = (season[fields.X_HEAD] - x_head) + season[fields.X_REST]
+                    dy = (season[fields.Y_HEAD] - y_head) + season[fields.Y_REST]
+                    change = season[fields.SLOPE] - b
                     seasons += 1.0
                     inverses += 1.0 / w
                     x_rest, y_rest = x_rest + w * dx, y_rest + w * dy
                     x_unweighted, y_unweighted = x_unweighted + dx, y_unweighted + dy
-                    e += season[SQUARES] + season[SXX] * change * change
+                    e += season[fields.SQUARES] + season[fields.SXX] * change * change
             inverse_weight = 1.0 / weight if n > 0.0 else 0.0
             x_rest, y_rest = x_rest * inverse_weight, y_rest * inverse_weight
             k = g * fits + i
             store(pooled, k, (n, zeros, weight, x_head, x_rest, y_head, y_rest, sxx, b, e))
-            pooled[SEASONS, k] = seasons
-            pooled[LEVEL_VAR, k] = inverses / (seasons * seasons)
-            pooled[X_OFFSET, k] = x_unweighted / seasons - x_rest
-            pooled[Y_OFFSET, k] = y_unweighted / seasons - y_rest
+            pooled[fields.SEASONS, k] = seasons
+            pooled[fields.LEVEL_VAR, k] = inverses / (seasons * seasons)
+            pooled[fields.X_OFFSET, k] = x_unweighted / seasons - x_rest
+            pooled[fields.Y_OFFSET, k] = y_unweighted / seasons - y_rest

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..residuals.partial_out import Covariates, Seasons, Series, load_residuals, product
+from ..residuals.partial_out import Covariates, Seasons, Series, forget, load_residuals, product
 from ..runtime.compiler import helper, in_python_at_first, kernel, routine
 from ..series import Points
 
@@ -218,6 +218,7 @@ def summarise(
 
     Neighbours with the same design share an entry in `designs`, which arrives as 0.
     """
+    forget(series)
     d = count = -1
     for j in range(chosen.size):
         if load_residuals(points, chosen[j], lines[chosen[j]], False, series, seasons, covariates):

@@ -277,6 +277,12 @@ def _center(given: np.ndarray, series: Series, out: np.ndarray) -> tuple[float, 
 
 
 @helper
+def forget(series: Series) -> None:
+    """Make the next design count as new, as a kernel must at its start."""
+    series.loaded[0]["n"] = -1
+
+
+@helper
 def count_of(series: Series) -> np.uint64:
     """The number of valid points, as loops take it."""
     return np.uint64(series.loaded[0]["n"])

@@ -13,7 +13,15 @@ import numpy as np
 from .. import record_of
 from ..runtime.compiler import kernel, routine, summing
 from ..series import Points, locate, row
-from .partial_out import Covariates, Seasons, Series, count_of, load_residuals, sharing_a_time
+from .partial_out import (
+    Covariates,
+    Seasons,
+    Series,
+    count_of,
+    forget,
+    load_residuals,
+    sharing_a_time,
+)
 
 # "sharing" counts the points that have the time of another. The center is at the mean of x.
 SANDWICH = record_of("sharing", "slope_var", "center_var", "center_cov")
@@ -61,9 +69,10 @@ def _score(series: Series, line: np.void, is_hc3: bool, is_adjusted: bool, score
         if is_hc3:
             left = 1.0 - w * (scores.leverage[k] + dx * dx * inverse_sxx)
             e = e / left if left > FULL_LEVERAGE else np.nan  # this point alone fixes the line
-        scores.on_slope[k] = on_slope = 0.0 if is_absorbed else e * dx * inverse_sxx
-        on_center = e * scores.influence[k] + lever * on_slope
-        scores.on_center[k] = 0.0 if is_absorbed and is_adjusted else on_center
+        scores.on_slope[k] = 0.0 if is_absorbed else e * dx * inverse_sxx
+        scores.on_center[k] = 0.0 if is_absorbed and is_adjusted else e
+    for k in range(count_of(series)):  # apart, as a loop over too many arrays is not vectorised
+        scores.on_center[k] = scores.on_center[k] * scores.influence[k] + lever * scores.on_slope[k]
 
 
 @routine
@@ -110,6 +119,7 @@ def sandwich(
 ) -> None:
     """HC3, or else Newey-West with each series' own `lags`."""
     on_b, on_a = scores.on_slope, scores.on_center
+    forget(series)
     for s in range(out.size):
         if load_residuals(points, s, lines[s], count_zeros, series, seasons, covariates):
             _leverages(series, lines[s], seasons is not None, covariates, scores)
@@ -127,11 +137,19 @@ def _find_neighbours(time: np.ndarray, w: np.ndarray, series: Series, follows: n
     `time` and `w` are those of all points. One with no time, or no weight, is absent and not
     missing, so it leaves no gap.
     """
-    for k in range(1, series.loaded[0]["n"]):
+    n, place = series.loaded[0]["n"], series.place
+    for k in range(1, n):
+        follows[np.uint64(k)] = place[np.uint64(k)] - place[np.uint64(k - 1)] == np.uint64(1)
+    if not n:
+        return
+    absent = 0
+    for p in range(place[0], place[n - 1]):
+        absent += (time[p] != time[p]) | (w[p] == 0.0)
+    for k in range(1, n if absent else 0):
         is_next = True
-        for p in range(series.place[np.uint64(k - 1)] + np.uint64(1), series.place[np.uint64(k)]):
+        for p in range(place[k - 1] + np.uint64(1), place[k]):
             is_next &= time[p] != time[p] or w[p] == 0.0
-        follows[np.uint64(k)] = is_next
+        follows[k] = is_next
 
 
 @summing
@@ -174,6 +192,7 @@ def lag_one(
 ) -> None:
     """The lag-1 correlation of each series' residuals. `follows` is scratch space."""
     sharing, w, time = 0, points.w, points.time
+    forget(series)
     for s in range(out.size):
         if load_residuals(points, s, lines[s], False, series, seasons, covariates):
             sharing, i = sharing_a_time(series), locate(points.bounds, s)[0]

@@ -119,7 +119,7 @@ def _admit(values: tuple[object, ...], kinds: list[object]) -> tuple[object, ...
                 value = np.array(value, dtype=value.dtype.newbyteorder("="), order="C")
             if value.flags.writeable:  # so that one build serves both kinds
                 value = value.view()
-                value.flags.writeable = False
+                value.setflags(write=False)
             kinds += value.dtype, value.ndim
         elif isinstance(value, tuple):
             kinds.append(len(value))

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...kernels.least_squares.summary_fields import ROUNDING
 from ...vocabulary.statistics import of_covariates
-from ..base.batch import Batch
 from ..base.dof import residual_dof
 from ..base.estimate import lazy
 from ..base.least_squares_statistics import LeastSquares
@@ -16,6 +16,10 @@ from ..base.whole_series import WholeSeries
 from .covariates import adjust
 from .red_noise import red_noise_errors
 from .trend import trend_errors
+
+if TYPE_CHECKING:
+    from ...kernels.residuals.partial_out import Workspace
+    from ...kernels.series import Points
 
 PIECE = 2**17  # points that are copied at once, and stay in the cache
 MOST_SHARED = 0.1  # of the points may share a time before lags lose their meaning
@@ -58,10 +62,13 @@ class FromBatch(WholeSeries, LeastSquares):
 class _SecondPass(FromBatch):
     sums: np.ndarray  # the kernel's output
 
-    def pieces(self) -> Iterator[tuple[Batch, slice]]:
+    def pieces(self) -> Iterator[tuple[Points, Workspace, slice]]:
         """The batch in pieces that stay in the cache, and the series of each."""
+        work = None
         for piece, series in self.batch.pieces(PIECE):
-            yield piece, slice(series[0], series[-1] + 1)
+            if work is None or self.options.adjusted:  # a workspace holds the piece's covariates
+                work = piece.workspace(self.options.seasonal)
+            yield piece.points(), work, slice(series[0], series[-1] + 1)
 
     @lazy
     def repeated(self) -> np.ndarray:
@@ -81,9 +88,9 @@ class NeweyWest(_SecondPass):
         counts_zeros = self.options.zero_weights == "count"
         lines, out = self.lines(), np.empty(self.batch.size, SANDWICH)
         scores = Scores(*np.empty((len(Scores._fields), self.batch.longest)))
-        for piece, some in self.pieces():
-            given = piece.points(), lines[some], lags[some], self.is_hc3, counts_zeros
-            sandwich(*given, scores, *piece.workspace(self.options.seasonal), out[some])
+        for points, work, some in self.pieces():
+            given = points, lines[some], lags[some], self.is_hc3, counts_zeros
+            sandwich(*given, scores, *work, out[some])
         return out
 
     @lazy
@@ -121,9 +128,8 @@ class Autoregressive(_SecondPass):
 
         lines, out = self.lines(), np.empty(self.batch.size, LAG_ONE)
         weighted, follows = "weights" in self.batch.arrays, np.empty(self.batch.longest)
-        for piece, some in self.pieces():
-            work = piece.workspace(self.options.seasonal)
-            lag_one(piece.points(), lines[some], weighted, follows, *work, out[some])
+        for points, work, some in self.pieces():
+            lag_one(points, lines[some], weighted, follows, *work, out[some])
         return out
 
     @lazy
@@ -149,25 +155,18 @@ class Autoregressive(_SecondPass):
         return lever * self.slope_var
 
 
-class _NoiseModel(FromBatch):
-    """Errors from a model of the noise that is fitted to the residuals."""
-
-    def take(self, noise: np.ndarray) -> None:
-        self.take_errors(noise["dof"], noise["slope_var"], noise["center_var"], noise["center_cov"])
-
-
-class RedNoise(_NoiseModel):
+class RedNoise(FromBatch):
     points_at_once, takes_views = 2**16, False
 
     def fit(self) -> None:
         super().fit()
         noise = red_noise_errors(self.batch, self.lines(), self.options.intercept)
-        self.take(noise)
+        self.take_errors(noise["dof"], noise["slope_var"], noise["center_var"], noise["center_cov"])
         self.repeated = noise["sharing"] > 0
         self.rho, self.white_share = noise["rho"], noise["white_share"]
 
 
-class Trend(_NoiseModel):
+class Trend(FromBatch):
     def fit(self) -> None:
         super().fit()
         noise = trend_errors(self.batch, self.lines(), by_season=self.options.seasonal)
@@ -175,5 +174,5 @@ class Trend(_NoiseModel):
         # noise to learn from. That is not the same as having none.
         unknown = (noise["slope_var"] == 0) & (self.e > ROUNDING * self.syy)
         noise[unknown] = np.nan
-        self.take(noise)
+        self.take_errors(noise["dof"], noise["slope_var"], noise["center_var"], noise["center_cov"])
         self.slow_share = noise["slow_share"]

@@ -86,7 +86,6 @@ def _summarise(batch: Batch, lines: np.ndarray, work: Workspace, chosen: np.ndar
         design_of=np.empty(size, np.int64),
         residuals=Residuals(np.empty(size), np.empty(size), np.empty((most, size))),
     )
-    work.series.loaded["n"] = -1  # so that the first design counts as new
     summarise(work.series.in_order, batch.points(), lines, chosen, *work, *found)
     if found.designs.x_reverses.any():
         raise ValueError(

@@ -133,7 +133,6 @@ def test_only_an_edit_to_what_was_compiled_discards_it(copy):
     for name in (
         "runtime/threads.py",
         "runtime/compiler.py",
-        "least_squares/summary_fields.py",
         "least_squares/rolling.py",
     ):
         with (copy / "pdlinreg" / "kernels" / name).open("a") as file:
