@@ -33,13 +33,13 @@ def record_of(*names: str) -> np.dtype:
 
 
 def strided(array: np.ndarray, columns: int) -> Strided:
-    """A 2-D array as kernels take it, copied if need be."""
+    """A 2-D array as flat memory. It is copied unless each of its rows is contiguous."""
     size = array.itemsize
     if array.shape[1] != columns:
         array = np.broadcast_to(array, (array.shape[0], columns))
     rows = array.shape[0]
-    step, gap = array.strides
-    if rows == 1 or array.flags.c_contiguous or gap != size or step < 0 or step % size:
+    step, column_step = array.strides  # in bytes
+    if rows == 1 or array.flags.c_contiguous or column_step != size or step < 0 or step % size:
         return Strided(np.ascontiguousarray(array).reshape(-1), columns if rows > 1 else 0)
     span = (rows - 1) * (step // size) + columns
     flat = np.lib.stride_tricks.as_strided(array, (span,), (size,), writeable=False)

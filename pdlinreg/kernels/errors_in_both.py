@@ -1,4 +1,4 @@
-"""The line through points with errors in x and y (York 1966; Williamson 1968).
+"""The line through points with errors in x and y (York 1966 and 1968; Williamson 1968).
 
 It is at the global minimum of S(b), which is chi-squared as a function of the slope. A fit's points
 are copied into rows of scratch space, shifted and scaled to a range near 1. dS/db is scanned for
@@ -91,7 +91,7 @@ def _sums(
 
 @routine
 def _evaluate(t: np.ndarray, n: int, b: float, swapped: bool) -> tuple[float, float, float]:
-    """S, its descent −½·dS/db, and what divides that to give Williamson's step."""
+    """Chi-squared, −½ of its derivative in b, and the denominator of Williamson's step."""
     x, y = (Y, X) if swapped else (X, Y)
     _, mx, my = _means(t, n, b, x, y)
     return _sums(t, n, b, x, y, mx, my)
@@ -105,27 +105,30 @@ def _refine(
     b: float,
     low: float,
     high: float,
-    plain: int,
+    williamson_steps: int,
     max_iter: int,
     tol: float,
 ) -> tuple[float, int, bool]:
-    """Find the minimum between two slopes: `plain` Williamson steps, then secants.
+    """Minimise chi-squared from `low` to `high`: by Williamson's iteration, then by secants.
 
-    A step that leaves the bracket, or does not shrink, gives way to bisection.
+    A step that leaves the bracket, or is not under half the step before last, gives way to
+    bisection. Returns the slope, the iterations, and whether its angle converged to `tol`.
     """
     last = last_descent = 0.0
-    older = newer = np.inf
+    step_before_last = last_step = np.inf
     for count in range(1, max_iter + 1):
         _, descent, divisor = _evaluate(t, n, b, swapped)
         low, high = (b, high) if descent > 0.0 else (low, b)
         step = (
-            descent / divisor if count <= plain else descent * (b - last) / (last_descent - descent)
+            descent / divisor
+            if count <= williamson_steps
+            else descent * (b - last) / (last_descent - descent)
         )
         if descent == 0.0:
             step = 0.0
-        elif not (low <= b + step <= high and abs(step) < 0.5 * older):
+        elif not (low <= b + step <= high and abs(step) < 0.5 * step_before_last):
             step = 0.5 * (low + high) - b
-        last, last_descent, older, newer = b, descent, newer, abs(step)
+        last, last_descent, step_before_last, last_step = b, descent, last_step, abs(step)
         b += step
         if abs(math.atan2(b - last, 1.0 + b * last)) < tol:
             return b, count, True
@@ -202,7 +205,8 @@ def _search(
 
     has_start, first, way, rising = start == start, 0, 1, True
     if has_start:
-        rising = _evaluate(t, n, start, False)[1] > 0.0
+        _, descent, _ = _evaluate(t, n, start, False)
+        rising = descent > 0.0
         while first < size and nodes[first] <= start:
             first += 1
         first, way = first - 1, 1 if rising else -1
@@ -233,7 +237,7 @@ def _search(
         if count == 0 or (done and not low <= b <= high):
             b, more, done = _refine(t, n, swapped, inside, low, high, 1, max_iter - count, tol)
             count += more
-        chi2 = _evaluate(t, n, b, swapped)[0]
+        chi2, _, _ = _evaluate(t, n, b, swapped)
         converged, found = done and (converged or not found), True
         if chi2 < lowest:
             best, lowest, iterations = 1.0 / b if swapped else b, chi2, count
@@ -280,7 +284,7 @@ def _errors(
 def _scatter_terms(
     t: np.ndarray, n: int, b: float, mx: float, my: float
 ) -> tuple[float, float, float, float]:
-    """The last four numbers of the output. The weights are those that `_errors` left."""
+    """y_squares, fall, weight and scatter_cost, under the weights that `_errors` left."""
     total = g_sum = y_sum = 0.0
     for i in range(n):
         w, dx, dy, r, _ = _point(t, i, b, X, Y, mx, my)

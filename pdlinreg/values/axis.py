@@ -272,7 +272,7 @@ def _dtype_of(clock: Clock, tick: int) -> str:
 
 
 def as_ticks(x: DuckArray, axis: Axis) -> DuckArray:
-    """Undo the x_scale of a time axis. What no tick can hold, such as inf, becomes NaT."""
+    """Undo the scale of a time axis. What no tick can hold, such as inf, becomes NaT."""
     tick = 1 if axis.per == "ns" else 1000
     first, rest = divmod(int(axis.origin), tick)
     offsets = np.rint((x * float(axis.x_unit_ns or 1) + rest) / tick)

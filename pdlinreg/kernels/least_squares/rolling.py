@@ -1,4 +1,4 @@
-"""Summaries of moving windows, by two-stack sliding aggregation (Tangwongsan et al. 2017).
+"""Summaries of moving windows, by two-stack sliding aggregation (see Tangwongsan et al. 2017).
 
 The windows that begin inside one window form a run. Each of them is a stored suffix of that first
 window plus a running prefix of what follows it. So a step costs the same whatever the window's
@@ -18,6 +18,7 @@ from .summary import EMPTY, Summary, load, merge, store
 from .sums import (
     NO_SUMS,
     TRIAL_SLOPE,
+    TRIAL_TAIL,
     Sums,
     Trial,
     add_in_order,
@@ -45,7 +46,7 @@ def _single(x: float, tail: float | None, y: float, w: float | None) -> Summary:
         zeros = 1.0 if is_used(x, y, None) and weight == 0.0 else 0.0
         return 0.0, zeros, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     e = (x - x) + (y - y) + (weight - weight)  # NaN marks an infinite value
-    return 1.0, 0.0, weight, x, horizontal_through(x, tail, y)[1], y, 0.0, 0.0, 0.0, e
+    return 1.0, 0.0, weight, x, horizontal_through(x, tail, y)[TRIAL_TAIL], y, 0.0, 0.0, 0.0, e
 
 
 @helper

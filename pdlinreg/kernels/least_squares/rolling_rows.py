@@ -15,6 +15,7 @@ from .rolling import add_point, get_sums, put_sums
 from .summary_fields import SLOPE, SQUARES, SXX
 from .sums import (
     NO_SUMS,
+    TRIAL_TAIL,
     Trial,
     horizontal_through,
     is_used,
@@ -37,7 +38,7 @@ def _trial_for_run(
         p = middle - 1 - k if k < middle - begin else begin + k
         x, tail, y, w = point(data, 0, p)
         if is_used(x, y, w):
-            return (x, horizontal_through(x, tail, y)[1], y, slope), p
+            return (x, horizontal_through(x, tail, y)[TRIAL_TAIL], y, slope), p
     return (0.0, 0.0, 0.0, 0.0), end
 
 

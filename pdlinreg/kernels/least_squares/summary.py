@@ -1,7 +1,7 @@
 """Merge the sufficient statistics of least-squares fits. `summary_fields` names them.
 
 `merge` is the pairwise update of Chan, Golub and LeVeque (1983), extended to the residual sum of
-squares. `pool` is the within estimator of a model with a fixed effect for inverse_weight season.
+squares. `pool` is the within estimator of a model with a fixed effect for each season.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """Turn a block of points into a summary, by the shifted-data algorithm for sums of squares.
 
-The shift is a trial line: at first, a horizontal one through one of the points. If the sums change
+The shift is a trial line: at first, a horizontal one through one of the points. If the sums turn
 out to have cancelled, they are taken again about the line just found, as in the corrected two-pass
 algorithm of Chan, Golub and LeVeque (1983).
 """
@@ -49,7 +49,7 @@ def horizontal_through(x: float, tail: float | None, y: float) -> Trial:
 
 @fused
 def deviations(trial: Trial, x: float, tail: float | None, y: float) -> tuple[float, float]:
-    # Apart from `add`, whose sums may be reordered, which could undo the centering.
+    # Kept separate from `add`, whose sums may be reordered, which could undo the centering.
     dx = x - trial[TRIAL_X]
     if tail is not None:
         dx += tail - trial[TRIAL_TAIL]
@@ -57,6 +57,8 @@ def deviations(trial: Trial, x: float, tail: float | None, y: float) -> tuple[fl
 
 
 def _adder(compiled: Callable[[Callable], Callable]) -> Callable[..., Sums]:
+    """Build `add_if` under a decorator, which says whether its sums may be reordered."""
+
     def add_if(
         good: bool,
         sums: Sums,

@@ -14,6 +14,7 @@ from ..runtime.compiler import helper, in_python_at_first, kernel, routine
 from ..series import Points
 
 MOST_BLOCKS = 20
+CONSTANT, ONE_WAY, BOTH_WAYS = range(3)  # how x moves in time
 
 
 class Designs(NamedTuple):
@@ -105,13 +106,13 @@ def _cut(time: np.ndarray, n: int, edges: np.ndarray) -> int:
 
 @routine
 def _directions(x: np.ndarray, time: np.ndarray, n: int) -> int:
-    """0 if x is constant, 2 if it both rises and falls from one time to a later one, or else 1."""
+    """In how many directions x moves from one time to a later one."""
     rises = falls = False
     for i in range(1, n):
         step = x[np.uint64(i)] - x[np.uint64(i - 1)]
         rises, falls = rises | (step > 0.0), falls | (step < 0.0)
     if not (rises and falls):
-        return int(rises or falls)
+        return ONE_WAY if rises or falls else CONSTANT
     # Points that share a time come in any order, so each is compared with all earlier times.
     least = earlier_least = np.inf
     most = earlier_most = -np.inf
@@ -121,7 +122,7 @@ def _directions(x: np.ndarray, time: np.ndarray, n: int) -> int:
             earlier_least, earlier_most = least, most
         rises, falls = rises | (x[i] > earlier_least), falls | (x[i] < earlier_most)
         least, most = min(least, x[i]), max(most, x[i])
-    return 1 + int(rises and falls)
+    return BOTH_WAYS if rises and falls else ONE_WAY
 
 
 @helper
@@ -174,7 +175,7 @@ def _describe(
     """Cut the loaded series into blocks, and write it as design d. Counts the blocks."""
     n, season_count, time = series.loaded[0]["n"], series.loaded[0]["seasons"], series.time
     directions = _directions(series.x, time, n)
-    designs.x_reverses[d], designs.dof[d] = directions == 2, n - season_count - 1
+    designs.x_reverses[d], designs.dof[d] = directions == BOTH_WAYS, n - season_count - 1
     if not directions:
         return 0
     designs.times[d] = times = _cut(time, n, edges)

@@ -58,14 +58,14 @@ def filter_blocks(
             values = columns[c, k]
             state, innovation = space[COLUMNS + c], space[COLUMNS + width + c]
             for f in range(fits):
-                faded = phi[f] * state[f]
-                innovation[f] = values[f] - faded
-                state[f] = faded + gain[f] * innovation[f]
+                decayed = phi[f] * state[f]
+                innovation[f] = values[f] - decayed
+                state[f] = decayed + gain[f] * innovation[f]
             for other in range(c + 1):
                 sums, theirs = products[c, other], space[COLUMNS + width + other]
                 for f in range(fits):
                     sums[f] += innovation[f] * inverse[f] * theirs[f]
-        # The influences of all earlier blocks, each faded by its correlation with this one.
+        # The influences of all earlier blocks, each decayed by its correlation with this one.
         slope_before, center_before = space[EARLIER_SLOPE], space[EARLIER_CENTER]
         on_slope, on_center = slope_influence[k], center_influence[k]
         for f in range(fits):

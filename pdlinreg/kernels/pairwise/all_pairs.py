@@ -18,7 +18,10 @@ Counts = tuple[float, float, float, float, float]
 
 @summing
 def _compare(x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
-    """Twice S, and the ordered pairs that tie in x or y. Whole rows vectorise best."""
+    """Twice Kendall's S, and twice the number of pairs that tie in x or y.
+
+    Each pair is visited in both orders, as a full inner loop vectorises best.
+    """
     score = tied = 0.0
     for i in range(x.size):
         for k in range(x.size):

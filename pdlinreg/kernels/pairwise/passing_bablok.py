@@ -1,7 +1,7 @@
 """The line of Passing and Bablok (1983): Theil-Sen of y − x on x + y, rotated back by 45°.
 
 In those coordinates, identical points and slopes of −1 drop out, and steeper falling slopes
-count_scores as the largest, just as the method prescribes.
+count as the largest, just as the method prescribes.
 """
 
 from __future__ import annotations
@@ -170,7 +170,7 @@ def fit(
             rounding[i] += EPSILON * (abs(dx) + abs(dy))
         ties, moved = _merge_near_ties(sums, rounding, for_ties, stop)
         # Tying the differences too makes a slope of 1 exact.
-        more = _merge_near_ties(differences, rounding, for_ties, stop)[1]
+        _, more = _merge_near_ties(differences, rounding, for_ties, stop)
         pairs = n * (n - 1) // 2 - ties
         if sorting is not None:
             sort_points(sums, differences, sorting, stop)
@@ -182,15 +182,15 @@ def fit(
             slope = low = high = 0.0
         elif found["pairs"] > 0.0 and pairs > 0:
             middle = 0.5 * (pairs + 1)
-            reach = 0.5 * np.rint(z * math.sqrt(n * (n - 1.0) * (2.0 * n + 5.0) / 18.0))
-            ranks = _ranks(middle - reach, pairs) + _ranks(middle, pairs)
-            ranks_and_high = ranks + _ranks(middle + reach, pairs)
+            half_width = 0.5 * np.rint(z * math.sqrt(n * (n - 1.0) * (2.0 * n + 5.0) / 18.0))
+            ranks = _ranks(middle - half_width, pairs) + _ranks(middle, pairs)
+            ranks_and_high = ranks + _ranks(middle + half_width, pairs)
             slopes_at(sums, differences, edges, pairs, ranks_and_high, z, work, sorting, stop)
             # A vertical pair is rotated into a slope of 1, but only to within rounding.
             steepest = 1.0 - min(1000.0 * (EPSILON + (moved + more) / (x_range + y_range)), 1e-4)
             slope = _rotated_back(values[2], values[3], steepest)
             low, high = -np.inf, np.inf
-            if middle - reach >= 1.0:
+            if middle - half_width >= 1.0:
                 low = _rotated_back(values[0], values[1], steepest)
                 high = _rotated_back(values[4], values[5], steepest)
         if math.isinf(slope):

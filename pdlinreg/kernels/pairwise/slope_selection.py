@@ -76,7 +76,7 @@ def bracket_rank(
         stride = 1 if inside <= LIST * n else inside // (SAMPLE * n)
         reset_order(order, n)
         _sort_at(x, y, edges, low, 0, sorting, slopes, stop)
-        taken = _sort_at(x, y, edges, high, stride, sorting, slopes, stop)[1]
+        _, taken = _sort_at(x, y, edges, high, stride, sorting, slopes, stop)
         if stride == 1 or stop[0]:
             return under, upto, taken
         # Two sampled slopes, on each side of where the rank should be, are tried as new ends.
@@ -86,7 +86,7 @@ def bracket_rank(
         for theta in (a - (abs(a) * ROUNDING + TINY), b + (abs(b) * ROUNDING + TINY)):
             if low < theta < high:
                 reset_order(order, n)
-                count = _sort_at(x, y, edges, theta, 0, sorting, slopes, stop)[0]
+                count, _ = _sort_at(x, y, edges, theta, 0, sorting, slopes, stop)
                 if count <= rank:
                     low, under = theta, count
                 else:
@@ -136,7 +136,7 @@ def count_by_knight(x: np.ndarray, y: np.ndarray, sorting: Sorting, stop: np.nda
     (keys, order, _), n = sorting, x.size
     sort_points(x, y, sorting, stop)
     x2, x3 = _ties(keys, order, n, False)
-    both = _ties(keys, order, n, True)[0]
+    both, _ = _ties(keys, order, n, True)
     for i in range(n):
         keys[i, MAJOR], keys[i, MINOR] = y[i], 0.0
     reset_order(order, n)

@@ -82,7 +82,8 @@ def sort_by_keys(sorting: Sorting, n: int, stop: np.ndarray) -> int:
     """`sort`, where no slopes are sampled. Returns the number of inversions."""
     keys, order, spare = sorting
     unused = keys[0]
-    return sort(order, spare, n, keys, unused, unused, 0, unused, stop)[0]
+    inversions, _ = sort(order, spare, n, keys, unused, unused, 0, unused, stop)
+    return inversions
 
 
 @helper

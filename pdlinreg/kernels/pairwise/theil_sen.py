@@ -92,13 +92,16 @@ def load(given: Points, s: int, work: Workspace, found: np.void) -> tuple[int, f
 
 
 @helper
-def _ranks(pairs: int, reach: float) -> tuple[int, int, int, int]:
+def _ranks(pairs: int, half_width: float) -> tuple[int, int, int, int]:
     """The ranks of the lower limit, of the two middle slopes, and of the upper limit."""
     low, high = (pairs - 1) // 2, pairs // 2
-    if reach != reach:
+    if half_width != half_width:
         return low, low, high, high
-    reach = min(max(reach, -1.0 * pairs), pairs)
-    first, last = int(np.rint(0.5 * (pairs - reach))) - 1, int(np.rint(0.5 * (pairs + reach)))
+    half_width = min(max(half_width, -1.0 * pairs), pairs)
+    first, last = (
+        int(np.rint(0.5 * (pairs - half_width))) - 1,
+        int(np.rint(0.5 * (pairs + half_width))),
+    )
     return min(max(first, 0), pairs - 1), low, high, min(max(last, 0), pairs - 1)
 
 
@@ -144,7 +147,7 @@ def count_scores(
         if sorting is not None:  # noqa: SIM102  (numba prunes only this form)
             if edges[-1] > SHORT:
                 counts = count_by_knight(x, y, sorting, stop)
-        score, x2, x3, y2, y3 = counts
+        score, x2, x3, y2, y3 = counts  # x2 counts ordered pairs that tie in x, and x3 triples
         m = float(x.size)
         two = m * (m - 1.0)
         variance = (two * (2.0 * m + 5.0) - 2.0 * (x3 + y3) - 9.0 * (x2 + y2)) / 18.0
@@ -177,8 +180,8 @@ def slopes_at(
     under = upto = stored = 0  # the candidates hold the ranks under:upto, in `stored` places
     if is_short:
         center, error = rough_slope(xs, ys, edges)
-        reach = error * (1.5 + (abs(z) if z == z else 0.0))
-        low, high = center - reach, center + reach
+        half_width = error * (1.5 + (abs(z) if z == z else 0.0))
+        low, high = center - half_width, center + half_width
         for _ in range(2):  # all the slopes, if the guess missed
             under, stored = list_between(xs, ys, edges, low, high, listed)
             if under <= min(ranks) and max(ranks) < under + stored:
@@ -215,7 +218,7 @@ def fit(
 ) -> None:
     """Fit each series into its record in `out`, which arrives zeroed.
 
-    The limits reach z standard deviations to each side. With NaN, they are skipped.
+    The limits lie z standard deviations to each side. With NaN, they are skipped.
     """
     xs, ys, values = work.x, work.y, work.values
     for s in range(out.size):

@@ -83,7 +83,7 @@ def copy_columns(
     """Write the columns at each valid point. They arrive as 0, and stay so at the others."""
     for s in range(lines.size):
         load_residuals(points, s, lines[s], False, series, seasons, covariates)
-        i = locate(points.bounds, s)[0]
+        i, _, _ = locate(points.bounds, s)
         for k in range(count_of(series)):
             p, root = series.place[k], math.sqrt(series.w[k])
             out.e[i, p], out.one[i, p], out.dx[i, p] = root * series.e[k], root, root * series.dx[k]

@@ -226,7 +226,10 @@ def _subtract_season_means(values: np.ndarray, series: Series, seasons: Seasons 
 def _subtract_covariates(
     values: np.ndarray, offset: float, series: Series, covariates: Covariates, loadings: np.ndarray
 ) -> float:
-    """Partial out as many columns of the basis as `loadings` has room for. Returns the offset."""
+    """Subtract from `values` its projections on the first `loadings.size` columns of the basis.
+
+    Their coefficients go into `loadings`. Returns the updated offset.
+    """
     for c in range(loadings.size):
         column = covariates.basis[c]
         loadings[c] = loading = product(series, column, values)

@@ -195,7 +195,7 @@ def lag_one(
     forget(series)
     for s in range(out.size):
         if load_residuals(points, s, lines[s], False, series, seasons, covariates):
-            sharing, i = sharing_a_time(series), locate(points.bounds, s)[0]
+            sharing, (i, _, _) = sharing_a_time(series), locate(points.bounds, s)
             _find_neighbours(time[row(time, i)], w[row(w, i)], series, follows)
         out[s]["sharing"] = sharing
         out[s]["lag1"] = _autocorrelation(series, follows, weighted)

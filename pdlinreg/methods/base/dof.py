@@ -37,6 +37,6 @@ def test_dof(fits: Statistics, options: Options) -> np.ndarray | float:
 
 
 def other_coefficients(fits: Statistics, options: Options) -> np.ndarray | float:
-    """How many coefficients a line has besides its slope: its heights, and the covariates kept."""
+    """How many coefficients a line has besides its slope: intercepts, and the covariates kept."""
     kept = sum(1.0 * ~np.isnan(fits[name]) for name in effects_of(options))
     return (fits["seasons"] if options.seasonal else options.intercept) + kept

@@ -172,7 +172,7 @@ class Parametric(Estimate):
 
     @lazy
     def other_coefficients(self) -> np.ndarray | float:
-        """How many coefficients there are besides the slope: the heights, and any covariates."""
+        """How many coefficients there are besides the slope: the intercepts, and any covariates."""
         return float(self.options.intercept)
 
     @lazy

@@ -120,7 +120,7 @@ class HC3(NeweyWest):
 
 
 class Autoregressive(_SecondPass):
-    """The effective sample size of Santer et al. (2008)."""
+    """The effective sample size, as in Santer et al. (2008)."""
 
     @lazy
     def sums(self) -> np.ndarray:
