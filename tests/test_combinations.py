@@ -40,6 +40,7 @@ ROWS = pd.DataFrame(
         "any": STEPS // 2 % 3 + 1,  # serves as a weight, an error or a key
         "half": STEPS // 36,
         "keep": STEPS % 11 > 0,
+        "kind": np.array(["a", "b", "c"], object)[STEPS % 5 % 3],
         "wave": np.sin(STEPS / 3),
     }
 )
@@ -55,7 +56,8 @@ CHOSEN = {
     "where": ["keep"],
     "time": ["date"],
     "season": ["month", "any"],
-    "adjust": ["wave", ["wave", "half"]],
+    "adjust": ["wave", ["wave", "kind"]],
+    "adjust_at": [0],
     "corr": [0.3],
     "per": ["day", "decade"],
     "x_unit": ["year"],
@@ -113,7 +115,7 @@ def covering(method):
     """Calls that give a line, and among them hold every pair of values that can go together."""
     keywords = METHODS[method].keywords
     settings = [(k, v) for k in ("x", *keywords.__annotations__) for v in values_of(keywords, k)]
-    calls = [{}]
+    calls = [{}] + [{"adjust": ["wave", "kind"], "adjust_at": 0}] * (method == "least_squares")
     for pair in itertools.combinations_with_replacement(settings, 2):
         wanted = dict(pair)
         if any(all(call.get(k) == v for k, v in wanted.items()) for call in calls):

@@ -41,9 +41,13 @@ log_x : bool, default False
     Fit against the natural logarithm of x. With `log_y` too, that is a power law, and the slope is
     its exponent.""",
     "adjust": """\
-adjust : name, labelled object or array, a list of them, or a table, optional
-    Covariates to hold fixed, as in a multiple regression. The line has each at its mean. The
-    result gains `vif`, and `effect_<name>` and `mean_<name>` for each.""",
+adjust : name, labelled object or array, a list or dict of them, or a table, optional
+    Covariates to hold fixed, as in a multiple regression. Words and categories get a dummy for each
+    value but the first. The result gains `vif`, and `effect_<name>` and `mean_<name>` for each.""",
+    "adjust_at": """\
+adjust_at : 0 or dict, optional
+    The covariates' values on the line, and so at the intercept. By default these are their means.
+    0 gives the intercept of statsmodels and R. A dict such as {"hp": 100} sets some by name.""",
     "se": "",  # each method has its own text
     "season": """\
 season : {"month", "quarter", "season", "dayofweek", "hour"} or a key like `by`, optional
@@ -55,7 +59,8 @@ cluster : name, list of names, labelled object or Grouper, optional
     `season` too, to give each cluster a height of its own.""",
     "stats": """\
 stats : "all" or list of names, optional
-    The statistics to compute, in order. In a list, "default" stands for the default ones.""",
+    The statistics to compute, in order. In a list, "default" stands for the default ones, and
+    "effects" for the standard error and the p-value of each covariate's effect.""",
     "level": """\
 level : float, default 0.95
     The confidence level of limits, such as `slope_low` and `slope_high`.""",

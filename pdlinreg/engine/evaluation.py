@@ -10,6 +10,7 @@ from ..kernels.runtime import threads
 from ..methods.fitted.geometry import geometry_of
 from ..methods.fitted.prediction import Request, at_points
 from ..vocabulary.aliases import DuckArray
+from ..vocabulary.covariates import is_dummy
 from .boxes import Box, boxes, cut, memory_order
 from .checks import check_points
 from .problem import compact
@@ -70,7 +71,9 @@ def _as_floats(points: dict[str, np.ndarray], request: Request) -> dict[str, np.
             points["x"] = np.where(points["x"] == -np.inf, np.nan, points["x"])
         points |= {} if tail is None else {"tail": tail}
     points = {
-        role: array if role == "y" and "x" in points else array.astype(np.float64, copy=False)
+        role: array
+        if (role == "y" and "x" in points) or is_dummy(role, array)
+        else array.astype(np.float64, copy=False)
         for role, array in points.items()
     }
     check_points(points)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ..kernels.least_squares.summary_fields import MEANS, SQUARES, SXX
-from ..vocabulary.options import is_covariate
+from ..vocabulary.covariates import is_covariate, is_dummy
 from ..vocabulary.wording import warn
 from .boxes import cut
 
@@ -118,7 +118,8 @@ def _far_code(arrays: Arrays) -> str | None:
 
 def _judged(arrays: Arrays) -> list[str]:
     """The roles that may hold a code. An x with a tail is a time, or a long integer."""
-    return ["y", *["x"] * ("tail" not in arrays), *filter(is_covariate, arrays)]
+    covariates = [k for k, array in arrays.items() if is_covariate(k) and not is_dummy(k, array)]
+    return ["y", *["x"] * ("tail" not in arrays), *covariates]
 
 
 def _may_hold_a_code(values: np.ndarray) -> bool:

@@ -16,7 +16,8 @@ import pandas as pd
 from ..kernels import Operand, Operands, Strided, strided
 from ..methods.base.x_scale import XScale
 from ..vocabulary.aliases import DuckArray
-from ..vocabulary.options import Options, is_covariate
+from ..vocabulary.covariates import is_covariate, is_dummy
+from ..vocabulary.options import Options
 from .boxes import Box, cut, memory_order
 from .checks import check_points
 from .missing_codes import CodeSearch
@@ -192,7 +193,9 @@ class Reader:
         arrays["x"] = x
         for role, array in arrays.items():
             keep = array.dtype == np.float32 and array.size > WORTH_NARROW and not self.small
-            arrays[role] = array if keep else array.astype(np.float64, copy=False)
+            arrays[role] = (
+                array if keep or is_dummy(role, array) else array.astype(np.float64, copy=False)
+            )
         if where is not None:
             for role in arrays.keys() & {"x", "time"}:
                 arrays[role] = np.where(where, arrays[role], np.nan)

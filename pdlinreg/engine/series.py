@@ -10,6 +10,7 @@ import numpy as np
 
 from ..kernels.runtime import threads
 from ..methods.base.batch import Batch
+from ..vocabulary.covariates import is_dummy
 from .boxes import Box, boxes
 from .jobs import fits_at_once
 from .problem import Problem, Reader, Slab
@@ -61,8 +62,11 @@ def _lay_out(slab: Slab, bounds: np.ndarray, problem: Problem, as_view: bool) ->
     arrays = {}
     for role, array in slab.arrays.items():
         rows = np.broadcast_to(array.T, (array.shape[1], slab.points))
-        arrays[role] = rows if as_view and role == "y" else np.ascontiguousarray(rows, np.float64)
-    batch = Batch(arrays, bounds, slab.fits, problem.subgroups, small=slab.small)
+        dtype = np.bool_ if is_dummy(role, array) else np.float64
+        arrays[role] = rows if as_view and role == "y" else np.ascontiguousarray(rows, dtype)
+    batch = Batch(
+        arrays, bounds, slab.fits, problem.subgroups, None, slab.small, problem.options.held_at
+    )
     if not problem.options.serial:
         return batch
     if problem.rows_may_tell and "time" not in problem.operands:

@@ -11,6 +11,7 @@ from ..kernels.least_squares.summary_fields import FIELDS, WITH_CLUSTERS, WITH_S
 from ..kernels.runtime import threads
 from ..methods.base.batch import Batch
 from ..methods.base.x_scale import XScale
+from ..vocabulary.covariates import is_covariate
 from ..vocabulary.options import Options
 from .boxes import Box, boxes
 from .jobs import Job, Strip, groups_block, jobs_for
@@ -68,7 +69,9 @@ def of_batch(batch: Batch) -> np.ndarray:
         return combine([_across_series(slab, np.arange(points, dtype=np.int64), None, errors=True)])
     shape = (batch.fits, points)
     flat = {
-        role: np.broadcast_to(array, shape).reshape(-1, 1) for role, array in batch.arrays.items()
+        role: np.broadcast_to(array, shape).reshape(-1, 1)
+        for role, array in batch.arrays.items()
+        if not is_covariate(role)
     }
     codes = np.repeat(np.arange(batch.size, dtype=np.int64), np.tile(lengths, batch.fits))
     problem = Problem(flat, 1, Options(""), XScale(), codes, batch.size, batch.seasons)

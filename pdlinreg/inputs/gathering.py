@@ -15,11 +15,11 @@ from ..values.encodings import same_scale
 from ..values.numbers import is_lazy, to_mask, to_numbers
 from ..values.times import to_error, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
-from ..vocabulary.options import ERRORS, PER_POINT, Options, covariate_role
+from ..vocabulary.options import ERRORS, PER_POINT, Options
 from ..vocabulary.wording import NoSuchData, NothingToFit, brief, warn
 from .clusters import find_clusters
 from .columns import other_numbers
-from .covariates import check_apart, read_covariates
+from .covariates import check_apart, operands_of, read_adjust_at, read_covariates
 from .fields import Dim, Field, Fields, Groups, all_dims
 from .order import Time, find_order
 from .record import Notes, Record
@@ -109,8 +109,10 @@ def gather(
             others["season"] = clusters.field
     covariates = read_covariates(source, args["adjust"], axis, along) if "adjust" in args else []
     if covariates:
-        options.covariates = tuple(covariate.name for covariate in covariates)
-        others |= {covariate_role(k): covariate.field for k, covariate in enumerate(covariates)}
+        options.terms = tuple(covariate.term for covariate in covariates)
+        if options.adjust_at is not None:
+            options.held_at = read_adjust_at(options.adjust_at, covariates, axis)
+        others |= operands_of(covariates)
         refs["adjust"] = [covariate.field.ref for covariate in covariates]
     if verb != "detrend":
         warn_of_daily_rate(x_field, axis, options)
@@ -140,7 +142,8 @@ def gather(
         notes.x_label = str(x_field.name)
     if covariates:
         check_apart(covariates, refs["x"], refs["y"])
-        notes.covariates = json.dumps({z.name: z.units for z in covariates}, ensure_ascii=False)
+        units = {column: z.units for z in covariates for column in z.term.columns}
+        notes.covariates = json.dumps(units, ensure_ascii=False)
     if groups is not None:
         names = groups.keys.names
         notes.keys = json.dumps([None if name is None else str(Name(name)) for name in names])

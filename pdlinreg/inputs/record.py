@@ -16,11 +16,12 @@ from ..methods.catalogue import METHODS, inference_of, settled
 from ..values.axis import Axis, read_origin
 from ..values.times import DURATION, GREGORIAN, NUMBER, Clock
 from ..vocabulary.aliases import Attrs
+from ..vocabulary.covariates import Term
 from ..vocabulary.options import DATA, UNITS, Options, choices
 from .bins import Bins
 from .refs import Name, Ref, Unnamed, decode, each, encode
 
-FORMATS = (1, 2, 3, 4)
+FORMATS = (1, 2, 3, 4, 5)
 _FLAGS = ("intercept", "log_y", "scaled")
 _ROLES = ("x", "y", *DATA)
 
@@ -37,7 +38,9 @@ class Notes:
     x_values: str | None = None  # JSON: the x that `across` had for each column
     rows: str | None = None  # JSON: the names of the index of `across`; [] for row numbers
     keys: str | None = None  # JSON: the names of the groups' levels
-    covariates: str | None = None  # JSON: the name of each covariate, and its units or null
+    covariates: str | None = (
+        None  # JSON: the name of each covariate's column, and its units or null
+    )
     order: str | None = None  # what gave the points their order in time, where that mattered
     subtracted: str | None = None  # for a difference: which line was taken from which
     window: str | None = None
@@ -81,6 +84,21 @@ class Record:
         return json.loads(self.notes.covariates or "{}").get(name)
 
     @property
+    def covariates_in_words(self) -> str:
+        """Where the line has its covariates."""
+        held_at, parts = self.options.held_at, []
+        for term in self.options.terms:
+            values = [held_at.get(column) for column in term.columns]
+            if term.values and set(values) <= {0, 1} and values.count(1) <= 1:
+                label = term.dummies[values.index(1)] if 1 in values else term.values[0]
+                parts.append(f"{term.name} = {label}")
+            else:
+                parts += [f"{z} = {held_at[z]:.10g}" for z in term.columns if z in held_at]
+        if len(held_at) < len(self.options.covariates):
+            parts.append(f"each {'other ' * bool(parts)}covariate at its mean")
+        return ", ".join(parts)
+
+    @property
     def key_names(self) -> list[str | None]:
         """What labelled the fits: the levels of their groups, or of the index of `across`."""
         return json.loads(self.notes.keys or self.notes.rows or "[]")
@@ -96,11 +114,21 @@ class Record:
             or self.is_difference
             or any(isinstance(ref, Bins) and ref.is_custom for ref in keys)
         )
-        return max(inference_of(options).format, 2 if needs_2 else 1, 4 if options.log_x else 1)
+        needs_5 = self._has_own_terms or options.adjust_at is not None
+        return max(inference_of(options).format, 2 * needs_2, 4 * options.log_x, 5 * needs_5)
+
+    @property
+    def _has_own_terms(self) -> bool:
+        """Whether some covariate is a category, or has another name than its column."""
+        refs = each(self.refs.get("adjust", []))
+        return any(
+            term.values or (isinstance(ref, Name) and ref != term.name)
+            for term, ref in zip(self.options.terms, refs, strict=True)
+        )
 
     def describe(self, role: str) -> str:
         """A role's name for people to read."""
-        ref = [Name(z) for z in self.options.covariates] if role == "adjust" else self.refs[role]
+        ref = [Name(z.name) for z in self.options.terms] if role == "adjust" else self.refs[role]
         if isinstance(ref, list):
             names = [
                 str(item.name if isinstance(item, Bins) else getattr(item, "value", item))
@@ -146,12 +174,18 @@ class Record:
             "log_x": int(options.log_x) or None,
             "zero_weights": options.zero_weights if "weights" in self.refs else None,
             **vars(self.notes),
+            "terms": _as_json(dict(options.terms)) if self._has_own_terms else None,
+            "adjust_at": None if options.adjust_at is None else _as_json(options.held_at),
             "scatter": int(options.scatter) or None,
         }
         attrs = {key: value for key, value in entries.items() if value is not None}
         # With no list of these, a line that had lost "weights" would pass for an unweighted one.
         attrs["linreg_attrs"] = " ".join(attrs)
         return cast(dict[Hashable, object], attrs)
+
+
+def _as_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
 
 def is_line(obj: object) -> bool:
@@ -197,7 +231,13 @@ def _options(attrs: Attrs, given: frozenset[str]) -> Options:
     options = Options(attrs["method"], given, se=attrs.get("se"), lags=attrs.get("lags"))
     options.level, options.alternative = float(attrs["level"]), attrs["alternative"]
     options.log_x, options.scatter = bool(attrs.get("log_x")), bool(attrs.get("scatter"))
-    options.covariates = tuple(json.loads(attrs["covariates"])) if options.adjusted else ()
+    if options.adjusted:
+        terms = json.loads(attrs.get("terms") or attrs["covariates"])
+        options.terms = tuple(
+            Term(name, tuple(values) if "terms" in attrs else ()) for name, values in terms.items()
+        )
+    if "adjust_at" in attrs:
+        options.adjust_at = options.held_at = json.loads(attrs["adjust_at"])
     options.zero_weights = attrs.get("zero_weights", "drop")
     options.null_slope = float(attrs.get("null_slope", 0))
     for flag in _FLAGS:

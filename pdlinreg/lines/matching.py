@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from ..inputs.covariates import SINCE, read_covariates
+from ..inputs.covariates import SINCE, Covariate, as_number, named_fields, operands_of
 from ..inputs.fields import Field, Fields, Groups
 from ..inputs.gathering import per_point
 from ..inputs.pandas_source import PandasSource
@@ -19,7 +20,7 @@ from ..values.axis import smallest
 from ..values.numbers import is_lazy, to_numbers
 from ..values.times import NUMBER, Clock, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
-from ..vocabulary.options import PER_POINT, covariate_role
+from ..vocabulary.options import PER_POINT
 from ..vocabulary.wording import brief, listing, suggest
 from .binding import Binding, MissingArgument, Needs, Points, Target, recorded
 from .keys import check_numbering, places_of
@@ -185,22 +186,24 @@ def _weights_and_errors(
 
 def _covariates(source: Source, record: Record, arg: Argument, along: Dims) -> Fields:
     """Those that were given are matched by name if they have the line's names, or else in order."""
-    names = list(record.options.covariates)
+    terms = record.options.terms
+    names = [term.name for term in terms]
     if arg is None:
-        arg = each(record.refs["adjust"])
-        for name, ref in zip(names, arg, strict=True):
+        refs = dict(zip(names, each(record.refs["adjust"]), strict=True))
+        for name, ref in refs.items():
             if not source.holds(ref):
                 why = "is not in these data" if isinstance(ref, Name) else "was passed as values"
                 raise MissingArgument(
                     f"the line is adjusted for {name!r}, which {why}: pass adjust=, made just as "
-                    "for the fit. For the line with each covariate at its mean, use "
+                    "for the fit. For the line with its covariates held fixed, use "
                     "`line.linreg.at(x)`"
                 )
-    found = read_covariates(source, arg, record.axis, along)
-    theirs = [covariate.name for covariate in found]
+        arg = cast(Argument, refs)
+    given = named_fields(source, arg, along)
+    theirs, fields = list(given), list(given.values())
     if set(names) <= set(theirs):
-        found = [found[theirs.index(name)] for name in names]
-    elif len(found) != len(names) or any(
+        fields = [given[name] for name in names]
+    elif len(theirs) != len(names) or any(
         a != b and a in names for a, b in zip(theirs, names, strict=True)
     ):
         raise ValueError(
@@ -208,15 +211,28 @@ def _covariates(source: Source, record: Record, arg: Argument, along: Dims) -> F
             "all of those, by their names or in their order. Dummies that lack a category need "
             "`.reindex(columns=..., fill_value=0)`"
         )
-    for name, covariate in zip(names, found, strict=True):
-        units = record.units_of_covariate(name)
-        if (covariate.is_time or str(units).endswith(SINCE)) and covariate.units != units:
-            raise TypeError(
-                f"the covariate {name!r} counted {units or 'plain numbers'} in the fit, but counts "
-                f"{covariate.units or 'plain numbers'} here: give it in the form that it had then"
-            )
+    return operands_of(
+        Covariate(term, field) if term.values else _as_in_the_fit(term.name, field, record)
+        for term, field in zip(terms, fields, strict=True)
+    )
+
+
+def _as_in_the_fit(name: str, field: Field, record: Record) -> Covariate:
+    """A covariate that was a number, which must still count the same thing."""
+    if isinstance(field.data.dtype, pd.CategoricalDtype):
+        field = field.holding(np.asarray(field.data))
+    covariate, units = as_number(name, field, record.axis), record.units_of_covariate(name)
+    if covariate is None:
+        now = "holds words"
+    elif (covariate.clock.timed or str(units).endswith(SINCE)) and covariate.units != units:
+        now = f"counts {covariate.units or 'plain numbers'}"
+    else:
         _check_units(covariate.field, units)
-    return {covariate_role(k): covariate.field for k, covariate in enumerate(found)}
+        return covariate
+    raise TypeError(
+        f"the covariate {name!r} counted {units or 'plain numbers'} in the fit, but {now} here: "
+        "give it in the form that it had then"
+    )
 
 
 def _groups(source: Source, line: Line, arg: Argument, along: Dims) -> Groups:

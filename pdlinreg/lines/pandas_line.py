@@ -13,9 +13,9 @@ from ..inputs.pandas_source import PandasSource, combined_index, index_levels, n
 from ..inputs.record import from_attrs
 from ..inputs.refs import Name, plain_name
 from ..inputs.source import Source
-from ..methods.catalogue import center_of
+from ..methods.catalogue import center_of, offered
 from ..vocabulary.aliases import Dims
-from ..vocabulary.statistics import STATISTICS, of_covariates
+from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import STATUS
 from ..vocabulary.wording import brief, native
 from .binding import Target
@@ -35,7 +35,7 @@ class PandasLine(Line):
         self.row_label = str(native(obj.name)) if is_row else None  # of a larger result
         self.single = isinstance(obj, pd.Series) or (status is not None and len(obj) == 1)
         if isinstance(obj, pd.Series):
-            if not set(obj.index) <= {*STATISTICS, *of_covariates(record.options), "status"}:
+            if not set(obj.index) <= {*STATISTICS, *offered(record.options), "status"}:
                 raise TypeError(f"line is only the column {obj.name!r}: pass the whole result")
             if record.many_y:  # one row of a larger result
                 record.refs["y"] = Name(obj.name[-1] if isinstance(obj.name, tuple) else obj.name)

@@ -16,11 +16,11 @@ from ..inputs.record import from_attrs
 from ..inputs.refs import Name
 from ..inputs.source import Source
 from ..inputs.xarray_source import XarraySource
-from ..methods.catalogue import center_of
+from ..methods.catalogue import center_of, offered
 from ..values.encodings import dequantified
 from ..values.numbers import plain
 from ..vocabulary.aliases import Label
-from ..vocabulary.statistics import STATISTICS, of_covariates
+from ..vocabulary.statistics import STATISTICS
 from ..vocabulary.status import NAMES, STATUS
 from ..vocabulary.wording import brief
 from .binding import Target
@@ -56,7 +56,7 @@ class XarrayLine(Line):
         # name comes last and wins. Statistics come in the table's order, since Zarr keeps none.
         by_length = sorted(record.y_names, key=len)
         ys: Sequence[Name | None] = by_length if record.many_y else [None]
-        names = [*STATISTICS, *of_covariates(record.options), "status"]
+        names = list(dict.fromkeys([*STATISTICS, *offered(record.options), "status"]))
         owners = {name if y is None else prefixed(y, name): (y, name) for y in ys for name in names}
         self._keys: dict[Name | None, dict[str, str]] = {y: {} for y in ys}
         for y, name in itertools.product(ys, names):

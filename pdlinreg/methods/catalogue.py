@@ -15,7 +15,7 @@ from ..vocabulary.options import (
     choices,
     default_of,
 )
-from ..vocabulary.statistics import STATISTICS, applicable, of_covariates
+from ..vocabulary.statistics import STATISTICS, applicable, errors_of_effects, of_covariates
 from ..vocabulary.validation import choose
 from ..vocabulary.wording import brief, listing, suggest
 from .base.method import Inference
@@ -32,7 +32,7 @@ for _method in METHODS.values():
 
 # Verbs that take only some of their method's options.
 _NARROWER = {"rolling_fit": RollingOptions, "detrend": DetrendOptions}
-_NOT_ACROSS = ("by", "dim", "cluster", "adjust")
+_NOT_ACROSS = ("by", "dim", "cluster", "adjust", "adjust_at")
 # What scipy and statsmodels call our statistics.
 _ELSEWHERE = {
     "rvalue": "r", "pvalue": "p_value", "pvalues": "p_value", "stderr": "slope_se",
@@ -127,7 +127,7 @@ def settled(options: Options) -> Options:
 def offered(options: Options) -> list[str]:
     """Every statistic of a call's method and covariates, whatever its other options allow."""
     method = METHODS[options.method]
-    return [*method.default, *of_covariates(options), *method.further]
+    return [*method.default, *of_covariates(options), *method.further, *errors_of_effects(options)]
 
 
 def select(options: Options) -> tuple[str, ...]:
@@ -144,6 +144,9 @@ def select(options: Options) -> tuple[str, ...]:
     asked = [stats] if isinstance(stats, str) else list(stats)
     if not asked:
         raise ValueError("stats=[] asks for nothing: name a statistic, or pass None")
+    if "effects" in asked:
+        place = asked.index("effects")
+        asked[place : place + 1] = [name for name in _effects(options) if name not in asked]
     if "default" in asked:
         place = asked.index("default")
         before = asked[:place]
@@ -153,6 +156,8 @@ def select(options: Options) -> tuple[str, ...]:
     for name in names:
         if name not in known:
             ours = _ELSEWHERE.get(name)
+            if ours == "r2" and applicable(["model_r2"], options):
+                ours = "model_r2"
             advice = f" Here it is {ours!r}." if ours in known else suggest(name, known)
             raise UnknownStatistic(f"stats: {method.name} has no statistic {name!r}.{advice}")
         if not applicable([name], options):
@@ -160,6 +165,19 @@ def select(options: Options) -> tuple[str, ...]:
         if names.count(name) > 1:
             raise ValueError(f"stats names {name!r} twice: list each statistic once")
     return tuple(map(str, names))
+
+
+def _effects(options: Options) -> list[str]:
+    if not options.adjusted:
+        raise ValueError("stats: 'effects' needs adjust, which names the covariates")
+    names = errors_of_effects(options)
+    if len(names) < 2 * len(options.covariates):
+        raise ValueError(
+            f"stats: among {listing(options.covariates)}, the error of one effect would have the "
+            "name of another effect. Name the covariates anew with a dict: "
+            "adjust={'a': ..., 'b': ...}"
+        )
+    return names
 
 
 def center_of(options: Options) -> tuple[str, str]:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..vocabulary.aliases import Statistics
+from ..vocabulary.covariates import Term
 from ..vocabulary.options import FitOptions, Options
-from ..vocabulary.statistics import effects_of
+from ..vocabulary.wording import brief
+from .base.categories import lacks_baseline
 from .base.least_squares_statistics import LeastSquares
 from .base.method import Caution, Inference, Method
 from .inference.cr2 import CLUSTERED
@@ -127,19 +130,33 @@ def _inference(options: Options) -> Inference:
     return _with_covariates(inference, options) if options.adjusted else inference
 
 
-def _was_dropped(effect: str, fits: Statistics, options: Options) -> np.ndarray:
-    return np.isnan(fits[effect]) & ~np.isnan(fits["slope"])
+def _was_dropped(columns: list[str], fits: Statistics, options: Options) -> np.ndarray:
+    return np.isnan([fits[f"effect_{name}"] for name in columns]).any(0) & ~np.isnan(fits["slope"])
+
+
+def _lacks_baseline(term: Term, fits: Statistics, options: Options) -> np.ndarray:
+    return lacks_baseline(term, fits) & ~np.isnan(fits["slope"])
+
+
+def _cautions_of(term: Term) -> Iterator[Caution]:
+    reads = ("slope", *(f"{kind}_{z}" for z in term.columns for kind in ("effect", "mean")))
+    words = f"{term.name} was left out, as it is constant or follows from the covariates before it"
+    if len(term.values) > 1:
+        yield Caution(
+            reads,
+            partial(_lacks_baseline, term),
+            f"{term.name} is never {term.values[0]}, so its effects are measured from the first "
+            "value that does occur",
+        )
+        words = (
+            f"a value of {term.name} has no effect of its own, as it does not occur, is the first "
+            "that does, or follows from the other covariates"
+        )
+    yield Caution(reads if term.values else reads[:2], partial(_was_dropped, term.columns), words)
 
 
 def _with_covariates(inference: Inference, options: Options) -> Inference:
-    dropped = [
-        Caution(
-            ("slope", effect),
-            partial(_was_dropped, effect),
-            f"{name} was left out, as it is constant or follows from the covariates before it",
-        )
-        for name, effect in zip(options.covariates, effects_of(options), strict=True)
-    ]
+    dropped = [caution for term in options.terms for caution in _cautions_of(term)]
     return replace(
         inference,
         estimator=inference.estimator or AdjustedClusters,
@@ -158,6 +175,11 @@ def _check(options: Options) -> None:
     if options.adjusted and options.se == "red_noise":
         raise ValueError(
             'adjust cannot go with se="red_noise": use se="ar1", or se="trend" if x is the time'
+        )
+    if options.adjust_at is not None and not options.adjusted:
+        raise ValueError(
+            f"adjust_at={brief(options.adjust_at)} needs adjust, which names the covariates. For "
+            "the x at which the intercept is taken, use origin"
         )
     if options.adjusted and not options.intercept:
         raise ValueError("adjust needs an intercept: leave out intercept=False")
@@ -184,8 +206,8 @@ LEAST_SQUARES = Method(
         ss_regression ss_residual ss_total dof_regression dof_total ms_regression ms_residual
         f_value reverse_slope reverse_intercept reverse_slope_se reverse_intercept_se reverse_cov
         reverse_resid_sd gm_slope gm_intercept growth_rate_low growth_rate_high
-        doubling_time""".split(),
-    center=lambda options: ("x_mean", "center" if options.seasonal else "y_mean"),
+        doubling_time model_r2""".split(),
+    center=lambda options: ("x_mean", "center" if options.has_center else "y_mean"),
     intervals=("confidence", "prediction"),
     inference=_inference,
     check=_check,

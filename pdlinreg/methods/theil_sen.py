@@ -17,7 +17,7 @@ from .base.estimate import lazy
 from .base.method import Caution, Inference, Method
 from .base.whole_series import WholeSeries
 from .inference.red_noise import red_noise_errors
-from .inference.trend import FEW_TIMES, trend_errors
+from .inference.trend import FEW_TIMES, check_runs_one_way, trend_errors
 
 TINY = 200  # points, which Python fits in less time than compiling takes
 _LIMITS = {"slope_low", "slope_high", "growth_rate_low", "growth_rate_high"}
@@ -156,7 +156,9 @@ class SerialTheilSen(TheilSen):
 
 class TrendTheilSen(SerialTheilSen):
     def model(self, ranks: Batch, lines: np.ndarray) -> np.ndarray:
-        return trend_errors(ranks, lines, by_season=True)
+        noise = trend_errors(ranks, lines, by_season=True)
+        check_runs_one_way(noise)
+        return noise
 
     @lazy
     def repeated(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, cast
 
@@ -273,8 +274,10 @@ def _annotate(ax: Axes, bound: Binding) -> None:
     if len(bound.targets) == 1 and y is not None:
         ax.set_ylabel(axis_label(_common_name(y.label) or "y", y.attrs))
     if record.options.adjusted:
-        effects = "effects" if len(record.options.covariates) > 1 else "effect"
+        effects = "effects" if len(record.options.terms) > 1 else "effect"
         less = f"less the {effects} of {record.describe('adjust')}"
+        if record.options.held_at:
+            less = textwrap.fill(f"with {record.covariates_in_words}", 40)
         ax.set_ylabel(f"{ax.get_ylabel() or 'y'},\n{literal(less)}")
 
 

@@ -17,7 +17,8 @@ from ..methods.fitted.edits import check_unedited
 from ..results.units import in_words, units_of
 from ..verbs.containers import open_line
 from ..vocabulary.aliases import Label, Labelled
-from ..vocabulary.statistics import STATISTICS
+from ..vocabulary.options import Options
+from ..vocabulary.statistics import STATISTICS, described, effects_of, errors_of_effects
 from ..vocabulary.status import CAUSES, Status
 from .agreement import agreement
 from .assumptions import assumptions, inference_in_words
@@ -103,12 +104,17 @@ def summary(obj: Labelled) -> Summary:
                 cause = f" ({CAUSES[Status[status]]})" if status != "ok" else ""
                 notes.append(f"Status: {status}{cause}")
             notes += _growth(fit, record)
-            sections += _one_fit(fit, record.options.has_classic_errors)
+            sections += _one_fit(fit, record.options)
         else:
             shown = {key: further[key] for key in further if key in (*_GROWTH, *_HEADLINE)}
             sections += _many_fits(name, frame.assign(**shown))
+            sections += _effects_of_each(frame, record.options)
     title = f"{METHODS[record.options.method].title}: {record.title}"
-    remarks = [*agreement(record, every_fit), *assumptions(record, every_fit)]
+    remarks = [
+        *_without_errors(record.options, every_fit),
+        *agreement(record, every_fit),
+        *assumptions(record, every_fit),
+    ]
     text = "\n\n".join(["\n".join([title, *notes]), *map(as_text, sections), "\n".join(remarks)])
     report = Summary(text)
     heading = (
@@ -131,6 +137,13 @@ def of_tree(lines: Mapping[str, xr.Dataset]) -> Summary:
         for path, part in parts.items()
     )
     return report
+
+
+def _without_errors(options: Options, fits: Mapping[str, np.ndarray]) -> list[str]:
+    has_effects = not fits.keys().isdisjoint(effects_of(options))
+    if has_effects and fits.keys().isdisjoint(errors_of_effects(options)):
+        return ['For the errors of the effects, fit with stats=["default", "effects"].']
+    return []
 
 
 def _growth(fit: Mapping[str, float], record: Record) -> list[str]:
@@ -179,8 +192,14 @@ def _notes(record: Record) -> Iterator[str]:
         yield f"Slope per {axis.per}{calendar}; x counted from {axis.origin_text()}"
     elif axis.per:
         yield f"Slope per {axis.per}"
-    if options.adjusted:
-        yield "The line, and so the intercept, has each covariate at its mean"
+    if options.adjusted and not record.is_difference:
+        how = ". For the intercept of statsmodels and R, fit with adjust_at=0"
+        yield f"The line, and so the intercept, has {record.covariates_in_words}" + (
+            how if options.adjust_at is None else ""
+        )
+        for term in options.terms:
+            if len(term.values) > 1:
+                yield f"The effects of {term.name} are measured from {term.values[0]}"
     for name in options.covariates:
         if units := record.units_of_covariate(name):
             yield f"{name} is in {units}"
@@ -202,9 +221,10 @@ def _number(value: object, digits: int = 7) -> str:
     )
 
 
-def _one_fit(fit: Mapping[str, float], is_classic: bool) -> list[Section]:
-    sections, shown = [], set(_INTERNAL)
+def _one_fit(fit: Mapping[str, float], options: Options) -> list[Section]:
+    sections, shown, is_classic = [], set(_INTERNAL), options.has_classic_errors
     for title, headings, grid in _GRIDS:
+        grid = grid if title else grid | _effect_rows(options)
         rows = {label: names for label, names in grid.items() if names[0] in fit}
         columns = [
             k for k in range(len(headings)) if any(names[k] in fit for names in rows.values())
@@ -218,11 +238,36 @@ def _one_fit(fit: Mapping[str, float], is_classic: bool) -> list[Section]:
             sections.append(Section(title, ["", *(headings[k] for k in columns)], cells))
             shown |= {name for names in rows.values() for name in names}
     rest = [
-        [name, _number(value), STATISTICS[name].meaning]
+        [name, _number(value), described(name, options).meaning]
         for name, value in fit.items()
         if name not in shown
     ]
     return [*sections[:1], *([Section("", [], rest, left=(2,))] if rest else []), *sections[1:]]
+
+
+def _effect_rows(options: Options) -> dict[str, list[str]]:
+    """The rows that the table of estimates gains."""
+    errors, rows = set(errors_of_effects(options)), {}
+    for effect in effects_of(options):
+        se, p = (name if name in errors else "" for name in (f"{effect}_se", f"{effect}_p_value"))
+        rows[effect] = [effect, se, "", p, "", ""]
+    return rows
+
+
+def _effects_of_each(frame: pd.DataFrame, options: Options) -> list[Section]:
+    """The slope and the effects of a few fits, in one table."""
+    rows = {label: names for label, names in _effect_rows(options).items() if label in frame}
+    if not rows or "slope" not in frame or len(frame) > MAX_ROWS:
+        return []
+    _, headings, line = _GRIDS[0]
+    rows = {"slope": line["slope"], **rows}
+    columns = [headings.index(heading) for heading in ("estimate", "std. error", "p")]
+    cells = [
+        [_key(key), label, *(_number(fit.get(names[k], ""), 5) for k in columns)]
+        for key, fit in frame.iterrows()
+        for label, names in rows.items()
+    ]
+    return [Section("Effects", ["", "", *(headings[k] for k in columns)], cells, left=(1,))]
 
 
 def _many_fits(name: str, frame: pd.DataFrame) -> list[Section]:

@@ -79,8 +79,10 @@ def traces_of(bound: Binding, target: Target) -> Iterator[Trace]:
 def _less_the_effects(
     points: Mapping[str, np.ndarray], statistics: Mapping[str, np.ndarray], request: Request
 ) -> np.ndarray:
-    """y, as it would be with each covariate at its mean."""
-    effects = geometry_of(statistics, request.options, request.x_scale, None).effects_at(points)
+    """y, as it would be with each covariate where the line has it."""
+    effects = geometry_of(statistics, request.options, request.x_scale, None).effects_at(
+        points, request.options
+    )
     return points["y"] * np.exp(-effects) if request.options.log_y else points["y"] - effects
 
 

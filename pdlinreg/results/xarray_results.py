@@ -26,7 +26,7 @@ from ..values.numbers import is_lazy
 from ..values.time_units import unit_ns
 from ..values.times import Clock, restore, tick_ns
 from ..vocabulary.aliases import DuckArray, Label
-from ..vocabulary.statistics import STATISTICS, Statistic
+from ..vocabulary.statistics import STATISTICS, Statistic, described
 from ..vocabulary.status import NAMES
 from .units import bare, in_words, unit_attrs, units_of, x_units_of
 
@@ -113,7 +113,7 @@ def statistic_attrs(
             **flags,
             **_grid_mapping(y),
         }
-    statistic = table[name]
+    statistic = described(name, record.options) if table is STATISTICS else table[name]
     axis = record.axis
     meaning = statistic.meaning
     units = units_of(statistic, record, y.attrs.get("units"))
@@ -125,8 +125,10 @@ def statistic_attrs(
         meaning += f" per {axis.per}"
     elif axis.log and statistic.x_power > 0:
         meaning += ", as ln x"
-    described = unit_attrs(units, not statistic.on_scale, y.attrs)
-    return {"long_name": f"{subject}: {meaning}", **described, **_grid_mapping(y)}
+    if name == "intercept" and record.options.adjusted:
+        meaning += f", with {record.covariates_in_words}"
+    unit_entries = unit_attrs(units, not statistic.on_scale, y.attrs)
+    return {"long_name": f"{subject}: {meaning}", **unit_entries, **_grid_mapping(y)}
 
 
 def _grid_mapping(y: Field | None) -> dict[str, str]:

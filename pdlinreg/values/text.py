@@ -65,7 +65,7 @@ def refusal(what: str, unread: Sequence[str], others: int) -> UnreadableText:
     Its advice never changes a value: it drops only marks for what is missing, and removes only
     text that is the same in every cell.
     """
-    marks = [item for item in unread if _is_missing_mark(item)]
+    marks = [item for item in unread if is_missing_mark(item)]
     if others and not marks and all(map(_holds_no_value, unread)):
         marks = list(unread)
     rest = [item for item in unread if item not in marks]
@@ -73,7 +73,7 @@ def refusal(what: str, unread: Sequence[str], others: int) -> UnreadableText:
         opening = "If it marks a missing value,"
         shown = marks[:_MARKS_SHOWN]
         for_tables = f"{opening} give read_csv na_values={shown}."
-        if not all(map(_is_missing_mark, shown)):
+        if not all(map(is_missing_mark, shown)):
             for_tables += " For a heading or footnote, use skiprows=, skipfooter= or comment=."
         for_arrays = f"{opening} mask it with `.where(lambda cells: ~cells.isin({shown}))`."
     elif not others and (shared := _shared_text(rest)):
@@ -85,8 +85,12 @@ def refusal(what: str, unread: Sequence[str], others: int) -> UnreadableText:
     return UnreadableText(f"{problem}. {for_tables}", f"{problem}. {for_arrays}")
 
 
-def _is_missing_mark(item: str) -> bool:
+def is_missing_mark(item: str) -> bool:
     return re.sub(r"[\W_]", "", item).lower() in _MISSING_WORDS
+
+
+def is_like_a_date(item: str) -> bool:
+    return bool(_OTHER_DATE.fullmatch(item) or ISO_DATE.fullmatch(item))
 
 
 def _holds_no_value(item: str) -> bool:
@@ -120,7 +124,7 @@ def _reread(unread: Sequence[str]) -> tuple[str, str]:
             decimal = ', decimal=","' if any("," in other for other in digits) else ""
             engine = "" if spaced[2].isascii() else ', engine="python"'
             return f"Give read_csv thousands={spaced[2]!r}{decimal}{engine}.", by_hand
-    if _OTHER_DATE.fullmatch(digits[0]) or ISO_DATE.fullmatch(digits[0]):
+    if is_like_a_date(digits[0]):
         return (
             "If these are dates, give read_csv parse_dates=[the column] and say their order, "
             'with dayfirst=True or date_format="%d/%m/%Y" or the like.',
@@ -136,7 +140,7 @@ def _reread(unread: Sequence[str]) -> tuple[str, str]:
 
 def holding(texts: Sequence[str]) -> Holding:
     """How much is numbers, of distinct texts that are not all plainly so. Gaps do not count."""
-    cells = [cell for cell in map(tidy, texts) if not _is_missing_mark(cell)]
+    cells = [cell for cell in map(tidy, texts) if not is_missing_mark(cell)]
     written = sum(_WRITTEN.fullmatch(cell) is not None for cell in cells)
     if 2 * written > len(cells):
         return "mostly numbers"

@@ -31,8 +31,9 @@ def predict(
     check_interval(line.record, interval, level)
     if interval and line.record.options.adjusted:
         raise ValueError(
-            f"interval={interval!r} is not offered at the data's own covariates, whose effects "
-            f"have no errors here. For limits at their means, use `line.linreg.at(x, {interval!r})`"
+            f"interval={interval!r} is not offered at the data's own covariates. Use "
+            f"`line.linreg.at(x, {interval!r})`, which has them at their means, or at the values "
+            "that the fit was given in adjust_at"
         )
     needs = Needs(y=False, must=roles_for(interval), covariates=True, windows=True)
     bound = bind(source, line, given, needs)
@@ -76,7 +77,15 @@ def detrend(
     options, args = parse("detrend", LEAST_SQUARES.name, keywords)
     source, results = open_data(obj)
     inputs = gather(source, "detrend", x, y, options, args)
-    lines = fitting.solve(inputs, ("slope", *center_of(options), "x_mean_tail"))
+    lines = fitting.solve(
+        inputs,
+        (
+            "slope",
+            *center_of(options),
+            "x_mean_tail",
+            *["intercept"] * (options.adjust_at is not None),
+        ),
+    )
     targets = [Target(y.label, y, line) for y, line in zip(inputs.ys, lines, strict=True)]
     clock = inputs.record.axis.clock
     bound = Binding(source, inputs.record, inputs.x, clock, targets, {}, inputs.groups)

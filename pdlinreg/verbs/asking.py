@@ -224,10 +224,11 @@ def _conversion(first: Record, second: Record) -> float:
     for name in ("log_y", "log_x"):
         if getattr(first.options, name) != getattr(second.options, name):
             raise ValueError(f"only one of the lines has {name}=True: fit both the same way")
-    if set(first.options.covariates) != set(second.options.covariates):
+    ours, theirs = ([term.name for term in record.options.terms] for record in (first, second))
+    if set(ours) != set(theirs):
         raise ValueError(
-            f"one line is adjusted for {list(first.options.covariates)}, and the other for "
-            f"{list(second.options.covariates)}: fit both with covariates of the same names"
+            f"one line is adjusted for {ours}, and the other for {theirs}: fit both with "
+            "covariates of the same names"
         )
     if first.options.log_x:  # a change of x's unit moves ln x, and leaves the slope
         return 1.0

@@ -20,7 +20,8 @@ from ..methods.fitted.prediction import Request
 from ..values.axis import as_ticks
 from ..values.numbers import is_lazy
 from ..vocabulary.aliases import DuckArray
-from ..vocabulary.options import Interval, covariate_role
+from ..vocabulary.covariates import is_covariate
+from ..vocabulary.options import Interval
 from ..vocabulary.statistics import applicable, of_covariates
 from ..vocabulary.validation import check_fraction, choose
 
@@ -80,7 +81,7 @@ def evaluate(bound: Binding, target: Target, request: Request) -> Fields:
     names = statistics_needed(options, target.line, request.interval, request.keep_mean)
     if "x_shift" in request.outputs:
         names += applicable(["scatter_sd"], options)
-    if covariate_role(0) in bound.others:
+    if any(map(is_covariate, bound.others)):
         names += of_covariates(options)
     line = needed_from(target.line, names)
     data = ({"x": bound.x} if bound.x else {}) | bound.others

@@ -12,7 +12,6 @@ import xarray as xr
 from ..vocabulary.aliases import Labelled
 
 Same = TypeVar("Same", pd.Series, pd.DataFrame, xr.DataArray)
-_OTHER_TESTS = ("_intercept_p_value", "_chi2_p_value")
 
 
 @overload
@@ -53,6 +52,7 @@ def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
     """
     # This module loads with the package, and these would add several per cent to that.
     from ..inputs.record import is_line
+    from ..lines.xarray_line import XarrayLine, prefixed
     from ..values.encodings import with_gaps, without_stale
     from ..values.numbers import is_lazy, plain, to_numbers
 
@@ -61,8 +61,8 @@ def fdr(p: Labelled | np.ndarray | Sequence[float]) -> Labelled | np.ndarray:
     elif isinstance(p, pd.DataFrame) and is_line(p) and "p_value" in p.columns.get_level_values(-1):
         p = pd.DataFrame(p.xs("p_value", axis=1, level=-1))  # windows of several y
     elif isinstance(p, xr.Dataset) and is_line(p):
-        tests = p[[name for name in p if str(name).endswith("_p_value")]]
-        tests = tests.drop_vars([k for k in tests if str(k).endswith(_OTHER_TESTS)])
+        line = XarrayLine(p)
+        tests = p[[prefixed(y, "p_value") for y in line.ys or [] if "p_value" in line.variables(y)]]
         if len({tuple(sorted(map(str, v.dims))) for v in tests.values()}) == 1:
             return fdr(tests.to_dataarray("<y>")).to_dataset("<y>")
     if isinstance(p, xr.Dataset) or isinstance(p, pd.DataFrame) and "status" in p.columns:

@@ -6,11 +6,12 @@ The TypedDicts say which verbs take an option, and its type, from which its chec
 
 import functools
 import math
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import ForwardRef, Literal, TypedDict, get_args, get_origin, get_type_hints
 
 from .aliases import Argument, Moment
+from .covariates import Term
 from .validation import check_count, check_flag, check_fraction, choose, is_number
 from .wording import brief
 
@@ -83,6 +84,7 @@ class _Clusters(TypedDict, total=False):
 
 class _Covariates(TypedDict, total=False):
     adjust: Argument
+    adjust_at: float | Mapping[Hashable, object] | None
 
 
 class Errors(TypedDict, total=False):
@@ -178,7 +180,11 @@ class Options:
     max_iter: int = 100
     tol: float = 1e-12
     progress: bool = False
-    covariates: tuple[str, ...] = ()  # the names of those in `adjust`, once they are read
+    adjust_at: float | Mapping[Hashable, object] | None = None
+
+    # These are filled in once `adjust` has been read.
+    terms: tuple[Term, ...] = ()
+    held_at: dict[str, float] = field(default_factory=dict)  # `adjust_at`, by column
 
     # These are filled in from the method's declarations. See `methods.base.method.Inference`.
     mergeable: bool = False
@@ -197,6 +203,16 @@ class Options:
     @property
     def adjusted(self) -> bool:
         return "adjust" in self.given
+
+    @property
+    def covariates(self) -> list[str]:
+        """The names of the columns that `adjust` stands for."""
+        return [column for term in self.terms for column in term.columns]
+
+    @property
+    def has_center(self) -> bool:
+        """Whether the line may miss the means of x and y, and so needs a height of its own."""
+        return self.seasonal or self.adjust_at is not None
 
     @property
     def grows(self) -> bool:
@@ -242,12 +258,3 @@ def check_setting(keywords: type, name: str, value: object) -> None:
         raise ValueError(f"tol={value!r} must be a positive angle in radians, such as 1e-8")
     elif hint in (float, float | None) and not (is_number(value) and math.isfinite(value)):
         raise ValueError(f"{name}={brief(value)} must be one finite number, or left out")
-
-
-def covariate_role(place: int) -> str:
-    """What the array of a covariate is called among the other operands."""
-    return f"covariate {place}"
-
-
-def is_covariate(role: str) -> bool:
-    return role.startswith("covariate ")

@@ -36,7 +36,8 @@ class Statistic(NamedTuple):
 
 
 _GROWTH = "log_y=True, without log_x"
-_BAND = 'an intercept, with season, cluster or se other than "classic"'
+_BAND = 'an intercept, with season, adjust_at, cluster or se other than "classic"'
+_CENTER, _THROUGH_MEANS = "season or adjust_at", "no season or adjust_at"
 _EFFECTIVE = 'cluster, or se="red_noise" or "trend"'
 NEEDS: dict[str, Callable[[Options], bool]] = {
     "weights": lambda options: "weights" in options.given,
@@ -49,15 +50,20 @@ NEEDS: dict[str, Callable[[Options], bool]] = {
     "cluster": lambda options: options.clustered,
     "scatter=True": lambda options: options.scatter,
     "season": lambda options: options.seasonal,
-    "no season": lambda options: not options.seasonal,
+    _CENTER: lambda options: options.has_center,
+    _THROUGH_MEANS: lambda options: not options.has_center,
+    "adjust or season": lambda options: options.adjusted or options.seasonal,
     _BAND: lambda options: (
-        options.intercept and (options.seasonal or options.clustered or options.se != "classic")
+        options.intercept and (options.has_center or options.clustered or options.se != "classic")
     ),
 }
 
 
 class _Table(dict[str, Statistic]):
-    """Looking up also finds a covariate's statistics, whose names are not known beforehand."""
+    """Looking up also finds a covariate's statistics, whose names are not known beforehand.
+
+    A name alone cannot tell an effect from the error of one. `described` can.
+    """
 
     def __missing__(self, name: str) -> Statistic:
         kind, _, z = name.partition("_")
@@ -99,7 +105,7 @@ STATISTICS |= {
     ),
     "clusters": Statistic("number of clusters with points", integer=True, needs="cluster"),
     "seasons": Statistic("number of seasons with points", integer=True, needs="season"),
-    "center": Statistic("value of the line at the mean of x", 1, needs="season", on_scale=True),
+    "center": Statistic("value of the line at the mean of x", 1, needs=_CENTER, on_scale=True),
     "center_se": Statistic("standard error of the line at the mean of x", 1, needs=_BAND),
     "center_cov": Statistic(
         "covariance of the slope and the line at the mean of x", 2, -1, needs=_BAND
@@ -129,17 +135,22 @@ STATISTICS |= {
     "ms_residual": Statistic("residual mean square", 2),
     "f_value": Statistic("F value of the analysis of variance"),
     "reverse_slope": Statistic("slope of x on y", -1, 1),
-    "reverse_intercept": Statistic("intercept of x on y", 0, 1, on_scale=True, needs="no season"),
+    "reverse_intercept": Statistic(
+        "intercept of x on y", 0, 1, on_scale=True, needs=_THROUGH_MEANS
+    ),
     "reverse_slope_se": Statistic("standard error of the slope of x on y", -1, 1),
     "reverse_intercept_se": Statistic(
-        "standard error of the intercept of x on y", 0, 1, needs="no season"
+        "standard error of the intercept of x on y", 0, 1, needs=_THROUGH_MEANS
     ),
     "reverse_cov": Statistic(
-        "covariance of slope and intercept of x on y", -1, 2, needs="no season"
+        "covariance of slope and intercept of x on y", -1, 2, needs=_THROUGH_MEANS
     ),
     "reverse_resid_sd": Statistic("standard deviation of the residuals of x on y", 0, 1),
     "gm_slope": Statistic("geometric-mean slope", 1, -1),
-    "gm_intercept": Statistic("geometric-mean intercept", 1, on_scale=True, needs="no season"),
+    "gm_intercept": Statistic("geometric-mean intercept", 1, on_scale=True, needs=_THROUGH_MEANS),
+    "model_r2": Statistic(
+        "coefficient of determination of the whole model", needs="adjust or season"
+    ),
     "x_center": Statistic("an x in the middle of the data", 0, 1, on_scale=True),
     "y_center": Statistic("value of the line at x_center", 1, on_scale=True),
 }
@@ -157,6 +168,32 @@ def effects_of(options: Options) -> list[str]:
 def of_covariates(options: Options) -> list[str]:
     """The effect and the mean of each covariate in turn."""
     return [f"{kind}_{name}" for name in options.covariates for kind in ("effect", "mean")]
+
+
+def errors_of_effects(options: Options) -> list[str]:
+    """What "effects" stands for. A covariate called hp_se keeps the name of its effect."""
+    effects = effects_of(options)
+    names = [f"{effect}_{kind}" for effect in effects for kind in ("se", "p_value")]
+    return [name for name in names if name not in effects]
+
+
+def described(name: str, options: Options) -> Statistic:
+    """A statistic, with the meaning that it has in a line with these options."""
+    statistic = STATISTICS[name]
+    if not name.startswith("effect_"):
+        return statistic
+    meanings = {}
+    for term in options.terms:
+        meanings[term.name] = f"effect of one unit of {term.name}"
+        for column, value in zip(term.columns, term.dummies, strict=False):
+            meanings[column] = f"effect of {term.name} = {value}"
+    z = name.removeprefix("effect_")
+    if z in options.covariates:
+        return statistic._replace(meaning=meanings[z])
+    if z.endswith("_p_value"):
+        return Statistic(f"two-sided p-value of the {meanings[z.removesuffix('_p_value')]}")
+    z = z.removesuffix("_se")
+    return statistic._replace(meaning=f"standard error of the {meanings[z]}", covariate=z)
 
 
 def applicable(names: Iterable[str], options: Options) -> tuple[str, ...]:

@@ -84,7 +84,7 @@ def pool(table: np.ndarray, starts: np.ndarray, pooled: np.ndarray) -> None:
                         season[fields.Y_HEAD],
                     )
             b = sxy / sxx if sxx > 0.0 else 0.0
-            seasons = inverses = x_rest = y_rest = x_unweighted = y_unweighted = e = 0.0
+            seasons = inverses = x_rest = y_rest = x_unweighted = y_unweighted = e = total = 0.0
             for s in range(starts[g], starts[g + 1]):
                 season = load(table, s * fits + i)
                 w = season[fields.WEIGHT]
@@ -97,11 +97,14 @@ def pool(table: np.ndarray, starts: np.ndarray, pooled: np.ndarray) -> None:
                     x_rest, y_rest = x_rest + w * dx, y_rest + w * dy
                     x_unweighted, y_unweighted = x_unweighted + dx, y_unweighted + dy
                     e += season[fields.SQUARES] + season[fields.SXX] * change * change
+                    total += season[fields.SQUARES] + season[fields.SXX] * season[fields.SLOPE] ** 2
+                    total += w * dy * dy
             inverse_weight = 1.0 / weight if n > 0.0 else 0.0
             x_rest, y_rest = x_rest * inverse_weight, y_rest * inverse_weight
             k = g * fits + i
             store(pooled, k, (n, zeros, weight, x_head, x_rest, y_head, y_rest, sxx, b, e))
             pooled[fields.SEASONS, k] = seasons
+            pooled[fields.TOTAL, k] = total - weight * y_rest * y_rest
             pooled[fields.LEVEL_VAR, k] = inverses / (seasons * seasons)
             pooled[fields.X_OFFSET, k] = x_unweighted / seasons - x_rest
             pooled[fields.Y_OFFSET, k] = y_unweighted / seasons - y_rest

@@ -22,10 +22,11 @@ COLLINEAR = 1e-10  # a column follows from others if they leave no more than thi
 SEASONS = 10
 LEVEL_VAR = 11  # the variance of the mean of their fixed effects, for noise of variance 1
 X_OFFSET, Y_OFFSET = 12, 13  # the unweighted mean of the seasons' means, less the overall mean
-WITH_SEASONS = 14
+TOTAL = 14  # the sum of squares of y about its overall mean
+WITH_SEASONS = 15
 
 # A fit with clusters has those rows too, and then its errors.
-CLUSTERS = 14
-SLOPE_VAR, CENTER_VAR, CENTER_COV = 15, 16, 17
-DOF = 18
-WITH_CLUSTERS = 19
+CLUSTERS = 15
+SLOPE_VAR, CENTER_VAR, CENTER_COV = 16, 17, 18
+DOF = 19
+WITH_CLUSTERS = 20

@@ -20,7 +20,7 @@ CONSTANT, ONE_WAY, BOTH_WAYS = range(3)  # how x moves in time
 class Designs(NamedTuple):
     """Each has a last axis of designs."""
 
-    blocks: np.ndarray  # how many; 0 if x does not vary
+    blocks: np.ndarray  # how many; 0 unless x runs one way in time
     times: np.ndarray
     time_span: np.ndarray
     x_reverses: np.ndarray  # 1 if x both rises and falls in time
@@ -176,7 +176,7 @@ def _describe(
     n, season_count, time = series.loaded[0]["n"], series.loaded[0]["seasons"], series.time
     directions = _directions(series.x, time, n)
     designs.x_reverses[d], designs.dof[d] = directions == BOTH_WAYS, n - season_count - 1
-    if not directions:
+    if directions != ONE_WAY:
         return 0
     designs.times[d] = times = _cut(time, n, edges)
     designs.blocks[d] = count = min(times, MOST_BLOCKS)

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..runtime.compiler import in_python_at_first, kernel
 from ..series import Points, locate
-from .partial_out import Covariates, Seasons, Series, count_of, load_residuals, product
+from .partial_out import Covariates, Seasons, Series, count_of, effect_of, load_residuals, product
 
 
 class Solution(NamedTuple):
-    """Each has a last axis of series. Those from `x_offset` on are as `partial_out` has them."""
+    """Each has a last axis of series. The offsets and means are as `partial_out` has them."""
 
     centered: np.ndarray  # Σwx², about the mean
     sxx: np.ndarray  # Σw·dx²
@@ -21,16 +21,17 @@ class Solution(NamedTuple):
     squares: np.ndarray  # what x then leaves of Σwe²
     x_offset: np.ndarray
     e_offset: np.ndarray
-    x_loadings: np.ndarray
-    e_loadings: np.ndarray
+    # These have a first axis of covariates.
+    x_effects: np.ndarray  # in the regression of x on the covariates
+    e_effects: np.ndarray  # and in that of the residuals
+    variances: np.ndarray  # of those, for noise of variance 1; 0 for a covariate that was dropped
     means: np.ndarray
     offsets: np.ndarray
-    loadings: np.ndarray
+    shifts: np.ndarray  # the part of the offsets that `adjust_at` makes
 
     @staticmethod
     def empty(count: int, size: int) -> Solution:
-        numbers, columns = np.empty((6, size)), np.empty((4, count, size))
-        return Solution._make([*numbers, *columns, np.empty((count, count, size))])
+        return Solution._make([*np.empty((6, size)), *np.empty((6, count, size))])
 
 
 class Columns(NamedTuple):
@@ -54,6 +55,7 @@ def solve(
 ) -> None:
     """Regress each series' residuals from its line on x and the covariates."""
     dx, e, loaded, centered, sxx = series.dx, series.e, series.loaded[0], 0.0, 0.0
+    inverse, held_at, count = covariates.inverse, covariates.held_at, len(covariates.basis)
     for s in range(lines.size):
         if load_residuals(points, s, lines[s], False, series, seasons, covariates):
             centered, sxx = product(series, series.x, series.x), product(series, dx, dx)
@@ -63,15 +65,19 @@ def solve(
             e[k] -= slope * dx[k]
         out.squares[s] = product(series, e, e)
         out.x_offset[s], out.e_offset[s] = loaded["x_offset"], loaded["e_offset"]
-        for j in range(len(covariates.basis)):
-            out.x_loadings[j, s] = covariates.x_loadings[j]
-            out.e_loadings[j, s] = covariates.e_loadings[j]
+        for j in range(count):
+            out.x_effects[j, s] = effect_of(covariates, covariates.x_loadings, j)
+            out.e_effects[j, s] = effect_of(covariates, covariates.e_loadings, j)
             out.means[j, s], out.offsets[j, s] = covariates.means[j], covariates.offsets[j]
-            for c in range(j + 1):
-                out.loadings[j, c, s] = covariates.loadings[j, c]
+            variance = shift = 0.0
+            for c in range(count):
+                variance += inverse[c, j] * inverse[c, j]
+                if inverse[j, c] != 0.0 and not math.isnan(held_at[c]):
+                    shift += inverse[j, c] * (covariates.means[c] - held_at[c])
+            out.variances[j, s], out.shifts[j, s] = variance, shift
 
 
-@kernel(writes=4)
+@kernel(writes=5)
 def copy_columns(
     points: Points,
     lines: np.ndarray,
@@ -79,8 +85,12 @@ def copy_columns(
     seasons: Seasons | None,
     covariates: Covariates,
     out: Columns,
+    inverses: np.ndarray,
 ) -> None:
-    """Write the columns at each valid point. They arrive as 0, and stay so at the others."""
+    """Write the columns at each valid point. They arrive as 0, and stay so at the others.
+
+    `inverses` gets each series' `Covariates.inverse`.
+    """
     for s in range(lines.size):
         load_residuals(points, s, lines[s], False, series, seasons, covariates)
         i, _, _ = locate(points.bounds, s)
@@ -89,3 +99,6 @@ def copy_columns(
             out.e[i, p], out.one[i, p], out.dx[i, p] = root * series.e[k], root, root * series.dx[k]
             for c in range(len(covariates.basis)):
                 out.basis[i, p, c] = root * covariates.basis[c, k]
+        for c in range(len(covariates.basis)):
+            for j in range(len(covariates.basis)):
+                inverses[s, c, j] = covariates.inverse[c, j]

@@ -4,8 +4,9 @@ By the Frisch-Waugh-Lovell theorem, the line of what is left has the slope and t
 whole regression. The seasons' fixed effects go by subtracting their means, and the covariates by
 modified Gram-Schmidt.
 
-A column's *offset* is how far it moves from the fit's weighted means to where the line's height is
-taken, which with seasons is the unweighted mean of their means.
+The line's height is taken at the unweighted mean of the seasons' means, with each covariate at its
+weighted mean or at its value in `adjust_at`. A column's *offset* is how far its own mean over the
+seasons lies above where the line has it.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import record_of
-from ..least_squares.summary_fields import COLLINEAR, ROUNDING
+from ..least_squares.summary_fields import COLLINEAR, ROUNDING, SMALLEST
 from ..runtime.compiler import helper, routine, summing
 from ..series import Points, locate, row
 
@@ -66,11 +67,13 @@ class Covariates(NamedTuple):
     """A QR factorisation of the covariates. A loading is a column's product with the basis."""
 
     values: np.ndarray  # shaped (covariates, rows, points)
+    held_at: np.ndarray  # NaN for the mean
     basis: np.ndarray  # orthonormal under the weights; 0 for a covariate that was dropped
-    loadings: np.ndarray  # row j has those of covariate j, so this is a lower triangle
+    inverse: np.ndarray  # of Rᵀ: column c of the basis is Σ inverse[c, j] · covariate j
+    loadings: np.ndarray  # of the covariate that is being worked on
     x_loadings: np.ndarray
     e_loadings: np.ndarray
-    means: np.ndarray  # of the covariates
+    means: np.ndarray  # of the covariates; NaN for one that is out of range
     offsets: np.ndarray  # of the basis
 
 
@@ -82,7 +85,9 @@ class Workspace(NamedTuple):
     covariates: Covariates | None
 
 
-def workspace(longest: int, seasons: int, z: Sequence[np.ndarray], in_order: bool) -> Workspace:
+def workspace(
+    longest: int, seasons: int, z: Sequence[np.ndarray], held_at: Sequence[float], in_order: bool
+) -> Workspace:
     """With no seasons, the lines must go through the means."""
     x, dx, e, w, inverse_w, time, spare = np.empty((7, longest))
     season, place = np.zeros((2, longest), np.uint64)
@@ -92,8 +97,10 @@ def workspace(longest: int, seasons: int, z: Sequence[np.ndarray], in_order: boo
     if seasons:
         by_season = Seasons(np.empty(seasons, np.int64), np.empty(seasons), np.empty(seasons))
     if count := len(z):
-        values, basis = np.array(np.broadcast_arrays(*z)), np.empty((count, longest))
-        covariates = Covariates(values, basis, np.zeros((count, count)), *np.zeros((4, count)))
+        values, basis = np.array(np.broadcast_arrays(*z), float), np.empty((count, longest))
+        covariates = Covariates(
+            values, np.array(held_at), basis, np.zeros((count, count)), *np.zeros((5, count))
+        )
     return Workspace(series, by_season, covariates)
 
 
@@ -248,18 +255,60 @@ def _orthonormalise(
         given, values = covariates.values[j], covariates.basis[j]
         weight, mean = _center(given[row(given, i)], series, values)
         centered = product(series, values, values)
-        offset = _subtract_season_means(values, series, seasons)
-        offset = _subtract_covariates(
-            values, offset, series, covariates, covariates.loadings[j, :j]
-        )
+        is_lost = centered < SMALLEST and _varies(values, series)  # its squares underflow
+        offset, held_at = _subtract_season_means(values, series, seasons), covariates.held_at[j]
+        offset += 0.0 if math.isnan(held_at) else mean - held_at
+        offset = _subtract_covariates(values, offset, series, covariates, covariates.loadings[:j])
         left, raw = product(series, values, values), centered + weight * mean * mean
         is_kept = left > max(COLLINEAR * centered, ROUNDING * raw)
-        covariates.loadings[j, j] = length = math.sqrt(left) if is_kept else 0.0
-        scale = 1.0 / length if is_kept else 0.0
+        scale = 1.0 / math.sqrt(left) if is_kept else 0.0
         for k in range(count_of(series)):
             values[k] = scale * values[k] if is_kept else 0.0
         covariates.offsets[j] = scale * offset if is_kept else 0.0
-        covariates.means[j] = mean if raw < np.inf else np.nan
+        covariates.means[j] = mean if raw < np.inf and not is_lost else np.nan
+        _extend_inverse(covariates.inverse, covariates.loadings, j, scale)
+
+
+@helper
+def _extend_inverse(inverse: np.ndarray, loadings: np.ndarray, j: int, scale: float) -> None:
+    """Column j of the basis is `scale` times what the earlier columns leave of covariate j."""
+    for c in range(j):
+        inverse[j, c] = 0.0
+    inverse[j, j] = scale
+    for earlier in range(j if scale else 0):
+        for c in range(earlier + 1):
+            inverse[j, c] -= scale * loadings[earlier] * inverse[earlier, c]
+
+
+@helper
+def effect_of(covariates: Covariates, loadings: np.ndarray, j: int) -> float:
+    """The coefficient of covariate j, in the regression of a column with these loadings."""
+    total = 0.0
+    for c in range(j, loadings.size):
+        total += covariates.inverse[c, j] * loadings[c]
+    return total
+
+
+@routine
+def effect_influence(
+    series: Series, covariates: Covariates, j: int, inverse_sxx: float, out: np.ndarray
+) -> None:
+    """Each point's influence on the effect of covariate j, over its weight."""
+    through_x = effect_of(covariates, covariates.x_loadings, j) * inverse_sxx
+    for k in range(count_of(series)):
+        out[k] = -through_x * series.dx[k]
+    for c in range(j, len(covariates.basis)):
+        column, share = covariates.basis[c], covariates.inverse[c, j]
+        for k in range(count_of(series)):
+            out[k] += share * column[k]
+
+
+@helper
+def _varies(values: np.ndarray, series: Series) -> bool:
+    found = False
+    for k in range(count_of(series)):
+        found |= values[k] != 0.0
+    return found
 
 
 @helper

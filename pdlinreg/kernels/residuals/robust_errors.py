@@ -11,15 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import record_of
-from ..runtime.compiler import kernel, routine, summing
+from ..runtime.compiler import helper, kernel, routine, summing
 from ..series import Points, locate, row
 from .partial_out import (
     Covariates,
     Seasons,
     Series,
     count_of,
+    effect_influence,
     forget,
     load_residuals,
+    product,
     sharing_a_time,
 )
 
@@ -27,6 +29,7 @@ from .partial_out import (
 SANDWICH = record_of("sharing", "slope_var", "center_var", "center_cov")
 LAG_ONE = record_of("sharing", "lag1")
 FULL_LEVERAGE = 1e-12  # a leverage that is this near 1 counts as 1
+MOSTLY = 0.51  # of the center may rest on points whose noise cannot be known
 
 
 class Scores(NamedTuple):
@@ -34,6 +37,7 @@ class Scores(NamedTuple):
 
     leverage: np.ndarray
     influence: np.ndarray
+    residual: np.ndarray  # times the weight, and for HC3 over 1 − leverage
     on_slope: np.ndarray
     on_center: np.ndarray
 
@@ -57,22 +61,41 @@ def _leverages(
                 scores.influence[k] -= offset * column[k]
 
 
+@helper
+def _is_absorbed(series: Series, scores: Scores, k: int) -> bool:
+    """Whether a point alone fixes a season's or a covariate's effect, and so has no residual."""
+    return series.w[k] * scores.leverage[k] > 1.0 - FULL_LEVERAGE
+
+
 @routine
 def _score(series: Series, line: np.void, is_hc3: bool, is_adjusted: bool, scores: Scores) -> None:
     """Each point's scores for the slope and the center. HC3 divides them by 1 − leverage."""
-    inverse_sxx, lever = line["inverse_sxx"], line["lever"]
-    for k in range(count_of(series)):
+    inverse_sxx, lever, n = line["inverse_sxx"], line["lever"], count_of(series)
+    for k in range(n):
         dx, w = series.dx[k], series.w[k]
         e = w * series.e[k]
-        # Such a point fixes a season's or a covariate's effect, and cannot move the slope.
-        is_absorbed = w * scores.leverage[k] > 1.0 - FULL_LEVERAGE
         if is_hc3:
             left = 1.0 - w * (scores.leverage[k] + dx * dx * inverse_sxx)
-            e = e / left if left > FULL_LEVERAGE else np.nan  # this point alone fixes the line
-        scores.on_slope[k] = 0.0 if is_absorbed else e * dx * inverse_sxx
-        scores.on_center[k] = 0.0 if is_absorbed and is_adjusted else e
-    for k in range(count_of(series)):  # apart, as a loop over too many arrays is not vectorised
-        scores.on_center[k] = scores.on_center[k] * scores.influence[k] + lever * scores.on_slope[k]
+            e = e / left if left > FULL_LEVERAGE else np.nan
+        scores.residual[k] = e
+        scores.on_slope[k] = 0.0 if _is_absorbed(series, scores, k) else e * dx * inverse_sxx
+    for k in range(n):  # apart, as a loop over too many arrays is not vectorised
+        scores.on_center[k] = scores.residual[k] * scores.influence[k] + lever * scores.on_slope[k]
+    if is_adjusted:  # an absorbed point is skipped, unless the center rests mostly on it
+        for k in range(n):
+            if _is_absorbed(series, scores, k) and abs(series.w[k] * scores.influence[k]) < MOSTLY:
+                scores.on_center[k] = 0.0
+
+
+@routine
+def _score_effect(
+    series: Series, covariates: Covariates, j: int, line: np.void, scores: Scores, out: np.ndarray
+) -> None:
+    """Each point's score for the effect of covariate j. One with no influence on it is skipped."""
+    effect_influence(series, covariates, j, line["inverse_sxx"], out)
+    negligible = FULL_LEVERAGE * product(series, out, out)
+    for k in range(count_of(series)):
+        out[k] = scores.residual[k] * out[k] if series.w[k] * out[k] ** 2 > negligible else 0.0
 
 
 @routine
@@ -104,7 +127,7 @@ def _squares(on_b: np.ndarray, on_a: np.ndarray, n: int) -> tuple[float, float, 
     return bb, aa, ab
 
 
-@kernel(writes=5)
+@kernel(writes=6)
 def sandwich(
     points: Points,
     lines: np.ndarray,
@@ -116,8 +139,12 @@ def sandwich(
     seasons: Seasons | None,
     covariates: Covariates | None,
     out: np.ndarray,
+    effect_variances: np.ndarray,
 ) -> None:
-    """HC3, or else Newey-West with each series' own `lags`."""
+    """HC3, or else Newey-West with each series' own `lags`.
+
+    `effect_variances` has a row for each series, with no columns if they are not wanted.
+    """
     on_b, on_a = scores.on_slope, scores.on_center
     forget(series)
     for s in range(out.size):
@@ -128,6 +155,10 @@ def sandwich(
         _score(series, lines[s], is_hc3, covariates is not None, scores)
         sums = _bartlett(on_b, on_a, n, lags[s]) if lags[s] > 0.0 else _squares(on_b, on_a, n)
         found["slope_var"], found["center_var"], found["center_cov"] = sums
+        if covariates is not None:
+            for j in range(effect_variances.shape[1]):
+                _score_effect(series, covariates, j, lines[s], scores, on_b)
+                effect_variances[s, j], _, _ = _bartlett(on_b, on_b, n, lags[s])
 
 
 @routine

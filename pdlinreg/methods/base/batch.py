@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...kernels import strided
-from ...vocabulary.options import is_covariate
+from ...vocabulary.covariates import column_of, is_covariate
 
 if TYPE_CHECKING:
     from ...kernels.residuals.partial_out import Workspace
@@ -35,6 +35,7 @@ class Batch(NamedTuple):
     seasons: int = 1
     summaries: np.ndarray | None = None  # of least squares, for the estimators that ask
     small: bool = False  # whether its whole problem is
+    held_at: Mapping[str, float] = {}  # see `Options`
 
     @property
     def size(self) -> int:
@@ -71,13 +72,16 @@ class Batch(NamedTuple):
             yield self._replace(arrays=arrays, fits=len(some), summaries=None), series
 
     @property
-    def covariates(self) -> list[np.ndarray]:
-        return [array for role, array in self.arrays.items() if is_covariate(role)]
+    def covariates(self) -> dict[str, np.ndarray]:
+        """By column, in the order in which kernels take them."""
+        return {column_of(role): a for role, a in self.arrays.items() if is_covariate(role)}
 
     def workspace(self, by_season: bool, in_order: bool = False) -> Workspace:
         from ...kernels.residuals.partial_out import workspace
 
-        return workspace(self.longest, self.seasons * by_season, self.covariates, in_order)
+        z = self.covariates
+        held_at = [self.held_at.get(column, np.nan) for column in z]
+        return workspace(self.longest, self.seasons * by_season, [*z.values()], held_at, in_order)
 
     def lines(self, counts: np.ndarray) -> np.ndarray:
         """A blank `partial_out.LINE` for each series, given how many of its points are used."""

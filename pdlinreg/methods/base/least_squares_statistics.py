@@ -33,7 +33,8 @@ class LeastSquares(Parametric):
             self.n = self.weighted_n + self.zeros
         if self.options.seasonal:
             self.other_coefficients = self.seasons = table[fields.SEASONS]
-            self.level_var = table[fields.LEVEL_VAR]
+        if len(table) > fields.TOTAL:
+            self.level_var, self.total = table[fields.LEVEL_VAR], table[fields.TOTAL]
             self.x_offset, self.y_offset = (
                 table[fields.X_OFFSET],
                 table[fields.Y_OFFSET],
@@ -93,7 +94,7 @@ class LeastSquares(Parametric):
 
     @lazy
     def center(self) -> np.ndarray:
-        if not self.options.seasonal:
+        if not self.options.has_center:
             return self.y_mean
         return self.y_head + (self.y_rest + (self.y_offset - self.b * self.x_offset))
 
@@ -175,13 +176,13 @@ class LeastSquares(Parametric):
 
     @lazy
     def center_var(self) -> np.ndarray:
-        if self.options.seasonal:
+        if self.options.has_center:
             return self.noise * self.level_var - self.x_offset * self.center_cov
         return self.noise / self.weight_sum
 
     @lazy
     def center_cov(self) -> np.ndarray | float:
-        return -self.x_offset * self.slope_var if self.options.seasonal else 0.0
+        return -self.x_offset * self.slope_var if self.options.has_center else 0.0
 
     @lazy
     def r(self) -> np.ndarray:
@@ -191,6 +192,10 @@ class LeastSquares(Parametric):
     @lazy
     def r2(self) -> np.ndarray:
         return self.ss_regression / (self.ss_regression + self.ss_residual)
+
+    @lazy
+    def model_r2(self) -> np.ndarray:
+        return np.maximum(1 - self.ss_residual / self.total, 0)
 
     @lazy
     def adj_r2(self) -> np.ndarray:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from typing import cast
 
 import numpy as np
 
 from ...vocabulary.aliases import Statistics
-from ...vocabulary.options import Options, covariate_role
+from ...vocabulary.covariates import covariate_role
+from ...vocabulary.options import Options
 from ...vocabulary.statistics import applicable, of_covariates
+from ..base.categories import is_unseen
 from ..base.distributions import critical_value
 from ..base.dof import dof_statistics, test_dof
 from ..base.x_scale import XScale
@@ -36,21 +38,26 @@ class Geometry:
     center_cov: np.ndarray = _ZERO
     noise: np.ndarray = _ZERO
     critical: np.ndarray = _ZERO
-    # For each covariate in turn, if they are to be used: its effect, and its mean.
-    covariates: Sequence[np.ndarray] = ()
+    # The effect and the mean of each covariate, by their names, if they are to be used.
+    covariates: Statistics = field(default_factory=dict)
 
     def map(self, function: Callable[[np.ndarray], np.ndarray]) -> Geometry:
         def changed(array: np.ndarray) -> np.ndarray:
             return function(array) if array.ndim else array
 
         own = {name: changed(array) for name, array in vars(self).items() if name != "covariates"}
-        return Geometry(**own, covariates=[changed(array) for array in self.covariates])
+        return Geometry(**own, covariates={k: changed(a) for k, a in self.covariates.items()})
 
-    def effects_at(self, data: Mapping[str, np.ndarray]) -> np.ndarray:
-        """What the covariates add to the line."""
-        total, effects, means = np.zeros(()), self.covariates[::2], self.covariates[1::2]
-        for k, (effect, mean) in enumerate(zip(effects, means, strict=True)):
-            total = total + np.nan_to_num(effect) * (data[covariate_role(k)] - mean)
+    def effects_at(self, data: Mapping[str, np.ndarray], options: Options) -> np.ndarray:
+        """What the covariates add to the line: NaN for a category that the fit never saw."""
+        total, fits = np.zeros(()), self.covariates
+        columns = {name: data[covariate_role(name)] for name in options.covariates}
+        for name, values in columns.items():
+            on_the_line = options.held_at.get(name, fits[f"mean_{name}"])
+            total = total + np.nan_to_num(fits[f"effect_{name}"]) * (values - on_the_line)
+        for term in options.terms:
+            if term.values:
+                total = np.where(is_unseen(term, fits, columns), np.nan, total)
         return total
 
     def variance_at(self, dx: np.ndarray) -> np.ndarray:
@@ -67,6 +74,8 @@ def statistics_needed(
         needed += center
         needed += [name for name in ("x_mean_tail", "intercept") if name in held]
     elif options.intercept:
+        needed.append("intercept")
+    if options.adjust_at is not None:
         needed.append("intercept")
     if interval:
         needed += ["slope_se", *dof_statistics(options)]
@@ -89,7 +98,7 @@ def geometry_of(
     scatter_var = fits.get("scatter_sd", _ZERO) ** 2
     geometry = Geometry(slope, head, tail, fits.get("intercept", _ZERO), scatter_var)
     if set(of_covariates(options)) <= set(fits):
-        geometry.covariates = [fits[name] for name in of_covariates(options)]
+        geometry.covariates = {name: fits[name] for name in of_covariates(options)}
     x_name, y_name = center_of(options)
     if options.intercept and x_name in fits:
         geometry.x, geometry.tail = fits[x_name], fits.get("x_mean_tail", _ZERO)
@@ -101,6 +110,9 @@ def geometry_of(
         difference = abs(fits["intercept"] + rise - geometry.y)
         edited = difference > 1e-14 * (abs(rise) + abs(geometry.y))
         geometry.y = np.where(edited, fits["intercept"] + rise, geometry.y)
+    if options.adjust_at is not None and not geometry.covariates:
+        # A fit that never saw the category in `adjust_at` has no line there, but still predicts.
+        geometry.y = np.where(np.isnan(fits["intercept"]), np.nan, geometry.y)
     if x_name in fits:
         geometry.mean_height = geometry.y + slope * (fits[x_name] - geometry.x)
     if level is not None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...vocabulary.options import Options, covariate_role
+from ...vocabulary.options import Options
 from ..base.x_scale import XScale
 from ..errors_in_both import variances
 from .geometry import Geometry
@@ -46,8 +46,8 @@ def at_points(
     log_y = request.options.log_y
     undo = np.exp if log_y else np.positive
     dx, out = _from_center(data, geometry), {}
-    if covariate_role(0) in data:
-        geometry = replace(geometry, y=geometry.y + geometry.effects_at(data))
+    if geometry.covariates:
+        geometry = replace(geometry, y=geometry.y + geometry.effects_at(data, request.options))
     if request.outputs != ("residual",) or log_y:
         rise = geometry.slope * dx
         out["fitted"] = undo(geometry.y + rise)

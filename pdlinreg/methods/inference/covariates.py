@@ -21,13 +21,17 @@ MOST_EXPLAINED = 1e4  # times what is left; beyond that, subtracting would cost 
 
 
 class Adjusted(NamedTuple):
-    """Each has a column for each series."""
+    """Each has a column for each series. The covariates come in the batch's order."""
 
-    table: np.ndarray  # of summaries
+    table: np.ndarray  # of summaries, with the rows that seasons have
     vif: np.ndarray
     effects: np.ndarray  # NaN for a covariate that was dropped
+    variances: np.ndarray  # of the effects, for noise of variance 1
+    # These are as `Solution` has them.
+    x_effects: np.ndarray
     means: np.ndarray
-    offsets: np.ndarray  # of the basis; see `partial_out`
+    offsets: np.ndarray
+    shifts: np.ndarray
 
 
 def adjust(batch: Batch, lines: np.ndarray, by_season: bool) -> Adjusted:
@@ -36,8 +40,8 @@ def adjust(batch: Batch, lines: np.ndarray, by_season: bool) -> Adjusted:
 
     assert batch.summaries is not None
     count = len(batch.covariates)
-    vif, by_covariate = np.full(batch.size, np.nan), np.full((3, count, batch.size), np.nan)
-    found = Adjusted(batch.summaries.copy(), vif, *by_covariate)
+    vif, by_covariate = np.full(batch.size, np.nan), np.full((6, count, batch.size), np.nan)
+    found = Adjusted(_with_seasons(batch.summaries), vif, *by_covariate)
 
     def fit_each(piece: Batch, series: np.ndarray) -> None:
         solution = Solution.empty(count, piece.size)
@@ -50,11 +54,12 @@ def adjust(batch: Batch, lines: np.ndarray, by_season: bool) -> Adjusted:
         sums = sums_over(batch, lines, work, edges=np.zeros(1, np.int64))
         left = sums.squares - sums.sxe**2 / one.sxx
         series = shared.alike[(left * MOST_EXPLAINED > sums.raw_squares)[shared.alike]]
+        assert work.covariates is not None
         solution = one._replace(
             sxe=sums.sxe[series],
             squares=left[series],
             e_offset=sums.offset[series],
-            e_loadings=sums.loadings[:, series],
+            e_effects=np.einsum("cj,cs->js", work.covariates.inverse, sums.loadings[:, series]),
         )
         _write(found, series, solution)
         return series
@@ -73,17 +78,24 @@ def _write(found: Adjusted, series: np.ndarray, solution: Solution) -> None:
     is_valid = np.isfinite(table[fields.SQUARES] + solution.means.sum(0))
     table[fields.SXX], table[fields.SLOPE] = np.where(varies, solution.sxx, 0.0), before + change
     table[fields.SQUARES] = np.where(is_valid, solution.squares, np.nan)
-    if len(table) > fields.SEASONS:
-        table[fields.LEVEL_VAR] += (solution.offsets**2).sum(0)
-        table[fields.X_OFFSET] = solution.x_offset
-        table[fields.Y_OFFSET] = solution.e_offset + before * solution.x_offset
+    table[fields.LEVEL_VAR] += (solution.offsets**2).sum(0)
+    table[fields.X_OFFSET] = solution.x_offset
+    table[fields.Y_OFFSET] = solution.e_offset + before * solution.x_offset
     found.table[:, series] = table
 
-    # Back-substitution turns the effects of the basis into those of the covariates.
-    effects, triangle = solution.e_loadings - change * solution.x_loadings, solution.loadings
-    for j in reversed(range(len(effects))):
-        is_kept = (triangle[j, j] > 0) & varies
-        effects[:j] -= triangle[j, :j] * np.where(is_kept, effects[j] / triangle[j, j], 0.0)
-        effects[j] = np.where(is_kept, effects[j] / triangle[j, j], np.nan)
-    found.effects[:, series] = effects
-    found.means[:, series], found.offsets[:, series] = solution.means, solution.offsets
+    is_kept = (solution.variances > 0) & varies
+    effects = solution.e_effects - change * solution.x_effects
+    variances = solution.variances + solution.x_effects**2 / solution.sxx
+    found.effects[:, series] = np.where(is_kept, effects, np.nan)
+    found.variances[:, series] = np.where(is_kept, variances, np.nan)
+    for name in ("x_effects", "means", "offsets", "shifts"):
+        getattr(found, name)[:, series] = getattr(solution, name)
+
+
+def _with_seasons(table: np.ndarray) -> np.ndarray:
+    """A copy, in which a fit with no seasons has one."""
+    whole = np.zeros((fields.WITH_SEASONS, table.shape[1]))
+    whole[fields.SEASONS], whole[fields.LEVEL_VAR] = 1, 1 / table[fields.WEIGHT]
+    whole[fields.TOTAL] = table[fields.SQUARES] + table[fields.SLOPE] ** 2 * table[fields.SXX]
+    whole[: len(table)] = table
+    return whole

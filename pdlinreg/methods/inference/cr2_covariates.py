@@ -13,7 +13,11 @@ if TYPE_CHECKING:
     from ...kernels.residuals.covariates import Columns
 
 PIECE = 2**19  # values of the columns, and of the matrices M, that are held at once
+MOST_AT_ONCE = 2**23  # values of the vectors h
+LARGE = 2000  # products in one cluster, which pay for a call of BLAS
+MOSTLY = 0.51  # of the center may lie in directions that one cluster alone fixes
 SINGULAR = 1e-9  # an eigenvalue of I − M under this is a direction that one cluster alone fixes
+SLOPE, CENTER, EFFECTS = 0, 1, slice(2, None)  # the estimates that get errors
 ONE, X, COVARIATES = 0, 1, slice(2, None)  # the columns of Q
 
 
@@ -24,49 +28,71 @@ class ByCluster(NamedTuple):
     owners: np.ndarray  # each cluster's series
     starts: np.ndarray  # of each cluster, and the end of the last
     order: np.ndarray  # each point's flat place in the batch
+    inverses: np.ndarray  # each series' `Covariates.inverse`
+
+
+class Scores(NamedTuple):
+    """Of some estimates, which are the last axis."""
+
+    of_clusters: np.ndarray  # each cluster's adjusted score
+    dof: np.ndarray  # of each series
+    unknown: np.ndarray  # each series' share of the estimate that single clusters fix
 
 
 class AdjustedClusters(FromBatch):
-    def fit(self) -> None:
-        super().fit()
-        found = np.empty((5, self.batch.size))
-        lines = self.lines()
-        for piece, series in self.batch.pieces(PIECE // (len(self.batch.covariates) + 3)):
-            found[:, series] = self._errors(piece, series, lines.take(series))
-        self.clusters, *errors = found
-        self.take_errors(*errors)
-
-    def _errors(self, batch: Batch, series: np.ndarray, lines: np.ndarray) -> np.ndarray:
-        """Each series' number of clusters, degrees of freedom, and the line's covariance."""
-        has_fixed_effects, size = self.options.seasonal, batch.size
-        points = _by_cluster(batch, lines, has_fixed_effects)
-        owners, starts, roots = points.owners, points.starts, points.columns.one
-        root_weight, root_sxx = np.sqrt(self.weight_sum[series]), np.sqrt(self.sxx[series])
-        of_point = np.repeat(owners, np.diff(starts))
-        ones = roots * (0.0 if has_fixed_effects else 1 / root_weight[of_point])
-        q = np.column_stack([ones, points.columns.dx / root_sxx[of_point], points.columns.basis])
-        scores, a, h = _adjusted_scores(
-            np.nan_to_num(q, posinf=0, neginf=0), points.columns.e, starts
+    def fit_errors(self) -> None:
+        batch, lines, count = self.batch, self.lines(), len(self.batch.covariates)
+        self.clusters, covariance = np.empty((2, batch.size))
+        self.variances, self.dofs = np.empty((2, 2 + count * self.wants_effects, batch.size))
+        for piece, series in batch.pieces(PIECE // (count + 3)):
+            points = _by_cluster(piece, lines.take(series), self.options.seasonal)
+            self.clusters[series] = np.bincount(points.owners, minlength=piece.size)
+            scores, dof, unknown = self._scores(piece, series, points)
+            limits = np.where(np.arange(dof.shape[1]) == CENTER, MOSTLY, SINGULAR)
+            is_known = unknown <= limits
+            variances = _totals(scores**2, points.owners, piece.size)
+            self.variances[:, series] = np.where(is_known, variances, np.nan).T
+            self.dofs[:, series] = np.where(is_known, dof, np.nan).T
+            both = scores[:, SLOPE] * scores[:, CENTER]
+            covariance[series] = _totals(both, points.owners, piece.size)
+        self.dofs = np.clip(self.dofs, 1, np.maximum(self.clusters, 1))
+        self.take_errors(
+            self.dofs[SLOPE], self.variances[SLOPE], self.variances[CENTER], covariance
         )
 
-        def total(values: np.ndarray) -> np.ndarray:
-            return np.bincount(owners, values, size)
+    def effect_errors(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.variances[EFFECTS], self.dofs[EFFECTS]
 
-        clusters = total(np.ones(len(owners)))
-        on_slope, on_center = scores[:, X] / root_sxx[owners], scores[:, ONE] / root_weight[owners]
+    def _scores(self, batch: Batch, series: np.ndarray, points: ByCluster) -> Scores:
+        owners, starts, roots = points.owners, points.starts, points.columns.one
+        has_fixed_effects, of_point = self.options.seasonal, np.repeat(owners, np.diff(starts))
+        per_weight = np.where(has_fixed_effects, 0.0, self.weight_sum[series] ** -0.5)
+        per_x = self.sxx[series] ** -0.5
+        ones, x = roots * per_weight[of_point], points.columns.dx * per_x[of_point]
+        q = np.nan_to_num(np.column_stack([ones, x, points.columns.basis]), False, 0, 0, 0)
+
+        # An estimate is its direction times Qᵀ√w·y.
+        directions = np.zeros((batch.size, len(self.variances), q.shape[1]))
+        directions[:, SLOPE, X], directions[:, CENTER, ONE] = per_x, per_weight
+        directions[:, CENTER, X] = -self.x_offset[series] * per_x
+        directions[:, CENTER, COVARIATES] = -self.adjusted.offsets.T[series]
+        if self.wants_effects:
+            directions[:, EFFECTS, X] = -self.adjusted.x_effects.T[series] * per_x[:, None]
+            directions[:, EFFECTS, COVARIATES] = points.inverses.swapaxes(1, 2)
+        step = max(MOST_AT_ONCE // max(len(owners) * q.shape[1], 1), 2)
+        parts = [
+            _adjusted_scores(q, points, directions[:, k : k + step])
+            for k in range(0, directions.shape[1], step)
+        ]
+        found = Scores._make(np.hstack(arrays) for arrays in zip(*parts, strict=True))
         if has_fixed_effects:  # the center is the mean of the fixed effects, which are a sample
             heights = self._heights(batch, series).ravel()[points.order]
             effects = _sums(roots**2 * heights, starts) / _sums(roots**2, starts)
-            on_center = (effects - (total(effects) / clusters)[owners]) / np.sqrt(
-                clusters * (clusters - 1)
-            )[owners]
-            on_center -= self.x_offset[series][owners] * on_slope
-            on_center -= (self.adjusted.offsets.T[series][owners] * scores[:, COVARIATES]).sum(1)
-        d, hh = (a * h).sum(1), (h * h).sum(1)
-        squares = total(d * (d - 2 * hh)) + sum(total(i * j) ** 2 for i in h.T for j in h.T)
-        dof = np.clip(total(d - hh) ** 2 / squares, 1, np.maximum(clusters, 1))
-        variances = map(total, (on_slope**2, on_center**2, on_slope * on_center))
-        return np.array([clusters, dof, *variances])
+            count = self.clusters[series][owners]
+            means = _totals(effects, owners, batch.size)[owners] / count
+            found.of_clusters[:, CENTER] += (effects - means) / np.sqrt(count * (count - 1))
+            found.unknown[:, CENTER] = 0.0
+        return found
 
     def _heights(self, batch: Batch, series: np.ndarray) -> np.ndarray:
         """Each y less the effects of x and of the covariates, about their means."""
@@ -77,7 +103,9 @@ class AdjustedClusters(FromBatch):
         dx = (batch.arrays["x"] - spread(self.x_head)) + (batch.get("tail") - spread(self.x_rest))
         heights = (batch.arrays["y"] - spread(self.y_head)) - spread(self.b) * dx
         effects = np.nan_to_num(self.adjusted.effects)
-        for z, effect, mean in zip(batch.covariates, effects, self.adjusted.means, strict=True):
+        for z, effect, mean in zip(
+            batch.covariates.values(), effects, self.adjusted.means, strict=True
+        ):
             heights -= spread(effect) * (z - spread(mean))
         return heights
 
@@ -85,9 +113,10 @@ class AdjustedClusters(FromBatch):
 def _by_cluster(batch: Batch, lines: np.ndarray, by_season: bool) -> ByCluster:
     from ...kernels.residuals.covariates import Columns, copy_columns
 
-    shape = batch.fits, batch.bounds[-1]
-    columns = Columns._make([*np.zeros((3, *shape)), np.zeros((*shape, len(batch.covariates)))])
-    copy_columns(batch.points(), lines, *batch.workspace(by_season), columns)
+    shape, count = (batch.fits, batch.bounds[-1]), len(batch.covariates)
+    columns = Columns._make([*np.zeros((3, *shape)), np.zeros((*shape, count))])
+    inverses = np.empty((batch.size, count, count))
+    copy_columns(batch.points(), lines, *batch.workspace(by_season), columns, inverses)
     series = np.repeat(np.arange(batch.size).reshape(batch.fits, -1), np.diff(batch.bounds), 1)
     keys = (series * batch.seasons + batch.arrays["cluster of"].astype(np.int64)).ravel()
     order = np.flatnonzero(columns.one > 0)
@@ -95,29 +124,50 @@ def _by_cluster(batch: Batch, lines: np.ndarray, by_season: bool) -> ByCluster:
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     columns = Columns._make(a.reshape(len(keys), *a.shape[2:])[order] for a in columns)
     owners = keys[order[starts]] // batch.seasons
-    return ByCluster(columns, owners, np.append(starts, len(order)), order)
+    return ByCluster(columns, owners, np.append(starts, len(order)), order, inverses)
 
 
-def _adjusted_scores(
-    basis: np.ndarray, residuals: np.ndarray, starts: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each cluster, (I − M)^(−1/2) times Qᵀe, and a and h."""
-    width = basis.shape[1]
-    scores, a, h = np.empty((3, len(starts) - 1, width))
-    step = max(PIECE // width**2, 1)
-    for first in range(0, len(scores), step):
+def _adjusted_scores(q: np.ndarray, points: ByCluster, directions: np.ndarray) -> Scores:
+    """`directions` is shaped (series, estimates, columns of Q)."""
+    (size, count, width), owners, starts = directions.shape, points.owners, points.starts
+    scores, d, unknown = np.empty((3, len(owners), count))
+    h, step = np.empty((len(owners), count, width)), max(PIECE // width**2, 1)
+    for first in range(0, len(owners), step):
         some, edges = slice(first, first + step), starts[first : first + step + 1]
-        q, e, own = basis[edges[0] : edges[-1]], residuals[edges[0] : edges[-1]], edges - edges[0]
-        shares = np.stack([_sums(q * column[:, None], own) for column in q.T], 1)
+        rows, own = slice(edges[0], edges[-1]), edges - edges[0]
+        shares, wanted = _shares(q[rows], own), directions[owners[some]]
         eigenvalues, vectors = np.linalg.eigh(np.eye(width) - shares)
-        is_fixed = eigenvalues < SINGULAR
-        roots = np.where(is_fixed, np.inf, eigenvalues) ** -0.5
-        inverse_root = np.einsum("cij,cj,ckj->cik", vectors, roots, vectors)
-        scores[some] = np.einsum("cij,cj->ci", inverse_root, _sums(q * e[:, None], own))
-        fixes_the_slope = (vectors[:, X] ** 2 * is_fixed).sum(1) > SINGULAR
-        a[some] = np.where(fixes_the_slope[:, None], np.nan, inverse_root[:, X])
-        h[some] = np.einsum("cij,cj->ci", shares, a[some])
-    return scores, a, h
+        is_fixed, along = (eigenvalues < SINGULAR)[:, None], wanted @ vectors
+        unknown[some] = (along**2 * is_fixed).sum(2) / (along**2).sum(2)
+        a = (along * np.where(is_fixed, np.inf, eigenvalues[:, None]) ** -0.5) @ vectors.swapaxes(
+            1, 2
+        )
+        scores[some] = np.einsum(
+            "cmi,ci->cm", a, _sums(q[rows] * points.columns.e[rows, None], own)
+        )
+        h[some] = a @ shares
+        d[some] = (a * h[some]).sum(2)
+    hh = (h * h).sum(2)
+    squares = _totals(d * (d - 2 * hh), owners, size)
+    for i in range(width):
+        squares += (_totals(h[..., i, None] * h, owners, size) ** 2).sum(2)
+    dof = _totals(d - hh, owners, size) ** 2 / squares
+    return Scores(scores, dof, _totals(unknown, owners, size))
+
+
+def _shares(q: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """Each cluster's M = QᵀQ."""
+    if q.size * q.shape[1] > LARGE * len(starts):
+        return np.array([rows.T @ rows for rows in np.split(q, starts[1:-1])])
+    return np.stack([_sums(q * column[:, None], starts) for column in q.T], 1)
+
+
+def _totals(values: np.ndarray, owners: np.ndarray, size: int) -> np.ndarray:
+    """The sums over each series' clusters."""
+    firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+    totals = np.zeros((size, *values.shape[1:]))
+    totals[owners[firsts]] = _sums(values, np.append(firsts, len(owners)))
+    return totals
 
 
 def _sums(values: np.ndarray, starts: np.ndarray) -> np.ndarray:

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...kernels.least_squares.summary_fields import ROUNDING
-from ...vocabulary.statistics import of_covariates
+from ...vocabulary.covariates import covariate_role
+from ...vocabulary.statistics import errors_of_effects
+from ..base.batch import Batch
+from ..base.categories import is_unseen
+from ..base.distributions import p_value
 from ..base.dof import residual_dof
 from ..base.estimate import lazy
 from ..base.least_squares_statistics import LeastSquares
 from ..base.whole_series import WholeSeries
 from .covariates import adjust
 from .red_noise import red_noise_errors
-from .trend import trend_errors
+from .trend import check_runs_one_way, trend_errors
 
 if TYPE_CHECKING:
     from ...kernels.residuals.partial_out import Workspace
@@ -34,13 +38,49 @@ class FromBatch(WholeSeries, LeastSquares):
     def fit(self) -> None:
         assert self.batch.summaries is not None
         self.read(self.batch.summaries)
+        self.wants_effects = not set(errors_of_effects(self.options)).isdisjoint(self.names)
         if self.options.adjusted:
-            self.adjusted = found = adjust(self.batch, self.lines(), self.options.seasonal)
-            self.read(found.table)
-            self.vif = found.vif
-            self.other_coefficients = self.other_coefficients + np.isfinite(found.effects).sum(0)
-            values = np.stack([found.effects, found.means], 1).reshape(-1, self.batch.size)
-            vars(self).update(zip(of_covariates(self.options), values, strict=True))
+            self._adjust()
+        self.fit_errors()
+        if self.wants_effects:
+            self._test_effects()
+        if self.options.adjusted:
+            self._blank_unseen()
+
+    def fit_errors(self) -> None:
+        """For errors that are not made on demand."""
+
+    def effect_errors(self) -> tuple[np.ndarray, np.ndarray]:
+        """The variance of each effect and its degrees of freedom, shaped (covariates, series)."""
+        return self.noise * self.adjusted.variances, self.test_dof
+
+    def _adjust(self) -> None:
+        self.adjusted = found = adjust(self.batch, self.lines(), self.options.seasonal)
+        self.read(found.table)
+        self.vif = found.vif
+        self.other_coefficients = self.other_coefficients + np.isfinite(found.effects).sum(0)
+        for z, effect, mean in zip(self.batch.covariates, found.effects, found.means, strict=True):
+            vars(self).update({f"effect_{z}": effect, f"mean_{z}": mean})
+
+    def _test_effects(self) -> None:
+        effects = self.adjusted.effects
+        variances, dofs = np.broadcast_arrays(*self.effect_errors())
+        errors = (
+            np.where(np.isfinite(effects) & (dofs > 0) & (self.dof > 0), variances, np.nan) ** 0.5
+        )
+        tests = p_value(effects / errors, dofs, "two-sided")
+        for z, error, p in zip(self.batch.covariates, errors, tests, strict=True):
+            vars(self).setdefault(f"effect_{z}_se", error)
+            vars(self).setdefault(f"effect_{z}_p_value", p)
+
+    def _blank_unseen(self) -> None:
+        """A fit that never saw the category that `adjust_at` names has no intercept there."""
+        named = self.options.adjust_at if isinstance(self.options.adjust_at, Mapping) else {}
+        for term in self.options.terms:
+            if term.values and term.name in map(str, named):
+                unseen = is_unseen(term, vars(self), self.options.held_at)
+                self.intercept = np.where(unseen, np.nan, self.intercept)
+                self.center_var = np.where(unseen, np.nan, self.center_var)
 
     def lines(self) -> np.ndarray:
         """The fits as the kernels that go over residuals take them."""
@@ -55,7 +95,9 @@ class FromBatch(WholeSeries, LeastSquares):
             lines["slope"], lines["inverse_sxx"] = self.slope, 1 / self.model_sxx
         lines["seasons"] = 1
         if self.options.seasonal:
-            lines["seasons"], lines["lever"] = np.maximum(self.seasons, 1), -self.x_offset
+            lines["seasons"] = np.maximum(self.seasons, 1)
+        if "x_offset" in vars(self):
+            lines["lever"] = -self.x_offset
         return lines
 
 
@@ -88,10 +130,16 @@ class NeweyWest(_SecondPass):
         counts_zeros = self.options.zero_weights == "count"
         lines, out = self.lines(), np.empty(self.batch.size, SANDWICH)
         scores = Scores(*np.empty((len(Scores._fields), self.batch.longest)))
+        count = len(self.batch.covariates) * self.wants_effects
+        self.effect_sums = np.empty((self.batch.size, count))
         for points, work, some in self.pieces():
             given = points, lines[some], lags[some], self.is_hc3, counts_zeros
-            sandwich(*given, scores, *work, out[some])
+            sandwich(*given, scores, *work, out[some], self.effect_sums[some])
         return out
+
+    def effect_errors(self) -> tuple[np.ndarray, np.ndarray]:
+        factor = self.factor  # which takes the sums
+        return self.effect_sums.T * factor, self.dof
 
     @lazy
     def factor(self) -> np.ndarray:
@@ -151,15 +199,14 @@ class Autoregressive(_SecondPass):
 
     @lazy
     def center_cov(self) -> np.ndarray:
-        lever = -self.x_offset if self.options.seasonal else 0.0
+        lever = -self.x_offset if self.options.has_center else 0.0
         return lever * self.slope_var
 
 
 class RedNoise(FromBatch):
     points_at_once, takes_views = 2**16, False
 
-    def fit(self) -> None:
-        super().fit()
+    def fit_errors(self) -> None:
         noise = red_noise_errors(self.batch, self.lines(), self.options.intercept)
         self.take_errors(noise["dof"], noise["slope_var"], noise["center_var"], noise["center_cov"])
         self.repeated = noise["sharing"] > 0
@@ -167,12 +214,34 @@ class RedNoise(FromBatch):
 
 
 class Trend(FromBatch):
-    def fit(self) -> None:
-        super().fit()
-        noise = trend_errors(self.batch, self.lines(), by_season=self.options.seasonal)
+    def fit_errors(self) -> None:
+        shifts = self.adjusted.shifts if self.options.adjusted else None
+        noise = self._noise(self.batch, self.lines(), shifts)
+        check_runs_one_way(noise)
+        self.take_errors(noise["dof"], noise["slope_var"], noise["center_var"], noise["center_cov"])
+        self.slow_share = noise["slow_share"]
+
+    def effect_errors(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those of the fit in which the covariate and x have changed places."""
+        batch, found = self.batch, []
+        x = batch.arrays["x"]
+        x = (x - np.fmin.reduce(x, 1, initial=np.nan)[:, None]) + batch.get("tail")
+        for k, (name, z) in enumerate(batch.covariates.items()):
+            arrays = {role: array for role, array in batch.arrays.items() if role != "tail"}
+            arrays |= {"x": np.where(np.isnan(x), np.nan, z), covariate_role(name): x}
+            lines = self.lines()
+            lines["x"], lines["x_tail"] = self.adjusted.means[k], 0.0
+            lines["slope"] = np.nan_to_num(self.adjusted.effects[k])
+            found.append(self._noise(batch._replace(arrays=arrays, held_at={}), lines))
+        noise = np.array(found)
+        return noise["slope_var"], noise["dof"]
+
+    def _noise(
+        self, batch: Batch, lines: np.ndarray, shifts: np.ndarray | None = None
+    ) -> np.ndarray:
+        noise = trend_errors(batch, lines, self.options.seasonal, shifts)
         # Points that scatter while their blocks' means do not, as a pure cycle's may, show no
         # noise to learn from. That is not the same as having none.
         unknown = (noise["slope_var"] == 0) & (self.e > ROUNDING * self.syy)
         noise[unknown] = np.nan
-        self.take_errors(noise["dof"], noise["slope_var"], noise["center_var"], noise["center_cov"])
-        self.slow_share = noise["slow_share"]
+        return noise

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ...kernels.noise.trend_blocks import Designs, Residuals
     from ...kernels.residuals.partial_out import Workspace
 
-OUTPUT = (*NOISE, "slow_share", "times")
+OUTPUT = (*NOISE, "slow_share", "times", "x_reverses")
 PIECE = 2**19  # points that are copied at once
 DESIGNS_AT_ONCE = 1200  # whose models stay within a few MB
 
@@ -38,11 +38,25 @@ class Summarised(NamedTuple):
     residuals: Residuals
 
 
-def trend_errors(batch: Batch, lines: np.ndarray, by_season: bool) -> np.ndarray:
-    """A record for each series. Without seasons, the lines must pass through the means."""
+class Center(NamedTuple):
+    """Where the height of each design's line is taken."""
+
+    by_season: bool
+    lever: np.ndarray
+    shifts: np.ndarray
+
+
+def trend_errors(
+    batch: Batch, lines: np.ndarray, by_season: bool, shifts: np.ndarray | None = None
+) -> np.ndarray:
+    """A record for each series. Without seasons, the lines must pass through the means.
+
+    `shifts` are those that `adjust_at` gives the basis of each series' covariates.
+    """
     from ...kernels.noise.trend_blocks import Residuals
 
     out = np.full((len(OUTPUT), batch.size), np.nan)
+    shifts = np.zeros((len(batch.covariates), batch.size)) if shifts is None else shifts
 
     def fit_shared(shared: Shared) -> np.ndarray:
         work, first = shared.one.workspace(by_season, shared.is_tiny), shared.alike[:1]
@@ -53,9 +67,9 @@ def trend_errors(batch: Batch, lines: np.ndarray, by_season: bool) -> np.ndarray
         sums = sums_over(batch, lines, work, one.edges[: count + 1])
         is_alike = np.zeros(batch.size, bool)
         is_alike[shared.alike] = ~np.isnan(sums.raw_squares[shared.alike])
-        levers = lines["lever"][first] if by_season else None
+        center = Center(by_season, lines["lever"][first], shifts[:, first])
         residuals = Residuals(sums.sxe, sums.squares, sums.in_blocks)
-        errors = _errors(one.designs.chosen(one.design_of), levers, residuals)
+        errors = _errors(one.designs.chosen(one.design_of), center, residuals)
         np.copyto(out, errors, where=is_alike)
         return np.flatnonzero(is_alike)
 
@@ -65,15 +79,28 @@ def trend_errors(batch: Batch, lines: np.ndarray, by_season: bool) -> np.ndarray
         order = np.lexsort((own["points"], series % (len(batch.bounds) - 1)))
         for chosen in np.array_split(order, -(-len(order) // DESIGNS_AT_ONCE)):
             found = _summarise(piece, own, work, chosen)
+            out[OUTPUT.index("x_reverses"), series[chosen]] = found.designs.x_reverses[
+                found.design_of
+            ]
             for some, theirs in _together(found.design_of, found.designs.blocks):
                 designs = found.designs.chosen(theirs)
-                levers = own["lever"][chosen[some[: len(theirs)]]] if by_season else None
+                firsts = series[chosen[some[: len(theirs)]]]
+                center = Center(by_season, lines["lever"][firsts], shifts[:, firsts])
                 sxe, squares, in_blocks = (array.take(some, -1) for array in found.residuals)
                 residuals = Residuals(sxe, squares, in_blocks[: len(designs.weight)])
-                out[:, series[chosen[some]]] = _errors(designs, levers, residuals)
+                out[:, series[chosen[some]]] = _errors(designs, center, residuals)
 
     by_design(batch, lines, PIECE, fit_shared, fit_each)
     return np.ascontiguousarray(out.T).view(record_of(*OUTPUT))[:, 0]
+
+
+def check_runs_one_way(noise: np.ndarray) -> None:
+    if (noise["x_reverses"] > 0).any():
+        raise ValueError(
+            'se="trend" is for an x that is the time, or runs one way with it, but this x both '
+            'rises and falls in time. Use se="red_noise". Or, if x itself is the time, say so by '
+            "passing it as time= too"
+        )
 
 
 def _summarise(batch: Batch, lines: np.ndarray, work: Workspace, chosen: np.ndarray) -> Summarised:
@@ -87,12 +114,6 @@ def _summarise(batch: Batch, lines: np.ndarray, work: Workspace, chosen: np.ndar
         residuals=Residuals(np.empty(size), np.empty(size), np.empty((most, size))),
     )
     summarise(work.series.in_order, batch.points(), lines, chosen, *work, *found)
-    if found.designs.x_reverses.any():
-        raise ValueError(
-            'se="trend" is for an x that is the time, or runs one way with it, but this x both '
-            'rises and falls in time. Use se="red_noise". Or, if x itself is the time, say so by '
-            "passing it as time= too"
-        )
     return found
 
 
@@ -108,15 +129,14 @@ def _together(design_of: np.ndarray, counts: np.ndarray) -> Iterator[tuple[np.nd
         yield series, design_of[series]
 
 
-def _errors(designs: Designs, levers: np.ndarray | None, residuals: Residuals) -> np.ndarray:
+def _errors(designs: Designs, center: Center, residuals: Residuals) -> np.ndarray:
     """The rows of `OUTPUT`. This is step 1 of the recipe, in units that keep all numbers near 1."""
     weight, dx, sxx = designs.weight, designs.dx, designs.dx_squares.sum(0)
     total, inverse, influence, slope = weight.sum(0), 1 / weight, dx / sxx, residuals.sxe / sxx
     mean_weight, x_unit = total / len(weight), np.sqrt(sxx / total)
-    center_influence = weight / total
-    if levers is not None:
-        of_covariates = (designs.offsets[:, None] * designs.basis).sum(0)
-        center_influence = designs.season_influence + levers * influence - of_covariates
+    center_influence = designs.season_influence if center.by_season else weight / total
+    center_influence = center_influence + center.lever * influence
+    center_influence -= (designs.offsets[:, None] * designs.basis).sum(0)
     design = Blocks(
         weight=weight / mean_weight,
         place=designs.time * inverse / designs.time_span,
@@ -130,12 +150,17 @@ def _errors(designs: Designs, levers: np.ndarray | None, residuals: Residuals) -
     means = (residuals.in_blocks - slope * dx) * inverse
     errors = errors_of(design, means, residuals.squares / mean_weight)
     g = 1 / (influence * (dx * inverse)).sum(0)  # Sxx over its part that lies between the blocks
+    # The blocks miss the part of a shift that lies within them. It gets the slow noise's variance.
+    between = ((center.shifts[:, None] * designs.basis).sum(0) ** 2 * inverse).sum(0)
+    within = np.maximum((center.shifts**2).sum(0) - between, 0)
+    slope_var = g * errors.slope_var / x_unit / x_unit
     found = errors._asdict() | {
+        "x_reverses": 0.0,
         "slope": slope,
         "times": designs.times,
         "classic_var": np.maximum(residuals.squares - slope * residuals.sxe, 0) / designs.dof / sxx,
-        "slope_var": g * errors.slope_var / x_unit / x_unit,
-        "center_var": g * errors.center_var,
+        "slope_var": slope_var,
+        "center_var": g * errors.center_var + within * (slope_var * sxx),
         "center_cov": g * errors.center_cov / x_unit,
     }
     return np.array(np.broadcast_arrays(*[found[name] for name in OUTPUT]))

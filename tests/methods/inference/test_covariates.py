@@ -260,11 +260,10 @@ def test_a_covariate_with_a_trend_of_its_own_earns_a_caution():
     [
         ({"se": "red_noise"}, "ar1"),
         ({"intercept": False}, "intercept"),
-        ({"adjust": "name"}, "season.*get_dummies"),
         ({"adjust": ["z", "x"]}, "the x of the fit"),
         ({"adjust": "y"}, "the y of the fit"),
         ({"adjust": ["z", "z"]}, "two covariates"),
-        ({"adjust": np.ones((12, 51))}, "1 to 50"),
+        ({"adjust": np.ones((12, 201))}, "at most 200.*season"),
     ],
     ids=str,
 )
