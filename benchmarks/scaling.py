@@ -44,6 +44,14 @@ def _adjusted(points, covariates):
     return lambda: rows.linreg.fit("v0", "v1", adjust=list(rows)[2:])
 
 
+def _dummies(points, values, **options):
+    rows = pd.DataFrame(RNG.normal(size=(points, 2)), columns=["x", "y"])
+    rows["kind"] = pd.Categorical(np.arange(points) % values)
+    return partial(
+        rows.linreg.fit, "x", "y", adjust="kind", stats=["default", "effects"], **options
+    )
+
+
 def _by_year(years, cells, verb):
     grid = _monthly(years, cells)
     return lambda: getattr(grid.linreg, verb)("time", by="time.year").sum().compute()
@@ -87,6 +95,9 @@ def cases(cells):
         ("fit and predict, text groups", 5000, _groups),
         ("fit with 3 covariates, points", 100_000, lambda n: _adjusted(n + 4, 3)),
         ("fit of 50,000 points, covariates", 5, lambda n: _adjusted(50_000, n)),
+        ("effects of 100 categories, points", 10_000, lambda n: _dummies(n + 200, 100)),
+        ("the same with hc3, points", 10_000, lambda n: _dummies(n + 200, 100, se="hc3")),
+        ("effects on 100,000 points, categories", 10, lambda n: _dummies(100_000, n)),
         ("fit by year on dask, years", 20, lambda n: _by_year(n, cells, "fit")),
         ("detrend by year on dask, years", 20, lambda n: _by_year(n, cells, "detrend")),
         ('origin="start", partitions', 300, lambda n: _partitions(n, origin="start")),
