@@ -15,8 +15,9 @@ OPTIONS_HEAD = """\
 <!-- Written by tables.py. -->
 
 These are the keywords of the verbs that fit, as `help` shows them. `across` takes those of its
-`method`, except for `by`, `dim`, `cluster` and `adjust`. The [reference](reference.md#options) has
-notes on some of them, and describes the arguments that only one verb has, such as `window`.
+`method`, except for `by`, `dim`, `cluster`, `adjust` and `adjust_at`. The
+[reference](reference.md#options) has notes on some of them, and describes the arguments that only
+one verb has, such as `window`.
 
 | option | takes | meaning | verbs |
 |---|---|---|---|
@@ -36,7 +37,9 @@ given in terms of the units of y and x. If x is a time, its unit is the one that
 are integers, except in a Series, which holds only floats. [Methods](methods.md) has the formulas.
 
 With `adjust`, `vif` is followed by two more default statistics for each covariate. `effect_<name>`
-is the change in y for each unit of that covariate, and `mean_<name>` is its mean.
+is the change in y for each unit of that covariate, and `mean_<name>` is its mean. "effects" in a
+list stands for each effect's error and p-value, `effect_<name>_se` and `effect_<name>_p_value`.
+`stats="all"` ends with those.
 
 """
 
