@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..values import text
-from ..values.numbers import distinct, is_real
+from ..values.numbers import distinct, is_real, plain
 from ..vocabulary.covariates import CategoryValue, Term
-from ..vocabulary.wording import native
+from ..vocabulary.wording import brief, listing, native
 from .fields import Field
 
 FEW_VALUES = 12  # more labels than this that all look like numbers are a column that was misread
+
+
+def from_arrow(field: Field) -> Field:
+    """Arrow's categorical dtype is its dictionary."""
+    if not str(field.data.dtype).startswith("dictionary<"):
+        return field
+    import pyarrow
+
+    return field.holding(plain(pyarrow.array(field.data).to_pandas()))
 
 
 def values_of(field: Field) -> tuple[CategoryValue, ...]:
@@ -46,6 +56,12 @@ def dummies_of(field: Field, term: Term) -> list[Field]:
     """One for each column of the term. The first is NaN where the value is missing or unknown."""
     codes, items = distinct(field.data, field.what)
     places = np.array([*_places(items, term.values), -1], np.int16)[codes]
+    if items and (places < 0).all() and _are_numbers(items) != _are_numbers(term.values):
+        raise TypeError(
+            f"{field.what} holds values such as {brief(items[0])}, but the line knows "
+            f"{term.name!r} by {listing(term.values, 3)}: give it in the form that it had in the "
+            "fit"
+        )
     first = len(term.values) - len(term.dummies)
     columns = [np.asarray(places == k) for k in range(first, len(term.values))]
     if (places < 0).any():
@@ -55,14 +71,18 @@ def dummies_of(field: Field, term: Term) -> list[Field]:
 
 def _places(items: Sequence[object], values: Sequence[CategoryValue]) -> list[int]:
     """By label, so 4 is 4.0, and also the "4" that a file may have made of it."""
-    known: dict[object, int] = {str(value): k for k, value in enumerate(values)}
+    known: dict[object, int] = {_as_text(value): k for k, value in enumerate(values)}
     known |= {value: k for k, value in enumerate(values)}
     return [known.get(_saved(item), known.get(_as_text(item), -1)) for item in items]
 
 
+def _are_numbers(values: Sequence[object]) -> bool:
+    return all(map(is_real, values))
+
+
 def _as_text(item: object) -> str:
-    value = _saved(item)
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    """Whole numbers lose their ".0", also at the ends of an interval."""
+    return re.sub(r"(?<=\d)\.0(?=$|[,\])])", "", str(_saved(item)))
 
 
 def _saved(item: object) -> CategoryValue:

@@ -20,7 +20,7 @@ from ..vocabulary.aliases import Argument, Dims, DuckArray
 from ..vocabulary.covariates import Term, covariate_role
 from ..vocabulary.validation import is_number
 from ..vocabulary.wording import UnreadableText, brief, listing, native, suggest
-from .categories import dummies_of, seems_misread, values_of
+from .categories import dummies_of, from_arrow, seems_misread, values_of
 from .fields import Field, Fields
 from .refs import Name, Ref, names_in
 from .source import Source, is_label
@@ -71,7 +71,7 @@ def named_fields(source: Source, arg: Argument, along: Dims) -> Fields:
         raise _too_many(len(items), "their key")
     found: Fields = {}
     for place, item in enumerate(items):
-        field = source.field(item, "adjust", along)
+        field = from_arrow(source.field(item, "adjust", along))
         own = f"z{place + 1}" if field.name is None else field.name
         name = str(native(names[place] if names else own))
         if name in found:
@@ -141,6 +141,7 @@ def read_adjust_at(arg: object, covariates: Sequence[Covariate], axis: Axis) -> 
                 f"adjust_at names {name!r}, which is no covariate.{suggest(name, by_name)}"
             )
         covariate = by_name.get(name)
+        value = np.asarray(value)[()] if getattr(value, "ndim", None) == 0 else value
         if covariate and covariate.term.values:
             found |= _dummies_at(covariate.term, value)
         else:
@@ -159,7 +160,7 @@ def check_apart(covariates: Iterable[Covariate], x: Ref, y: Ref) -> None:
 
 def _dummies_at(term: Term, value: object) -> dict[str, float]:
     if is_label(value):
-        dummies = dummies_of(Field(np.array([None, value])[1:], ()), term)
+        dummies = dummies_of(Field(np.array([None, value])[1:], (), "adjust_at"), term)
         if not np.isnan(dummies[0].data).any():
             return {z: float(one.data[0]) for z, one in zip(term.columns, dummies, strict=True)}
     raise ValueError(
@@ -169,13 +170,19 @@ def _dummies_at(term: Term, value: object) -> dict[str, float]:
 
 
 def _number_at(name: str, value: object, clock: Clock, axis: Axis) -> float:
-    number = value if is_real(value) else None
-    if clock.timed and number is None and is_label(value):
+    number = value if is_real(value) and not clock.timed else None
+    if clock.timed and is_label(value) and not is_real(value):
         with contextlib.suppress(TypeError, ValueError):
             ticks, own = read_moments(plain([value]), Axis(clock, axis.per or "day"), NO_PRECEDENT)
             number = _counted(ticks, own, axis)[0] if own.agrees_with(clock) else None
     if number is None or not np.isfinite(found := np.asarray(number, float)):
-        kind = f"one of its {clock}" if clock.timed else "one finite number"
+        kind = "one finite number"
+        if clock.timed:
+            kind = (
+                "a duration, such as '36h'"
+                if clock.is_duration
+                else f"one of its {clock}, such as '2020-01-01'"
+            )
         raise ValueError(f"adjust_at puts {name!r} at {brief(value)}, but needs {kind}")
     return float(found)
 

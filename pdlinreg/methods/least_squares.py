@@ -125,6 +125,14 @@ _INFLATED = Caution(
 )
 
 
+_UNMET = Caution(
+    ("slope", "intercept"),
+    lambda fits, options: np.isnan(fits["intercept"]) & ~np.isnan(fits["slope"]),
+    "there is no intercept, as the data cannot tell the line at adjust_at. They lack that value, "
+    "or it goes with other covariates, which adjust_at must then name too",
+)
+
+
 def _inference(options: Options) -> Inference:
     inference = CLUSTERED if options.clustered else _INFERENCES[options.se or "classic"]
     return _with_covariates(inference, options) if options.adjusted else inference
@@ -145,8 +153,8 @@ def _cautions_of(term: Term) -> Iterator[Caution]:
         yield Caution(
             reads,
             partial(_lacks_baseline, term),
-            f"{term.name} is never {term.values[0]}, so its effects are measured from the first "
-            "value that does occur",
+            f"{term.name} is never {term.values[0]}, so the first value that does occur takes its "
+            "place",
         )
         words = (
             f"a value of {term.name} has no effect of its own, as it does not occur, is the first "
@@ -161,7 +169,7 @@ def _with_covariates(inference: Inference, options: Options) -> Inference:
         inference,
         estimator=inference.estimator or AdjustedClusters,
         from_summaries=None,
-        cautions=[*inference.cautions, _INFLATED, *dropped],
+        cautions=[*inference.cautions, _INFLATED, *dropped, _UNMET],
         format=4,
     )
 

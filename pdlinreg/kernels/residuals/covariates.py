@@ -13,7 +13,7 @@ from .partial_out import Covariates, Seasons, Series, count_of, effect_of, load_
 
 
 class Solution(NamedTuple):
-    """Each has a last axis of series. The offsets and means are as `partial_out` has them."""
+    """Each has a last axis of series. Those without a remark are as in `partial_out`."""
 
     centered: np.ndarray  # Σwx², about the mean
     sxx: np.ndarray  # Σw·dx²
@@ -27,11 +27,12 @@ class Solution(NamedTuple):
     variances: np.ndarray  # of those, for noise of variance 1; 0 for a covariate that was dropped
     means: np.ndarray
     offsets: np.ndarray
-    shifts: np.ndarray  # the part of the offsets that `adjust_at` makes
+    shifts: np.ndarray
+    unmet: np.ndarray
 
     @staticmethod
     def empty(count: int, size: int) -> Solution:
-        return Solution._make([*np.empty((6, size)), *np.empty((6, count, size))])
+        return Solution._make([*np.empty((6, size)), *np.empty((7, count, size))])
 
 
 class Columns(NamedTuple):
@@ -55,7 +56,7 @@ def solve(
 ) -> None:
     """Regress each series' residuals from its line on x and the covariates."""
     dx, e, loaded, centered, sxx = series.dx, series.e, series.loaded[0], 0.0, 0.0
-    inverse, held_at, count = covariates.inverse, covariates.held_at, len(covariates.basis)
+    count = len(covariates.basis)
     for s in range(lines.size):
         if load_residuals(points, s, lines[s], False, series, seasons, covariates):
             centered, sxx = product(series, series.x, series.x), product(series, dx, dx)
@@ -69,12 +70,10 @@ def solve(
             out.x_effects[j, s] = effect_of(covariates, covariates.x_loadings, j)
             out.e_effects[j, s] = effect_of(covariates, covariates.e_loadings, j)
             out.means[j, s], out.offsets[j, s] = covariates.means[j], covariates.offsets[j]
-            variance = shift = 0.0
-            for c in range(count):
-                variance += inverse[c, j] * inverse[c, j]
-                if inverse[j, c] != 0.0 and not math.isnan(held_at[c]):
-                    shift += inverse[j, c] * (covariates.means[c] - held_at[c])
-            out.variances[j, s], out.shifts[j, s] = variance, shift
+            out.shifts[j, s], out.unmet[j, s] = covariates.shifts[j], covariates.unmet[j]
+            out.variances[j, s] = 0.0
+            for c in range(j, count):
+                out.variances[j, s] += covariates.inverse[c, j] * covariates.inverse[c, j]
 
 
 @kernel(writes=5)

@@ -22,6 +22,8 @@ from ..least_squares.summary_fields import COLLINEAR, ROUNDING, SMALLEST
 from ..runtime.compiler import helper, routine, summing
 from ..series import Points, locate, row
 
+NEARLY = 1e-4  # of its spread, by which a dropped covariate may miss the value that it is held at
+
 # A series' least-squares line, as the kernels that go over its residuals take it.
 LINE = record_of(
     "x",  # x + x_tail and y + y_tail are a point on the line
@@ -75,6 +77,8 @@ class Covariates(NamedTuple):
     e_loadings: np.ndarray
     means: np.ndarray  # of the covariates; NaN for one that is out of range
     offsets: np.ndarray  # of the basis
+    shifts: np.ndarray  # the part of those that `held_at` makes
+    unmet: np.ndarray  # 1 for a covariate that was dropped, and cannot be where it is held
 
 
 class Workspace(NamedTuple):
@@ -99,7 +103,7 @@ def workspace(
     if count := len(z):
         values, basis = np.array(np.broadcast_arrays(*z), float), np.empty((count, longest))
         covariates = Covariates(
-            values, np.array(held_at), basis, np.zeros((count, count)), *np.zeros((5, count))
+            values, np.array(held_at), basis, np.zeros((count, count)), *np.zeros((7, count))
         )
     return Workspace(series, by_season, covariates)
 
@@ -257,14 +261,22 @@ def _orthonormalise(
         centered = product(series, values, values)
         is_lost = centered < SMALLEST and _varies(values, series)  # its squares underflow
         offset, held_at = _subtract_season_means(values, series, seasons), covariates.held_at[j]
-        offset += 0.0 if math.isnan(held_at) else mean - held_at
+        shift = distance = 0.0 if math.isnan(held_at) else mean - held_at
+        offset += shift
         offset = _subtract_covariates(values, offset, series, covariates, covariates.loadings[:j])
+        for c in range(j):
+            shift -= covariates.loadings[c] * covariates.shifts[c]
         left, raw = product(series, values, values), centered + weight * mean * mean
         is_kept = left > max(COLLINEAR * centered, ROUNDING * raw)
         scale = 1.0 / math.sqrt(left) if is_kept else 0.0
         for k in range(count_of(series)):
             values[k] = scale * values[k] if is_kept else 0.0
         covariates.offsets[j] = scale * offset if is_kept else 0.0
+        covariates.shifts[j] = scale * shift if is_kept else 0.0
+        slack = NEARLY * (
+            abs(distance) + math.sqrt(max(centered, 1e-12 * raw) / max(weight, SMALLEST))
+        )
+        covariates.unmet[j] = not (is_kept or math.isnan(held_at)) and abs(shift) > slack
         covariates.means[j] = mean if raw < np.inf and not is_lost else np.nan
         _extend_inverse(covariates.inverse, covariates.loadings, j, scale)
 

@@ -111,7 +111,7 @@ def geometry_of(
         edited = difference > 1e-14 * (abs(rise) + abs(geometry.y))
         geometry.y = np.where(edited, fits["intercept"] + rise, geometry.y)
     if options.adjust_at is not None and not geometry.covariates:
-        # A fit that never saw the category in `adjust_at` has no line there, but still predicts.
+        # A fit whose data cannot reach `adjust_at` has no line there, but still predicts.
         geometry.y = np.where(np.isnan(fits["intercept"]), np.nan, geometry.y)
     if x_name in fits:
         geometry.mean_height = geometry.y + slope * (fits[x_name] - geometry.x)

@@ -32,6 +32,7 @@ class Adjusted(NamedTuple):
     means: np.ndarray
     offsets: np.ndarray
     shifts: np.ndarray
+    unmet: np.ndarray
 
 
 def adjust(batch: Batch, lines: np.ndarray, by_season: bool) -> Adjusted:
@@ -40,7 +41,7 @@ def adjust(batch: Batch, lines: np.ndarray, by_season: bool) -> Adjusted:
 
     assert batch.summaries is not None
     count = len(batch.covariates)
-    vif, by_covariate = np.full(batch.size, np.nan), np.full((6, count, batch.size), np.nan)
+    vif, by_covariate = np.full(batch.size, np.nan), np.full((7, count, batch.size), np.nan)
     found = Adjusted(_with_seasons(batch.summaries), vif, *by_covariate)
 
     def fit_each(piece: Batch, series: np.ndarray) -> None:
@@ -88,7 +89,7 @@ def _write(found: Adjusted, series: np.ndarray, solution: Solution) -> None:
     variances = solution.variances + solution.x_effects**2 / solution.sxx
     found.effects[:, series] = np.where(is_kept, effects, np.nan)
     found.variances[:, series] = np.where(is_kept, variances, np.nan)
-    for name in ("x_effects", "means", "offsets", "shifts"):
+    for name in ("x_effects", "means", "offsets", "shifts", "unmet"):
         getattr(found, name)[:, series] = getattr(solution, name)
 
 

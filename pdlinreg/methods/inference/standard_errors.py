@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,6 @@ from ...kernels.least_squares.summary_fields import ROUNDING
 from ...vocabulary.covariates import covariate_role
 from ...vocabulary.statistics import errors_of_effects
 from ..base.batch import Batch
-from ..base.categories import is_unseen
 from ..base.distributions import p_value
 from ..base.dof import residual_dof
 from ..base.estimate import lazy
@@ -44,8 +43,10 @@ class FromBatch(WholeSeries, LeastSquares):
         self.fit_errors()
         if self.wants_effects:
             self._test_effects()
-        if self.options.adjusted:
-            self._blank_unseen()
+        if (
+            self.options.adjust_at
+        ):  # with 0, a covariate that was dropped counts for nothing, as in R
+            self._blank_unmet()
 
     def fit_errors(self) -> None:
         """For errors that are not made on demand."""
@@ -73,14 +74,11 @@ class FromBatch(WholeSeries, LeastSquares):
             vars(self).setdefault(f"effect_{z}_se", error)
             vars(self).setdefault(f"effect_{z}_p_value", p)
 
-    def _blank_unseen(self) -> None:
-        """A fit that never saw the category that `adjust_at` names has no intercept there."""
-        named = self.options.adjust_at if isinstance(self.options.adjust_at, Mapping) else {}
-        for term in self.options.terms:
-            if term.values and term.name in map(str, named):
-                unseen = is_unseen(term, vars(self), self.options.held_at)
-                self.intercept = np.where(unseen, np.nan, self.intercept)
-                self.center_var = np.where(unseen, np.nan, self.center_var)
+    def _blank_unmet(self) -> None:
+        """A fit has no intercept at values that its data cannot reach, as a category it lacks."""
+        is_unmet = (self.adjusted.unmet > 0).any(0)
+        self.intercept = np.where(is_unmet, np.nan, self.intercept)
+        self.center_var = np.where(is_unmet, np.nan, self.center_var)
 
     def lines(self) -> np.ndarray:
         """The fits as the kernels that go over residuals take them."""

@@ -310,11 +310,46 @@ def test_a_dict_names_the_covariates(wrap):
     assert_allclose(data.linreg.predict(crossed), smf.ols("y ~ x + z + step", rows).fit().predict())
 
 
+def test_values_that_the_data_cannot_reach_have_no_line():
+    rows = design(24).dropna().assign(half=lambda d: d.c.map({"a": "ab", "b": "ab"}).fillna("cd"))
+    right = smf.ols("y ~ x + c", rows).fit().predict(pd.DataFrame({"x": [2], "c": ["d"]})).item()
+
+    def height(adjust, **adjust_at):
+        return rows.linreg.fit("x", "y", adjust=adjust, adjust_at=adjust_at).linreg.at(2)
+
+    assert_allclose([height(["c", "half"], c="d"), height(["half", "c"], c="d", half="cd")], right)
+    assert np.isnan(height(["half", "c"], c="d"))
+    lines = rows.linreg.fit("x", "y", by="step", adjust={"a": 1 * rows.step}, adjust_at={"a": 1})
+    assert lines.intercept.isna().tolist() == [True, False]
+    assert "in 1 of 2 fits, there is no intercept" in lines.linreg.summary()
+
+
+def test_categories_of_other_kinds():
+    pyarrow = pytest.importorskip("pyarrow")
+    rows = design(25).dropna()
+    theirs = smf.ols("y ~ x + C(s)", rows).fit().fittedvalues
+    arrow = pd.arrays.ArrowExtensionArray(pyarrow.array(rows.s).dictionary_encode())
+    line = rows.linreg.fit("x", "y", adjust=arrow)
+    assert_allclose(rows.linreg.predict(line, adjust=arrow), theirs)
+    line = rows.linreg.fit("x", "y", adjust=pd.cut(rows.s, range(-1, 4)))
+    assert_allclose(rows.linreg.predict(line, adjust=pd.cut(rows.s, np.arange(-1.0, 4))), theirs)
+    with pytest.raises(TypeError, match="form that it had"):
+        rows.linreg.predict(line, adjust="s")
+
+
+def test_adjust_at_takes_xarray_s_scalars():
+    data = design(26).dropna().to_xarray()
+    line = data.linreg.fit("x", "y", adjust=["z", "c"], adjust_at={"z": data.z[0], "c": data.c[0]})
+    assert_allclose(line.linreg.at(data.x[0].item()), data.linreg.predict(line)[0])
+
+
 def test_a_date_in_adjust_at():
     rows = design(18).assign(day=lambda d: pd.Timestamp("2020") + pd.to_timedelta(d.z, "D"))
     line = rows.linreg.fit("x", "y", adjust="day", adjust_at={"day": "2020-01-04"})
     theirs = smf.ols("y ~ x + I(z - 3)", rows).fit()
     check(line, rel=1e-8, intercept=theirs.params.iloc[0], intercept_se=theirs.bse.iloc[0])
+    with pytest.raises(ValueError, match="such as '2020-01-01'"):
+        rows.linreg.fit("x", "y", adjust="day", adjust_at={"day": 2020})
 
 
 def test_labels_units_and_the_summary():
