@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import calendar
+import re
 from collections.abc import Iterable
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.text import Text
 
-NARROW = 250  # points; a title over axes of less width takes a small font
 _CALENDAR = [
     ["djf", "mam", "jja", "son"],
     ["winter", "spring", "summer", "autumn", "fall"],
@@ -57,11 +57,12 @@ def calendar_order(labels: Iterable[object]) -> list[int]:
     return places if known is None else sorted(places, key=lambda k: known.index(words[k]))
 
 
-def set_title(ax: Axes, text: str, is_ours: bool) -> None:
+def set_title(ax: Axes, text: str, is_ours: bool, is_given: bool = False) -> None:
     """A title that gives way to one that the user sets, before or after."""
     if ax.get_title():
         return
-    title = ax.set_title(literal(text), loc="left", fontsize="medium", wrap=is_ours)
+    size = pyplot().rcParams["axes.titlesize"] if is_given and not is_ours else "medium"
+    title = ax.set_title(literal(text), loc="left", fontsize=size, wrap=is_ours)
     if not is_ours:
         _wrap(ax, title, text)
     ours = title.get_text()
@@ -81,11 +82,9 @@ def _wrap(ax: Axes, title: Text, text: str) -> None:
     # A layout that is still to come may take some more of the width.
     has_layout = getattr(ax.figure, "figure", ax.figure).get_layout_engine()
     room = ax.bbox.width * 72 / ax.figure.dpi * (0.85 if has_layout else 1)
-    if room < NARROW:
-        title.set_fontsize("x-small")
     font, rows = title.get_fontproperties(), []
     for paragraph in text.split("\n"):
-        first, *words = paragraph.split(" ")
+        first, *words = re.split(r"(?<![<>=~]) (?![<>=~] )", paragraph)  # "p < 0.05" stays whole
         rows.append(first)
         for word in words:
             longer = f"{rows[-1]} {word}"

@@ -73,7 +73,10 @@ def plot(
     is_ours = ax is None
     if ax is None:
         room = 0.6 + 0.07 * max(map(len, labels)) if INSIDE < len(traces) <= FEW else 0
-        ax = pyplot().subplots(figsize=(6.4 + room, 4.4), layout="constrained")[1]
+        plt, size = pyplot(), (6.4 + room, 4.4)
+        from .own_figure import LaidOutFigure
+
+        _, ax = plt.subplots(figsize=size, layout="constrained", FigureClass=LaidOutFigure)
     earlier = ax.get_title("left") if ax.lines else ""
     # The user's own axes have no room beside them for equations.
     _draw(ax, traces, labels, bound, beside=len(traces) > INSIDE and (is_ours or not equation))

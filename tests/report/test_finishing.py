@@ -236,3 +236,73 @@ def test_a_second_line_joins_the_legend(plt):
     ax = ROWS.linreg.plot(x="x", y="y", method="theil_sen", ax=ROWS.linreg.plot(x="x", y="y"))
     texts = " ".join(text.get_text() for text in ax.get_legend().get_texts())
     assert all(words in texts for words in ("Least squares", "band", "Theil-Sen"))
+
+
+def small_map(rng, **sizes):
+    sizes = {"time": 12, **sizes, "lat": 6, "lon": 8}
+    grid = xr.DataArray(rng.normal(size=tuple(sizes.values())), dims=list(sizes), name="v")
+    return grid.linreg.fit("time", adjust=xr.DataArray(rng.normal(size=12), dims="time", name="z"))
+
+
+@pytest.mark.parametrize("orientation", ["vertical", "horizontal"])
+@pytest.mark.parametrize("panels", [1, 3])
+@pytest.mark.parametrize("is_ours", [False, True])
+def test_tight_layout_keeps_the_bar_off_the_map(plt, rng, is_ours, panels, orientation):
+    line = small_map(rng, run=panels)
+    ax = None if is_ours else plt.subplots(2, 2, squeeze=False)[1].flat[:panels]
+    if ax is not None and panels > 1:
+        plt.gcf().axes[-1].remove()
+    col = "run" if panels > 1 else None
+    axes = np.ravel(line.linreg.plot_map(ax=ax, col=col, cbar_kwargs={"orientation": orientation}))
+    figure = axes[0].figure
+    figure.tight_layout()
+    figure.canvas.draw()
+    bar = figure.axes[-1].get_position()
+    assert not any(one.get_position().overlaps(bar) for one in figure.axes[:-1])
+
+
+def test_the_dots_of_another_slope_are_refused(plt, rng):
+    line = small_map(rng)
+    for slope in (line.effect_z, 10 * line.slope):
+        with pytest.raises(ValueError, match="alpha=None.*the x"):
+            line.assign(slope=slope).linreg.plot_map()
+        assert line.assign(slope=slope).linreg.plot_map(alpha=None).collections
+
+
+def test_the_user_s_own_bar_has_arrows(plt, rng):
+    ax = small_map(rng).linreg.plot_map(levels=[-0.01, 0, 0.01], add_colorbar=False)
+    assert ax.figure.colorbar(ax.collections[0]).extend == "both"
+
+
+def test_a_title_on_small_axes(plt, rng):
+    axes = plt.subplots(3, 4)[1]
+    small_map(rng).linreg.plot_map(ax=axes[0, 0], title="Trends with p < 0.05 and more")
+    title = next(text for text in axes[0, 0].findobj(plt.Text) if "Trends" in text.get_text())
+    assert "p < 0.05" in title.get_text() and "\n" in title.get_text()
+    assert title.get_fontsize() == axes[0, 1].set_title("theirs").get_fontsize()
+
+
+def test_the_colour_of_hatches(plt, rng):
+    line = small_map(rng)
+    ax = line.linreg.plot_map(alpha=0.9, hatch="//", hatchcolor="lime")
+    inks = {tuple(art.get_edgecolor()[0]) for art in ax.collections if art.get_hatch()}
+    assert inks == {(0, 1, 0, 1)}
+    with pytest.raises(ValueError, match="needs a pattern"):
+        line.linreg.plot_map(hatchcolor="lime")
+
+
+@pytest.mark.parametrize("flaw", [{"earth_radius": 6371.229}, {"false_easting": "N/A"}], ids=str)
+def test_a_grid_mapping_that_makes_no_sense(plt, rng, flaw):
+    ccrs = pytest.importorskip("cartopy.crs")
+    mapping = {"grid_mapping_name": "lambert_conformal_conic", "standard_parallel": 25.0}
+    mapping |= {"longitude_of_central_meridian": 265.0, "latitude_of_projection_origin": 25.0}
+    x, y = np.meshgrid(np.arange(8) * 1e5, np.arange(6) * 1e5)
+    system = ccrs.LambertConformal(265, 25, standard_parallels=[25])
+    lon, lat, _ = np.moveaxis(ccrs.PlateCarree().transform_points(system, x, y), -1, 0)
+    line = small_map(rng).rename(lat="y", lon="x")
+    line = line.assign_coords(x=x[0], y=y[:, 0], crs=((), 0, mapping | flaw))
+    with pytest.raises(ValueError, match="no grid mapping that can be read"):
+        line.linreg.plot_map(projection=ccrs.PlateCarree())
+    line = line.assign_coords(lon=(("y", "x"), lon), lat=(("y", "x"), lat))
+    ax = line.linreg.plot_map(projection=ccrs.PlateCarree())
+    np.testing.assert_allclose(ax.get_ylim(), [lat.min(), lat.max()], atol=1)

@@ -82,7 +82,8 @@ def test_plot_draws_points_line_and_band(plt):
     assert_allclose(band.get_paths()[0].vertices[:, 1].min(), lowest)
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("x", "y")
     assert ax.get_legend().get_texts()[1].get_text() == "95% confidence band"
-    assert ax.get_title("left").endswith("slope 1.1 (95% limits \N{MINUS SIGN}1.1 to 3.3)")
+    title = ax.get_title("left").replace("\n", " ")
+    assert title.endswith("slope 1.1 (95% limits \N{MINUS SIGN}1.1 to 3.3)")
 
 
 def test_plot_draws_error_bars(plt):

@@ -1,16 +1,13 @@
-"""The colour scale of a map and its bar. On a diverging scale, no change has the middle colour."""
+"""The colour scale of a map. On a diverging scale, no change has the middle colour."""
 
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import Collection
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize
 from matplotlib.ticker import MaxNLocator
 
@@ -37,6 +34,16 @@ class Steps(BoundaryNorm):
 
 
 def scale(slopes: np.ndarray, given: Keywords, no_change: float, least: float) -> Scale:
+    """Its colour map asks any bar, the user's too, for arrows where slopes lie past the ends."""
+    found = _scale(slopes, given, no_change, least)
+    cmap, norm = found.style["cmap"].copy(), found.style["norm"]
+    under, over = bool((slopes < norm.vmin).any()), bool((slopes > norm.vmax).any())
+    ends = {(True, True): "both", (True, False): "min", (False, True): "max"}
+    cmap.colorbar_extend = ends.get((under, over), "neither")
+    return found._replace(style={**found.style, "cmap": cmap})
+
+
+def _scale(slopes: np.ndarray, given: Keywords, no_change: float, least: float) -> Scale:
     style, values = dict(given), slopes[np.isfinite(slopes)]
     vmin, vmax, levels, center = (style.pop(k, None) for k in ("vmin", "vmax", "levels", "center"))
     style["cmap"] = cmap = colormaps.get_cmap(style["cmap"])
@@ -76,24 +83,6 @@ def scale(slopes: np.ndarray, given: Keywords, no_change: float, least: float) -
     if is_centered and not np.isclose(center - low, high - center, 1e-9, 0):
         cmap = _part(cmap, low - center, high - center)
     return Scale(style | {"norm": Normalize(low, high), "cmap": cmap}, in_use)
-
-
-def add_bar(
-    painted: Collection,
-    axes: Sequence[Axes],
-    slopes: np.ndarray,
-    in_use: tuple[float, float] | None,
-    given: Keywords,
-) -> None:
-    under, over = (slopes < painted.norm.vmin).any(), (slopes > painted.norm.vmax).any()
-    ends = {(True, True): "both", (True, False): "min", (False, True): "max"}
-    settings: Keywords = {"extend": ends.get((bool(under), bool(over)), "neither")}
-    if "cax" not in given:
-        is_beside = given.keys().isdisjoint({"orientation", "location"})
-        settings = {"ax": axes, "aspect": 25, **({"pad": 0.02} if is_beside else {}), **settings}
-    bar = axes[0].figure.colorbar(painted, **{**settings, **given})
-    if in_use:
-        (bar.ax.set_ylim if bar.orientation == "vertical" else bar.ax.set_xlim)(in_use)
 
 
 def brightness(colours: np.ndarray) -> np.ndarray:

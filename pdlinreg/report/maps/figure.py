@@ -55,7 +55,8 @@ def plot_map(
     marks.check()
     captions.check()
     pyplot()  # says how to install what the next two need
-    from .colours import add_bar, scale
+    from .colour_bar import add_bar
+    from .colours import scale
     from .painter import Painter
 
     line = XarrayLine(obj)
@@ -81,9 +82,13 @@ def plot_map(
         )
     place = on_plain_axes(slope) if projection is None else on_map_axes(slope, system)
     least = -100 if record.options.grows else -np.inf  # nothing falls by more per cent
+    style = dict(style)
+    hatch_colour = style.pop("hatchcolor", None)
+    if hatch_colour is not None and not marks.hatch:
+        raise ValueError(f'hatchcolor={brief(hatch_colour)} needs a pattern, such as hatch="//"')
     colours = scale(fits["slope"].values, style, _no_change(record), least)
     fitted = slope.copy(data=np.any([part["slope"].notnull() for part in parts], axis=0))
-    painter = Painter(fitted, place, colours.style, marks.hatch)
+    painter = Painter(fitted, place, colours.style, marks.hatch, hatch_colour)
 
     is_ours = given is None
     axes = panels.new_axes(shape, projection, painter.aspect(projection)) if is_ours else given
@@ -96,13 +101,13 @@ def plot_map(
         thin_labels(axes) if projection is None else draw_graticules(axes)
     if captions.add_colorbar:
         settings = {"label": words.bar_label(record, slope), **(captions.cbar_kwargs or {})}
-        add_bar(painted, list(axes), fits["slope"].values, colours.in_use, settings)
+        add_bar(painted, list(axes), colours.in_use, settings)
     title = captions.title
     if title is None:
         subject = words.subject(line, name, fits, panels.dims)
         title = f"{subject}\n{words.method(record, marks, parts)}"
     if not panels.dims:
-        set_title(axes[0], title, is_ours)
+        set_title(axes[0], title, is_ours, is_given=captions.title is not None)
         return axes[0]
     figure = cast("Figure", axes[0].figure)
     if title and (captions.title or not figure.get_suptitle()):

@@ -27,6 +27,7 @@ from .systems import globe_of
 
 if TYPE_CHECKING:
     from cartopy.crs import Projection
+    from matplotlib.typing import ColorType
 
 # What holds the colours, and what gives the outlines of some of the cells.
 Painted = tuple[Collection, Callable[[np.ndarray], np.ndarray] | None]
@@ -41,9 +42,14 @@ class Painter:
     """`fitted` says which cells have a slope in any panel. The frame is drawn around those."""
 
     def __init__(
-        self, fitted: xr.DataArray, place: Placement, style: Keywords, hatch: str | None
+        self,
+        fitted: xr.DataArray,
+        place: Placement,
+        style: Keywords,
+        hatch: str | None,
+        hatch_colour: ColorType | None,
     ) -> None:
-        self.place, self.style, self.hatch = place, style, hatch
+        self.place, self.style, self.hatch, self.hatch_colour = place, style, hatch, hatch_colour
         self.cells = Cells(fitted, place.east, place.north)
         are_stations = self.cells.edges is None and self.cells.corners is None
         _check_style(style, are_stations)
@@ -130,7 +136,8 @@ class Painter:
         size = 2.5 if values.ndim == 2 or values.size > MANY_STATIONS else 5
         if self.hatch and outlines:
             for ink in np.unique(inks[significant]):
-                _hatch(ax, outlines(significant & (inks == ink)), self.hatch, str(ink))
+                colour = str(ink) if self.hatch_colour is None else self.hatch_colour
+                _hatch(ax, outlines(significant & (inks == ink)), self.hatch, colour)
         else:
             Stipples(ax, centers, significant, inks[significant], "o", size)
         if untested.any():
@@ -248,13 +255,13 @@ def _as_numbers(ax: Axes, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return np.array([ax.convert_xunits(x), ax.convert_yunits(y)], float)
 
 
-def _hatch(ax: Axes, outlines: np.ndarray, pattern: str, ink: str) -> None:
+def _hatch(ax: Axes, outlines: np.ndarray, pattern: str, ink: ColorType) -> None:
     """One path for all cells, which is far quicker to draw than a path for each."""
     strokes = PathCollection(
         [Path.make_compound_path_from_polys(outlines)],
         hatch=pattern,
         facecolors="none",
-        edgecolors=ink,
+        edgecolors=[ink],
         linewidths=0,
         antialiased=False,
         transform=ax.transData,

@@ -87,6 +87,8 @@ class Panels(NamedTuple):
             (5.0 if rows == 1 else max(9.0 / rows, 1.6)) / aspect,
         )
         size = max(columns * width + 1.7, 6.0), rows * (width * aspect + 0.3 * (count > 1)) + 1.2
+        from ..own_figure import LaidOutFigure
+
         _, axes = pyplot().subplots(
             rows,
             columns,
@@ -94,6 +96,7 @@ class Panels(NamedTuple):
             subplot_kw={"projection": projection},
             squeeze=False,
             layout="compressed",
+            FigureClass=LaidOutFigure,
         )
         for spare in axes.flat[count:]:
             spare.remove()

@@ -83,7 +83,8 @@ def on_map_axes(field: xr.DataArray, transform: CRS | None) -> Placement:
         return Placement(*globe)
     raise ValueError(
         f"plot_map cannot tell where {field.dims} lie, as the line has no grid mapping that can be "
-        "read, and no longitudes and latitudes: pass transform=, such as cartopy.crs.UTM(33)"
+        "read, with numbers that are in metres, and no longitudes and latitudes: pass transform=, "
+        "such as cartopy.crs.UTM(33)"
     )
 
 

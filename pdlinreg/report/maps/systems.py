@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 RADIANS = r"rad(ians?)?"
 _FURTHEST_OFFSET = 2e7  # metres; no projection's false origin lies further away
+_SMALLEST_GLOBE = 1e5  # metres; a smaller radius was given in km
 _EARTH = 6.371e6  # metres
 
 
@@ -65,16 +66,21 @@ def system_of(mapping: Attrs, units: object) -> ccrs.CRS | None:
 
     if not mapping.keys() & {"crs_wkt", "spatial_ref"} and (named := _by_name(mapping)):
         return as_system(named)
-    settings = dict(mapping)
-    # CF counts a false origin in the axes' units, and pyproj in metres. So do many files.
+    try:
+        system = pyproj.CRS.from_cf(_in_metres(mapping, units))
+    except (pyproj.exceptions.CRSError, KeyError, TypeError, ValueError):
+        return None
+    is_tiny = system.ellipsoid is not None and system.ellipsoid.semi_major_metre < _SMALLEST_GLOBE
+    return None if is_tiny else as_system(system)
+
+
+def _in_metres(mapping: Attrs, units: object) -> dict:
+    """CF counts a false origin in the axes' units, and pyproj in metres. So do many files."""
+    settings, metres = dict(mapping), _metres_in(units) or 1.0
     offsets = {key: float(settings.get(key, 0)) for key in ("false_easting", "false_northing")}
-    metres = _metres_in(units) or 1.0
     if max(map(abs, offsets.values())) * metres < _FURTHEST_OFFSET:
         settings |= {key: value * metres for key, value in offsets.items() if value}
-    try:
-        return as_system(pyproj.CRS.from_cf(settings))
-    except (pyproj.exceptions.CRSError, KeyError):
-        return None
+    return settings
 
 
 def _by_name(mapping: Attrs) -> pyproj.CRS | None:
