@@ -71,7 +71,8 @@ class DataTreeAccessor(
         asking = verbs.asking
         if verb in (asking.at, asking.x_at, asking.compare_slopes, asking.slope_difference):
             return verbs.trees.on_each_line(self._obj, verb, *args)
-        return verbs.trees.on_each_node(self._obj, verb, *args)
+        fits = verb.__name__ in ("fit", "across", "rolling_fit", "detrend")
+        return verbs.trees.on_each_node(self._obj, verb, *args, takes_lines=not fits)
 
 
 if hasattr(xr, "DataTree"):

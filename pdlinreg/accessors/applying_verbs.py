@@ -168,10 +168,13 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
         y: Argument = None,
         by: Argument = None,
         weights: Argument = None,
+        adjust: Argument = None,
+        years: bool = False,
     ) -> Column | Many:
         """Find the x at which the line reaches each y.
 
         This reads a concentration off a calibration line, or dates the crossing of a threshold.
+        It undoes `predict`, so a line with `adjust` uses each point's own covariates.
 
         Parameters
         ----------
@@ -184,8 +187,11 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
             The confidence level of those limits.
         readings : int, default 1
             How many readings each y is the mean of.
-        y, by, weights : optional
+        y, by, weights, adjust : optional
             Override the names that the line recorded. y may be one number, such as a threshold.
+        years : bool, default False
+            Give dates as years with a fraction, in any calendar, so that a map of them can be drawn
+            and saved. `x_se` is then in years too.
 
         Returns
         -------
@@ -211,8 +217,8 @@ class ApplyingVerbs(Accessor[Container, OneLine, Many, Column]):
               x  x_se   low   high
         0  6.09  1.77  0.97  10.84
         """
-        given = {"y": y, "by": by, "weights": weights}
-        return self._run(verbs.applying.predict_x, line, interval, level, readings, given)
+        given = {"y": y, "by": by, "weights": weights, "adjust": adjust}
+        return self._run(verbs.applying.predict_x, line, interval, level, readings, years, given)
 
     @documented
     def plot(

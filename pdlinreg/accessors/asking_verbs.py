@@ -68,6 +68,8 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
         y: float | Sequence[float] | Values | pd.Index | pd.Series | xr.DataArray,
         interval: Interval | None = None,
         level: float = 0.95,
+        *,
+        years: bool = False,
     ) -> Column | Many | Moment:
         """Give the x at which every line reaches one y, or each of a list of them.
 
@@ -82,6 +84,9 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
             new reading. If the slope is not significant, the limits are ±inf, or NaT.
         level : float, default 0.95
             The confidence level of those limits.
+        years : bool, default False
+            Give dates as years with a fraction, in any calendar, so that a map of them can be drawn
+            and saved. `x_se` is then in years too.
 
         Returns
         -------
@@ -100,7 +105,7 @@ class AskingVerbs(Accessor[Container, OneLine, Many, Column]):
         >>> df.linreg.fit("x", "y", by="g").linreg.x_at(0).to_dict()
         {'a': -1.0, 'b': 4.5}
         """
-        return self._run(verbs.asking.x_at, y, interval, level)
+        return self._run(verbs.asking.x_at, y, interval, level, years)
 
     def compare_slopes(self) -> OneLine | Many:
         """Test whether this line's groups, or the rows of `across`, share one slope.

@@ -57,10 +57,15 @@ class DaskDataFrameAccessor(Accessor["dd.DataFrame", "dd.Series", "dd.DataFrame"
         return verbs.dask_lines.of_each_fit(verbs.asking.at, self._obj, **given)
 
     def x_at(
-        self, y: Argument, interval: Interval | None = None, level: float = 0.95
+        self,
+        y: Argument,
+        interval: Interval | None = None,
+        level: float = 0.95,
+        *,
+        years: bool = False,
     ) -> dd.DataFrame | dd.Series:
         """As `DataFrameAccessor.x_at`, lazily, partition by partition."""
-        given = {"y": y, "interval": interval, "level": level}
+        given = {"y": y, "interval": interval, "level": level, "years": years}
         return verbs.dask_lines.of_each_fit(verbs.asking.x_at, self._obj, **given)
 
     def compare_slopes(self) -> dd.DataFrame | dd.Series:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..kernels.least_squares.summary_fields import MEANS, SQUARES, SXX
-from ..vocabulary.covariates import is_covariate, is_dummy
+from ..kernels.least_squares.summary_fields import MEANS, SQUARES, SXX, X_HEAD, Y_HEAD
+from ..vocabulary.covariates import column_of, is_covariate
 from ..vocabulary.wording import warn
 from .boxes import cut
 
@@ -28,26 +28,23 @@ Arrays = Mapping[str, np.ndarray]  # by role, each shaped (points, fits), or 1 w
 class CodeSearch:
     """Looks for codes in what one problem reads, and warns of them once.
 
-    A look at every value would add a third to the time of a large least-squares fit. So unless it
-    is `exhaustive`, the search goes only where the summaries point: a code makes a fit scatter, and
-    the default fill makes its mean huge.
+    A look at every x and y would add a third to the time of a large least-squares fit. So unless it
+    is `exhaustive`, the search goes only where the summaries point: a code makes a fit scatter, or
+    else it is all that the fit holds. The other roles are always looked at.
     """
 
-    def __init__(self, exhaustive: bool, log_y: bool) -> None:
-        self.exhaustive = exhaustive or log_y  # sums of logarithms point nowhere
+    def __init__(self, roles: list[str], exhaustive: bool) -> None:
+        """`roles` are those that hold plain numbers."""
+        self.roles, self.exhaustive = roles, exhaustive
         self.most_scatter = {SQUARES: 0.0, SXX: 0.0}
         self.found_fill = False
         self.warning: str | None = None
 
     def look_at_slab(self, arrays: Arrays) -> None:
         """For each slab, as it is read."""
-        may_be_fill = "time" in arrays and _holds_fill(arrays["time"])  # no summary shows that
-        if self.exhaustive:
-            may_be_fill |= not arrays.keys() <= {"x", "y", "tail"}
-            if any(_may_hold_a_code(arrays[role]) for role in _judged(arrays)):
-                self._look_for_codes(arrays)
-                may_be_fill = True
-        if may_be_fill:
+        roles = [role for role in self.roles if self.exhaustive or role not in ("x", "y")]
+        if suspects := [role for role in roles if _may_hold_a_code(arrays[role])]:
+            self._look_for_codes(arrays, suspects)
             self._look_for_fill(arrays)
 
     def follow(
@@ -62,6 +59,9 @@ class CodeSearch:
         """
         if self.exhaustive or not parts.size:
             return
+        heads = parts[:, [X_HEAD, Y_HEAD]]
+        if _ending_in_a_code(heads.swapaxes(0, 1).reshape(2, -1).T).size:
+            self._look_for_codes(arrays, self.roles)
         if np.fmax.reduce(parts[:, MEANS], None) > HUGE_MEAN:
             self._look_for_fill(arrays)
         for row, record in self.most_scatter.items():
@@ -70,7 +70,9 @@ class CodeSearch:
                 self.most_scatter[row] = parts[table, row, column]
                 rows, fit = points_of(table, column)
                 index = rows, slice(fit, fit + 1)
-                self._look_for_codes({role: cut(array, index) for role, array in arrays.items()})
+                self._look_for_codes(
+                    {role: cut(array, index) for role, array in arrays.items()}, self.roles
+                )
 
     def report(self) -> None:
         if self.found_fill:
@@ -81,8 +83,8 @@ class CodeSearch:
         if self.warning:
             warn(self.warning)
 
-    def _look_for_codes(self, arrays: Arrays) -> None:
-        if self.warning is None and (warning := _far_code(arrays)):
+    def _look_for_codes(self, arrays: Arrays, roles: list[str]) -> None:
+        if self.warning is None and (warning := far_code(arrays, roles)):
             self.warning = warning
 
     def _look_for_fill(self, arrays: Arrays) -> None:
@@ -96,9 +98,9 @@ def _holds_fill(values: np.ndarray) -> bool:
     return bool((values == DEFAULT_FILL).any())
 
 
-def _far_code(arrays: Arrays) -> str | None:
+def far_code(arrays: Arrays, roles: list[str]) -> str | None:
     """A warning, if some array holds a code far from its other values. A column is a fit."""
-    for role in _judged(arrays):
+    for role in roles:
         if not arrays[role].size or not _ending_in_a_code(arrays[role]).size:
             continue
         is_used = np.asarray(arrays.get("weights", 1) > 0)
@@ -107,19 +109,20 @@ def _far_code(arrays: Arrays) -> str | None:
         values = np.where(is_used, arrays[role], np.nan)
         for column in _ending_in_a_code(values)[:MOST_JUDGED]:
             if code := _far_in(values[:, column], values):
-                name = "adjust" if is_covariate(role) else role
-                return (
-                    f"{name} holds {code:g}, far from its other values, and it was fitted as a "
-                    "number. If it marks a missing value, mask it with "
-                    f"`.where(lambda v: v != {code:g})`, or give read_csv na_values=[{code:g}]"
-                )
+                return _words(role, code)
     return None
 
 
-def _judged(arrays: Arrays) -> list[str]:
-    """The roles that may hold a code. An x with a tail is a time, or a long integer."""
-    covariates = [k for k, array in arrays.items() if is_covariate(k) and not is_dummy(k, array)]
-    return ["y", *["x"] * ("tail" not in arrays), *covariates]
+def _words(role: str, code: float) -> str:
+    name = f"{column_of(role)!r} in adjust" if is_covariate(role) else role
+    # Data that were float32 hold a code with a fraction only to seven digits.
+    is_exact = code == round(code) and abs(code) < 2**24
+    mask = f"v != {code:g}" if is_exact else f"abs(v / {code:g} - 1) > 1e-6"
+    return (
+        f"{name} holds {code:g}, far from its other values, and it was fitted as a number. If it "
+        f"marks a missing value, mask it with `.where(lambda v: {mask})`, or give read_csv "
+        f"na_values=[{code:g}]"
+    )
 
 
 def _may_hold_a_code(values: np.ndarray) -> bool:

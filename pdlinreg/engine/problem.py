@@ -124,6 +124,7 @@ class Slab(NamedTuple):
     points: int
     fits: int
     small: bool = False  # whether its whole problem is
+    where: np.ndarray | None = None
 
 
 class Reader:
@@ -148,7 +149,13 @@ class Reader:
         self.point_shape, self.fit_shape = shape[:k], tuple(shape[axis] for axis in axes[k:])
         self.points, self.fits = math.prod(self.point_shape), math.prod(self.fit_shape)
         self.small = self.points * self.fits <= SMALL
-        self.search = CodeSearch(self.small or not has_summaries, problem.options.log_y)
+        has_logarithms = problem.options.log_y or problem.x_scale.log  # whose sums point nowhere
+        numbers = [
+            role
+            for role, array in operands.items()
+            if array.dtype.kind in "iuf" and role not in (*_CODED, "cluster")
+        ]
+        self.search = CodeSearch(numbers, self.small or has_logarithms or not has_summaries)
         codes = problem.codes
         self.codes = None if codes is None else np.broadcast_to(codes, self.point_shape).reshape(-1)
 
@@ -186,10 +193,11 @@ class Reader:
         x_scale, where = self.problem.x_scale, arrays.pop("where", None)
         if "time" in arrays:
             arrays["time"] = elapsed(*XScale().read(arrays["time"]))
-        x, tail = x_scale.read(arrays["x"])
+        given_x = arrays["x"]
+        x, tail = x_scale.read(given_x)
         if self.problem.options.serial and "time" not in arrays:
             # x is the time as it was given: not its logarithm, nor with the other operands' gaps.
-            arrays["time"] = elapsed(*XScale().read(arrays["x"]) if x_scale.log else (x, tail))
+            arrays["time"] = elapsed(*XScale().read(given_x) if x_scale.log else (x, tail))
         arrays["x"] = x
         for role, array in arrays.items():
             keep = array.dtype == np.float32 and array.size > WORTH_NARROW and not self.small
@@ -204,11 +212,16 @@ class Reader:
             arrays["x"] = np.where(lost, np.nan, arrays["x"]) if lost.any() else arrays["x"]
         if tail is not None:
             arrays["tail"] = tail
-        self.search.look_at_slab(arrays)
+        if x_scale.log and "x" in self.search.roles:
+            self.search.look_at_slab(
+                arrays | {"x": np.where(np.isnan(arrays["x"]), np.nan, given_x)}
+            )
+        else:
+            self.search.look_at_slab(arrays)
         if self.problem.options.log_y:
             arrays["y"] = _logarithms(arrays["y"], self.small)
         check_points(arrays)
-        return Slab(arrays, points.size, fits.size, self.small)
+        return Slab(arrays, points.size, fits.size, self.small, where)
 
     def _flatten(self, array: DuckArray, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes

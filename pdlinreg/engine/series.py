@@ -71,21 +71,43 @@ def _lay_out(slab: Slab, bounds: np.ndarray, problem: Problem, as_view: bool) ->
         return batch
     if problem.rows_may_tell and "time" not in problem.operands:
         arrays["time"] = _rows_where_sorted(arrays["time"], bounds)
+    if problem.options.se == "ar1" and np.isnan(arrays["time"]).any():
+        is_kept = np.True_ if slab.where is None else slab.where.T
+        arrays["time"] = np.where(is_kept, _with_gaps_in_place(arrays["time"], bounds), np.nan)
     return batch.sorted_by("time")
 
 
 def _rows_where_sorted(x: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     """The row numbers in each series that is sorted by an x of few values, and otherwise x."""
-    rows, lengths = np.arange(x.shape[1]), np.diff(bounds)
-    last_known = np.maximum.accumulate(np.where(np.isnan(x), -1, rows), axis=1)
-    before = np.pad(last_known[:, :-1], ((0, 0), (1, 0)), constant_values=-1)[:, : len(rows)]
-    in_same_group = before >= np.repeat(bounds[:-1], lengths)
-    steps = np.where(in_same_group, x - np.take_along_axis(x, before, 1), 0)
+    is_sorted, steps = _order_of(x, bounds)
+    by_rows = is_sorted & (steps + 1 < FEW_VALUES)
+    return np.where(by_rows & ~np.isnan(x), np.arange(x.shape[1]), x)
 
-    def count_in_each_group(flags: np.ndarray) -> np.ndarray:
+
+def _with_gaps_in_place(time: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """In a sorted series, a row that lacks its time is a gap between the rows around it."""
+    after = _last_known(time[:, ::-1], bounds[-1] - bounds[::-1])[:, ::-1]
+    between = (_last_known(time, bounds) + after) / 2
+    is_sorted, _ = _order_of(time, bounds)
+    return np.where(is_sorted & np.isnan(time), between, time)
+
+
+def _last_known(x: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    """For each point, the last value before it in its series that is not NaN, or else NaN."""
+    rows = np.arange(x.shape[1])
+    known = np.maximum.accumulate(np.where(np.isnan(x), -1, rows), axis=1)
+    before = np.pad(known[:, :-1], ((0, 0), (1, 0)), constant_values=-1)[:, : len(rows)]
+    in_same_series = before >= np.repeat(bounds[:-1], np.diff(bounds))
+    return np.where(in_same_series, np.take_along_axis(x, before, 1), np.nan)
+
+
+def _order_of(x: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each point, whether its series is sorted either way, and how often that changes."""
+
+    def count_in_each_series(flags: np.ndarray) -> np.ndarray:
         running = np.pad(flags.cumsum(1), ((0, 0), (1, 0)))
-        return np.diff(running[:, bounds])
+        return np.repeat(np.diff(running[:, bounds]), np.diff(bounds), 1)
 
-    rises, falls = count_in_each_group(steps > 0), count_in_each_group(steps < 0)
-    by_rows = ((rises == 0) | (falls == 0)) & (rises + falls + 1 < FEW_VALUES)
-    return np.where(np.repeat(by_rows, lengths, 1) & ~np.isnan(x), rows, x)
+    steps = x - _last_known(x, bounds)
+    rises, falls = count_in_each_series(steps > 0), count_in_each_series(steps < 0)
+    return (rises == 0) | (falls == 0), rises + falls

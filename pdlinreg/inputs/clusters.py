@@ -8,13 +8,15 @@ from ..vocabulary.aliases import Dims, Keywords
 from ..vocabulary.wording import brief
 from .fields import Field
 from .source import Source
-from .timing import Subgroups
+from .timing import Subgroups, warn_of_coded_key
 
 
 def find_clusters(
     source: Source, args: Keywords, seasons: Subgroups | None, along: Dims
 ) -> Subgroups:
     groups = source.groups(args["cluster"], along, role="cluster")
+    if seasons is None:
+        warn_of_coded_key(groups.keys, "cluster")
     clusters = Subgroups(Field(groups.codes, (groups.dim,), "cluster", ref=groups.ref), groups.keys)
     if seasons is not None and not _is_same_key(source, clusters, seasons):
         raise ValueError(

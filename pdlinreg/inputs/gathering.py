@@ -20,6 +20,7 @@ from ..vocabulary.wording import NoSuchData, NothingToFit, brief, warn
 from .clusters import find_clusters
 from .columns import other_numbers
 from .covariates import check_apart, operands_of, read_adjust_at, read_covariates
+from .dimensions import check_dimensions
 from .fields import Dim, Field, Fields, Groups, all_dims
 from .order import Time, find_order
 from .record import Notes, Record
@@ -132,6 +133,8 @@ def gather(
             )
             unfit.has_y = True
             raise unfit
+    if along != (Dim.ROW,):
+        check_dimensions([z.field for z in covariates], others, [x_field, *ys], along)
     notes = unit_notes(x_field, ys, others, axis)
     notes.order = order.words
     if numbering is not None and not clock.timed:

@@ -15,6 +15,9 @@ _SEARCHED = 100  # rows and columns, as a misplaced header lies near the top
 def reading_hint(frame: pd.DataFrame, name: Label = None) -> str:
     """Why `read_csv` may have missed a column of this name or, with no name, all the columns."""
     labels = [str(label) for label in frame.columns]
+    for mark in _SEPARATORS:  # with index_col, the whole header may have become the index's name
+        if mark in str(frame.index.name) and (name is None or not labels):
+            return f" The columns were not split: give read_csv sep={mark!r}."
     if not labels:
         return ""
     unlabelled = 2 * sum(map(is_filler, labels[1:])) >= len(labels) - 1

@@ -7,10 +7,14 @@ earliest format whose reader would not misread it.
 
 from __future__ import annotations
 
+import datetime as dt
 import json
+import re
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from typing import cast
+
+import pandas as pd
 
 from ..methods.catalogue import METHODS, inference_of, settled
 from ..values.axis import Axis, read_origin
@@ -45,6 +49,7 @@ class Notes:
     subtracted: str | None = None  # for a difference: which line was taken from which
     window: str | None = None
     center: int | None = None
+    group_check: str | None = None  # of a rolling line; see `inputs.windows.group_check`
 
 
 @dataclass
@@ -93,10 +98,18 @@ class Record:
                 label = term.dummies[values.index(1)] if 1 in values else term.values[0]
                 parts.append(f"{term.name} = {label}")
             else:
-                parts += [f"{z} = {held_at[z]:.10g}" for z in term.columns if z in held_at]
+                parts += [
+                    f"{z} = {held_at[z]:.10g}{self._time_unit(z)}"
+                    for z in term.columns
+                    if z in held_at
+                ]
         if len(held_at) < len(self.options.covariates):
             parts.append(f"each {'other ' * bool(parts)}covariate at its mean")
         return ", ".join(parts)
+
+    def _time_unit(self, covariate: str) -> str:
+        units = str(self.units_of_covariate(covariate))
+        return " " + units.replace(" since", "s since") if " since " in units else ""
 
     @property
     def key_names(self) -> list[str | None]:
@@ -164,6 +177,7 @@ class Record:
             "per": axis.per,
             "x_unit": axis.clock.unit,
             "x_spelling": axis.clock.spelling,
+            "x_zone": _name_of_zone(axis.clock.zone),
             "origin": axis.origin_text(),
             "se": None if options.se == "classic" and not has_errors else options.se,
             "lags": options.lags and int(options.lags),
@@ -182,6 +196,20 @@ class Record:
         # With no list of these, a line that had lost "weights" would pass for an unweighted one.
         attrs["linreg_attrs"] = " ".join(attrs)
         return cast(dict[Hashable, object], attrs)
+
+
+def _name_of_zone(zone: dt.tzinfo | str | None) -> str | None:
+    """As pandas reads it back. None stands for UTC, and for a zone that has no such name."""
+    name = re.sub(r"^tzfile\('(?:.*zoneinfo/)?(.*)'\)$", r"\1", str(zone))
+    return name if zone is not None and name != "UTC" and _is_a_zone(name) else None
+
+
+def _is_a_zone(name: str) -> bool:
+    try:
+        pd.Timestamp(0, tz=name)
+    except (KeyError, ValueError, OSError):
+        return False
+    return True
 
 
 def _as_json(value: object) -> str:
@@ -250,9 +278,8 @@ def _axis(attrs: Attrs) -> Axis:
     if kind in (NUMBER.kind, DURATION.kind):
         clock = Clock(kind, calendar, unit=attrs.get("x_unit"))
     else:
-        clock = Clock(
-            kind, calendar, "UTC" if kind == "zoned date" else None, calendar != GREGORIAN
-        )
+        zone = attrs["x_zone"] if "x_zone" in attrs and _is_a_zone(attrs["x_zone"]) else "UTC"
+        clock = Clock(kind, calendar, zone if kind == "zoned date" else None, calendar != GREGORIAN)
     clock = clock._replace(spelling=attrs.get("x_spelling"))
     per = attrs["per"] if clock.timed else attrs.get("per")
     return Axis(clock, per, read_origin(attrs["origin"], clock, per), bool(attrs.get("log_x")))

@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeGuard
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from ..values.numbers import holding_of, is_real
 from ..values.text import Holding
@@ -90,6 +91,11 @@ class Source(ABC):
         """An argument, with what each callable or `pd.col` expression in it gives."""
         if arg is None or type(arg) is str:
             return arg
+        if is_tree(arg) or (isinstance(arg, list) and any(map(is_tree, arg))):
+            raise TypeError(
+                f"{role} is a DataTree: pass the name of a variable that each node holds or "
+                "inherits, or one DataArray for all nodes, as in `tree[path][name]`"
+            )
         if isinstance(arg, list) and any(map(callable, arg)):
             return [self.resolve(item, role) for item in arg]
         if type(arg).__name__.endswith(("GroupBy", "Resample", "Resampler")):
@@ -172,6 +178,10 @@ class Source(ABC):
         if isinstance(arg, np.ndarray) and arg.ndim == 1 and arg.dtype.kind in "OUT":
             return arg.tolist()
         return None
+
+
+def is_tree(obj: object) -> bool:
+    return isinstance(obj, getattr(xr, "DataTree", ()))
 
 
 def is_label(arg: object) -> TypeGuard[Hashable]:

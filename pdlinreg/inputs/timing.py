@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..engine.missing_codes import far_code
 from ..values.axis import smallest
 from ..values.numbers import computed, is_lazy
 from ..values.times import NUMBER, restore, to_x
 from ..vocabulary.aliases import Argument, Dims
 from ..vocabulary.options import Options
-from ..vocabulary.wording import listing, suggest
+from ..vocabulary.wording import listing, suggest, warn
 from .fields import Field, Fields
 from .grouping import factorize
 from .order import Order, Time
@@ -102,7 +103,15 @@ def find_seasons(
             + suggest(arg, [*NAMED_SEASONS, *source.names()])
         )
     groups = source.groups(arg, along, role="season")
+    warn_of_coded_key(groups.keys, "season")
     return Subgroups(Field(groups.codes, (groups.dim,), "season", ref=groups.ref), groups.keys)
+
+
+def warn_of_coded_key(keys: pd.Index, role: str) -> None:
+    """A key of `by` shows in the result, but a season or a cluster of −9999 would not."""
+    is_plain = isinstance(keys.dtype, np.dtype) and keys.dtype.kind in "if"
+    if is_plain and (words := far_code({role: keys.to_numpy(float)[:, None]}, [role])):
+        warn(words)
 
 
 def _counted_seasons(name: str, x: Field) -> Subgroups:

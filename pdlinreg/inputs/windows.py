@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 
 from ..engine.rolling import Window
 from ..values.axis import duration_ns
@@ -15,6 +16,8 @@ from ..vocabulary.wording import brief, warn
 from .gathering import Inputs
 from .grouping import is_sorted
 from .order import Time
+from .pandas_source import PandasSource, numbering_of
+from .source import Source
 
 
 def read_window(window: object, center: bool, inputs: Inputs) -> Window:
@@ -47,6 +50,27 @@ def read_window(window: object, center: bool, inputs: Inputs) -> Window:
     if time.field is not inputs.x:
         inputs.others["time"] = time.field
     return Window(ticks=Fraction(length) / tick_ns(time.field.data.dtype), center=center)
+
+
+def group_check(source: Source, codes: np.ndarray) -> str:
+    """Two hashes: of the rows' labels, and of which of those rows belong together.
+
+    Row numbers go with their rows, in any order. Other labels may repeat, so they go by position.
+    """
+    rows = np.arange(len(codes), dtype=np.uint64)
+    if isinstance(source, PandasSource):
+        index = source.obj.index
+        if numbering_of(index) == "default":
+            rows = index.to_numpy(np.uint64)
+        elif isinstance(index, pd.DatetimeIndex) or index.dtype.kind in "iuf":
+            labels = index.values
+            rows[1:] += (labels[1:] <= labels[:-1]).cumsum(dtype=np.uint64) << np.uint64(32)
+        else:
+            return ""
+    hashes = pd.util.hash_array(rows)
+    groups = np.zeros(codes.max(initial=-1) + 2, np.uint64)
+    np.add.at(groups, codes, hashes)
+    return f"{hashes.sum():x} {(groups * groups).sum():x}"
 
 
 def _warn_of_looking_ahead(inputs: Inputs) -> None:

@@ -46,7 +46,8 @@ class Needs(NamedTuple):
     y: bool = True
     must: Sequence[str] = ()
     may: Sequence[str] = ()
-    covariates: bool = False  # whether it uses the data's own, and not their means
+    covariates: bool = False  # whether it uses the data's own, and not the line's
+    can_lack_covariates: bool = False  # it then uses the line's, with a warning
     windows: bool = False  # whether it takes a rolling line, and gives each row its own window
 
 
@@ -74,3 +75,13 @@ def recorded(record: Record, role: str) -> Ref:
             f"the line's {role} was an array, or an index, with no name to look for: pass {role}="
         )
     return ref
+
+
+def check_units(field: Field, fitted_in: str | None) -> None:
+    """Undecoded times are the usual trap: "days since" differs from file to file."""
+    units = field.attrs.get("units")
+    if None not in (units, fitted_in) and str(units) != fitted_in:
+        raise ValueError(
+            f"{field.what} has the units {units!r}, but the line was fitted in {fitted_in!r}: "
+            "convert it, or correct its attrs['units'] if they mean the same"
+        )

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from ..inputs.covariates import SINCE, Covariate, as_number, named_fields, operands_of
 from ..inputs.fields import Field, Fields, Groups
 from ..inputs.gathering import per_point
 from ..inputs.pandas_source import PandasSource
 from ..inputs.record import Record
-from ..inputs.refs import Name, Unnamed, each
+from ..inputs.refs import Name, Unnamed
 from ..inputs.source import Source
 from ..methods.catalogue import METHODS
 from ..values.axis import smallest
@@ -22,10 +20,12 @@ from ..values.times import NUMBER, Clock, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
 from ..vocabulary.options import PER_POINT
 from ..vocabulary.wording import brief, listing, suggest
-from .binding import Binding, MissingArgument, Needs, Points, Target, recorded
+from .binding import Binding, MissingArgument, Needs, Points, Target, check_units, recorded
+from .covariates import covariates_for
 from .keys import check_numbering, places_of
 from .line import Line
 from .paired import paired_points
+from .windows import check_order_of_groups
 
 # A measurement's uncertainty that is given in one form replaces what was recorded in the other.
 _OTHER_FORM = {"x_sd": "x_var", "x_var": "x_sd", "y_sd": "y_var", "y_var": "y_sd"}
@@ -47,12 +47,14 @@ def bind(source: Source, line: Line, arguments: Keywords, needs: Needs) -> Bindi
     x, clock, targets, along, read = find(source, line, given, needs)
     if x is not None:
         x, clock = on_clock(x, clock, record.axis.clock)
-        _check_units(x, record.notes.x_units)
+        check_units(x, record.notes.x_units)
     if needs.y and len(targets) == 1 and targets[0].y:
-        _check_units(targets[0].y, record.notes.y_units)
+        check_units(targets[0].y, record.notes.y_units)
     others = _weights_and_errors(read, record, given, needs)
     if has_covariates:
-        others |= _covariates(source, record, given.get("adjust"), along)
+        others |= covariates_for(source, record, given.get("adjust"), along, needs)
+    if record.verb == "rolling_fit":
+        check_order_of_groups(source, record)
     groups = None if line.keys is None else _groups(source, line, given.get("by"), along)
     return Binding(source, record, x, clock, targets, others, groups)
 
@@ -61,7 +63,9 @@ def check_is_one_line(record: Record) -> None:
     if record.verb == "rolling_fit":
         raise ValueError(
             "line comes from rolling_fit, and has a line for each row. Only predict, residuals, "
-            "points and summary take that: for this verb, use fit"
+            "points and summary take that. `data.linreg.predict(line)` puts each row on its own "
+            "window's line, and `data.linreg.predict(line.shift())` forecasts it from the window "
+            "before. For one line, use fit"
         )
     if record.is_difference:
         raise ValueError(
@@ -154,16 +158,6 @@ def on_clock(x: Field, clock: Clock, fitted_with: Clock) -> tuple[Field, Clock]:
     )
 
 
-def _check_units(field: Field, fitted_in: str | None) -> None:
-    """Undecoded times are the usual trap: "days since" differs from file to file."""
-    units = field.attrs.get("units")
-    if None not in (units, fitted_in) and str(units) != fitted_in:
-        raise ValueError(
-            f"{field.what} has the units {units!r}, but the line was fitted in {fitted_in!r}: "
-            "convert it, or correct its attrs['units'] if they mean the same"
-        )
-
-
 def _weights_and_errors(
     read: Callable[[Argument, str], Field], record: Record, given: Keywords, needs: Needs
 ) -> Fields:
@@ -182,57 +176,6 @@ def _weights_and_errors(
                         f"points need too: pass {role}="
                     ) from error
     return found
-
-
-def _covariates(source: Source, record: Record, arg: Argument, along: Dims) -> Fields:
-    """Those that were given are matched by name if they have the line's names, or else in order."""
-    terms = record.options.terms
-    names = [term.name for term in terms]
-    if arg is None:
-        refs = dict(zip(names, each(record.refs["adjust"]), strict=True))
-        for name, ref in refs.items():
-            if not source.holds(ref):
-                why = "is not in these data" if isinstance(ref, Name) else "was passed as values"
-                raise MissingArgument(
-                    f"the line is adjusted for {name!r}, which {why}: pass adjust=, made just as "
-                    "for the fit. For the line with its covariates held fixed, use "
-                    "`line.linreg.at(x)`"
-                )
-        arg = cast(Argument, refs)
-    given = named_fields(source, arg, along)
-    theirs, fields = list(given), list(given.values())
-    if set(names) <= set(theirs):
-        fields = [given[name] for name in names]
-    elif len(theirs) != len(names) or any(
-        a != b and a in names for a, b in zip(theirs, names, strict=True)
-    ):
-        raise ValueError(
-            f"adjust holds {listing(theirs)}, but the line is adjusted for {listing(names)}: pass "
-            "all of those, by their names or in their order. Dummies that lack a category need "
-            "`.reindex(columns=..., fill_value=0)`"
-        )
-    return operands_of(
-        Covariate(term, field) if term.values else _as_in_the_fit(term.name, field, record)
-        for term, field in zip(terms, fields, strict=True)
-    )
-
-
-def _as_in_the_fit(name: str, field: Field, record: Record) -> Covariate:
-    """A covariate that was a number, which must still count the same thing."""
-    if isinstance(field.data.dtype, pd.CategoricalDtype):
-        field = field.holding(np.asarray(field.data))
-    covariate, units = as_number(name, field, record.axis), record.units_of_covariate(name)
-    if covariate is None:
-        now = "holds words"
-    elif (covariate.clock.timed or str(units).endswith(SINCE)) and covariate.units != units:
-        now = f"counts {covariate.units or 'plain numbers'}"
-    else:
-        _check_units(covariate.field, units)
-        return covariate
-    raise TypeError(
-        f"the covariate {name!r} counted {units or 'plain numbers'} in the fit, but {now} here: "
-        "give it in the form that it had then"
-    )
 
 
 def _groups(source: Source, line: Line, arg: Argument, along: Dims) -> Groups:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..inputs.fields import Dim, Field, Fields
-from ..inputs.pandas_source import PandasSource, combined_index, index_levels, numbering_of
+from ..inputs.pandas_source import PandasSource, combined_index, index_levels
 from ..inputs.record import from_attrs
 from ..inputs.refs import Name, plain_name
 from ..inputs.source import Source
@@ -21,6 +21,7 @@ from ..vocabulary.wording import brief, native
 from .binding import Target
 from .keys import by_index, matching_rows, places_of, shared_key_columns, statistics_in
 from .line import Line, least_of, no_shared_fits, wrong_container
+from .windows import check_row_numbers
 
 
 class PandasLine(Line):
@@ -89,12 +90,7 @@ class PandasLine(Line):
         return [self.by_group(ys)]
 
     def _windows(self, index: pd.Index, ys: Sequence[Name] | None) -> Fields:
-        if numbering_of(index) == "default" and len(index) != len(self.frame):
-            raise ValueError(
-                f"line has a window for each of {len(self.frame)} rows, but the data have "
-                f"{len(index)}, numbered from 0, so they may be other rows. Pass the data that "
-                "were fitted, and select from the result. To forecast, `fit` the last window"
-            )
+        check_row_numbers(self.frame.index, index, self.record)
         rows = by_index(self.frame.index, index, None)
         if ys is None:
             return self.fields(rows, (Dim.ROW,))

@@ -18,10 +18,10 @@ from ..inputs.source import Source
 from ..inputs.xarray_source import XarraySource
 from ..methods.catalogue import center_of, offered
 from ..values.encodings import dequantified
-from ..values.numbers import plain
+from ..values.numbers import is_lazy, plain
 from ..vocabulary.aliases import Label
 from ..vocabulary.statistics import STATISTICS
-from ..vocabulary.status import NAMES, STATUS
+from ..vocabulary.status import NAMES, STATUS, Status
 from ..vocabulary.wording import brief
 from .binding import Target
 from .keys import places_of
@@ -65,6 +65,24 @@ class XarrayLine(Line):
                 self._keys[y][name] = key
         if record.many_y:
             self.ys = [y for y in record.y_names if self._keys[y]]
+        self._blank_filled_cells()
+
+    def _blank_filled_cells(self) -> None:
+        """Clipping and reprojecting fill counts with the least integer. Such cells have no data."""
+        mended = {}
+        for y in self.each_y:
+            found = self.variables(y)
+            if "n" not in found or found["n"].dtype.kind != "i":
+                continue
+            is_filled = found["n"].data == np.iinfo(found["n"].dtype).min
+            if is_lazy(is_filled) or is_filled.any():
+                for name, variable in found.items():
+                    if variable.dtype.kind == "i" and variable.dims == found["n"].dims:
+                        blank = variable.dtype.type(Status.no_data if name == "status" else 0)
+                        data = np.where(is_filled, blank, variable.data)
+                        mended[self._keys[y][name]] = variable.copy(data=data)
+        if mended:
+            self.dataset = self.dataset.assign(mended)
 
     @property
     def each_y(self) -> Sequence[Name | None]:

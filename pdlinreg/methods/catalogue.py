@@ -40,6 +40,15 @@ _ELSEWHERE = {
     "rsquared": "r2", "rsquared_adj": "adj_r2", "bse": "slope_se", "tvalues": "slope_t",
     "nobs": "n", "fvalue": "f_value", "ssr": "ss_residual", "df_resid": "dof",
 }  # fmt: skip
+# Options of pandas' `rolling`, and what does their job here.
+_HABITS = {
+    "closed": (
+        " A window ends with its own row. To leave that row out, as a forecast does, shift the "
+        "line by one: `data.linreg.predict(line.shift())`."
+    ),
+    "on": " Name the column of times in time=.",
+    "min_periods": " Here it is min_points.",
+}
 
 
 class UnknownStatistic(KeyError, ValueError):
@@ -88,7 +97,8 @@ def _check_is_idle(
 ) -> None:
     """An option that a verb does not take may still be passed, with its default value."""
     if not is_option(name):
-        raise TypeError(f"{verb}() has no option {name!r}.{suggest(name, sorted(taken))}")
+        advice = _HABITS.get(name) if verb == "rolling_fit" else None
+        raise TypeError(f"{verb}() has no option {name!r}.{advice or suggest(name, sorted(taken))}")
     owners = [keywords] if name == "se" else [method.keywords for method in METHODS.values()]
     defaults = [default_of(owner, name) for owner in owners]
     if value is not None and not (isinstance(value, (str, int, float)) and value in defaults):

@@ -11,6 +11,7 @@ from ..methods.base.dof import dof_statistics, test_dof
 from ..methods.catalogue import METHODS, inference_of
 from ..values.time_units import names_a_time
 from ..vocabulary.aliases import Statistics
+from ..vocabulary.statistics import errors_of_effects
 
 _ALWAYS_CLASSIC = ("f_value", "reverse_slope_se", "reverse_intercept_se", "reverse_cov")
 
@@ -27,6 +28,9 @@ def inference_in_words(record: Record, fits: Statistics) -> list[str]:
         sides = {"less": "one-sided (less)", "greater": "one-sided (greater)"}
         against = f" against a slope of {options.null_slope:g}" if options.null_slope else ""
         parts.append(f"{sides.get(options.alternative, 'two-sided')} tests{against}")
+        is_special = options.null_slope or options.alternative in sides
+        if is_special and not fits.keys().isdisjoint(errors_of_effects(options)):
+            parts.append("effects tested two-sided against 0")
     if method.offers("slope_low"):
         parts.append(f"{100 * options.level:g}% limits")
     if method.offers("p_value") and (test := _test(record, fits)):

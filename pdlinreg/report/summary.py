@@ -22,6 +22,7 @@ from ..vocabulary.statistics import STATISTICS, described, effects_of, errors_of
 from ..vocabulary.status import CAUSES, Status
 from .agreement import agreement
 from .assumptions import assumptions, inference_in_words
+from .conventions import conventions
 from .reading import plural, what_was_read
 from .sections import Section, as_html, as_text
 
@@ -29,6 +30,15 @@ MAX_ROWS, MAX_COLUMNS = 12, 8
 _HEADLINE = ("slope", "slope_se", "slope_low", "slope_high", "p_value", "intercept", "n")
 _GROWTH = ("growth_rate", "growth_rate_low", "growth_rate_high", "doubling_time")
 _INTERNAL = ("x_mean_tail", "center", "center_se", "center_cov", "status")
+# How each role was used: with its name, and if it was given as values.
+_ROLES = (
+    ("by", "by {}", "in groups"),
+    ("season", "with a level for each {}", "with a level for each season"),
+    ("cluster", "in clusters of {}", "in clusters"),
+    ("time", "in order of {}", "in order of time"),
+    ("weights", "weighted by {} as 1/variance", "with weights as 1/variance"),
+    ("where", "where {}", "to the points that a mask selected"),
+)
 
 # Each grid is a title, its column headings, and the statistic in each cell of its rows.
 _GRIDS: list[tuple[str, list[str], dict[str, list[str]]]] = [
@@ -94,7 +104,12 @@ def summary(obj: Labelled) -> Summary:
     ]
     shared = set.intersection(*map(set, tables)) if tables else set()
     every_fit = {name: np.concatenate([table[name] for table in tables]) for name in shared}
-    notes = [*_notes(record), *what_was_read(record), *inference_in_words(record, every_fit)]
+    notes = [
+        *_notes(record),
+        *conventions(record, shared),
+        *what_was_read(record),
+        *inference_in_words(record, every_fit),
+    ]
     for (name, frame), held in zip(frames, tables, strict=True):
         check_unedited(held, record.options, x_scale)
         further = implied(held, record.options, x_scale)
@@ -166,21 +181,16 @@ def _percent(rate: float) -> str:
 def _notes(record: Record) -> Iterator[str]:
     options, axis = record.options, record.axis
     parts = [
-        f"{label} {record.describe(role)}"
-        for role, label in (
-            ("by", "by"),
-            ("season", "with a level for each"),
-            ("cluster", "in clusters of"),
-            ("time", "in order of"),
-            ("weights", "weighted by"),
-            ("where", "where"),
-        )
+        words.format(record.describe(role)) if record.describe(role) != role else unnamed
+        for role, words, unnamed in _ROLES
         if role in record.refs
     ]
     if record.notes.subtracted:
         yield f"Slope of {record.notes.subtracted}"
     if record.notes.window:
-        parts.append(f"in a moving window of {record.notes.window}")
+        parts.append(
+            f"in a {'centered ' * bool(record.notes.center)}moving window of {record.notes.window}"
+        )
     if not options.intercept:
         parts.append("through the origin")
     if options.scatter:
@@ -192,14 +202,6 @@ def _notes(record: Record) -> Iterator[str]:
         yield f"Slope per {axis.per}{calendar}; x counted from {axis.origin_text()}"
     elif axis.per:
         yield f"Slope per {axis.per}"
-    if options.adjusted and not record.is_difference:
-        how = ". For the intercept of statsmodels and R, fit with adjust_at=0"
-        yield f"The line, and so the intercept, has {record.covariates_in_words}" + (
-            how if options.adjust_at is None else ""
-        )
-        for term in options.terms:
-            if len(term.values) > 1:
-                yield f"The effects of {term.name} are measured from {term.values[0]}"
     for name in options.covariates:
         if units := record.units_of_covariate(name):
             yield f"{name} is in {units}"
@@ -235,6 +237,8 @@ def _one_fit(fit: Mapping[str, float], options: Options) -> list[Section]:
                 for label, names in rows.items()
             ]
             title += "" if is_classic or title in ("", "Moments") else " (classic)"
+            if title and (options.adjusted or options.seasonal):
+                title += " (partial)" if options.adjusted else " (within seasons)"
             sections.append(Section(title, ["", *(headings[k] for k in columns)], cells))
             shown |= {name for names in rows.values() for name in names}
     rest = [

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import cast
@@ -25,15 +27,18 @@ from ..values.encodings import without_stale
 from ..values.numbers import is_lazy
 from ..values.time_units import unit_ns
 from ..values.times import Clock, restore, tick_ns
+from ..values.years import checked_for_files, on_the_wall_clock
 from ..vocabulary.aliases import DuckArray, Label
 from ..vocabulary.statistics import STATISTICS, Statistic, described
 from ..vocabulary.status import NAMES
+from ..vocabulary.wording import warn
 from .units import bare, in_words, unit_attrs, units_of, x_units_of
 
 XarrayData = xr.Dataset | xr.DataArray
 _ONLY_NANOSECONDS = not hasattr(xr, "coders")
 _MOST_NANOSECONDS = 9.2e18  # just under what int64 holds
 _ORIGIN_ATTRS = {"long_name": "origin of x: a number, or nanoseconds for a time"}
+_FILE_NAME = re.compile(r"[\w\x80-\U0010ffff][^/\\\x00-\x1f\x7f]*(?<! )")
 _DIFFERENCES = ("residual", "x_shift", "y_shift", "x_se")
 
 
@@ -64,7 +69,21 @@ def _as_line(
                 f"the coordinate or dimension {name!r} has the name of a statistic. Rename it, as "
                 f"in `.rename({{{name!r}: '{name}_'}})`"
             )
+    if unfit := [
+        name for name in map(str, [*variables, *record.key_names]) if not _suits_files(name)
+    ]:
+        warn(
+            f"the result holds {unfit[0]!r}, a name that netCDF and Zarr files cannot keep. Before "
+            "you save it, rename the variable or the category that it comes from, or name a "
+            "covariate with a dict, as in adjust={'rain': ...}"
+        )
     return xr.Dataset(variables, frame.coords, record.to_attrs())
+
+
+def _suits_files(name: str) -> bool:
+    """By netCDF's rules for a name. Zarr also takes a backslash for the end of a group."""
+    is_short, is_normal = len(name.encode()) < 256, unicodedata.is_normalized("NFC", name)
+    return is_short and is_normal and bool(_FILE_NAME.fullmatch(name))
 
 
 def _fit_variables(
@@ -123,8 +142,6 @@ def statistic_attrs(
         meaning += f", {axis.origin_text()}"
     elif statistic.x_power < 0 and in_words(units) != units:
         meaning += f" per {axis.per}"
-    elif axis.log and statistic.x_power > 0:
-        meaning += ", as ln x"
     if name == "intercept" and record.options.adjusted:
         meaning += f", with {record.covariates_in_words}"
     unit_entries = unit_attrs(units, not statistic.on_scale, y.attrs)
@@ -182,8 +199,14 @@ def _with_times(bound: Binding, tables: Sequence[Fields]) -> Sequence[Fields]:
             field.data = 1970 + field.data / year
             name = f"{field.attrs['long_name']}, as a year of the {bound.clock.calendar} calendar"
             field.attrs = {**field.attrs, "long_name": name}
-        else:
-            field.data = _as_times(field.data, bound.clock)
+            continue
+        if bound.clock.zone is not None:
+            field.data = on_the_wall_clock(field.data, bound.clock.zone)
+            name = f"{field.attrs['long_name']}, as the time in {bound.clock.zone}"
+            field.attrs = {**field.attrs, "long_name": name}
+        if field.data.dtype.kind == "M" and field.data.size > 1:
+            field.data = checked_for_files(field.data)
+        field.data = _as_times(field.data, bound.clock)
     return tables
 
 
@@ -234,6 +257,7 @@ def _described(bound: Binding, target: Target, table: Fields) -> Fields:
         if name.startswith("x") or bound.x is None:
             is_time = record.axis.clock.timed and name not in _DIFFERENCES
             units = None if is_time else x_units_of(record)
+            units = field.attrs.get("units", units) if bound.x is None else units  # from years=True
         title = name if name == subject else f"{subject}: {name.replace('_', ' ')}"
         attrs = {"long_name": title, **_grid_mapping(target.y)}
         if units is not None:

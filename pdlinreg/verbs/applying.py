@@ -9,7 +9,10 @@ import numpy as np
 from ..engine.deferred import Deferred
 from ..inputs.fields import Field
 from ..inputs.gathering import gather
+from ..inputs.source import Source
 from ..lines.binding import Binding, Needs, Target
+from ..lines.covariates import warn_of_levels_left_out
+from ..lines.line import Line
 from ..lines.matching import bind
 from ..methods.catalogue import center_of, parse
 from ..methods.fitted.prediction import SHIFTS
@@ -17,6 +20,7 @@ from ..methods.least_squares import LEAST_SQUARES
 from ..values.numbers import is_lazy
 from ..values.times import tick_ns
 from ..vocabulary.aliases import Argument, FittedLine, Keywords, Labelled, Table
+from ..vocabulary.covariates import is_covariate
 from ..vocabulary.options import ERRORS
 from ..vocabulary.validation import check_count, check_flag
 from . import fitting
@@ -36,7 +40,7 @@ def predict(
             "that the fit was given in adjust_at"
         )
     needs = Needs(y=False, must=roles_for(interval), covariates=True, windows=True)
-    bound = bind(source, line, given, needs)
+    bound = _bind(source, line, given, needs)
     request = request_for(bound, with_limits("fitted", interval), interval, level)
     return results.label_values(bound, [evaluate(bound, one, request) for one in bound.targets])
 
@@ -47,6 +51,7 @@ def predict_x(
     interval: str | None,
     level: float,
     readings: int,
+    years: bool,
     given: Keywords,
 ) -> Labelled:
     line, (source, results) = open_line(fitted, obj), open_data(obj)
@@ -56,8 +61,14 @@ def predict_x(
         raise ValueError(
             f"readings={readings} needs interval='prediction': pass that, or leave it out"
         )
-    bound = bind(source, line, given, Needs(x=False, must=roles_for(interval)))
-    tables = invert(bound, interval, level, readings)
+    needs = Needs(x=False, must=roles_for(interval), covariates=True, can_lack_covariates=True)
+    bound = _bind(source, line, given, needs)
+    if interval and any(map(is_covariate, bound.others)):
+        raise ValueError(
+            f"interval={interval!r} is not offered at the data's own covariates. Fit with their "
+            f"values in adjust_at, and use `line.linreg.x_at(y, {interval!r})`"
+        )
+    tables = invert(bound, interval, level, years, readings)
     if not (line.record.many_y or line.record.paired):
         bound.targets = [bound.targets[0]._replace(label="x")]
     return results.label_values(bound, tables)
@@ -65,7 +76,7 @@ def predict_x(
 
 def residuals(obj: Labelled, fitted: FittedLine, given: Keywords) -> Labelled:
     source, results = open_data(obj)
-    bound = bind(source, open_line(fitted, obj), given, Needs(covariates=True, windows=True))
+    bound = _bind(source, open_line(fitted, obj), given, Needs(covariates=True, windows=True))
     request = request_for(bound, ("residual",))
     return results.label_values(bound, [evaluate(bound, one, request) for one in bound.targets])
 
@@ -99,7 +110,7 @@ def detrend(
 def points(obj: Labelled, fitted: FittedLine, given: Keywords) -> Table:
     source, results = open_data(obj)
     needs = Needs(must=ERRORS, may=["weights"], covariates=True, windows=True)
-    bound = bind(source, open_line(fitted, obj), given, needs)
+    bound = _bind(source, open_line(fitted, obj), given, needs)
     adjusted = SHIFTS if bound.others.keys() & {"x_sd", "x_var"} else ()
     request, axis = request_for(bound, ("fitted", "residual", *adjusted)), bound.record.axis
     tables = []
@@ -112,6 +123,12 @@ def points(obj: Labelled, fitted: FittedLine, given: Keywords) -> Table:
             table["x_adjusted"] = _shifted(table["x"], table["x_shift"], axis.x_unit_ns or 1)
         tables.append(table)
     return results.label_points(bound, tables)
+
+
+def _bind(source: Source, line: Line, given: Keywords, needs: Needs) -> Binding:
+    bound = bind(source, line, given, needs)
+    warn_of_levels_left_out(source, line.record)
+    return bound
 
 
 def _in_full(field: Field, like: Field) -> Field:

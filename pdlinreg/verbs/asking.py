@@ -72,7 +72,9 @@ def at(
     return results.label_at(line, bound, _by_place(tables, given.ndim), places)
 
 
-def x_at(obj: Labelled, y: Argument, interval: str | None, level: float) -> Labelled | Moment:
+def x_at(
+    obj: Labelled, y: Argument, interval: str | None, level: float, years: bool
+) -> Labelled | Moment:
     line, (source, results) = open_line(obj), open_data(obj)
     record = _checked(line, interval, level)
     if interval == "prediction" and "weights" in record.refs:
@@ -87,7 +89,7 @@ def x_at(obj: Labelled, y: Argument, interval: str | None, level: float) -> Labe
     places = places.convert(to_numbers)
     targets = [target._replace(y=places) for target in line.own()]
     bound = Binding(source, record, None, record.axis.clock, targets, {}, None)
-    tables = invert(bound, interval, level)
+    tables = invert(bound, interval, level, years)
     return results.label_at(line, bound, _by_place(tables, given.ndim), places)
 
 
@@ -104,9 +106,11 @@ def _by_place(tables: list[Fields], is_listed: int) -> list[Fields]:
         for name, field in table.items():
             rest = field.dims[1:]
             if is_listed:
-                table[name] = Field(field.arrange((*rest, Dim.AT)), (*rest, Dim.AT))
+                table[name] = Field(
+                    field.arrange((*rest, Dim.AT)), (*rest, Dim.AT), attrs=field.attrs
+                )
             else:
-                table[name] = Field(field.data[0, ...], rest)
+                table[name] = Field(field.data[0, ...], rest, attrs=field.attrs)
     return tables
 
 

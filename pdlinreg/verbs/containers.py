@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..inputs.pandas_source import PandasSource
 from ..inputs.record import is_line
-from ..inputs.source import Source
+from ..inputs.source import Source, is_tree
 from ..inputs.xarray_source import XarraySource
 from ..lines.line import Line
 from ..lines.pandas_line import PandasLine
@@ -18,7 +18,7 @@ from ..results import pandas_results, xarray_results
 from ..results.protocol import Results
 from ..vocabulary.aliases import Labelled
 from ..vocabulary.wording import brief
-from .trees import is_tree, only_node
+from .trees import only_node
 
 
 def open_data(obj: Labelled) -> tuple[Source, Results]:

@@ -19,11 +19,12 @@ from ..methods.fitted.geometry import statistics_needed
 from ..methods.fitted.prediction import Request
 from ..values.axis import as_ticks
 from ..values.numbers import is_lazy
+from ..values.years import as_years, in_years, printable
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.covariates import is_covariate
 from ..vocabulary.options import Interval
 from ..vocabulary.statistics import applicable, of_covariates
-from ..vocabulary.validation import check_fraction, choose
+from ..vocabulary.validation import check_flag, check_fraction, choose
 
 Held = TypeVar("Held")
 
@@ -108,14 +109,29 @@ def evaluate(bound: Binding, target: Target, request: Request) -> Fields:
     return {name: Field(Field(array, work).arrange(dims), dims) for name, array in values.items()}
 
 
-def invert(bound: Binding, interval: str | None, level: float, readings: int = 1) -> list[Fields]:
+def invert(
+    bound: Binding, interval: str | None, level: float, years: bool, readings: int = 1
+) -> list[Fields]:
     """For each target, the x at which its line reaches its y."""
+    check_flag("years", years)
+    axis = bound.record.axis
+    has_dates = axis.clock.timed and not axis.clock.is_duration
+    if years and not has_dates and (axis.clock.timed or axis.clock.unit != "year"):
+        raise ValueError(
+            f"years=True turns dates into years, but the line was fitted to {axis.clock}: leave "
+            "it out"
+        )
     outputs = ("x", "x_se", "low", "high") if interval else ("x",)
     request = replace(request_for(bound, outputs, interval, level), readings=readings)
     tables = [evaluate(bound, target, request) for target in bound.targets]
-    if bound.clock.timed:
-        for table, name in itertools.product(tables, set(outputs) - {"x_se"}):
-            table[name].data = as_ticks(table[name].data, bound.record.axis)
+    for table, name in itertools.product(tables, outputs if axis.clock.timed else ()):
+        field = table[name]
+        if years:
+            field.data = (in_years if name == "x_se" else as_years)(field.data, axis)
+            field.attrs = {"units": "year"}
+        elif name != "x_se":
+            field.data = as_ticks(field.data, axis)
+            field.data = field.data if axis.clock.zone is None else printable(field.data)
     return tables
 
 

@@ -11,7 +11,7 @@ from ..engine.rolling import Window
 from ..inputs.across import gather_across
 from ..inputs.fields import Dim, Field, Fields
 from ..inputs.gathering import Inputs, gather
-from ..inputs.windows import read_window
+from ..inputs.windows import group_check, read_window
 from ..methods.catalogue import METHODS, parse, select
 from ..methods.least_squares import LEAST_SQUARES
 from ..values.numbers import is_lazy
@@ -62,6 +62,8 @@ def rolling_fit(
             f"min_points={options.min_points} can never be met by window={window}: lower it"
         )
     inputs.record.notes.window, inputs.record.notes.center = str(window), int(center)
+    if inputs.groups is not None:
+        inputs.record.notes.group_check = group_check(source, inputs.groups.codes) or None
     return results.label_fits(source, inputs, solve(inputs, names, span))
 
 

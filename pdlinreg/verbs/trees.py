@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import reduce
+from itertools import compress
 from pathlib import PurePosixPath
 
 import pandas as pd
 import xarray as xr
 
 from ..inputs.record import is_line
+from ..inputs.source import is_tree
 from ..lines.xarray_line import XarrayLine
 from ..vocabulary.status import Status
 from ..vocabulary.wording import NoSuchData, listing, warn
@@ -17,33 +19,33 @@ from ..vocabulary.wording import NoSuchData, listing, warn
 Nodes = dict[str, xr.Dataset | None]  # by their paths from the tree's own top
 
 
-def is_tree(obj: object) -> bool:
-    return isinstance(obj, getattr(xr, "DataTree", ()))
-
-
-def on_each_node(tree: xr.DataTree, verb: Callable[..., object], *args: object) -> xr.DataTree:
+def on_each_node(
+    tree: xr.DataTree, verb: Callable[..., object], *args: object, takes_lines: bool = True
+) -> xr.DataTree:
     """A node that lacks x or y stays empty. Any other trouble is an error that names the node.
 
-    An argument that is a tree of lines gives each node the line at the same path.
+    If the verb `takes_lines`, a tree of them gives each node the line at the same path.
     """
     found: Nodes = {}
+    are_lines = [takes_lines and is_tree(arg) for arg in args]
     absences, without_x = [], []
     for path, node in _nodes(tree).items():
         found[path] = None
-        node_args = [_partner(arg, path) if is_tree(arg) else arg for arg in args]
-        has_partners = all(
-            a is not None for a, arg in zip(node_args, args, strict=True) if is_tree(arg)
-        )
+        node_args = [
+            _partner(a, path) if is_lines else a
+            for a, is_lines in zip(args, are_lines, strict=True)
+        ]
+        has_partners = all(a is not None for a in compress(node_args, are_lines))
         if not node.data_vars or not has_partners:
             continue
         try:
             found[path] = _as_dataset(verb(node, *node_args))
         except NoSuchData as error:
             absences.append(error)
-            if error.has_y or any(map(is_tree, args)):
+            if error.has_y or any(are_lines):
                 without_x.append(path)
         except Exception as error:
-            error.add_note(f"In the node {path!r}.")
+            _name_the_node(error, path)
             raise
     if all(result is None for result in found.values()):
         raise absences[0] if absences else ValueError(_nothing_to_do(args))
@@ -75,6 +77,16 @@ def only_node(tree: xr.DataTree, verb: str) -> xr.Dataset:
     raise ValueError(
         f"{verb} takes one node, as in `tree[path]`: choose from {listing(list(filled))}"
     )
+
+
+def _name_the_node(error: Exception, path: str) -> None:
+    words = f"In the node {path!r}."
+    if isinstance(error, KeyError):
+        words += " Give it what it lacks, or leave it out with `tree.drop_nodes`."
+    if isinstance(error, (KeyError, TypeError, ValueError)) and len(error.args) == 1:
+        error.args = (f"{str(error.args[0]).rstrip('.')}. {words}",)
+    else:
+        error.add_note(words)
 
 
 def _nodes(tree: xr.DataTree) -> dict[str, xr.Dataset]:

@@ -54,7 +54,13 @@ def _common_calls() -> Iterator[Callable[[], object]]:
         grid = xr.DataArray(
             rng.uniform(1, 2, (48, SMALL // 20)).astype(dtype), coords, ("t", "cell")
         )
-        for chosen in ({}, {"log_y": True}, {"se": "ar1"}, {"se": "trend"}, {"season": "month"}):
+        for chosen in (
+            {},
+            {"log_y": True, "per": "year", "x_unit": None if x == "t" else "year"},
+            {"se": "ar1"},
+            {"se": "trend"},
+            {"season": "month"},
+        ):
             yield partial(fit, grid, "least_squares", x, None, chosen)
         yield partial(fit, grid, "least_squares", x, None, {"adjust": np.sin(grid.x)})
     few = rows[:1000]

@@ -246,6 +246,13 @@ def check_setting(keywords: type, name: str, value: object) -> None:
     hint = hints(keywords)[name]
     if words := choices(keywords, name):
         choose(name, value, words)
+    elif name in ("log_x", "log_y") and is_number(value) and value > 1:
+        change = "multiply the slope" if name == "log_x" else "divide the slope and the intercept"
+        raise ValueError(
+            f"{name}={value} must be True or False, as the logarithm is always the natural one. "
+            f"For base {value}, {change} by ln {value} = {math.log(value):.6f}, unless both are "
+            "logarithms"
+        )
     elif hint is bool:
         check_flag(name, value)
     elif hint in (int, int | None):

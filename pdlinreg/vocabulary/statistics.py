@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import functools
 import itertools
+import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from .options import Options
+from .options import PER_POINT, Options
 
 
 class Statistic(NamedTuple):
@@ -156,6 +157,10 @@ STATISTICS |= {
 }
 
 
+# These are of x and y with the seasons and the covariates partialled out.
+PARTIAL = """r r2 adj_r2 x_sd y_sd x_var y_var xy_cov ss_regression ss_total dof_total
+    ms_regression f_value reverse_slope reverse_slope_se reverse_resid_sd gm_slope""".split()
+_ABOUT_ZERO = ("r2", "adj_r2", "ss_regression", "ss_total")
 LINE_ONLY = frozenset(  # these need no residuals
     ["slope", "intercept", "growth_rate", "n", "x_mean", "y_mean", "x_mean_tail", "center"]
 )
@@ -181,7 +186,7 @@ def described(name: str, options: Options) -> Statistic:
     """A statistic, with the meaning that it has in a line with these options."""
     statistic = STATISTICS[name]
     if not name.startswith("effect_"):
-        return statistic
+        return statistic._replace(meaning=_qualified(name, statistic.meaning, options))
     meanings = {}
     for term in options.terms:
         meanings[term.name] = f"effect of one unit of {term.name}"
@@ -194,6 +199,24 @@ def described(name: str, options: Options) -> Statistic:
         return Statistic(f"two-sided p-value of the {meanings[z.removesuffix('_p_value')]}")
     z = z.removesuffix("_se")
     return statistic._replace(meaning=f"standard error of the {meanings[z]}", covariate=z)
+
+
+def _qualified(name: str, meaning: str, options: Options) -> str:
+    """With whatever sets a statistic apart from the one that usually has its name."""
+    for axis in "xy":
+        if getattr(options, f"log_{axis}") and name.startswith((f"{axis}_", "xy_", "reverse_")):
+            meaning = re.sub(rf"(?<=[fdn] ){axis}\b", f"ln {axis}", meaning)
+    if name in ("x_mean", "y_mean") and not options.given.isdisjoint(PER_POINT):
+        return f"weighted {meaning}"
+    if name in PARTIAL and options.adjusted:
+        meaning = f"partial {meaning.removeprefix('Pearson ')}"
+    if name in (*PARTIAL, "tau", "s", "z") and options.seasonal:
+        meaning += ", within seasons"
+    if name in _ABOUT_ZERO and not options.intercept:
+        meaning += ", about 0 and not the mean"
+    if name == "intercept" and options.seasonal:
+        meaning += ", averaged over the seasons"
+    return meaning
 
 
 def applicable(names: Iterable[str], options: Options) -> tuple[str, ...]:

@@ -147,6 +147,7 @@ def test_a_large_grid_by_group(lazy, rng):
     )
 
 
+@pytest.mark.filterwarnings("ignore:the line was fitted with season")
 @containers
 def test_using_the_line(wrap):
     rows = pd.DataFrame({"x": 1e9 + X, "y": Y, "s": list("aaaaabbbbbcc")})

@@ -21,6 +21,8 @@ from .write import arguments
 HERE = Path(__file__).parent
 RELEASES = {path.parent: json.loads(path.read_text()) for path in HERE.glob("*/promised.json")}
 every_release = pytest.mark.parametrize("folder", RELEASES, ids=lambda folder: folder.name)
+# Some of the calls have a season whose name is no word of the calendar.
+pytestmark = pytest.mark.filterwarnings("ignore:the line was fitted with season")
 
 
 def every_file(cases):

@@ -1,5 +1,7 @@
 """A caller's mistake raises, and names the argument, the value and the way out."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -137,3 +139,51 @@ def test_dimensions():
         grid.linreg.fit("time", dim="lat")
     with pytest.raises(ValueError, match="must be 1-D along"):
         grid.linreg.fit("time", by="lat")
+
+
+HABIT_ROWS = pd.DataFrame({"x": [1.0, 2, 3, 4, 5], "y": [1.0, 3, 2, 5, 4]})
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [({"closed": "left"}, "predict.*shift"), ({"on": "x"}, "time="), ({"log_x": 10}, "ln 10")],
+    ids=str,
+)
+def test_habits_from_pandas(options, words):
+    with pytest.raises((TypeError, ValueError), match=words):
+        HABIT_ROWS.linreg.rolling_fit("x", "y", window=3, **options)
+
+
+def test_at_of_a_rolling_line_names_the_way_to_forecast():
+    with pytest.raises(ValueError, match=r"predict\(line.shift\(\)\)"):
+        HABIT_ROWS.linreg.rolling_fit("x", "y", window=3).linreg.at(3)
+
+
+@pytest.mark.parametrize("body", ["a;1;2\nb;3;5", "a;1,5;2\nb;3,5;5"])
+def test_semicolons_that_became_the_index(body):
+    table = pd.read_csv(io.StringIO(f"name;2000;2001\n{body}"), index_col=0)
+    with pytest.raises((TypeError, ValueError), match="sep=';'"):
+        table.linreg.across()
+
+
+def test_a_mask_in_the_summary():
+    words = HABIT_ROWS.linreg.fit("x", "y", where=HABIT_ROWS.x > 1).linreg.summary()
+    assert "Fitted to the points that a mask selected" in words
+
+
+def test_two_covariates_with_one_name():
+    data = HABIT_ROWS.to_xarray()
+    with pytest.raises(ValueError, match="dict"):
+        data.linreg.fit("x", "y", adjust=[np.sin(data.x), np.cos(data.x)])
+
+
+@pytest.mark.skipif(not hasattr(xr, "DataTree"), reason="needs DataTree")
+def test_trees_in_the_wrong_place():
+    data = HABIT_ROWS.to_xarray()
+    tree = xr.DataTree.from_dict({"a": data.assign(z=data.x**2), "b": data})
+    for options in ({"x": tree}, {"x": "x", "adjust": tree}, {"x": "x", "adjust": [tree]}):
+        with pytest.raises(TypeError, match="is a DataTree: pass the name"):
+            tree.linreg.fit(y="y", **options)
+    with pytest.raises(KeyError) as caught:
+        tree.linreg.fit("x", "y", adjust="z")
+    assert "In the node 'b'" in str(caught.value)

@@ -56,7 +56,8 @@ def check_unedited(fits: Statistics, options: Options, x_scale: XScale) -> None:
                     f"line's slope does not agree with its {name}, so the slope or its error "
                     "seems to have been changed alone, and its limits would be false. For another "
                     "unit, fit with per=, or convert y first; or scale the slope, its error and "
-                    "its limits alike, if there is no null_slope"
+                    "its limits alike, if there is no null_slope. To map other values, pass "
+                    "alpha=None. To test a covariate's effect, make that covariate the x"
                 )
 
 

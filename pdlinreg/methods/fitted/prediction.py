@@ -40,14 +40,14 @@ def at_points(
     data: Mapping[str, np.ndarray], geometry: Geometry, request: Request
 ) -> dict[str, np.ndarray]:
     """The outputs, from arrays of floats that broadcast together."""
+    if geometry.covariates:
+        geometry = replace(geometry, y=geometry.y + geometry.effects_at(data, request.options))
     if "x" not in data:
         found = _inverse(data, geometry, request)
         return _from_logarithms(found) if request.options.log_x else found
     log_y = request.options.log_y
     undo = np.exp if log_y else np.positive
     dx, out = _from_center(data, geometry), {}
-    if geometry.covariates:
-        geometry = replace(geometry, y=geometry.y + geometry.effects_at(data, request.options))
     if request.outputs != ("residual",) or log_y:
         rise = geometry.slope * dx
         out["fitted"] = undo(geometry.y + rise)

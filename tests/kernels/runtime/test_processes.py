@@ -243,6 +243,8 @@ def test_after_precompile_nothing_usual_compiles():
     script = """
     import numpy as np, pandas as pd, xarray as xr, pdlinreg
     from pdlinreg.kernels.runtime import compiler
+    import warnings
+    warnings.simplefilter("error", pdlinreg.InputWarning)
     pdlinreg.precompile()
     compiler._compile = None
     rows = pd.DataFrame({"t": pd.date_range("2020", periods=400), "y": np.arange(400.0) % 7})
