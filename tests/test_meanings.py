@@ -217,15 +217,15 @@ def test_dates_keep_their_zone(zone):
 
 @containers
 def test_covariates_that_are_passed_anew(wrap):
-    data = wrap(table(7).assign(Z=lambda d: d.z, W=lambda d: d.w))
+    data = wrap(table(7).assign(Z=lambda d: d.z, u=lambda d: d.z, v=lambda d: d.w))
     line = data.linreg.fit("x", "y", adjust=["z", "w"])
     right = data.linreg.predict(line)
-    for adjust in (["w", "z"], {"w": "W", "z": "Z"}, [data.z.values, data.w.values]):
+    for adjust in (["w", "z"], {"w": "v", "z": "u"}, ["Z", "w"], [data.z.values, data.w.values]):
         assert_allclose(data.linreg.predict(line, adjust=adjust), right)
     with pytest.raises(ValueError, match="by their names"):
-        data.linreg.predict(line, adjust=["Z", "w"])
+        data.linreg.predict(line, adjust=["u", "w"])
     with pytest.warns(InputWarning, match="matched in that order"):
-        data.linreg.predict(line, adjust=["W", "Z"])
+        data.linreg.predict(line, adjust=["v", "u"])
 
 
 @pytest.mark.parametrize("verb", ["fit", "detrend"])
@@ -301,6 +301,34 @@ def test_a_rolling_line_follows_its_labels_unless_they_repeat():
     line = stacked.linreg.rolling_fit("x", "y", window=4, by="c")
     with pytest.raises(ValueError, match="order"):
         stacked.assign(c=sorted(rows.c)).linreg.predict(line)
+
+
+def test_grouped_rolling_lines_join_and_forecast(tmp_path):
+    rows = pd.DataFrame({"x": np.arange(40.0), "g": list("ab") * 20})
+    rows["y"] = rows.x * rows.g.map({"a": 1, "b": -2})
+    parts = [t.linreg.rolling_fit("x", "y", window=4, by="g") for t in (rows[:21], rows[21:])]
+    assert_allclose(rows.linreg.predict(pd.concat(parts))[30:], rows.y[30:])
+    line = rows.linreg.rolling_fit("x", "y", window=4, by="g")
+    assert_allclose(rows.linreg.predict(line.groupby(rows.g).shift())[8:], rows.y[8:])
+    recoded = rows.assign(g=pd.Categorical(rows.g, ["b", "a"]))
+    assert_allclose(recoded.linreg.predict(line)[8:], rows.y[8:])
+    line.to_pickle(tmp_path / "line")
+    with pytest.raises(ValueError, match="order"):  # the groups alternate as before
+        rows[::-1].reset_index(drop=True).linreg.predict(pd.read_pickle(tmp_path / "line"))
+
+
+def test_a_covariate_along_another_name_when_the_line_is_used(rng):
+    grid = xr.DataArray(rng.normal(size=(30, 4)), {"year": range(30)}, ("year", "k"))
+    z = xr.DataArray(rng.normal(size=30), {"year": grid.year}, name="z")
+    with pytest.warns(UserWarning, match="rename"):
+        grid.linreg.residuals(grid.linreg.fit("year", adjust=z), adjust=z.rename(year="time"))
+
+
+@pytest.mark.parametrize("fill", [9.96921e36, 9.97e36])
+def test_a_fill_value_that_was_printed(fill):
+    rows = table(13)
+    with pytest.warns(UserWarning, match="netCDF"):
+        rows.assign(y=rows.y.mask(rows.index == 3, fill)).linreg.fit("x", "y")
 
 
 def test_cells_that_clipping_filled(plt, rng):

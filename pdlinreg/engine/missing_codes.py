@@ -88,14 +88,15 @@ class CodeSearch:
             self.warning = warning
 
     def _look_for_fill(self, arrays: Arrays) -> None:
-        if not self.found_fill and any(map(_holds_fill, arrays.values())):
+        if not self.found_fill and any(_is_fill(array).any() for array in arrays.values()):
             used = ~np.isnan(arrays["x"] + arrays["y"]) & (arrays.get("weights", 1.0) != 0)
-            if any(((array == DEFAULT_FILL) & used).any() for array in arrays.values()):
+            if any((_is_fill(array) & used).any() for array in arrays.values()):
                 self.found_fill = True
 
 
-def _holds_fill(values: np.ndarray) -> bool:
-    return bool((values == DEFAULT_FILL).any())
+def _is_fill(values: np.ndarray) -> np.ndarray:
+    """Text files hold it to as few as three digits."""
+    return (values > 0.999 * DEFAULT_FILL) & (values < 1.001 * DEFAULT_FILL)
 
 
 def far_code(arrays: Arrays, roles: list[str]) -> str | None:

@@ -31,9 +31,14 @@ def check_dimensions(
                 "slices gets a fit of its own. To adjust for all of them at once, pass "
                 f"`.to_dataset({extra[0]!r})`. To confirm, broadcast the data against it"
             )
+    warn_of_other_names([others[k] for k in others.keys() & {*PER_POINT, "where"}], data, along)
+
+
+def warn_of_other_names(fields: Iterable[Field], data: Sequence[Field], along: Dims) -> None:
+    """A dimension that the data lack, but as long as the fitted one, is likely that one."""
+    known = all_dims(data)
     lengths = {size for field in data for dim, size in _sizes(field) if dim in along}
-    for role in others.keys() & {*PER_POINT, "where"}:
-        field = others[role]
+    for field in fields:
         if field.dims and set(along).isdisjoint(field.dims):
             for dim, size in _sizes(field):
                 if dim not in known and size in lengths:

@@ -13,6 +13,7 @@ from ..values.numbers import is_lazy
 from ..values.times import tick_ns
 from ..vocabulary.validation import check_count, check_flag, is_number
 from ..vocabulary.wording import brief, warn
+from .fields import Groups
 from .gathering import Inputs
 from .grouping import is_sorted
 from .order import Time
@@ -52,12 +53,27 @@ def read_window(window: object, center: bool, inputs: Inputs) -> Window:
     return Window(ticks=Fraction(length) / tick_ns(time.field.data.dtype), center=center)
 
 
-def group_check(source: Source, codes: np.ndarray) -> str:
-    """Two hashes: of the rows' labels, and of which of those rows belong together.
+class GroupCheck(str):
+    """pandas joins lines only if their attrs are equal, so this one must never tell two apart."""
+
+    __hash__ = str.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, str)
+
+    def __deepcopy__(self, memo: object) -> GroupCheck:
+        return self
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return str, (str(self),)
+
+
+def group_check(source: Source, groups: Groups) -> str:
+    """Two hashes: of the rows' labels, and of which group each of those rows is in.
 
     Row numbers go with their rows, in any order. Other labels may repeat, so they go by position.
     """
-    rows = np.arange(len(codes), dtype=np.uint64)
+    rows = np.arange(len(groups.codes), dtype=np.uint64)
     if isinstance(source, PandasSource):
         index = source.obj.index
         if numbering_of(index) == "default":
@@ -68,9 +84,11 @@ def group_check(source: Source, codes: np.ndarray) -> str:
         else:
             return ""
     hashes = pd.util.hash_array(rows)
-    groups = np.zeros(codes.max(initial=-1) + 2, np.uint64)
-    np.add.at(groups, codes, hashes)
-    return f"{hashes.sum():x} {(groups * groups).sum():x}"
+    # Keys go by their rank, which no change of dtype or of the categories' order alters.
+    ranks, _ = pd.factorize(np.asarray(groups.keys), sort=True)
+    of_rows = np.append(ranks + 1, 0).astype(np.uint64)[groups.codes]
+    check = f"{hashes.sum():x} {(hashes * of_rows).sum():x}"
+    return GroupCheck(check) if isinstance(source, PandasSource) else check
 
 
 def _warn_of_looking_ahead(inputs: Inputs) -> None:

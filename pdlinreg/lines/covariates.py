@@ -61,12 +61,13 @@ def warn_of_levels_left_out(source: Source, record: Record) -> None:
     if not keys or record.paired or not all(map(source.holds, keys)):
         return
     if all(_CALENDAR.isdisjoint(words_in(key)) for key in keys):
-        key = record.describe("season")
+        remedy = "by=, for a line each"
+        if record.options.method == "least_squares":
+            remedy = f"adjust=, as words or a pd.Categorical, or in {remedy}"
         warn(
-            f"the line was fitted with season={key!r}, so it lies at the mean of the levels, and "
-            "each point's own level was left out. To use those, fit with that key in adjust=, as "
-            f"words or a pd.Categorical, or with by= for a line each. To confirm, drop {key!r} "
-            "from the data"
+            f"the line was fitted with season={record.describe('season')!r}, so it lies at the "
+            "mean of the levels, and each point's own level was left out. To use those, fit with "
+            f"that key in {remedy}. To confirm, drop the key from the data"
         )
 
 
@@ -75,7 +76,9 @@ def _matched(given: Fields, names: list[str]) -> list[Field]:
     if set(names) <= set(given):
         return [given[name] for name in names]
     theirs, pairs = list(given), list(enumerate(zip(given, names, strict=False), start=1))
-    has_others = any(a != b and f"z{place}" not in (a, b) for place, (a, b) in pairs)
+    has_others = any(
+        a.lower() != b.lower() and f"z{place}" not in (a, b) for place, (a, b) in pairs
+    )
     has_some = any(a in names and a != f"z{place}" for place, (a, _) in pairs)
     is_moved = any(a != b and a in names for _, (a, b) in pairs)
     difference = f"adjust holds {listing(theirs)}, but the line is adjusted for {listing(names)}"

@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from ..inputs.fields import Field, Fields, Groups
+from ..inputs.dimensions import warn_of_other_names
+from ..inputs.fields import Field, Fields, Groups, all_dims
 from ..inputs.gathering import per_point
 from ..inputs.pandas_source import PandasSource
 from ..inputs.record import Record
@@ -53,6 +54,11 @@ def bind(source: Source, line: Line, arguments: Keywords, needs: Needs) -> Bindi
     others = _weights_and_errors(read, record, given, needs)
     if has_covariates:
         others |= covariates_for(source, record, given.get("adjust"), along, needs)
+    if others and (points := x or targets[0].y):
+        fits = [field for target in targets for field in target.line.values()]
+        data = [points, *fits, *[target.y for target in targets if target.y]]
+        own = [dim for dim in points.dims if dim not in all_dims(fits)]
+        warn_of_other_names(others.values(), data, tuple(own))
     if record.verb == "rolling_fit":
         check_order_of_groups(source, record)
     groups = None if line.keys is None else _groups(source, line, given.get("by"), along)
@@ -65,7 +71,8 @@ def check_is_one_line(record: Record) -> None:
             "line comes from rolling_fit, and has a line for each row. Only predict, residuals, "
             "points and summary take that. `data.linreg.predict(line)` puts each row on its own "
             "window's line, and `data.linreg.predict(line.shift())` forecasts it from the window "
-            "before. For one line, use fit"
+            "before. With by=, shift within the groups: `line.groupby(keys).shift()`. For one "
+            "line, use fit"
         )
     if record.is_difference:
         raise ValueError(

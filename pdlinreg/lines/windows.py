@@ -22,7 +22,7 @@ def check_order_of_groups(source: Source, record: Record) -> None:
     ):
         return
     rows, groups = record.notes.group_check.split()
-    now = group_check(source, source.groups(record.refs["by"], ()).codes)
+    now = group_check(source, source.groups(record.refs["by"], ()))
     if now.startswith(rows) and not now.endswith(groups):
         raise ValueError(
             f"the data's {record.describe('by')} does not come in the order that it had in the "

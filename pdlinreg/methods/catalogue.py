@@ -44,7 +44,8 @@ _ELSEWHERE = {
 _HABITS = {
     "closed": (
         " A window ends with its own row. To leave that row out, as a forecast does, shift the "
-        "line by one: `data.linreg.predict(line.shift())`."
+        "line by one: `data.linreg.predict(line.shift())`, or with by=, within the groups: "
+        "`line.groupby(keys).shift()`."
     ),
     "on": " Name the column of times in time=.",
     "min_periods": " Here it is min_points.",

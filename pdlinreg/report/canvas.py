@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.text import Text
 
+SMALLEST_TITLE = 8.0  # points
 _CALENDAR = [
     ["djf", "mam", "jja", "son"],
     ["winter", "spring", "summer", "autumn", "fall"],
@@ -64,7 +65,7 @@ def set_title(ax: Axes, text: str, is_ours: bool, is_given: bool = False) -> Non
     size = pyplot().rcParams["axes.titlesize"] if is_given and not is_ours else "medium"
     title = ax.set_title(literal(text), loc="left", fontsize=size, wrap=is_ours)
     if not is_ours:
-        _wrap(ax, title, text)
+        _wrap(ax, title, text, may_shrink=not is_given)
     ours = title.get_text()
 
     def give_way(_: object) -> None:
@@ -74,7 +75,7 @@ def set_title(ax: Axes, text: str, is_ours: bool, is_given: bool = False) -> Non
     ax.title.add_callback(give_way)
 
 
-def _wrap(ax: Axes, title: Text, text: str) -> None:
+def _wrap(ax: Axes, title: Text, text: str, may_shrink: bool) -> None:
     """To the width of the axes, lest it run into what stands beside them."""
     from matplotlib.textpath import text_to_path
 
@@ -92,4 +93,9 @@ def _wrap(ax: Axes, title: Text, text: str) -> None:
                 rows[-1] = longer
             else:
                 rows.append(word)
-    title.set_text(literal("\n".join(rows)))
+    # A third row would leave the figure.
+    if may_shrink and len(rows) > 2 and font.get_size() > SMALLEST_TITLE:
+        title.set_fontsize(max(font.get_size() - 1, SMALLEST_TITLE))
+        _wrap(ax, title, text, may_shrink)
+    else:
+        title.set_text(literal("\n".join(rows)))

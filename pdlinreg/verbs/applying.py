@@ -66,7 +66,8 @@ def predict_x(
     if interval and any(map(is_covariate, bound.others)):
         raise ValueError(
             f"interval={interval!r} is not offered at the data's own covariates. Fit with their "
-            f"values in adjust_at, and use `line.linreg.x_at(y, {interval!r})`"
+            f"values in adjust_at, and use `line.linreg.x_at(y, {interval!r})`, or this call on "
+            "data without the covariates"
         )
     tables = invert(bound, interval, level, years, readings)
     if not (line.record.many_y or line.record.paired):

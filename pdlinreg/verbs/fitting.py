@@ -63,7 +63,7 @@ def rolling_fit(
         )
     inputs.record.notes.window, inputs.record.notes.center = str(window), int(center)
     if inputs.groups is not None:
-        inputs.record.notes.group_check = group_check(source, inputs.groups.codes) or None
+        inputs.record.notes.group_check = group_check(source, inputs.groups) or None
     return results.label_fits(source, inputs, solve(inputs, names, span))
 
 

@@ -43,9 +43,8 @@ class FromBatch(WholeSeries, LeastSquares):
         self.fit_errors()
         if self.wants_effects:
             self._test_effects()
-        if (
-            self.options.adjust_at
-        ):  # with 0, a covariate that was dropped counts for nothing, as in R
+        # With adjust_at=0, a covariate that was dropped counts for nothing, as in R.
+        if self.options.adjust_at:
             self._blank_unmet()
 
     def fit_errors(self) -> None:
