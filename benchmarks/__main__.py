@@ -10,10 +10,12 @@ from . import (
     accuracy,
     growth,
     larger_than_memory,
+    panels,
     real_series,
     size_and_power,
     speed,
     startup,
+    two_series,
     workloads,
 )
 
@@ -24,6 +26,8 @@ PARTS = {
     "accuracy": accuracy,
     "inference": size_and_power,
     "real": real_series,
+    "panels": panels,
+    "two_series": two_series,
     "dask": larger_than_memory,
 }
 PACKAGES = [

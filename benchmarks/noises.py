@@ -20,7 +20,7 @@ class Sample(NamedTuple):
     options: dict
 
 
-def _fading(time, rho, runs, rng):
+def fading(time, rho, runs, rng):
     """Noise of variance 1 whose correlation is rho to the power of the time between points."""
     values = rng.normal(size=(len(time), runs))
     for k, link in enumerate(rho ** np.diff(time), start=1):
@@ -33,21 +33,21 @@ def _steps(n):
 
 
 def red(n, rho, runs, rng):
-    return Sample(_steps(n), _fading(_steps(n), rho, runs, rng), {})
+    return Sample(_steps(n), fading(_steps(n), rho, runs, rng), {})
 
 
 def white_added(n, rho, runs, rng):
-    return Sample(_steps(n), _fading(_steps(n), rho, runs, rng) + rng.normal(size=(n, runs)), {})
+    return Sample(_steps(n), fading(_steps(n), rho, runs, rng) + rng.normal(size=(n, runs)), {})
 
 
 def poisson_times(n, rho, runs, rng):
     time = rng.exponential(size=n).cumsum()
-    return Sample(time, _fading(time / np.median(np.diff(time)), rho, runs, rng), {})
+    return Sample(time, fading(time / np.median(np.diff(time)), rho, runs, rng), {})
 
 
 def gaps(n, rho, runs, rng):
     time = np.sort(rng.choice(_steps(n), 7 * n // 10, replace=False))
-    return Sample(time, _fading(time, rho, runs, rng), {})
+    return Sample(time, fading(time, rho, runs, rng), {})
 
 
 def seasons(n, rho, runs, rng):
@@ -77,14 +77,14 @@ def skewed(n, rho, runs, rng):
 def members(n, rho, runs, rng):
     """Five runs of a model, pooled, which share half of their noise."""
     time = _steps(n // 5)
-    shared = _fading(time, rho, runs, rng)
-    values = np.concatenate([shared + _fading(time, rho, runs, rng) for _ in range(5)])
+    shared = fading(time, rho, runs, rng)
+    values = np.concatenate([shared + fading(time, rho, runs, rng) for _ in range(5)])
     return Sample(np.tile(time, 5), values, {"time": np.tile(time, 5)})
 
 
 def _clustered(n, rho, runs, rng, size, minutes):
     time = (_steps(n // size)[:, None] + _steps(size) * minutes / MINUTES_IN_A_MONTH).ravel()
-    return Sample(time, _fading(time, rho, runs, rng) + 0.5 * rng.normal(size=(n, runs)), {})
+    return Sample(time, fading(time, rho, runs, rng) + 0.5 * rng.normal(size=(n, runs)), {})
 
 
 def visits(n, rho, runs, rng):

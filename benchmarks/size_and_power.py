@@ -63,6 +63,12 @@ def rejected(data, verb, se, options):
     return 100 * float((line.p_value < 0.05).mean())
 
 
+def ranges(rates):
+    """Cells of the least and the most size and power, from rates shaped (designs, tests, 2)."""
+    ends = zip(rates.min(0), rates.max(0), strict=True)
+    return [f"{a:.1f} to {b:.1f} / {c:.0f} to {d:.0f}" for (a, c), (b, d) in ends]
+
+
 def applies(case, verb, se):
     if case.noise == "weights":
         return verb == "fit"

@@ -64,12 +64,13 @@ def mann_kendall(x, y):
     return s, variance + (t * (t - 1)).sum() * (u * (u - 1)).sum() / (2 * n * (n - 1))
 
 
-def red_noise(t, x, y, w=None, season=None, intercept=True, z_high=6):
+def red_noise(t, x, y, w=None, season=None, intercept=True, z_high=6, z=()):
     """The recipe in docs/methods.md, with dense matrices and general optimisers."""
     root = np.ones(len(y)) if w is None else np.sqrt(w)
     levels = np.zeros(len(y)) if season is None else np.asarray(season)
     dummies = (levels[:, None] == np.unique(levels))[:, : len(y) * intercept]
-    design = np.c_[x, dummies] * root[:, None]
+    centered = [one - np.average(one, weights=w) for one in z]
+    design = np.column_stack([x, dummies, *centered]) * root[:, None]
     weights, dof = np.linalg.pinv(design), len(y) - design.shape[1]
     residuals = root * y - design @ (weights @ (root * y))
     steps = np.diff(t) / np.median(np.diff(t))
@@ -110,10 +111,12 @@ def red_noise(t, x, y, w=None, season=None, intercept=True, z_high=6):
     change = np.log(above[0, 0] / below[0, 0]) / 2
     dof_eff = (
         1
-        if z in (-3, z_high)
+        if not -3 + 1e-3 < z < z_high - 1e-3
         else max(1, 1 / (1 / dof + change**2 / (2 * (2 * peak - low - high))))
     )
-    mean_level = np.r_[0, np.full(dummies.shape[1], 1 / max(dummies.shape[1], 1))]
+    mean_level = np.r_[
+        0, np.full(dummies.shape[1], 1 / max(dummies.shape[1], 1)), [0] * len(centered)
+    ]
     return {
         "slope": (weights @ (root * y))[0],
         "slope_se": np.sqrt(cov[0, 0]),

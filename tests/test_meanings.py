@@ -73,8 +73,6 @@ def test_a_gap_is_the_same_in_every_role(role, se, step):
         "t": {"time": "t"},
         "s": {"season": "s"},
     }
-    if (role, se) == ("z", "red_noise"):
-        pytest.skip("red noise has no covariates")
 
     def fitted(gappy):
         data = rows.assign(**{gappy: rows[gappy].mask(rows.index % 4 == 2)})

@@ -55,8 +55,9 @@ season : {"month", "quarter", "season", "dayofweek", "hour"} or a key like `by`,
     "cluster": """\
 cluster : name, list of names, labelled object or Grouper, optional
     Which points belong together, such as the repeated measures of one subject. The standard errors
-    then allow for any correlation within a cluster. It cannot go with `se`. Pass the same key as
-    `season` too, to give each cluster a height of its own.""",
+    then allow for any correlation within a cluster. For a trend over sites that share their years,
+    add ``se="trend"``; no other `se` goes with it. Pass the same key as `season` too, to give each
+    cluster a height of its own.""",
     "stats": """\
 stats : "all" or list of names, optional
     The statistics to compute, in order. In a list, "default" stands for the default ones, and

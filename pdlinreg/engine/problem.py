@@ -58,6 +58,11 @@ class Problem:
         return season is not None and math.prod(season.shape[self.point_axes :]) == 1
 
     @property
+    def pools_clusters(self) -> bool:
+        """Whether cluster-robust errors come from each cluster's summary."""
+        return self.options.clustered and not self.options.adjusted
+
+    @property
     def subgroup_role(self) -> str | None:
         """Which operand, if any, parts each group's points."""
         if "cluster" in self.operands:

@@ -44,7 +44,8 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
     estimator = inference_of(options).estimator
     assert estimator is not None
     seasonal = None
-    if estimator.needs_summaries and problem.shares_seasons and not reader.small:
+    is_by_season = problem.shares_seasons and not problem.pools_clusters
+    if estimator.needs_summaries and is_by_season and not reader.small:
         # A sweep of their own serves all fits at once, where a batch would sort out each fit's.
         plain = replace(options, progress=False, serial=False, given=options.given - {"cluster"})
         seasonal = summaries.tabulate(Reader(replace(problem, options=plain).by_subgroup()))
@@ -54,7 +55,7 @@ def _solve_whole_series(reader: Reader, names: Sequence[str], results: Collector
             table = seasonal[:, groups, fits].swapaxes(1, 2).reshape(len(seasonal), batch.size)
             batch = batch._replace(summaries=table)
         elif estimator.needs_summaries:
-            batch = batch._replace(summaries=summaries.of_batch(batch))
+            batch = batch._replace(summaries=summaries.of_batch(batch, problem))
         if batch.summaries is not None:
             _look_for_codes(reader, batch, batch.summaries)
         with np.errstate(all="ignore"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -56,11 +57,11 @@ def of_short_series(problem: Problem) -> np.ndarray | None:
     return table[:, 0]
 
 
-def of_batch(batch: Batch) -> np.ndarray:
-    """The table for the series of a batch, pooled if they have seasons."""
+def of_batch(batch: Batch, whole: Problem) -> np.ndarray:
+    """The table for the series of a batch of this problem, pooled over any seasons or clusters."""
     arrays = {role: array.T for role, array in batch.arrays.items()}
     lengths, points = np.diff(batch.bounds), int(batch.bounds[-1])
-    if len(lengths) == 1 and "season" not in arrays:
+    if len(lengths) == 1 and "season" not in arrays and not whole.pools_clusters:
         slab = Slab(arrays, points, batch.fits, batch.small)
         if not points:
             return empty(batch.size)
@@ -75,9 +76,10 @@ def of_batch(batch: Batch) -> np.ndarray:
     }
     codes = np.repeat(np.arange(batch.size, dtype=np.int64), np.tile(lengths, batch.fits))
     problem = Problem(flat, 1, Options(""), XScale(), codes, batch.size, batch.seasons)
-    if "season" in flat:
-        flat["season"] = flat["season"].astype(np.int64)
-        problem = problem.by_subgroup()
+    if whole.pools_clusters:
+        flat["cluster"] = flat["cluster of"]
+        problem = replace(problem, options=whole.options, x_scale=whole.x_scale)
+    problem = problem.by_subgroup()
     table = empty(problem.groups)
     if points and problem.groups and problem.codes is not None:
         table = combine(
@@ -91,7 +93,7 @@ def pooled(table: np.ndarray, problem: Problem, pools: np.ndarray, fits: int) ->
     from ..kernels.least_squares.summary import pool
 
     options, pools = problem.options, pools.astype(np.int64)
-    found = np.empty(
+    found = np.zeros(
         (WITH_CLUSTERS if options.clustered else WITH_SEASONS, (len(pools) - 1) * fits)
     )
     if not found.size:

@@ -13,11 +13,11 @@ from ..engine.problem import Problem
 from ..values.axis import Axis
 from ..values.encodings import same_scale
 from ..values.numbers import is_lazy, to_mask, to_numbers
-from ..values.times import to_error, to_x
+from ..values.times import is_a_time, to_error, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
 from ..vocabulary.options import ERRORS, PER_POINT, Options
 from ..vocabulary.wording import NoSuchData, NothingToFit, brief, warn
-from .clusters import find_clusters
+from .clusters import are_apart_in_time, find_clusters
 from .columns import other_numbers
 from .covariates import check_apart, operands_of, read_adjust_at, read_covariates
 from .dimensions import check_dimensions
@@ -105,8 +105,8 @@ def gather(
     if "cluster" in args:
         clusters, seasons = find_clusters(source, args, seasons, along), None
         refs["cluster"] = clusters.field.ref
-        others["cluster of" if options.adjusted else "cluster"] = clusters.field
-        if options.adjusted and options.seasonal:
+        others["cluster" if options.mergeable else "cluster of"] = clusters.field
+        if options.seasonal and not options.mergeable:
             others["season"] = clusters.field
     covariates = read_covariates(source, args["adjust"], axis, along) if "adjust" in args else []
     if covariates:
@@ -147,6 +147,8 @@ def gather(
         check_apart(covariates, refs["x"], refs["y"])
         units = {column: z.units for z in covariates for column in z.term.columns}
         notes.covariates = json.dumps(units, ensure_ascii=False)
+    if clusters is not None and not options.serial and is_a_time(axis.clock, str(refs["x"])):
+        notes.clusters_apart = int(are_apart_in_time(clusters.field, x_field)) or None
     if groups is not None:
         names = groups.keys.names
         notes.keys = json.dumps([None if name is None else str(Name(name)) for name in names])

@@ -17,6 +17,7 @@ from .base.least_squares_statistics import LeastSquares
 from .base.method import Caution, Inference, Method
 from .inference.cr2 import CLUSTERED
 from .inference.cr2_covariates import AdjustedClusters
+from .inference.panel import PanelTrend
 from .inference.standard_errors import HC3, Autoregressive, FromBatch, NeweyWest, RedNoise, Trend
 from .inference.trend import FEW_TIMES
 
@@ -116,6 +117,32 @@ _INFERENCES = {
     ),
 }
 
+_PANEL = replace(
+    _INFERENCES["trend"],
+    estimator=PanelTrend,
+    title="trend or cluster-robust errors",
+    assumes=(
+        "the clusters may share their good and bad times, and differ in their slopes. Whatever "
+        "they share that is slower than about a quarter of the record counts as trend"
+    ),
+    cautions=[
+        Caution(
+            ("dof_eff",),
+            lambda fits, options: fits["dof_eff"] < 4,
+            "there are few clusters, or few times that tell something new (dof_eff is under 4), so "
+            "p and the limits are rough",
+        ),
+        Caution(
+            ("slow_share",),
+            lambda fits, options: fits["slow_share"] > 0.5,
+            "what the clusters share curves or wanders over much of the record. Any change this "
+            "slow counts as a trend that need not be straight, and the slope is its average rate. "
+            "If it may be a random walk, as prices are, p is too small",
+        ),
+    ],
+    format=5,
+)
+
 
 _INFLATED = Caution(
     ("vif",),
@@ -134,7 +161,9 @@ _UNMET = Caution(
 
 
 def _inference(options: Options) -> Inference:
-    inference = CLUSTERED if options.clustered else _INFERENCES[options.se or "classic"]
+    inference = _INFERENCES[options.se or "classic"]
+    if options.clustered:
+        inference = _PANEL if options.se == "trend" else CLUSTERED
     return _with_covariates(inference, options) if options.adjusted else inference
 
 
@@ -170,19 +199,17 @@ def _with_covariates(inference: Inference, options: Options) -> Inference:
         estimator=inference.estimator or AdjustedClusters,
         from_summaries=None,
         cautions=[*inference.cautions, _INFLATED, *dropped, _UNMET],
-        format=4,
+        format=max(inference.format, 4),
     )
 
 
 def _check(options: Options) -> None:
-    if options.clustered and options.se != "classic":
+    if options.clustered and options.se not in ("classic", "trend"):
+        panel = '. If x is a time that the clusters share, use se="trend"' * options.intercept
         raise ValueError(
             f"cluster makes the standard errors itself, so it cannot go with se={options.se!r}: "
-            "leave se out. Clusters allow for any correlation or unequal scatter within them"
-        )
-    if options.adjusted and options.se == "red_noise":
-        raise ValueError(
-            'adjust cannot go with se="red_noise": use se="ar1", or se="trend" if x is the time'
+            "leave se out. Clusters allow for any correlation or unequal scatter within "
+            f"them{panel}"
         )
     if options.adjust_at is not None and not options.adjusted:
         raise ValueError(
@@ -192,13 +219,18 @@ def _check(options: Options) -> None:
     if options.adjusted and not options.intercept:
         raise ValueError("adjust needs an intercept: leave out intercept=False")
     if options.lags is not None and options.se != "newey_west":
-        raise ValueError(f"lags={options.lags} needs se='newey_west', but se={options.se!r}")
-    if options.seasonal and not options.intercept:
-        raise ValueError("season gives each season a level, so it cannot go with intercept=False")
-    if options.se == "trend" and not options.intercept:
+        other = ', or use se="newey_west"' * (not options.clustered)
         raise ValueError(
-            'se="trend" needs an intercept: leave out intercept=False, or use se="red_noise"'
+            f"lags={options.lags} needs Newey-West errors, but se={options.se!r}: leave lags "
+            f"out{other}"
         )
+    if options.seasonal and not options.intercept:
+        raise ValueError(
+            "season gives each season a level, so it needs an intercept: leave out intercept=False"
+        )
+    if options.se == "trend" and not options.intercept:
+        other = "leave se out" if options.clustered else 'use se="red_noise"'
+        raise ValueError(f'se="trend" needs an intercept: leave out intercept=False, or {other}')
 
 
 LEAST_SQUARES = Method(

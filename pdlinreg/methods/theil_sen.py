@@ -100,7 +100,7 @@ class SerialTheilSen(TheilSen):
     """With a test and limits that allow for autocorrelation, and are never bolder than without."""
 
     def model(self, ranks: Batch, lines: np.ndarray) -> np.ndarray:
-        return red_noise_errors(ranks, lines, intercept=True)
+        return red_noise_errors(ranks, lines).noise
 
     @lazy
     def repeated(self) -> np.ndarray:
@@ -157,7 +157,7 @@ class SerialTheilSen(TheilSen):
 class TrendTheilSen(SerialTheilSen):
     def model(self, ranks: Batch, lines: np.ndarray) -> np.ndarray:
         noise = trend_errors(ranks, lines, by_season=True)
-        check_runs_one_way(noise)
+        check_runs_one_way(noise, self.options)
         return noise
 
     @lazy

@@ -9,7 +9,7 @@ import numpy as np
 from ..inputs.record import Record
 from ..methods.base.dof import dof_statistics, test_dof
 from ..methods.catalogue import METHODS, inference_of
-from ..values.time_units import names_a_time
+from ..values.times import is_a_time
 from ..vocabulary.aliases import Statistics
 from ..vocabulary.statistics import errors_of_effects
 
@@ -22,7 +22,7 @@ def inference_in_words(record: Record, fits: Statistics) -> list[str]:
     if method.offers("slope_se") and not record.is_difference:
         kind = f"{options.se}, scaled" if options.scaled else options.se
         if options.clustered:
-            kind = "cluster-robust (CR2)"
+            kind = "the wider of trend and " * options.serial + "cluster-robust (CR2)"
         parts.append(f"{kind} standard errors" if kind else "standard errors")
     if method.offers("p_value"):
         sides = {"less": "one-sided (less)", "greater": "one-sided (greater)"}
@@ -77,6 +77,12 @@ def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
             "Caution: points in time are seldom independent, and then the limits are too narrow "
             f"and p is too small.{_advice_over_time(record)}"
         )
+    if _clusters_share_times(record):
+        yield (
+            "Caution: clusters that are measured at the same times share good and bad ones, as "
+            "sites share the weather of a year, and then p is far too small. To allow for that, "
+            'fit with se="trend" as well as cluster.'
+        )
     for caution in inference.cautions:
         if set(caution.reads) <= set(fits):
             with np.errstate(all="ignore"):
@@ -93,8 +99,8 @@ def _advice_over_time(record: Record) -> str:
         return ' se="red_noise" allows for that. If x holds differences, give their dates in time=.'
     other = ' If x is not the time, use se="red_noise".' if "time" in record.refs else ""
     return (
-        f' For a trend, fit with se="trend".{other} If several subjects are each measured many '
-        "times, name them in cluster= instead."
+        f' For a trend, fit with se="trend".{other} If several sites or subjects are each '
+        "measured many times, name them in cluster= too."
     )
 
 
@@ -103,5 +109,10 @@ def _has_errors(fits: Statistics) -> np.ndarray | bool:
 
 
 def _is_over_time(record: Record) -> bool:
-    clock = record.axis.clock
-    return clock.timed or bool(clock.unit) or "time" in record.refs or names_a_time(record.x_name)
+    return is_a_time(record.axis.clock, record.x_name) or "time" in record.refs
+
+
+def _clusters_share_times(record: Record) -> bool:
+    options, is_apart = record.options, record.notes.clusters_apart
+    has_only_clusters = options.clustered and not options.serial and options.intercept
+    return has_only_clusters and is_a_time(record.axis.clock, record.x_name) and not is_apart

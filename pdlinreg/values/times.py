@@ -17,7 +17,7 @@ from ..vocabulary.wording import listing
 from . import text
 from .numbers import computed, distinct, from_items, is_lazy, is_real, to_numbers, undo_distinct
 from .spellings import NO_PRECEDENT, Precedent, is_spelled, read_times
-from .time_units import DAY_NS
+from .time_units import DAY_NS, names_a_time
 
 GREGORIAN = "proleptic_gregorian"
 _WRF_TIME = re.compile(r"^(\d{4}-\d\d-\d\d)_(?=\d\d:\d\d)")  # ISO, but for its underscore
@@ -287,3 +287,7 @@ def restore(ticks: Any, clock: Clock) -> DuckArray:
     if clock.zone is not None and ticks.ndim == 1 and not is_lazy(ticks):
         return pd.DatetimeIndex(ticks).tz_localize("UTC").tz_convert(clock.zone).array  # type: ignore[return-value]
     return ticks
+
+
+def is_a_time(clock: Clock, name: str) -> bool:
+    return clock.timed or bool(clock.unit) or names_a_time(name)

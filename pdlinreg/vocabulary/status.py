@@ -49,8 +49,8 @@ CAUSES = {
     Status.not_converged: "the iteration reached `max_iter`",
     Status.repeated_time: (
         "points share a time, so lags mean nothing: say when each was taken in time=, average "
-        "them, or fit them apart with by=. For subjects that are each measured many times, use "
-        'cluster= in place of se. For any other trend, use se="trend"'
+        'them, or fit them apart with by=. For a trend, use se="trend", and name any sites or '
+        "subjects in cluster=. If x is not the time, use cluster= in place of se"
     ),
 }
 

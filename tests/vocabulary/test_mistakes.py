@@ -54,7 +54,7 @@ def test_shared_options(data, verb, options, error, message):
 @pytest.mark.parametrize(
     ("verb", "options", "message"),
     [
-        ("fit", {"lags": 2}, "lags=2 needs se='newey_west'"),
+        ("fit", {"lags": 2}, "lags=2 needs.*newey_west"),
         ("fit", {"se": "york"}, "se='york' is not valid"),
         ("fit", {"intercept": "no"}, "must be True or False"),
         ("fit", {"zero_weights": "keep"}, "Choose from 'drop', 'count'"),

@@ -48,7 +48,7 @@ def check_unedited(fits: Statistics, options: Options, x_scale: XScale) -> None:
                     "through arithmetic, which makes nonsense of errors and p-values. Use the line "
                     "as it was fitted. To subtract two, use a.linreg.slope_difference(b). To map a "
                     "mean of lines, pass alpha=None. To test an ensemble's trend, fit its members "
-                    "together, as with dim=['member', 'time'] and cluster='member'"
+                    "together, as with dim=['member', 'time'], cluster='member' and se='trend'"
                 )
         for name, disagrees in _against_the_slope(some, options, x_scale):
             if np.count_nonzero(disagrees) > MOST_ODD * np.isfinite(some[name]).sum():

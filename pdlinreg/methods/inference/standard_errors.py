@@ -204,22 +204,36 @@ class RedNoise(FromBatch):
     points_at_once, takes_views = 2**16, False
 
     def fit_errors(self) -> None:
-        noise = red_noise_errors(self.batch, self.lines(), self.options.intercept)
+        intercept = bool(self.options.intercept)
+        self.found = red_noise_errors(self.batch, self.lines(), intercept, self.wants_effects)
+        noise = self.found.noise
         self.take_errors(noise["dof"], noise["slope_var"], noise["center_var"], noise["center_cov"])
         self.repeated = noise["sharing"] > 0
         self.rho, self.white_share = noise["rho"], noise["white_share"]
+
+    def effect_errors(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.found.effect_var, self.found.effect_dof
 
 
 class Trend(FromBatch):
     def fit_errors(self) -> None:
         shifts = self.adjusted.shifts if self.options.adjusted else None
         noise = self._noise(self.batch, self.lines(), shifts)
-        check_runs_one_way(noise)
+        check_runs_one_way(noise, self.options)
         self.take_errors(noise["dof"], noise["slope_var"], noise["center_var"], noise["center_cov"])
         self.slow_share = noise["slow_share"]
 
     def effect_errors(self) -> tuple[np.ndarray, np.ndarray]:
-        """Those of the fit in which the covariate and x have changed places."""
+        """A covariate that both rises and falls in time has no trend, and gets red noise's."""
+        noise = self.swapped()
+        variances, dofs, reverses = noise["slope_var"], noise["dof"], noise["x_reverses"] > 0
+        if reverses.any():
+            red = red_noise_errors(self.batch, self.lines(), effects=True)
+            variances[reverses], dofs[reverses] = red.effect_var[reverses], red.effect_dof[reverses]
+        return variances, dofs
+
+    def swapped(self) -> np.ndarray:
+        """For each covariate, the noise of the fits in which it and x have changed places."""
         batch, found = self.batch, []
         x = batch.arrays["x"]
         x = (x - np.fmin.reduce(x, 1, initial=np.nan)[:, None]) + batch.get("tail")
@@ -230,8 +244,7 @@ class Trend(FromBatch):
             lines["x"], lines["x_tail"] = self.adjusted.means[k], 0.0
             lines["slope"] = np.nan_to_num(self.adjusted.effects[k])
             found.append(self._noise(batch._replace(arrays=arrays, held_at={}), lines))
-        noise = np.array(found)
-        return noise["slope_var"], noise["dof"]
+        return np.array(found)
 
     def _noise(
         self, batch: Batch, lines: np.ndarray, shifts: np.ndarray | None = None

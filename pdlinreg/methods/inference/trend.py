@@ -9,6 +9,7 @@ import numpy as np
 
 from ...kernels import record_of
 from ...kernels.noise import NOISE
+from ...vocabulary.options import Options
 from ..base.batch import Batch
 from ..base.method import Caution
 from .shared_design import MANY_ALIKE, Shared, by_design, sums_over
@@ -94,12 +95,15 @@ def trend_errors(
     return np.ascontiguousarray(out.T).view(record_of(*OUTPUT))[:, 0]
 
 
-def check_runs_one_way(noise: np.ndarray) -> None:
+def check_runs_one_way(noise: np.ndarray, options: Options) -> None:
     if (noise["x_reverses"] > 0).any():
+        remedy = (
+            "Leave se out, for the errors of cluster" if options.clustered else 'Use se="red_noise"'
+        )
         raise ValueError(
-            'se="trend" is for an x that is the time, or runs one way with it, but this x both '
-            'rises and falls in time. Use se="red_noise". Or, if x itself is the time, say so by '
-            "passing it as time= too"
+            'se="trend" is for an x that is the time, or runs one way with it, as a step or a '
+            "change of slope at a known date does. But this x both rises and falls in time. "
+            f"{remedy}. Or, if x itself is the time, say so by passing it as time= too"
         )
 
 

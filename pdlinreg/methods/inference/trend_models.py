@@ -136,6 +136,7 @@ class Models:
 
     def __init__(self, design: Design, means: np.ndarray) -> None:
         from ...kernels.noise import trend_filter
+        from ...kernels.noise.kalman import Filter
 
         blocks, fits = design.blocks, means.shape[-1]
         top = np.maximum(SLOW_MEMORY, 32 / blocks.times)  # a short record cannot tell what is slow
@@ -144,20 +145,22 @@ class Models:
         self.memory = MEMORIES[: len(self.prior), 0]
 
         columns = np.array([*design.basis, design.curve, *means])
+        width = len(columns)
         influences = blocks.slope_influence, blocks.center_influence
-        products = np.zeros((len(self.memory), len(columns), len(columns), fits))
-        found = np.zeros((len(self.memory), 4, fits))
+        products = np.empty((len(self.memory), width, width, fits))
+        tiles = np.zeros((len(self.memory), -(-fits // trend_filter.LANES)), trend_filter.TILE)
         steps = np.diff(blocks.place, axis=0, prepend=blocks.place[:1])
-        space = trend_filter.scratch(len(columns), fits)
+        kalman = Filter.empty(width, trend_filter.LANES)
         for k, memory in enumerate(self.memory):
-            red, decay = (RED_SHARE, np.exp(steps / -memory)) if memory else (0.0, steps)
-            given = red, decay, design.weight, *influences, columns
-            trend_filter.filter_blocks(fits == 1, *given, space, products[k], found[k])
-        self.covariance = found[:, trend_filter.SLOPE_VAR :].swapaxes(0, 1)
-        self.log_det = np.log(found[:, trend_filter.DETERMINANT])
+            red, drop = (RED_SHARE, 1 - np.exp(steps / -memory)) if memory else (0.0, steps)
+            given = red, drop, design.weight, *influences, columns
+            trend_filter.filter_blocks(fits == 1, *given, kalman, products[k], tiles[k])
+        determinant, *self.covariance = (
+            tiles[name].reshape(len(tiles), -1)[:, :fits]
+            for name in ("determinant", "slope_var", "center_var", "center_cov")
+        )
+        self.log_det = np.log(determinant)
 
-        rows, lower = np.tril_indices(len(columns), -1)
-        products[:, lower, rows] = products[:, rows, lower]
         for _ in design.basis:  # take each column of the design out of the later ones
             pivot = _or_1(products[:, 0, 0])
             self.log_det += np.log(pivot)
@@ -179,7 +182,7 @@ def _combined(design: Design, models: Models, straight: np.ndarray, gain: np.nda
     weight /= weight.sum((0, 1))
     slow_share = weight[0, models.memory >= SLOW_MEMORY].sum(0) + weight[1].sum(0)
     # Step 5.
-    slope, center, both = models.covariance / design.dof
+    slope, center, both = (value / design.dof for value in models.covariance)
     precision = 1 / (squares * slope)
     # Step 6.
     shares = weight * precision

@@ -258,7 +258,6 @@ def test_a_covariate_with_a_trend_of_its_own_earns_a_caution():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"se": "red_noise"}, "ar1"),
         ({"intercept": False}, "intercept"),
         ({"adjust": ["z", "x"]}, "the x of the fit"),
         ({"adjust": "y"}, "the y of the fit"),

@@ -22,7 +22,11 @@ ERRORS = {
     "hc3": {"cov_type": "HC3"},
     "newey_west": {"cov_type": "HAC", "cov_kwds": {"maxlags": 2, "use_correction": True}},
 }
-EVERY_ERROR = [*({"se": se} for se in (*ERRORS, "ar1", "trend")), {"cluster": "k"}]
+EVERY_ERROR = [
+    *({"se": se} for se in (*ERRORS, "ar1", "red_noise", "trend")),
+    {"cluster": "k"},
+    {"cluster": "k", "se": "trend"},
+]
 every_error = pytest.mark.parametrize("options", EVERY_ERROR, ids=str)
 
 
