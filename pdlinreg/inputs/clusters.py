@@ -25,7 +25,7 @@ def find_clusters(
         raise ValueError(
             f"cluster={brief(args['cluster'])} cannot go with season={brief(args['season'])}. Give "
             "both the same key, for a level in each cluster, or leave season out. To allow for a "
-            "cycle, pass its seasons in adjust, as words or a pd.Categorical"
+            "cycle, pass its seasons in adjust, as words: adjust=dates.dt.month_name()"
         )
     return clusters
 

@@ -13,6 +13,7 @@ from ..engine.problem import Problem
 from ..values.axis import Axis
 from ..values.encodings import same_scale
 from ..values.numbers import is_lazy, to_mask, to_numbers
+from ..values.time_units import names_a_time
 from ..values.times import is_a_time, to_error, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
 from ..vocabulary.options import ERRORS, PER_POINT, Options
@@ -27,7 +28,7 @@ from .record import Notes, Record
 from .refs import Name, Ref, Unnamed
 from .row_numbers import warn_of_row_numbers
 from .source import Numbering, Source, check_distinct, is_label
-from .timing import Subgroups, find_seasons, find_time, timing_fields
+from .timing import Subgroups, find_seasons, find_time, time_among, timing_fields
 from .x_axis import axis_of, warn_of_daily_rate, warn_of_stale_units
 
 
@@ -91,9 +92,12 @@ def gather(
     refs = {"x": x_field.ref, "y": []} | {role: field.ref for role, field in others.items()}
     if groups is not None:
         refs["by"] = groups.ref
+    covariates = read_covariates(source, args["adjust"], axis, along) if "adjust" in args else []
     time = seasons = None
     if options.serial or verb == "rolling_fit" or args.keys() & {"time", "season"}:
         time = find_time(source, args.get("time"), Time(x_field, axis.clock), along)
+    if time is None and options.se == "red_noise" and not names_a_time(x_field.name):
+        time = time_among(covariates, source, Time(x_field, axis.clock), along)
     order = find_order(Time(x_field, axis.clock), time, along, groups, options)
     x_field = order.x
     if time is not None and "time" in args:
@@ -108,7 +112,6 @@ def gather(
         others["cluster" if options.mergeable else "cluster of"] = clusters.field
         if options.seasonal and not options.mergeable:
             others["season"] = clusters.field
-    covariates = read_covariates(source, args["adjust"], axis, along) if "adjust" in args else []
     if covariates:
         options.terms = tuple(covariate.term for covariate in covariates)
         if options.adjust_at is not None:
@@ -147,8 +150,10 @@ def gather(
         check_apart(covariates, refs["x"], refs["y"])
         units = {column: z.units for z in covariates for column in z.term.columns}
         notes.covariates = json.dumps(units, ensure_ascii=False)
-    if clusters is not None and not options.serial and is_a_time(axis.clock, str(refs["x"])):
-        notes.clusters_apart = int(are_apart_in_time(clusters.field, x_field)) or None
+    if clusters is not None and not options.serial:
+        when = time.field if time and "time" in args else x_field
+        if "time" in args or is_a_time(axis.clock, str(refs["x"])):
+            notes.clusters_apart = int(are_apart_in_time(clusters.field, when)) or None
     if groups is not None:
         names = groups.keys.names
         notes.keys = json.dumps([None if name is None else str(Name(name)) for name in names])

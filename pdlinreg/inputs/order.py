@@ -53,7 +53,7 @@ def find_order(
     )
     is_index = x.field.ref is Unnamed.INDEX or x.field.dims == (x.field.name,)
     is_like_a_time = time is not None or names_a_time(x.field.name)
-    if states_a_time or options.x_unit or (is_index and is_like_a_time):
+    if states_a_time or options.x_unit or ((is_index or options.clustered) and is_like_a_time):
         return Order(x.field, words="x")
     rows_may_tell = options.se in ("newey_west", "ar1") and len(along) == 1
     return Order(

@@ -47,7 +47,7 @@ class Notes:
     )
     order: str | None = None  # what gave the points their order in time, where that mattered
     subtracted: str | None = None  # for a difference: which line was taken from which
-    clusters_apart: int | None = None  # 1 if x is a time, of which each cluster has its own stretch
+    clusters_apart: int | None = None  # 1 if each cluster has a stretch of time to itself
     window: str | None = None
     center: int | None = None
     group_check: str | None = None  # of a rolling line; see `inputs.windows.group_check`

@@ -11,10 +11,11 @@ import xarray as xr
 from ..engine.missing_codes import far_code
 from ..values.axis import smallest
 from ..values.numbers import computed, is_lazy
-from ..values.times import NUMBER, restore, to_x
+from ..values.times import NUMBER, is_a_time, restore, to_x
 from ..vocabulary.aliases import Argument, Dims
 from ..vocabulary.options import Options
 from ..vocabulary.wording import listing, suggest, warn
+from .covariates import Covariate
 from .fields import Field, Fields
 from .grouping import factorize
 from .order import Order, Time
@@ -56,6 +57,21 @@ def find_time(source: Source, arg: Argument, x: Time, along: Dims) -> Time | Non
     if x.clock.unit or (index is not None and _refines(x.field, index)):
         return x
     return index
+
+
+def time_among(covariates: list[Covariate], source: Source, x: Time, along: Dims) -> Time | None:
+    """The one covariate that is a time, if there is just one."""
+    fields = [
+        z.field
+        for z in covariates
+        if is_a_time(z.clock, z.term.name) and not z.term.values and set(z.field.dims) & set(along)
+    ]
+    if len(fields) != 1:
+        return None
+    (field,) = fields
+    return (
+        find_time(source, field.name, x, along) if source.holds(field.ref) else Time(field, NUMBER)
+    )
 
 
 def _refines(x: Field, time: Time) -> bool:

@@ -219,10 +219,14 @@ class XarraySource(Source):
             )
         field = self.field(by, role, along)
         if len(field.dims) != 1 or (along and field.dims[0] not in along):
+            remedy = "To select one point, keep its dimension, as in `.isel(time=[0])`"
+            if len(field.dims) == 1:
+                remedy = f"To fit along both, pass dim={[*along, *field.dims]}"
+            elif field.dims:
+                remedy = "Stack those dimensions into one first"
             raise ValueError(
                 f"{field.what} has the dimensions {field.dims}, but must be 1-D along "
-                f"{along or 'the points'}. To select one point, keep its dimension: "
-                "`.isel(time=[0])`"
+                f"{along or 'the points'}. {remedy}"
             )
         # The keys shape the result, so lazy ones are read now.
         values = computed(field.data)

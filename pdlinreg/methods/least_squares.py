@@ -123,7 +123,10 @@ _PANEL = replace(
     title="trend or cluster-robust errors",
     assumes=(
         "the clusters may share their good and bad times, and differ in their slopes. Whatever "
-        "they share that is slower than about a quarter of the record counts as trend"
+        "they share that is slower than about a quarter of the record counts as trend. The "
+        "intercept "
+        "and the band may be those of these very clusters: for the height of others like them, "
+        "fit with cluster alone"
     ),
     cautions=[
         Caution(
@@ -175,6 +178,11 @@ def _lacks_baseline(term: Term, fits: Statistics, options: Options) -> np.ndarra
     return lacks_baseline(term, fits) & ~np.isnan(fits["slope"])
 
 
+def _lacks_errors(columns: list[str], fits: Statistics, options: Options) -> np.ndarray:
+    lacks = [np.isnan(fits[f"effect_{z}_se"]) & ~np.isnan(fits[f"effect_{z}"]) for z in columns]
+    return np.any(lacks, 0)
+
+
 def _cautions_of(term: Term) -> Iterator[Caution]:
     reads = ("slope", *(f"{kind}_{z}" for z in term.columns for kind in ("effect", "mean")))
     words = f"{term.name} was left out, as it is constant or follows from the covariates before it"
@@ -194,6 +202,14 @@ def _cautions_of(term: Term) -> Iterator[Caution]:
 
 def _with_covariates(inference: Inference, options: Options) -> Inference:
     dropped = [caution for term in options.terms for caution in _cautions_of(term)]
+    if options.se == "trend" and not options.clustered:
+        columns = list(options.covariates)
+        reads = tuple(f"effect_{z}{end}" for z in columns for end in ("", "_se"))
+        words = (
+            "an effect has no error, as its covariate both rises and falls in time and points "
+            "share a time. If those are several sites, name them in cluster="
+        )
+        dropped.append(Caution(reads, partial(_lacks_errors, columns), words))
     return replace(
         inference,
         estimator=inference.estimator or AdjustedClusters,

@@ -79,9 +79,15 @@ def assumptions(record: Record, fits: Statistics) -> Iterator[str]:
         )
     if _clusters_share_times(record):
         yield (
-            "Caution: clusters that are measured at the same times share good and bad ones, as "
-            "sites share the weather of a year, and then p is far too small. To allow for that, "
-            'fit with se="trend" as well as cluster.'
+            "Caution: clusters that were measured on the same dates share good and bad times, as "
+            "sites share a year's weather, and then p is far too small. For a trend or a step in "
+            'such data, fit with se="trend" as well as cluster.'
+        )
+    if _is_panel(record) and not fits.keys().isdisjoint(errors_of_effects(record.options)):
+        yield (
+            "Caution: a covariate that both rises and falls in time has the errors of cluster "
+            "alone. If the clusters share it, as they do a national index, its p is far too small. "
+            'To test that one, fit the mean at each time, with se="red_noise".'
         )
     for caution in inference.cautions:
         if set(caution.reads) <= set(fits):
@@ -115,4 +121,8 @@ def _is_over_time(record: Record) -> bool:
 def _clusters_share_times(record: Record) -> bool:
     options, is_apart = record.options, record.notes.clusters_apart
     has_only_clusters = options.clustered and not options.serial and options.intercept
-    return has_only_clusters and is_a_time(record.axis.clock, record.x_name) and not is_apart
+    return has_only_clusters and _is_over_time(record) and not is_apart
+
+
+def _is_panel(record: Record) -> bool:
+    return record.options.clustered and record.options.serial

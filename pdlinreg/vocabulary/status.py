@@ -42,7 +42,9 @@ CAUSES = {
         "x does not vary, or follows from the covariates, or no slope fits better than another"
     ),
     Status.no_dof: (
-        "no degrees of freedom are left to estimate errors from, or one point or cluster "
+        "no degrees of freedom are left to estimate errors from, as with too few times for that "
+        "se, "
+        "or one point or cluster "
         "alone fixes the slope"
     ),
     Status.constant_y: "y does not vary",

@@ -97,9 +97,11 @@ def trend_errors(
 
 def check_runs_one_way(noise: np.ndarray, options: Options) -> None:
     if (noise["x_reverses"] > 0).any():
-        remedy = (
-            "Leave se out, for the errors of cluster" if options.clustered else 'Use se="red_noise"'
-        )
+        remedy = 'Use se="red_noise"'
+        if options.clustered:
+            remedy = "Leave se out, for the errors of cluster"
+        elif options.method == "least_squares":
+            remedy += ", or if several sites share each time, cluster= in place of se"
         raise ValueError(
             'se="trend" is for an x that is the time, or runs one way with it, as a step or a '
             "change of slope at a known date does. But this x both rises and falls in time. "

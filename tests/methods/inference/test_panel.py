@@ -95,8 +95,29 @@ def test_the_summary_cautions_where_clusters_share_their_times():
 
     assert cautions("year", cluster="site") and cautions("year", cluster="site", adjust="dose")
     assert not cautions("year", cluster="site", se="trend")
+    assert cautions(1.0 * (rows.year > 2005), cluster="site", time="year")
     assert not cautions("dose", cluster="site")
     assert not cautions("year", cluster="era") and not cautions("year", cluster="year")
+
+
+def test_the_summary_tells_what_the_errors_of_effects_leave_out():
+    rows = pd.DataFrame({"year": YEAR, "y": panel(1, 0), "site": SITE, "index": np.sin(YEAR)})
+    options = {"se": "trend", "adjust": "index", "stats": ["default", "effects"]}
+    for more, words in (({}, "an effect has no error"), ({"cluster": "site"}, "national index")):
+        assert words in rows.linreg.fit("year", "y", **options, **more).linreg.summary()
+
+
+def test_the_advice_for_sites_along_another_dimension_and_for_months():
+    rows = pd.DataFrame({"year": YEAR, "y": panel(1, 0), "site": SITE})
+    grid = rows.set_index(["year", "site"]).y.to_xarray()
+    with pytest.raises(ValueError, match=r"dim=\['year', 'site'\]"):
+        grid.linreg.fit("year", se="trend", cluster="site")
+    rows["date"] = np.tile(pd.date_range("2020", periods=14, freq="QS"), 6)
+    with pytest.raises(ValueError, match="month_name"):
+        rows.linreg.fit("date", "y", se="trend", cluster="site", season="month", per="year")
+    months = rows.date.dt.month_name()
+    line = rows.linreg.fit("date", "y", se="trend", cluster="site", adjust=months, per="year")
+    assert line.attrs["status"] == "ok" and "effect_date_July" in line
 
 
 @pytest.mark.slow
