@@ -12,9 +12,9 @@ from . import (
     larger_than_memory,
     panels,
     real_series,
+    scripts,
     size_and_power,
     speed,
-    startup,
     two_series,
     workloads,
 )
@@ -22,7 +22,7 @@ from . import (
 PARTS = {
     "speed": speed,
     "growth": growth,
-    "startup": startup,
+    "scripts": scripts,
     "accuracy": accuracy,
     "inference": size_and_power,
     "real": real_series,

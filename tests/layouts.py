@@ -144,7 +144,7 @@ def dask_frame(verb, columns, options):
 
 
 def _tuned(layout):
-    """The layout, through the kernels that large inputs get."""
+    """The layout, through the compiled kernels that large inputs get."""
 
     def tuned(verb, columns, options):
         with mock.patch("pdlinreg.engine.problem.SMALL", 0):
@@ -165,9 +165,9 @@ IN_MEMORY = [
     time_first,
     time_last,
     x_field,
-    *map(_tuned, (groups, across, time_first, time_last)),
+    *map(_tuned, (frame, groups, across, time_first, time_last, x_field)),
 ]
-LAYOUTS = [*IN_MEMORY, dask_array, dask_frame]
+LAYOUTS = [*IN_MEMORY, dask_array, dask_frame, _tuned(dask_array)]
 _needs_dask = pytest.mark.skipif(not find_spec("dask"), reason="needs dask")
 every_layout = pytest.mark.parametrize(
     "layout", [f if f in IN_MEMORY else pytest.param(f, marks=_needs_dask) for f in LAYOUTS]

@@ -34,7 +34,12 @@ class Collector:
     """The statistics of all fits, shaped (groups or windows, fits) and filled block by block."""
 
     def __init__(
-        self, names: Sequence[str], shape: tuple[int, int], options: Options, x_scale: XScale
+        self,
+        names: Sequence[str],
+        shape: tuple[int, int],
+        options: Options,
+        x_scale: XScale,
+        small: bool,
     ) -> None:
         self.arrays: dict[str, np.ndarray] = {
             name: np.empty(shape, dtype_of(name)) for name in (*names, "status")
@@ -44,7 +49,7 @@ class Collector:
         self.at_once = fits_at_once(shape[0] * shape[1])
         is_plain = options.intercept and not (options.seasonal or options.clustered)
         is_plain &= options.zero_weights == "drop"
-        self.is_compiled = is_plain and math.prod(shape) >= MANY_FITS
+        self.is_compiled = is_plain and not small and math.prod(shape) >= MANY_FITS
 
     def write(
         self,
@@ -134,7 +139,8 @@ class Collector:
         )
         kernel(Settings(*map(float, numbers)), Outputs(**found))
         if for_p:
-            found["p_value"] = p_value(found["slope_t"], found["n"] - 2.0, options.alternative)
+            t, dof = found["slope_t"], found["n"] - 2.0
+            found["p_value"] = p_value(t, dof, options.alternative, compiled=True)
         found = {name: found[name] for name in found.keys() & self.arrays.keys()}
         for name in found.keys() & {"p_value"} if is_direct else found:
             if width == 1:  # numpy scatters several times as fast in one dimension

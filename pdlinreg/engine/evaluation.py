@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..vocabulary.aliases import DuckArray
 from ..vocabulary.covariates import is_dummy
 from .boxes import Box, boxes, cut, memory_order
 from .checks import check_points
-from .problem import compact
+from .problem import SMALL, compact
 
 SLAB = 2**16  # points at once, so that numpy's temporaries stay in the cache
 Arrays = Mapping[str, DuckArray]
@@ -54,7 +55,7 @@ def evaluate(
         rows = index if codes is None else (codes[index[0]], *index[1:])
         points = {role: np.asarray(cut(array, index)) for role, array in data.items()}
         with np.errstate(all="ignore"):
-            points = _as_floats(points, request)
+            points = _as_floats(points, request, small=math.prod(shape) <= SMALL)
             lines = geometry.map(lambda a: cut(a, rows))
             values = at_points(points, lines, request)
             for name, array in out.items():
@@ -64,9 +65,11 @@ def evaluate(
     return out
 
 
-def _as_floats(points: dict[str, np.ndarray], request: Request) -> dict[str, np.ndarray]:
+def _as_floats(
+    points: dict[str, np.ndarray], request: Request, small: bool
+) -> dict[str, np.ndarray]:
     if "x" in points:
-        points["x"], tail = request.x_scale.read(points["x"])
+        points["x"], tail = request.x_scale.read(points["x"], small)
         if request.x_scale.log:  # the line says nothing of an x that is not positive
             points["x"] = np.where(points["x"] == -np.inf, np.nan, points["x"])
         points |= {} if tail is None else {"tail": tail}

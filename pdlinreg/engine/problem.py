@@ -5,7 +5,6 @@ Every conversion, mask and check happens on a slab, so none costs a copy of the 
 
 from __future__ import annotations
 
-import functools
 import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..kernels import Operand, Operands, Strided, strided
-from ..methods.base.x_scale import XScale
+from ..kernels import Operand, Operands, strided
+from ..methods.base.x_scale import FEW_TICKS, XScale
 from ..vocabulary.aliases import DuckArray
 from ..vocabulary.covariates import is_covariate, is_dummy
 from ..vocabulary.options import Options
@@ -24,7 +23,7 @@ from .missing_codes import CodeSearch
 
 _CODED = ("season", "cluster of")  # operands in which −1 is a gap
 WORTH_NARROW = 4096  # float32 values that are worth a kernel of their own, and not converting
-SMALL = 2**18  # elements that are too few to be worth compiling a tuned kernel for
+SMALL = 2**18  # values, which numpy summarises in far less time than importing numba takes
 
 
 @dataclass
@@ -45,6 +44,7 @@ class Problem:
     subgroups: int = 1
     pools: np.ndarray | None = None  # see `by_subgroup`
     rows_may_tell: bool = False  # whether a series that is sorted by x is in order of time
+    parts: int = 1  # how many such problems the call has, as a dask array has chunks
 
     @property
     def mergeable(self) -> bool:
@@ -112,6 +112,14 @@ def compact(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (places[1:].astype(np.int64, copy=False) - 1).reshape(codes.shape), present[1:]
 
 
+def plain_order(codes: np.ndarray, groups: int) -> np.ndarray:
+    """The points that have a group, in order of group and then as they come."""
+    narrow = codes.astype(np.int16) if groups < 2**15 else codes  # which numpy sorts by radix
+    return np.argsort(narrow, kind="stable")[np.count_nonzero(narrow < 0) :].astype(
+        np.int64, copy=False
+    )
+
+
 def elapsed(head: np.ndarray, tail: np.ndarray | None) -> np.ndarray:
     """Times as single floats. Counted from the earliest, they have digits to spare for the tail."""
     if tail is None or not head.size:
@@ -153,7 +161,7 @@ class Reader:
         self.operands = operands
         self.point_shape, self.fit_shape = shape[:k], tuple(shape[axis] for axis in axes[k:])
         self.points, self.fits = math.prod(self.point_shape), math.prod(self.fit_shape)
-        self.small = self.points * self.fits <= SMALL
+        self.small = self.points * self.fits * problem.parts <= SMALL
         has_logarithms = problem.options.log_y or problem.x_scale.log  # whose sums point nowhere
         numbers = [
             role
@@ -161,6 +169,7 @@ class Reader:
             if array.dtype.kind in "iuf" and role not in (*_CODED, "cluster")
         ]
         self.search = CodeSearch(numbers, self.small or has_logarithms or not has_summaries)
+        self._converted: dict[tuple[int, int], tuple[np.ndarray, np.ndarray | None]] = {}
         codes = problem.codes
         self.codes = None if codes is None else np.broadcast_to(codes, self.point_shape).reshape(-1)
 
@@ -174,12 +183,14 @@ class Reader:
         """The points in order of group (None if in their own order), and each group's start."""
         if codes is None:
             return None, np.array([0, self.points], np.int64)
-        from ..kernels.least_squares.by_group import order_by_group
-
         codes = codes.astype(np.int64, copy=False)
         starts = np.bincount(codes + 1, minlength=self.problem.groups + 1)
         starts[0] = 0
         starts = starts.cumsum(dtype=np.int64)
+        if self.small:
+            return plain_order(codes, self.problem.groups), starts
+        from ..kernels.least_squares.by_group import order_by_group
+
         order = np.empty(starts[-1], np.int64)
         order_by_group(codes, starts[:-1].copy(), order)
         return order, starts
@@ -197,12 +208,14 @@ class Reader:
         arrays = {role: self._flatten(a, points, fits) for role, a in self.operands.items()}
         x_scale, where = self.problem.x_scale, arrays.pop("where", None)
         if "time" in arrays:
-            arrays["time"] = elapsed(*XScale().read(arrays["time"]))
+            arrays["time"] = elapsed(*XScale().read(arrays["time"], self.small))
         given_x = arrays["x"]
-        x, tail = x_scale.read(given_x)
+        x, tail = self._read_x(given_x, points)
         if self.problem.options.serial and "time" not in arrays:
             # x is the time as it was given: not its logarithm, nor with the other operands' gaps.
-            arrays["time"] = elapsed(*XScale().read(given_x) if x_scale.log else (x, tail))
+            arrays["time"] = elapsed(
+                *XScale().read(given_x, self.small) if x_scale.log else (x, tail)
+            )
         arrays["x"] = x
         for role, array in arrays.items():
             keep = array.dtype == np.float32 and array.size > WORTH_NARROW and not self.small
@@ -227,6 +240,19 @@ class Reader:
             arrays["y"] = _logarithms(arrays["y"], self.small)
         check_points(arrays)
         return Slab(arrays, points.size, fits.size, self.small, where)
+
+    def _read_x(
+        self, given: np.ndarray, points: Box | np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray | None]:
+        """The few times of a grid are converted once, and not for each block of its cells."""
+        x = self.operands["x"]
+        is_shared = math.prod(x.shape[self.problem.point_axes :]) == 1 and x.size <= FEW_TICKS
+        if self.small or not (is_shared and isinstance(points, Box)):
+            return self.problem.x_scale.read(given, self.small)
+        key = points.flat.start, points.flat.stop
+        if key not in self._converted:
+            self._converted[key] = self.problem.x_scale.read(given)
+        return self._converted[key]
 
     def _flatten(self, array: DuckArray, points: Box | np.ndarray, fits: Box) -> np.ndarray:
         k = self.problem.point_axes
@@ -264,21 +290,9 @@ def _logarithms(y: np.ndarray, small: bool) -> np.ndarray:
 
 
 def as_series(slab: Slab) -> Operands:
-    """x, its tail, y and the weights, for kernels that walk along each fit's points.
-
-    A small problem always has all four, so that one build of a kernel serves every small call.
-    """
+    """x, its tail, y and the weights, for kernels that walk along each fit's points."""
     found = map(slab.arrays.get, ("x", "tail", "y", "weights"))
-    x, tail, y, w = (None if a is None else strided(a.T, slab.points) for a in found)
-    if slab.small:
-        tail = tail or Strided(_constant(0.0)[: slab.points], 0)
-        w = w or Strided(_constant(1.0)[: slab.points], 0)
-    return Operands(x, tail, y, w)
-
-
-@functools.cache
-def _constant(value: float) -> np.ndarray:
-    return np.full(SMALL, value)
+    return Operands._make(None if a is None else strided(a.T, slab.points) for a in found)
 
 
 def as_lanes(slab: Slab) -> Operands:

@@ -1,4 +1,4 @@
-"""Which kernel summarises a problem, and how much it reads at once."""
+"""Which kernel summarises a problem that is not small, and how much it reads at once."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Route(Enum):
 def route_of(reader: Reader) -> Route:
     y, problem = reader.operands["y"], reader.problem
     fits_lie_side_by_side = memory_order(y, range(y.ndim))[-1] >= problem.point_axes
-    if fits_lie_side_by_side and reader.fits >= FEWEST_LANES and not reader.small:
+    if fits_lie_side_by_side and reader.fits >= FEWEST_LANES:
         values_per_group = reader.fits * reader.points // max(problem.groups, 1)
         if reader.codes is None or values_per_group >= LEAST_GROUP:
             return Route.ACROSS_SERIES

@@ -52,6 +52,7 @@ def _is_a_plain_grid(reader: Reader) -> bool:
     is_shared = all(math.prod(array.shape[k:]) == 1 for array in others)
     return (
         is_shared
+        and not reader.small
         and reader.codes is None
         and route_of(reader) is Route.ACROSS_SERIES
         and in_place(reader)
@@ -87,7 +88,8 @@ def _rows_where_sorted(x: np.ndarray, bounds: np.ndarray) -> np.ndarray:
 def _with_gaps_in_place(time: np.ndarray, bounds: np.ndarray) -> np.ndarray:
     """In a sorted series, a row that lacks its time is a gap between the rows around it."""
     after = _last_known(time[:, ::-1], bounds[-1] - bounds[::-1])[:, ::-1]
-    between = (_last_known(time, bounds) + after) / 2
+    with np.errstate(invalid="ignore"):  # between infinite times
+        between = (_last_known(time, bounds) + after) / 2
     is_sorted, _ = _order_of(time, bounds)
     return np.where(is_sorted & np.isnan(time), between, time)
 
@@ -108,6 +110,6 @@ def _order_of(x: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray
         running = np.pad(flags.cumsum(1), ((0, 0), (1, 0)))
         return np.repeat(np.diff(running[:, bounds]), np.diff(bounds), 1)
 
-    steps = x - _last_known(x, bounds)
-    rises, falls = count_in_each_series(steps > 0), count_in_each_series(steps < 0)
+    before = _last_known(x, bounds)
+    rises, falls = count_in_each_series(x > before), count_in_each_series(x < before)
     return (rises == 0) | (falls == 0), rises + falls

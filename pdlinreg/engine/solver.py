@@ -27,7 +27,7 @@ def solve(
     has_summaries = window is None and (estimator is None or estimator.needs_summaries)
     reader = Reader(problem.by_subgroup() if merging else problem, has_summaries)
     shape = (problem.results if window is None else reader.points, reader.fits)
-    results = Collector(names, shape, options, problem.x_scale)
+    results = Collector(names, shape, options, problem.x_scale, reader.small and window is None)
     errors = not LINE_ONLY.issuperset(names)
     if window is not None:
         rolling.sweep(reader, window, results, errors)

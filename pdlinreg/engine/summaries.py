@@ -5,19 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from ..kernels.least_squares import cr2
+from ..kernels.least_squares.summary import merge_into, pool
 from ..kernels.least_squares.summary_fields import FIELDS, WITH_CLUSTERS, WITH_SEASONS
 from ..kernels.runtime import threads
 from ..methods.base.batch import Batch
 from ..methods.base.x_scale import XScale
 from ..vocabulary.covariates import is_covariate
 from ..vocabulary.options import Options
+from . import small_problems
 from .boxes import Box, boxes
 from .jobs import Job, Strip, groups_block, jobs_for
 from .problem import Problem, Reader, Slab, as_lanes, as_series
-from .routes import Route, in_place, is_worth_a_view, route_of
+from .routes import COPY_SLAB, Route, in_place, is_worth_a_view, route_of
 
 ENOUGH_JOBS = 8  # to keep the threads busy; with fewer, their points are shared out as well
 ENOUGH_TASKS = 32  # into about so many shares
@@ -33,8 +37,6 @@ def empty(size: int) -> np.ndarray:
 
 def combine(given: Iterable[np.ndarray]) -> np.ndarray:
     """Merge stacks of tables, in order, into one table. The first may be overwritten."""
-    from ..kernels.least_squares.summary import merge_into
-
     stacks = iter(given)
     first = next(stacks)
     table = first[0]
@@ -52,7 +54,7 @@ def of_short_series(problem: Problem) -> np.ndarray | None:
     if not (reader.points and reader.small) or problem.options.progress:
         return None
     (points,) = boxes(reader.point_shape, reader.points)
-    table = combine([_along_series(reader.read(points, _ONE_FIT))])
+    table = small_problems.summarise(reader.read(points, _ONE_FIT))
     reader.search.report()
     return table[:, 0]
 
@@ -63,8 +65,8 @@ def of_batch(batch: Batch, whole: Problem) -> np.ndarray:
     lengths, points = np.diff(batch.bounds), int(batch.bounds[-1])
     if len(lengths) == 1 and "season" not in arrays and not whole.pools_clusters:
         slab = Slab(arrays, points, batch.fits, batch.small)
-        if not points:
-            return empty(batch.size)
+        if batch.small or not points:
+            return small_problems.summarise(slab)
         if batch.arrays["y"].flags.c_contiguous:
             return combine([_along_series(slab)])
         return combine([_across_series(slab, np.arange(points, dtype=np.int64), None, errors=True)])
@@ -80,31 +82,32 @@ def of_batch(batch: Batch, whole: Problem) -> np.ndarray:
         flat["cluster"] = flat["cluster of"]
         problem = replace(problem, options=whole.options, x_scale=whole.x_scale)
     problem = problem.by_subgroup()
-    table = empty(problem.groups)
-    if points and problem.groups and problem.codes is not None:
-        table = combine(
-            [_by_group(Slab(flat, codes.size, 1, batch.small), problem.codes, problem.groups)]
-        )
-    return table if problem.pools is None else pooled(table, problem, problem.pools, 1)
+    slab, table = Slab(flat, codes.size, 1), empty(problem.groups)
+    if batch.small:
+        table = small_problems.summarise(slab, problem.codes, problem.groups)
+    elif points and problem.groups and problem.codes is not None:
+        table = combine([_by_group(slab, problem.codes, problem.groups)])
+    return table if problem.pools is None else pooled(table, problem, problem.pools, 1, batch.small)
 
 
-def pooled(table: np.ndarray, problem: Problem, pools: np.ndarray, fits: int) -> np.ndarray:
+def pooled(
+    table: np.ndarray, problem: Problem, pools: np.ndarray, fits: int, small: bool
+) -> np.ndarray:
     """The table for groups, from that for their seasons or clusters."""
-    from ..kernels.least_squares.summary import pool
-
     options, pools = problem.options, pools.astype(np.int64)
-    found = np.zeros(
-        (WITH_CLUSTERS if options.clustered else WITH_SEASONS, (len(pools) - 1) * fits)
-    )
+    fields = WITH_CLUSTERS if options.clustered else WITH_SEASONS
+    found = np.zeros((fields, (len(pools) - 1) * fits))
     if not found.size:
         return found
-    if options.seasonal or not options.clustered:
+    has_levels = options.seasonal or not options.clustered
+    model = cr2.Model(has_levels, bool(options.intercept), *map(float, problem.x_scale.origin))
+    if small:
+        small_problems.pool(table, pools, model, found)
+        return found
+    if has_levels:
         pool(table, pools, found)
     if options.clustered:
-        from ..kernels.least_squares.cr2 import sandwich
-
-        origin = tuple(map(float, problem.x_scale.origin))
-        sandwich(table, pools, options.seasonal, bool(options.intercept), origin, found)
+        cr2.sandwich(table, pools, model, np.empty(cr2.TERMS), found)
     return found
 
 
@@ -127,6 +130,11 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
 
     Without `errors`, a pass that would refine only the residual sum of squares may be skipped.
     """
+    if reader.small:
+        threads.run(
+            partial(_solve_small, reader), [deliver], progress=reader.problem.options.progress
+        )
+        return
     from ..kernels.least_squares import across_series, along_series
 
     route = route_of(reader)
@@ -177,7 +185,7 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
     def finish(job: Job, table: np.ndarray) -> None:
         if pools is not None:
             edges = pools[job.groups.start : job.groups.stop + 1]
-            table = pooled(table, reader.problem, edges - edges[0], job.fits.size)
+            table = pooled(table, reader.problem, edges - edges[0], job.fits.size, False)
         deliver(table, job.groups, job.fits.flat)
 
     lengths = [max((len(strip.stretches) for strip in job.strips), default=0) for job in jobs]
@@ -197,6 +205,20 @@ def sweep(reader: Reader, deliver: Deliver, errors: bool = True) -> None:
     for number, job in enumerate(jobs):
         mine = (table[None] for (k, _), table in zip(shares, tables, strict=True) if k == number)
         finish(job, combine(mine))
+
+
+def _solve_small(reader: Reader, deliver: Deliver) -> None:
+    problem = reader.problem
+    for fits in boxes(reader.fit_shape, max(COPY_SLAB // max(problem.groups, 1), 1)):
+        table = empty(problem.groups * fits.size)
+        if reader.points:
+            (points,) = boxes(reader.point_shape, reader.points)
+            table = small_problems.summarise(
+                reader.read(points, fits), reader.codes, problem.groups
+            )
+        if problem.pools is not None:
+            table = pooled(table, problem, problem.pools, fits.size, True)
+        deliver(table, slice(0, problem.results), fits.flat)
 
 
 def _parts(points: int, block: int, size: int) -> np.ndarray:

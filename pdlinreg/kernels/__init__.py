@@ -1,11 +1,15 @@
 """Compiled loops on plain arrays, and the threads that run them.
 
-The modules that hold compiled code import numba, so callers import them on first use.
+numba is imported when the first kernel is needed, and by the modules that extend it. Callers
+from typing import Any
+import those on first use.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+
+Floats = float | np.ndarray  # for formulas that serve both a kernel and numpy
 
 
 class Strided(NamedTuple):

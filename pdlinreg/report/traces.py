@@ -103,7 +103,7 @@ def _by_cell(
     data["group"] = Field(groups.codes, (groups.dim,)) if groups else Field(np.zeros((), int), ())
     dims = (*cells, *(dim for dim in all_dims(data.values()) if dim not in cells))
     arrays = {role: f.holding(np.asarray(f.data)).arrange(dims) for role, f in data.items()}
-    arrays["x"] = x_scale.read(arrays["x"])[0]
+    arrays["x"] = x_scale.read(arrays["x"], small=True)[0]
     fits = tuple(cells.get(dim, 1) for dim in dims)
     shape = np.broadcast_shapes(fits, *(array.shape for array in arrays.values()))
     return {role: np.broadcast_to(array, shape) for role, array in arrays.items()}

@@ -23,8 +23,10 @@ def precompile() -> None:
     --------
     >>> pdlinreg.precompile()
     """
+    from ..kernels.runtime import notice
     from ..kernels.runtime.threads import progress_bar
 
+    notice.is_due = False  # the user has asked for this
     calls = list(_common_calls())
     shown = progress_bar(len(calls), "compiling", "call") if find_spec("tqdm") else None
     with shown if shown is not None else contextlib.nullcontext() as bar:
@@ -39,20 +41,20 @@ def _common_calls() -> Iterator[Callable[[], object]]:
     from .fitting import fit, rolling_fit
 
     rng = np.random.default_rng(0)
-    for size in (5000, 2 * SMALL):  # small inputs share their kernels; large ones have their own
-        rows = pd.DataFrame({"x": np.arange(float(size)), "y": rng.uniform(1, 2, size)})
-        rows = rows.assign(
-            t=pd.to_datetime(np.arange(size), unit="s"), g=np.arange(size) % 7, w=2.0
-        )
-        rows.loc[99, "y"] = np.nan
-        for x, options in itertools.product("xt", ({}, {"weights": "w"}, {"by": "g"})):
-            yield partial(fit, rows, "least_squares", x, "y", options)
-        yield partial(rolling_fit, rows, "x", "y", 9, False, {})
-        yield partial(rolling_fit, rows, "t", "y", "9s", False, {})
-    coords = {"t": pd.date_range("2000", periods=48, freq="MS"), "x": ("t", np.arange(48.0))}
+    size = 2 * SMALL  # smaller fits of least squares compile nothing
+    rows = pd.DataFrame({"x": np.arange(float(size)), "y": rng.uniform(1, 2, size)})
+    rows = rows.assign(t=pd.to_datetime(np.arange(size), unit="s"), g=np.arange(size) % 7, w=2.0)
+    rows.loc[99, "y"] = np.nan
+    for x, options in itertools.product("xt", ({}, {"weights": "w"}, {"by": "g"})):
+        yield partial(fit, rows, "least_squares", x, "y", options)
+    yield partial(fit, rows, "least_squares", "x", "y", {"cluster": "g"})
+    for some in (rows[:5000], rows):
+        yield partial(rolling_fit, some, "x", "y", 9, False, {})
+        yield partial(rolling_fit, some, "t", "y", "9s", False, {})
+    coords = {"t": pd.date_range("2000", periods=96, freq="MS"), "x": ("t", np.arange(96.0))}
     for dtype, x in itertools.product((np.float32, np.float64), "xt"):
         grid = xr.DataArray(
-            rng.uniform(1, 2, (48, SMALL // 20)).astype(dtype), coords, ("t", "cell")
+            rng.uniform(1, 2, (96, SMALL // 40)).astype(dtype), coords, ("t", "cell")
         )
         for chosen in (
             {},
@@ -62,9 +64,10 @@ def _common_calls() -> Iterator[Callable[[], object]]:
             {"season": "month"},
         ):
             yield partial(fit, grid, "least_squares", x, None, chosen)
+        gappy = grid.where(rng.random(grid.shape) > 0.03)
+        yield partial(fit, gappy, "least_squares", x, None, {"se": "trend"})
         yield partial(fit, grid, "least_squares", x, None, {"adjust": np.sin(grid.x)})
     few = rows[:1000]
-    yield partial(fit, few, "least_squares", "x", "y", {"cluster": "g"})
     yield partial(fit, few, "least_squares", "x", "y", {"se": "red_noise"})
     yield partial(fit, few, "errors_in_both", "x", "y", {"x_sd": 1.0, "y_sd": 1.0})
     for length in (300, 1000):

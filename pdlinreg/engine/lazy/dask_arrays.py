@@ -48,7 +48,7 @@ def solve(
         operands["codes"] = problem.codes.reshape(problem.codes.shape + (1,) * (rank - k))
     keep = len(names) + 1 if window is not None else 1
     arrays, chunks = _unify(operands, whole=0 if merging else k, growth=keep)
-    template = replace(problem, operands={}, codes=None)
+    template = replace(problem, operands={}, codes=None, parts=math.prod(map(len, chunks)))
     height = problem.results if window is None else sum(chunks[0])
     lead = ((len(names) + 1,), (height,))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, TypeGuard
 
 import numpy as np
@@ -36,7 +37,7 @@ def merge(parts: Sequence[Keyed]) -> Keyed:
     for part, key_place, subgroup_place in zip(parts, key_places, subgroup_places, strict=True):
         group, subgroup = np.divmod(part.summaries.groups, max(len(subgroup_place), 1))
         codes = key_place[group] * _count(subgroups) + subgroup_place[subgroup]
-        moved.append(Partial(codes, part.summaries.table))
+        moved.append(replace(part.summaries, groups=codes))
     return Keyed(keys, subgroups, partials.merge(moved))
 
 
@@ -49,7 +50,7 @@ def finish(
     if part.subgroups is not None:
         problem.pools = pools_of(summaries.groups, problem.groups, len(part.subgroups))
         problem.groups = len(summaries.groups)
-        summaries = Partial(np.arange(problem.groups), summaries.table)
+        summaries = replace(summaries, groups=np.arange(problem.groups))
     return partials.finish(summaries, problem, names)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...kernels.least_squares.summary_fields import FIELDS
 from ...vocabulary.aliases import DuckArray
-from .. import summaries
+from .. import small_problems, summaries
 from ..collector import Collector
 from ..problem import Problem, Reader, compact
 
@@ -21,6 +21,7 @@ class Partial:
 
     groups: np.ndarray
     table: np.ndarray
+    small: bool  # whether the problem that it is of is
 
     def __sizeof__(self) -> int:  # dask's scheduler asks
         return self.table.nbytes
@@ -34,25 +35,27 @@ def summarise(problem: Problem) -> Partial:
     reader = Reader(problem)
     table = reader.restore(summaries.tabulate(reader))
     reader.search.report()
-    return Partial(groups, table)
+    return Partial(groups, table, reader.small)
 
 
 def merge(parts: Sequence[Partial]) -> Partial:
     groups = np.unique(np.concatenate([part.groups for part in parts]))
     whole = np.zeros((FIELDS, len(groups), *parts[0].table.shape[2:]))
-    seen = np.zeros(len(groups), bool)
+    seen, small = np.zeros(len(groups), bool), all(part.small for part in parts)
     for part in parts:
         places = np.searchsorted(groups, part.groups)
         rows = slice(None) if np.array_equal(part.groups, groups) else places
         if seen[places].any():
-            both = [table.reshape(1, FIELDS, -1) for table in (whole[:, rows], part.table)]
-            whole[:, rows] = summaries.combine([np.ascontiguousarray(both[0]), both[1]]).reshape(
-                part.table.shape
-            )
+            one, two = (table.reshape(FIELDS, -1) for table in (whole[:, rows], part.table))
+            if small:
+                merged = small_problems.merge(one, two)
+            else:
+                merged = summaries.combine([np.ascontiguousarray(one)[None], two[None]])
+            whole[:, rows] = merged.reshape(part.table.shape)
         else:
             whole[:, rows] = part.table
         seen[places] = True
-    return Partial(groups, whole)
+    return Partial(groups, whole, small)
 
 
 def finish(part: Partial, problem: Problem, names: Sequence[str]) -> dict[str, DuckArray]:
@@ -64,8 +67,8 @@ def finish(part: Partial, problem: Problem, names: Sequence[str]) -> dict[str, D
     fits = math.prod(shape[1:])
     table = table.reshape(FIELDS, problem.groups * fits)
     if problem.pools is not None:
-        table = summaries.pooled(table, problem, problem.pools, fits)
-    results = Collector(names, (table.shape[1], 1), problem.options, problem.x_scale)
+        table = summaries.pooled(table, problem, problem.pools, fits, part.small)
+    results = Collector(names, (table.shape[1], 1), problem.options, problem.x_scale, part.small)
     results.finish(table, slice(0, table.shape[1]), slice(0, 1))
     return {
         name: array.reshape(problem.results, *shape[1:]) for name, array in results.arrays.items()

@@ -17,6 +17,7 @@ MEANS = slice(X_HEAD, Y_REST + 1)
 SMALLEST = 1e-290  # a sum of squares under this has lost digits to underflow
 ROUNDING = 1e-24  # a sum of squares that is a smaller share of another is only its rounding
 COLLINEAR = 1e-10  # a column follows from others if they leave no more than this of its squares
+MAX_CANCELLATION = 32.0  # five bits; sums that lose more are taken again
 
 # A fit with seasons has these as well.
 SEASONS = 10

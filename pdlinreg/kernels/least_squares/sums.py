@@ -1,8 +1,7 @@
-"""Turn a block of points into a summary, by the shifted-data algorithm for sums of squares.
+"""Turn a block of points into a summary, by the steps of `plain.summarise`.
 
-The shift is a trial line: at first, a horizontal one through one of the points. If the sums turn
-out to have cancelled, they are taken again about the line just found, as in the corrected two-pass
-algorithm of Chan, Golub and LeVeque (1983).
+The sums are taken about a trial line: at first, a horizontal one through one of the points. If they
+turn out to have cancelled, the same loop runs again about the line just found.
 """
 
 from __future__ import annotations
@@ -13,6 +12,7 @@ from .. import Operand, Operands
 from ..operands import at
 from ..runtime.compiler import fused, helper, summing
 from .summary import Summary
+from .summary_fields import MAX_CANCELLATION
 
 # The x, the tail of x and the y that a line passes through, and its slope.
 Trial = tuple[float, float, float, float]
@@ -23,7 +23,6 @@ COUNT = 0
 NO_SUMS: Sums = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 PASSES = 3  # the third is for weights that span many decades
-MAX_CANCELLATION = 32.0  # five bits
 
 
 @helper

@@ -46,10 +46,6 @@ def put_summary(space: Scratch, lane: int, summary: Summary) -> None:
 @helper
 def copy_out(space: Scratch, lanes: int, table: np.ndarray, first: int, step: int) -> None:
     """Copy the lanes' summaries into a table, `step` columns apart."""
-    for field in range(FIELDS):
-        if step == 1:
-            for j in range(lanes):
-                table[field, np.uint64(first + j)] = space[SUMMARY + field * D + j]
-        else:
-            for j in range(lanes):
-                table[field, np.uint64(first + j * step)] = space[SUMMARY + field * D + j]
+    for field in range(len(table)):  # a known count would be unrolled, and slow to compile
+        for j in range(lanes):
+            table[field, np.uint64(first + j * step)] = space[SUMMARY + field * D + j]

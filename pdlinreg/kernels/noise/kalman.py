@@ -62,9 +62,11 @@ def restart(kalman: Filter, columns: int, lanes: int) -> None:
     noise = kalman.noise[0]
     for lane in range(lanes):
         noise["variance"][lane], noise["determinant"][lane] = noise["red"][lane], 1.0
-        for c in range(columns):
+    for c in range(columns):
+        for lane in range(lanes):
             kalman.columns[c]["state"][lane] = 0.0
-            for other in range(c + 1):
+        for other in range(c + 1):
+            for lane in range(lanes):
                 kalman.products[c, other, lane] = 0.0
 
 

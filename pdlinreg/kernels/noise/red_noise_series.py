@@ -23,7 +23,7 @@ from ..residuals.partial_out import (
     product,
     sharing_a_time,
 )
-from ..runtime.compiler import helper, kernel
+from ..runtime.compiler import helper, in_python_at_first, kernel
 from ..series import Points
 from .kalman import STEPS
 
@@ -80,6 +80,7 @@ def drop_over(step: float, z: float, log_rho: float) -> float:
     return drop if z >= 0.0 else 1.0 - (1.0 - drop) * math.cos(math.pi * step)
 
 
+@in_python_at_first
 @kernel(writes=5)
 def load(
     points: Points,
@@ -105,7 +106,7 @@ def load(
         for k in range(count_of(series)):
             e[k] -= slope * dx[k]
         about["squares"] = squares = product(series, e, e)
-        per_e, per_x = 1.0 / math.sqrt(squares), 1.0 / math.sqrt(sxx)
+        per_e, per_x = 1.0 / np.sqrt(squares), 1.0 / np.sqrt(sxx)
         for k in range(count_of(series)):
             columns[k, -1] = root = math.sqrt(series.w[k])
             columns[k, E], columns[k, X] = root * e[k] * per_e, root * dx[k] * per_x

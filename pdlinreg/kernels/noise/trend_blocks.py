@@ -26,12 +26,12 @@ class Designs(NamedTuple):
     x_reverses: np.ndarray  # 1 if x both rises and falls in time
     used: np.ndarray  # the degrees of freedom between blocks that the seasons use up
     dof: np.ndarray  # of the residuals of the whole fit
+    sxx: np.ndarray  # Σw·dx²
     # Weighted sums over the points of each block, which is the axis before the last.
     weight: np.ndarray
     time: np.ndarray
     x: np.ndarray
     dx: np.ndarray
-    dx_squares: np.ndarray
     season_influence: np.ndarray  # on the mean of the seasons' fixed effects
     basis: np.ndarray  # with a first axis of covariates
     # For each covariate, as `partial_out` has them.
@@ -40,18 +40,24 @@ class Designs(NamedTuple):
 
     @staticmethod
     def zeros(blocks: int, covariates: int, size: int) -> Designs:
-        numbers, sums = np.zeros((6, size)), np.zeros((6, blocks, size))
+        numbers, sums = np.zeros((7, size)), np.zeros((5, blocks, size))
         basis = np.zeros((covariates, blocks, size))
         return Designs._make([*numbers, *sums, basis, *np.zeros((2, covariates, size))])
 
     def chosen(self, which: np.ndarray) -> Designs:
         """Some that have the same number of blocks, without the room for more."""
         count = int(self.blocks[which[0]])
+        if (
+            len(which) == len(self.blocks)
+            and count == len(self.weight)
+            and (np.diff(which) == 1).all()
+        ):
+            return self
         found = self._replace(**{name: getattr(self, name)[..., :count, :] for name in _BY_BLOCK})
         return Designs._make(array.take(which, -1) for array in found)
 
 
-_BY_BLOCK = ("weight", "time", "x", "dx", "dx_squares", "season_influence", "basis")
+_BY_BLOCK = ("weight", "time", "x", "dx", "season_influence", "basis")
 
 
 class Residuals(NamedTuple):
@@ -60,6 +66,10 @@ class Residuals(NamedTuple):
     sxe: np.ndarray  # Σw·dx·e
     squares: np.ndarray  # Σw·e²
     in_blocks: np.ndarray  # Σw·e over each block
+
+    @staticmethod
+    def zeros(blocks: int, size: int) -> Residuals:
+        return Residuals(np.zeros(size), np.zeros(size), np.zeros((blocks, size)))
 
 
 @helper
@@ -74,6 +84,12 @@ def _cut_at_gaps(time: np.ndarray, n: int, gap: float, edges: np.ndarray) -> boo
         longest = max(longest, time[i] - start)
     edges[k + 1] = n
     return nearest > longest
+
+
+@helper
+def first_rank(block: int, times: int) -> int:
+    """Of the times in a block."""
+    return block if times < MOST_BLOCKS else (block * times + MOST_BLOCKS - 1) // MOST_BLOCKS
 
 
 @routine
@@ -92,7 +108,7 @@ def _cut(time: np.ndarray, n: int, edges: np.ndarray) -> int:
         return clusters
     count = min(times, MOST_BLOCKS)
     for k in range(count + 1):
-        edges[k] = (k * times + count - 1) // count  # the rank of its first time
+        edges[k] = first_rank(k, times)
     if times < n:  # some points share a time, so turn those ranks into places
         rank, k = 0, 1
         for i in range(1, n):
@@ -126,15 +142,19 @@ def _directions(x: np.ndarray, time: np.ndarray, n: int) -> int:
 
 
 @helper
-def _sum_design(series: Series, start: int, stop: int, k: int, d: int, designs: Designs) -> None:
-    """Write the sums of the points start:stop as those of block k of design d."""
-    weight = time = x = dx = squares = 0.0
+def _sum_design(series: Series, start: int, stop: int, k: int, d: int, designs: Designs) -> float:
+    """Write the sums of the points start:stop as those of block k of design d. Returns Σw·e.
+
+    Each sum waits for its last term, so one more in the same loop costs nothing.
+    """
+    weight = time = x = dx = e = 0.0
     for i in range(np.uint64(start), np.uint64(stop)):
         w, since_start = series.w[i], series.time[i] - series.time[0]
         weight, time, x = weight + w, time + w * since_start, x + w * series.x[i]
-        dx, squares = dx + w * series.dx[i], squares + w * series.dx[i] * series.dx[i]
+        dx, e = dx + w * series.dx[i], e + w * series.e[i]
     designs.weight[k, d], designs.time[k, d], designs.x[k, d] = weight, time, x
-    designs.dx[k, d], designs.dx_squares[k, d] = dx, squares
+    designs.dx[k, d] = dx
+    return e
 
 
 @helper
@@ -171,8 +191,12 @@ def _describe(
     edges: np.ndarray,
     d: int,
     designs: Designs,
+    in_blocks: np.ndarray,
 ) -> int:
-    """Cut the loaded series into blocks, and write it as design d. Counts the blocks."""
+    """Cut the loaded series into blocks, write it as design d, and sum its residuals `in_blocks`.
+
+    Counts the blocks.
+    """
     n, season_count, time = series.loaded[0]["n"], series.loaded[0]["seasons"], series.time
     directions = _directions(series.x, time, n)
     designs.x_reverses[d], designs.dof[d] = directions == BOTH_WAYS, n - season_count - 1
@@ -180,9 +204,12 @@ def _describe(
         return 0
     designs.times[d] = times = _cut(time, n, edges)
     designs.blocks[d] = count = min(times, MOST_BLOCKS)
-    designs.time_span[d] = time[n - 1] - time[0]
+    designs.time_span[d], designs.sxx[d] = (
+        time[n - 1] - time[0],
+        product(series, series.dx, series.dx),
+    )
     for k in range(count):
-        _sum_design(series, edges[k], edges[k + 1], k, d, designs)
+        in_blocks[k] = _sum_design(series, edges[k], edges[k + 1], k, d, designs)
     if seasons is not None:
         for season in range(season_count):
             seasons.sums[season] = 0.0
@@ -224,9 +251,10 @@ def summarise(
     for j in range(chosen.size):
         if load_residuals(points, chosen[j], lines[chosen[j]], False, series, seasons, covariates):
             d += 1
-            count = _describe(series, seasons, covariates, edges, d, designs)
+            count = _describe(series, seasons, covariates, edges, d, designs, out.in_blocks[:, j])
+        else:
+            for k in range(count):
+                out.in_blocks[k, j] = _weighted_sum(series, series.e, edges[k], edges[k + 1])
         design_of[j] = d
         out.sxe[j] = product(series, series.dx, series.e)
         out.squares[j] = product(series, series.e, series.e)
-        for k in range(count):
-            out.in_blocks[k, j] = _weighted_sum(series, series.e, edges[k], edges[k + 1])

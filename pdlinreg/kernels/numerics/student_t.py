@@ -1,7 +1,4 @@
-"""Tail areas of Student's t, by piecewise polynomials for each number of degrees of freedom ν.
-
-With w² = ν·ln(1 + t²/ν), the tail area times exp(w²/2) is smooth in w, however far out.
-"""
+"""`t_tables.tail_areas`, compiled."""
 
 from __future__ import annotations
 
@@ -10,8 +7,8 @@ import numpy as np
 from ..runtime.compiler import fused, kernel
 from ..runtime.intrinsics import stack_space
 from .log_exp import exp, log1p
+from .t_tables import PIECES, WIDTH, Tables
 
-WIDTH, PIECES, TERMS = 0.25, 149, 9  # of the polynomials in w
 _UNDERFLOWS = 38.7  # beyond this w, the area is less than any float
 _TILE, _SPACE = 256, 512
 
@@ -29,18 +26,8 @@ def _polynomial(table: np.ndarray, slot: int, piece: int, u: float) -> float:
 
 
 @kernel(writes=1)
-def tail_areas(
-    t: np.ndarray,
-    dof: np.ndarray,
-    first: int,
-    slots: np.ndarray,
-    table: np.ndarray,
-    out: np.ndarray,
-) -> int:
-    """The area beyond each |t|. The table of ν is ``table[slots[ν − first]]``, if that is not −1.
-
-    Where there is no table, the area is −1. Returns how many those are.
-    """
+def tail_areas(t: np.ndarray, dof: np.ndarray, tables: Tables, out: np.ndarray) -> int:
+    first, slots, table = tables
     space, unknown = stack_space(_SPACE), 0
     for start in range(0, t.size, _TILE):
         count = min(_TILE, t.size - start)

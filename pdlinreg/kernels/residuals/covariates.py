@@ -76,6 +76,7 @@ def solve(
                 out.variances[j, s] += covariates.inverse[c, j] * covariates.inverse[c, j]
 
 
+@in_python_at_first
 @kernel(writes=5)
 def copy_columns(
     points: Points,

@@ -19,7 +19,7 @@ import numpy as np
 
 from .. import record_of
 from ..least_squares.summary_fields import COLLINEAR, ROUNDING, SMALLEST
-from ..runtime.compiler import helper, routine, summing
+from ..runtime.compiler import helper, in_order, routine, summing
 from ..series import Points, locate, row
 
 NEARLY = 1e-4  # of its spread, by which a dropped covariate may miss the value that it is held at
@@ -90,13 +90,13 @@ class Workspace(NamedTuple):
 
 
 def workspace(
-    longest: int, seasons: int, z: Sequence[np.ndarray], held_at: Sequence[float], in_order: bool
+    longest: int, seasons: int, z: Sequence[np.ndarray], held_at: Sequence[float], is_tiny: bool
 ) -> Workspace:
     """With no seasons, the lines must go through the means."""
     x, dx, e, w, inverse_w, time, spare = np.empty((7, longest))
     season, place = np.zeros((2, longest), np.uint64)
     loaded = np.full(1, -1, LOADED)
-    series = Series(x, dx, e, w, inverse_w, time, spare, season, place, loaded, in_order)
+    series = Series(x, dx, e, w, inverse_w, time, spare, season, place, loaded, is_tiny)
     by_season = covariates = None
     if seasons:
         by_season = Seasons(np.empty(seasons, np.int64), np.empty(seasons), np.empty(seasons))
@@ -159,13 +159,13 @@ def _load_points(
         p, j = np.uint64(k), np.uint64(n)
         dx, weight = (x[p] - x0) + (tail[p] - x1), w[p]
         e = ((y[p] - y0) - y1) - b * dx
-        if not (e == e and weight > 0.0):
-            if not (zeros and weight == 0.0 and x[p] == x[p] and y[p] == y[p]):
-                continue
-            dx = e = 0.0  # as they may be infinite
+        is_valid = (e == e) & (weight > 0.0)
+        if zeros and weight == 0.0 and x[p] == x[p] and y[p] == y[p]:
+            is_valid, dx, e = True, 0.0, 0.0  # as they may be infinite
+        # A gap is written too, and then overwritten, which is quicker than to mispredict it.
         series.x[j], series.dx[j], series.e[j] = dx, dx, e
         series.w[j], series.time[j], series.place[j] = weight, time[p], p
-        n += 1
+        n += is_valid
     return n
 
 
@@ -355,20 +355,19 @@ def count_of(series: Series) -> np.uint64:
 @helper
 def product(series: Series, one: np.ndarray, two: np.ndarray) -> float:
     """The weighted sum of the products of two columns."""
-    if not series.in_order:
-        return _product_in_any_order(series.w, one, two, count_of(series))
-    total = 0.0
-    for k in range(count_of(series)):
-        total += series.w[k] * one[k] * two[k]
-    return total
+    given = series.w, one, two, count_of(series)
+    return _product_in_order(*given) if series.in_order else _product(*given)
 
 
 @summing
-def _product_in_any_order(w: np.ndarray, one: np.ndarray, two: np.ndarray, n: np.uint64) -> float:
-    total = 0.0
+def _product(w: np.ndarray, one: np.ndarray, two: np.ndarray, n: np.uint64) -> float:
+    total = np.float64(0)
     for k in range(n):
         total += w[k] * one[k] * two[k]
     return total
+
+
+_product_in_order = in_order(_product)
 
 
 @routine

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import record_of
-from ..runtime.compiler import helper, kernel, routine, summing
+from ..runtime.compiler import helper, in_order, in_python_at_first, kernel, routine, summing
 from ..series import Points, locate, row
 from .partial_out import (
     Covariates,
@@ -127,6 +127,10 @@ def _squares(on_b: np.ndarray, on_a: np.ndarray, n: int) -> tuple[float, float, 
     return bb, aa, ab
 
 
+_squares_in_order = in_order(_squares)
+
+
+@in_python_at_first
 @kernel(writes=6)
 def sandwich(
     points: Points,
@@ -153,7 +157,10 @@ def sandwich(
         found, n = out[s], series.loaded[0]["n"]
         found["sharing"] = 0 if is_hc3 else sharing_a_time(series)
         _score(series, lines[s], is_hc3, covariates is not None, scores)
-        sums = _bartlett(on_b, on_a, n, lags[s]) if lags[s] > 0.0 else _squares(on_b, on_a, n)
+        if lags[s] > 0.0:
+            sums = _bartlett(on_b, on_a, n, lags[s])
+        else:
+            sums = _squares_in_order(on_b, on_a, n) if series.in_order else _squares(on_b, on_a, n)
         found["slope_var"], found["center_var"], found["center_cov"] = sums
         if covariates is not None:
             for j in range(effect_variances.shape[1]):
@@ -188,7 +195,7 @@ def _lag_sums(
     e: np.ndarray, follows: np.ndarray, n: int
 ) -> tuple[float, float, float, float, float, float]:
     """Over pairs of neighbours a and b: their count, Σa, Σb, Σa², Σb² and Σab."""
-    pairs = sa = sb = saa = sbb = sab = 0.0
+    pairs = sa = sb = saa = sbb = sab = np.float64(0)
     for k in range(1, n):
         is_pair = follows[np.uint64(k)]
         a, b = is_pair * e[np.uint64(k - 1)], is_pair * e[np.uint64(k)]
@@ -197,19 +204,25 @@ def _lag_sums(
     return pairs, sa, sb, saa, sbb, sab
 
 
+_lag_sums_in_order = in_order(_lag_sums)
+
+
 @routine
 def _autocorrelation(series: Series, follows: np.ndarray, weighted: bool) -> float:
     """Pearson's correlation of neighbouring residuals, each times √w."""
     if weighted:
         for k in range(count_of(series)):
             series.e[k] *= np.sqrt(series.w[k])
-    pairs, sa, sb, saa, sbb, sab = _lag_sums(series.e, follows, series.loaded[0]["n"])
+    given = series.e, follows, series.loaded[0]["n"]
+    sums = _lag_sums_in_order(*given) if series.in_order else _lag_sums(*given)
+    pairs, sa, sb, saa, sbb, sab = sums
     va, vb = saa - sa * sa / pairs, sbb - sb * sb / pairs
     varies = va > 1e-14 * saa and vb > 1e-14 * sbb
     correlation = (sab - sa * sb / pairs) / (np.sqrt(va) * np.sqrt(vb)) if varies else 0.0
     return correlation if pairs >= 2.0 else np.nan
 
 
+@in_python_at_first
 @kernel(writes=5)
 def lag_one(
     points: Points,

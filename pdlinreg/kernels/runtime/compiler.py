@@ -1,47 +1,27 @@
-"""Compile kernels on demand, cache them safely, and check every array that they are given."""
+"""Declare kernels and their helpers, and check every array that a kernel is given.
+
+Declaring imports nothing. `machine_code` brings numba in, when the first kernel is called.
+"""
 
 from __future__ import annotations
 
 import functools
-import hashlib
 import inspect
-import json
 import os
 import threading
 import time
 from collections.abc import Callable
 from types import FunctionType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from llvmlite import binding
-from numba import types
-from numba.extending import overload, register_jitable
-
-from .fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels allocate nothing, so reference counting is off: it blocks vectorisation.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-# What each decorator below adds to those. They are kept here, as the cache's key must hold them.
-_FLAGS: dict[str, dict[str, object]] = {
-    "helper": {"fastmath": False, "forceinline": True},
-    "fused": {"fastmath": {"contract"}, "forceinline": True},
-    "routine": {"fastmath": False},
-    "summing": {"fastmath": {"reassoc", "contract"}, "forceinline": True},
-    "kernel": {"fastmath": False, "nogil": True},
-}
-
-if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-    raise RuntimeError(
-        "NUMBA_DISABLE_JIT is set, but pdlinreg's kernels run only when compiled: unset it, or "
-        "set it to 0"
-    )
-
 MOST_IN_PYTHON = 0.3  # seconds
 
+# Helpers that numba has yet to be told of: the kind of each, itself, and any stub that it serves.
+_declared: list[tuple[str, Callable[..., object], Callable[..., object] | None]] = []
 _lock = threading.Lock()
 if hasattr(os, "register_at_fork"):  # a child forked in mid-compile would inherit held locks
     os.register_at_fork(
@@ -49,30 +29,39 @@ if hasattr(os, "register_at_fork"):  # a child forked in mid-compile would inher
     )
 
 
+def _declare(kind: str, function: Function, stub: Callable[..., object] | None = None) -> Function:
+    _declared.append((kind, function, stub))
+    return function
+
+
 def helper(function: Function) -> Function:
     """Let kernels inline a small function, whose arithmetic runs exactly as written."""
-    return register_jitable(**_FLAGS["helper"], **OPTIONS)(function)
+    return _declare("helper", function)
 
 
 def typed_helper(stub: Callable[..., object]) -> Callable[[Function], Function]:
     """Like `helper`, for a function that picks the code of `stub` by its arguments' types."""
-    flags: Any = _FLAGS["helper"] | OPTIONS
-    return overload(stub, jit_options=flags, strict=False)
+    return lambda function: _declare("helper", function, stub)
 
 
 def fused(function: Function) -> Function:
     """Like `helper`, but a product and a sum may share one rounding. Nothing is reordered."""
-    return register_jitable(**_FLAGS["fused"], **OPTIONS)(function)
+    return _declare("fused", function)
 
 
 def routine(function: Function) -> Function:
     """Let kernels call a function that is too large to inline everywhere."""
-    return register_jitable(**_FLAGS["routine"], **OPTIONS)(function)
+    return _declare("routine", function)
 
 
 def summing(function: Function) -> Function:
     """Like `helper`, for plain sums only: they may be reordered, so that they vectorise."""
-    return register_jitable(**_FLAGS["summing"], **OPTIONS)(function)
+    return _declare("summing", function)
+
+
+def in_order(function: Function) -> Function:
+    """A twin of a `summing` helper whose sums are not reordered, and so are those of Python."""
+    return helper(cast(Function, FunctionType(function.__code__, function.__globals__)))
 
 
 def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -96,8 +85,9 @@ def kernel(*, writes: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]
             if key not in compiled:
                 with _lock:
                     if key not in compiled:
-                        signature = tuple(_type_of(a, i < reads) for i, a in enumerate(args))
-                        compiled[key] = _compile(function, signature)
+                        from .machine_code import build
+
+                        compiled[key] = build(function, args, reads, _declared)
             return compiled[key](*args)
 
         vars(call)["is_ready"] = lambda: bool(compiled)
@@ -130,56 +120,6 @@ def _admit(values: tuple[object, ...], kinds: list[object]) -> tuple[object, ...
     return tuple(admitted)
 
 
-def _type_of(value: Any, readonly: bool) -> Any:
-    if isinstance(value, np.ndarray):
-        return types.Array(numba.from_dtype(value.dtype), value.ndim, "C", readonly=readonly)
-    if isinstance(value, tuple):
-        return types.BaseTuple.from_types([_type_of(item, readonly) for item in value], type(value))
-    return numba.typeof(value)
-
-
-@functools.cache
-def _processor() -> tuple[object, ...]:
-    """The machine that numba compiles for."""
-    settings = [
-        getattr(numba.config, key, None) for key in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")
-    ]
-    try:
-        features = binding.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM cannot tell on some platforms
-        features = ""
-    return binding.get_process_triple(), binding.get_host_cpu_name(), features, *settings
-
-
-def _renamed_copy(function: Callable[..., Any], signature: object) -> Callable[..., Any]:
-    # numba names cache files after the function. With the fingerprint in the name, an edit to a
-    # helper elsewhere is noticed. With the signature and the CPU in it, each index has one entry,
-    # so processes that compile at once cannot file one's code under the other's key.
-    settings = json.dumps([OPTIONS, _FLAGS], default=sorted)
-    key = repr((fingerprint(function.__module__), settings, repr(signature), _processor()))
-    tag = hashlib.sha256(key.encode()).hexdigest()[:16]
-    copy = FunctionType(function.__code__, function.__globals__)
-    copy.__qualname__ = f"{function.__name__}_{tag}"
-    return copy
-
-
-def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Callable[..., Any]:
-    copy = _renamed_copy(function, signature)
-    jit: Any = functools.partial(numba.njit, copy, **_FLAGS["kernel"], **OPTIONS)
-    try:
-        dispatcher = jit(cache=True)
-        try:
-            dispatcher.compile(signature)
-        except Exception:  # a damaged cache file can raise anything
-            dispatcher.recompile()  # empties the cache's index
-            dispatcher.compile(signature)
-    except Exception:  # nowhere to write; a real fault raises again below
-        dispatcher = jit(cache=False)
-        dispatcher.compile(signature)
-    dispatcher.disable_compile()
-    return dispatcher
-
-
 def in_python_at_first(compiled: Callable[..., None]) -> Callable[..., None]:
     """Let Python itself run a kernel on tiny inputs, until that has taken long enough to matter.
 
@@ -190,7 +130,7 @@ def in_python_at_first(compiled: Callable[..., None]) -> Callable[..., None]:
 
     def call(is_tiny: bool, *args: object) -> None:
         nonlocal spent
-        if not is_tiny or spent > MOST_IN_PYTHON or vars(compiled)["is_ready"]():
+        if not (is_tiny and _runs_in_python(compiled, spent)):
             compiled(*args)
             return
         start = time.perf_counter()
@@ -199,3 +139,7 @@ def in_python_at_first(compiled: Callable[..., None]) -> Callable[..., None]:
         spent += time.perf_counter() - start
 
     return call
+
+
+def _runs_in_python(compiled: Callable[..., None], spent: float) -> bool:
+    return spent <= MOST_IN_PYTHON and not vars(compiled)["is_ready"]()

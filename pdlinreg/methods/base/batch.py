@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from ...kernels.residuals.partial_out import Workspace
     from ...kernels.series import Points
 
+TINY = 2000  # values of y and of the covariates
+
 
 class Batch(NamedTuple):
     """Each array has a row of points for each fit, or one row that all fits share.
@@ -44,6 +46,11 @@ class Batch(NamedTuple):
     @property
     def longest(self) -> int:
         return int(np.diff(self.bounds).max())
+
+    @property
+    def is_tiny(self) -> bool:
+        """Whether Python goes through its points in milliseconds, where compiling takes seconds."""
+        return self.small and self.fits * self.bounds[-1] * (1 + len(self.covariates)) <= TINY
 
     def get(self, role: str, default: float = 0.0) -> np.ndarray:
         return self.arrays[role] if role in self.arrays else np.full((1, self.bounds[-1]), default)
@@ -76,12 +83,14 @@ class Batch(NamedTuple):
         """By column, in the order in which kernels take them."""
         return {column_of(role): a for role, a in self.arrays.items() if is_covariate(role)}
 
-    def workspace(self, by_season: bool, in_order: bool = False) -> Workspace:
+    def workspace(self, by_season: bool) -> Workspace:
         from ...kernels.residuals.partial_out import workspace
 
         z = self.covariates
         held_at = [self.held_at.get(column, np.nan) for column in z]
-        return workspace(self.longest, self.seasons * by_season, [*z.values()], held_at, in_order)
+        return workspace(
+            self.longest, self.seasons * by_season, [*z.values()], held_at, self.is_tiny
+        )
 
     def lines(self, counts: np.ndarray) -> np.ndarray:
         """A blank `partial_out.LINE` for each series, given how many of its points are used."""

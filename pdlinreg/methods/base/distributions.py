@@ -1,6 +1,6 @@
 """Tail areas and quantiles. Infinite degrees of freedom mean the normal distribution.
 
-scipy is imported on first use, as it would add a quarter to the import time.
+scipy is imported on first use, as that takes longer than a small fit and all our other imports.
 """
 
 from __future__ import annotations
@@ -9,29 +9,36 @@ import functools
 
 import numpy as np
 
+from ...kernels.numerics import t_tables
+from ...kernels.numerics.t_tables import Tables
+
 MANY = 1000  # fits at once that pay for tables of Student's t
 COMMON = 20  # fits with one number of degrees of freedom that pay for its table
 
 
-def p_value(t: np.ndarray, dof: np.ndarray | float, alternative: str) -> np.ndarray:
-    area = _area_beyond(t, dof)
+def p_value(
+    t: np.ndarray, dof: np.ndarray | float, alternative: str, compiled: bool = False
+) -> np.ndarray:
+    area = _area_beyond(t, dof, compiled)
     if alternative == "two-sided":
         return 2 * area
     return np.where(t < 0 if alternative == "less" else t > 0, area, 1 - area)
 
 
-def _area_beyond(t: np.ndarray, dof: np.ndarray | float) -> np.ndarray:
+def _area_beyond(t: np.ndarray, dof: np.ndarray | float, compiled: bool) -> np.ndarray:
     if _is_normal(dof):
         from scipy import special
 
         return special.ndtr(-abs(t))
     if t.size < MANY or np.shape(dof) != t.shape or not (common := _common(np.ravel(dof))):
         return _exact_area(t, dof)
-    from ...kernels.numerics.student_t import tail_areas
+    area, tail_areas = np.empty(t.shape), t_tables.tail_areas
+    if compiled:
+        from ...kernels.numerics import student_t
 
-    (slots, tables), area = _tables(common), np.empty(t.shape)
+        tail_areas = student_t.tail_areas
     if tail_areas(
-        t.ravel(), np.ravel(dof).astype(float, copy=False), common[0], slots, tables, area.ravel()
+        t.ravel(), np.ravel(dof).astype(float, copy=False), _tables(common), area.ravel()
     ):
         untold = np.nonzero(area < 0)
         area[untold] = _exact_area(t[untold], np.asarray(dof)[untold])
@@ -60,23 +67,10 @@ def _common(dof: np.ndarray) -> tuple[int, ...]:
 
 
 @functools.lru_cache(maxsize=8)
-def _tables(common: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+def _tables(common: tuple[int, ...]) -> Tables:
     slots = np.full(common[-1] - common[0] + 1, -1, np.int64)
     slots[np.subtract(common, common[0])] = range(len(common))
-    return slots, np.array([_table(nu) for nu in common])
-
-
-@functools.lru_cache(maxsize=512)
-def _table(nu: int) -> np.ndarray:
-    """Polynomials through exact values at Chebyshev's points. See `kernels.numerics.student_t`."""
-    from ...kernels.numerics.student_t import PIECES, TERMS, WIDTH
-
-    nodes = np.polynomial.chebyshev.chebpts1(TERMS)
-    w = WIDTH * (np.arange(PIECES) + (nodes[:, None] + 1) / 2)
-    with np.errstate(all="ignore"):
-        t = np.sqrt(nu * np.expm1(w**2 / nu))
-        smooth = _exact_area(t, nu) * np.exp(w**2 / 2)
-    return np.linalg.solve(np.vander(nodes, increasing=True), smooth).T.copy()
+    return Tables(common[0], slots, np.array([t_tables.table(nu) for nu in common]))
 
 
 def critical_value(

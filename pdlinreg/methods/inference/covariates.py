@@ -46,12 +46,14 @@ def adjust(batch: Batch, lines: np.ndarray, by_season: bool) -> Adjusted:
 
     def fit_each(piece: Batch, series: np.ndarray) -> None:
         solution = Solution.empty(count, piece.size)
-        solve(False, piece.points(), lines.take(series), *piece.workspace(by_season), solution)
+        solve(
+            piece.is_tiny, piece.points(), lines.take(series), *piece.workspace(by_season), solution
+        )
         _write(found, series, solution)
 
     def fit_shared(shared: Shared) -> np.ndarray:
-        one, work = Solution.empty(count, 1), shared.one.workspace(by_season, shared.is_tiny)
-        solve(shared.is_tiny, shared.one.points(), lines[shared.alike[:1]], *work, one)
+        one, work = Solution.empty(count, 1), shared.one.workspace(by_season)
+        solve(shared.one.is_tiny, shared.one.points(), lines[shared.alike[:1]], *work, one)
         sums = sums_over(batch, lines, work, edges=np.zeros(1, np.int64))
         left = sums.squares - sums.sxe**2 / one.sxx
         series = shared.alike[(left * MOST_EXPLAINED > sums.raw_squares)[shared.alike]]

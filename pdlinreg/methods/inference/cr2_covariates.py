@@ -116,7 +116,9 @@ def _by_cluster(batch: Batch, lines: np.ndarray, by_season: bool) -> ByCluster:
     shape, count = (batch.fits, batch.bounds[-1]), len(batch.covariates)
     columns = Columns._make([*np.zeros((3, *shape)), np.zeros((*shape, count))])
     inverses = np.empty((batch.size, count, count))
-    copy_columns(batch.points(), lines, *batch.workspace(by_season), columns, inverses)
+    copy_columns(
+        batch.is_tiny, batch.points(), lines, *batch.workspace(by_season), columns, inverses
+    )
     series = np.repeat(np.arange(batch.size).reshape(batch.fits, -1), np.diff(batch.bounds), 1)
     keys = (series * batch.seasons + batch.arrays["cluster of"].astype(np.int64)).ravel()
     order = np.flatnonzero(columns.one > 0)

@@ -51,7 +51,7 @@ def red_noise_errors(
     for piece, series in batch.pieces(PIECE // (1 + count)):
         loaded = Loaded.empty(piece.size, piece.fits * piece.bounds[-1], count, count * effects)
         work = piece.workspace(by_season=intercept)
-        load(piece.points(), lines.take(series), *work, np.empty(KINDS), loaded)
+        load(piece.is_tiny, piece.points(), lines.take(series), *work, np.empty(KINDS), loaded)
         noise[series], effect_var[:, series], effect_dof[:, series] = _errors(loaded, piece.longest)
     return RedNoiseErrors(noise, effect_var, effect_dof)
 

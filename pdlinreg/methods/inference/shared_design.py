@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from ...kernels.residuals.partial_out import Workspace
 
 MANY_ALIKE = 32  # series with one design, which pay for sharing its work
-TINY = 1000  # points, which Python loads in milliseconds, where compiling takes seconds
 MOST_SEASONS = 60  # as each takes a sum for every fit
 
 
@@ -23,11 +22,6 @@ class Shared(NamedTuple):
 
     one: Batch  # of the first of them
     alike: np.ndarray  # those with as many points; a gap elsewhere shows in `Sums.raw_squares`
-
-    @property
-    def is_tiny(self) -> bool:
-        one = self.one
-        return one.small and one.longest * (1 + len(one.covariates)) ** 2 <= TINY
 
 
 class Sums(NamedTuple):
@@ -47,15 +41,19 @@ def by_design(
     piece_size: int,
     fit_shared: Callable[[Shared], np.ndarray],
     fit_each: Callable[[Batch, np.ndarray], None],
+    fit_many: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> None:
     """Give the commonest design to `fit_shared`, which returns the series that it has done.
 
-    The other series that have points go to `fit_each`, in pieces, with their numbers.
+    `fit_many` may take some of the fits that are left, and returns the flags of those that still
+    are. The other series that have points go to `fit_each`, in pieces, with their numbers.
     """
     is_left = (lines["points"] != 0).reshape(batch.fits, -1).any(1)
     if (alike := _commonest(batch, lines)).size:
         one, _ = next(batch.pieces(1, alike[:1]))
         is_left[fit_shared(Shared(one, alike))] = False
+    if fit_many is not None:
+        is_left = fit_many(is_left)
     for piece, series in batch.pieces(piece_size, np.flatnonzero(is_left)):
         fit_each(piece, series)
 

@@ -131,7 +131,7 @@ class NeweyWest(_SecondPass):
         self.effect_sums = np.empty((self.batch.size, count))
         for points, work, some in self.pieces():
             given = points, lines[some], lags[some], self.is_hc3, counts_zeros
-            sandwich(*given, scores, *work, out[some], self.effect_sums[some])
+            sandwich(work.series.in_order, *given, scores, *work, out[some], self.effect_sums[some])
         return out
 
     def effect_errors(self) -> tuple[np.ndarray, np.ndarray]:
@@ -174,7 +174,7 @@ class Autoregressive(_SecondPass):
         lines, out = self.lines(), np.empty(self.batch.size, LAG_ONE)
         weighted, follows = "weights" in self.batch.arrays, np.empty(self.batch.longest)
         for points, work, some in self.pieces():
-            lag_one(points, lines[some], weighted, follows, *work, out[some])
+            lag_one(work.series.in_order, points, lines[some], weighted, follows, *work, out[some])
         return out
 
     @lazy

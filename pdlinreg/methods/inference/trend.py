@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...kernels import record_of
+from ...kernels import record_of, strided
 from ...kernels.noise import NOISE
 from ...vocabulary.options import Options
 from ..base.batch import Batch
@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 OUTPUT = (*NOISE, "slow_share", "times", "x_reverses")
 PIECE = 2**19  # points that are copied at once
-DESIGNS_AT_ONCE = 1200  # whose models stay within a few MB
+DESIGNS_AT_ONCE = 4096  # whose models take 15 MB; with fewer, the threads wait for Python
+LEAST_COVER = 0.6  # of their span; times that lie in clusters cover less
 
 FEW_TIMES = Caution(
     ("n",),
@@ -60,7 +61,7 @@ def trend_errors(
     shifts = np.zeros((len(batch.covariates), batch.size)) if shifts is None else shifts
 
     def fit_shared(shared: Shared) -> np.ndarray:
-        work, first = shared.one.workspace(by_season, shared.is_tiny), shared.alike[:1]
+        work, first = shared.one.workspace(by_season), shared.alike[:1]
         one = _summarise(shared.one, lines[first], work, np.zeros(1, np.int64))
         count = int(one.designs.blocks[0])
         if not count:
@@ -74,24 +75,31 @@ def trend_errors(
         np.copyto(out, errors, where=is_alike)
         return np.flatnonzero(is_alike)
 
+    def model(found: Summarised, series: np.ndarray) -> None:
+        out[OUTPUT.index("x_reverses"), series] = found.designs.x_reverses[found.design_of]
+        for some, theirs in _together(found.design_of, found.designs.blocks):
+            designs, firsts = found.designs.chosen(theirs), series[some[: len(theirs)]]
+            center = Center(by_season, lines["lever"][firsts], shifts[:, firsts])
+            sxe, squares, in_blocks = (array.take(some, -1) for array in found.residuals)
+            residuals = Residuals(sxe, squares, in_blocks[: len(designs.weight)])
+            out[:, series[some]] = _errors(designs, center, residuals)
+
+    def fit_across(is_left: np.ndarray) -> np.ndarray:
+        for found, series in _summarise_across(batch, lines, is_left):
+            model(found, series)
+            is_left[series] &= found.designs.blocks == 0
+        return is_left
+
     def fit_each(piece: Batch, series: np.ndarray) -> None:
         # Series with one design have one group and one count, and must come one after the other.
         own, work = lines.take(series), piece.workspace(by_season)
         order = np.lexsort((own["points"], series % (len(batch.bounds) - 1)))
-        for chosen in np.array_split(order, -(-len(order) // DESIGNS_AT_ONCE)):
-            found = _summarise(piece, own, work, chosen)
-            out[OUTPUT.index("x_reverses"), series[chosen]] = found.designs.x_reverses[
-                found.design_of
-            ]
-            for some, theirs in _together(found.design_of, found.designs.blocks):
-                designs = found.designs.chosen(theirs)
-                firsts = series[chosen[some[: len(theirs)]]]
-                center = Center(by_season, lines["lever"][firsts], shifts[:, firsts])
-                sxe, squares, in_blocks = (array.take(some, -1) for array in found.residuals)
-                residuals = Residuals(sxe, squares, in_blocks[: len(designs.weight)])
-                out[:, series[chosen[some]]] = _errors(designs, center, residuals)
+        parts = -(-len(order) * (1 + len(batch.covariates)) // DESIGNS_AT_ONCE)
+        for chosen in np.array_split(order, min(parts, len(order))):
+            model(_summarise(piece, own, work, chosen), series[chosen])
 
-    by_design(batch, lines, PIECE, fit_shared, fit_each)
+    is_plain = not (by_season or batch.covariates or batch.arrays["y"].flags.c_contiguous)
+    by_design(batch, lines, PIECE, fit_shared, fit_each, fit_across if is_plain else None)
     return np.ascontiguousarray(out.T).view(record_of(*OUTPUT))[:, 0]
 
 
@@ -117,10 +125,37 @@ def _summarise(batch: Batch, lines: np.ndarray, work: Workspace, chosen: np.ndar
         edges=np.zeros(most + 1, np.int64),
         designs=Designs.zeros(most, len(batch.covariates), size),
         design_of=np.empty(size, np.int64),
-        residuals=Residuals(np.empty(size), np.empty(size), np.empty((most, size))),
+        residuals=Residuals.zeros(most, size),
     )
-    summarise(work.series.in_order, batch.points(), lines, chosen, *work, *found)
+    summarise(batch.is_tiny, batch.points(), lines, chosen, *work, *found)
     return found
+
+
+def _summarise_across(
+    batch: Batch, lines: np.ndarray, is_left: np.ndarray
+) -> Iterator[tuple[Summarised, np.ndarray]]:
+    """Of a view of a grid, those fits that `trend_blocks_across` serves. The rest get no blocks."""
+    from ...kernels.noise.trend_blocks import MOST_BLOCKS, Designs, Residuals
+    from ...kernels.noise.trend_blocks_across import Rows, summarise
+
+    points = batch.points()
+    x, tail, w, time = points.x[0], points.tail[0], points.w[0], points.time[0]
+    place = np.flatnonzero((x == x) & (w > 0)).astype(np.int64)
+    steps, x_steps = np.diff(time[place]), np.diff(x[place])
+    if not (steps.size and (steps > 0).all() and ((x_steps > 0).all() or (x_steps < 0).all())):
+        return
+    rows = Rows(place, x[place], tail[place], w[place], time[place] - time[place[0]])
+    covers = (lines["points"] - MOST_BLOCKS) * steps.min() >= LEAST_COVER * rows.time[-1]
+    is_served = is_left & covers & np.isfinite(lines["y_tail"] + lines["slope"])
+    if is_served.mean() < 1 / 4:  # the lanes would be mostly idle
+        return
+    y, lines = strided(batch.arrays["y"].T, batch.fits), lines.copy()
+    lines["points"] *= is_served
+    for series in np.array_split(np.arange(batch.fits), -(-batch.fits // DESIGNS_AT_ONCE)):
+        size = len(series)
+        designs, residuals = Designs.zeros(MOST_BLOCKS, 0, size), Residuals.zeros(MOST_BLOCKS, size)
+        summarise(y, int(series[0]), rows, lines[series[0] : series[-1] + 1], designs, residuals)
+        yield Summarised(place[:0], designs, np.arange(size), residuals), series
 
 
 def _together(design_of: np.ndarray, counts: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -137,7 +172,7 @@ def _together(design_of: np.ndarray, counts: np.ndarray) -> Iterator[tuple[np.nd
 
 def _errors(designs: Designs, center: Center, residuals: Residuals) -> np.ndarray:
     """The rows of `OUTPUT`. This is step 1 of the recipe, in units that keep all numbers near 1."""
-    weight, dx, sxx = designs.weight, designs.dx, designs.dx_squares.sum(0)
+    weight, dx, sxx = designs.weight, designs.dx, designs.sxx
     total, inverse, influence, slope = weight.sum(0), 1 / weight, dx / sxx, residuals.sxe / sxx
     mean_weight, x_unit = total / len(weight), np.sqrt(sxx / total)
     center_influence = designs.season_influence if center.by_season else weight / total

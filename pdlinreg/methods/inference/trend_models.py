@@ -23,6 +23,7 @@ CURVE_SHARE = 100 / 101  # of what the curve explains, that a curved twin takes 
 MOST_CURVE_PRIOR = 2.0
 SLOW_SHARE = 0.3  # of a covariate's squares that lie between the blocks, beyond which it is slow
 FITS_AT_ONCE = 1500  # in a product of matrices: so few that BLAS starts no threads of its own
+FEW_DESIGNS = 12  # which Python filters in a fraction of a second
 HELD = 1e-20  # a column is in the design if less than this share of its squares lies outside
 
 
@@ -140,7 +141,7 @@ class Models:
 
         blocks, fits = design.blocks, means.shape[-1]
         top = np.maximum(SLOW_MEMORY, 32 / blocks.times)  # a short record cannot tell what is slow
-        prior = np.clip(1 + np.log2(top / MEMORIES[1:]), 0, 1)
+        prior = np.clip(1 + (np.log2(top) - np.log2(MEMORIES[1:])), 0, 1)
         self.prior = np.vstack([np.full_like(top, WHITE_PRIOR), prior[prior.any(1)]])
         self.memory = MEMORIES[: len(self.prior), 0]
 
@@ -154,7 +155,7 @@ class Models:
         for k, memory in enumerate(self.memory):
             red, drop = (RED_SHARE, 1 - np.exp(steps / -memory)) if memory else (0.0, steps)
             given = red, drop, design.weight, *influences, columns
-            trend_filter.filter_blocks(fits == 1, *given, kalman, products[k], tiles[k])
+            trend_filter.filter_blocks(fits <= FEW_DESIGNS, *given, kalman, products[k], tiles[k])
         determinant, *self.covariance = (
             tiles[name].reshape(len(tiles), -1)[:, :fits]
             for name in ("determinant", "slope_var", "center_var", "center_cov")

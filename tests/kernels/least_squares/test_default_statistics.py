@@ -34,14 +34,17 @@ OPTIONS = [
     ],
     ids=["windows", "windows by group", "groups"],
 )
-def test_to_the_bit(verb, more, options):
+def test_to_the_bit(verb, more, options, monkeypatch):
+    monkeypatch.setattr("pdlinreg.engine.problem.SMALL", 0)
     arguments = {"x": "x", "y": "y"} | more | options
     if "x_unit" in options:
         arguments["time"] = "t"
     plain = getattr(ROWS.linreg, verb)(**arguments)
     with mock.patch("pdlinreg.engine.collector.MANY_FITS", 0):
         compiled = getattr(ROWS.linreg, verb)(**arguments)
-    pd.testing.assert_frame_equal(compiled, plain, check_exact=True)
+    is_p = plain.columns.get_level_values(-1) == "p_value"  # whose tables are read in two ways
+    pd.testing.assert_frame_equal(compiled.loc[:, ~is_p], plain.loc[:, ~is_p], check_exact=True)
+    np.testing.assert_allclose(compiled.loc[:, is_p], plain.loc[:, is_p], rtol=1e-13)
 
 
 @pytest.mark.parametrize("window", [7, "5h"])

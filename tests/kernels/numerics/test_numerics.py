@@ -1,6 +1,8 @@
 """The kernels that stand in for a library's function are as exact as it is."""
 
 import inspect
+from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -13,12 +15,16 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pdlinreg.engine.problem import strided
 from pdlinreg.kernels.numerics import log_exp
 from pdlinreg.kernels.pairwise import theil_sen
+from pdlinreg.kernels.runtime import compiler
 from pdlinreg.methods.base.distributions import MANY, critical_value, p_value
+from pdlinreg.methods.base.x_scale import FEW_TICKS, XScale, split
+
+AWKWARD = [0, 1, 2, 2.5, 1e9, -7 / 3, 0.1, 1e-200, np.inf, np.nan]
 
 
 @pytest.mark.parametrize("dof", [1, 2, 3, 6, 22, 58, 478, 20_000, 7.3])
-@pytest.mark.parametrize("fits", [1, MANY], ids=["few", "many"])
-def test_p_values_agree_with_mpmath(dof, fits, rng):
+@pytest.mark.parametrize("fits, compiled", [(1, False), (MANY, False), (MANY, True)])
+def test_p_values_agree_with_mpmath(dof, fits, compiled, rng):
     mpmath = pytest.importorskip("mpmath")
     # w is the normal deviate that is about as rare, so these reach 1e-290.
     w = np.r_[0, 1e-9, 1e-3, rng.uniform(0, 36.5 if dof > 1 else 26, 40)]
@@ -27,20 +33,26 @@ def test_p_values_agree_with_mpmath(dof, fits, rng):
         shares = [dof / (dof + mpmath.mpf(own) ** 2) for own in t]
         exact = [float(mpmath.betainc(dof / 2, 0.5, 0, x, regularized=True)) for x in shares]
     many = np.tile(-t, fits)
-    found = p_value(many, np.full(many.size, float(dof)), "two-sided")
+    found = p_value(many, np.full(many.size, float(dof)), "two-sided", compiled)
     assert_allclose(found[: len(t)], exact, rtol=1e-11)
-    assert_allclose(p_value(many, np.full(many.size, float(dof)), "less"), found / 2, rtol=1e-15)
+    assert_allclose(
+        p_value(many, np.full(many.size, float(dof)), "less", compiled), found / 2, rtol=1e-15
+    )
 
 
-def test_p_values_of_odd_fits():
+@pytest.mark.parametrize("compiled", [False, True])
+def test_p_values_of_odd_fits(compiled):
     t, dof = np.tile([np.nan, np.inf, 0, 1e5, 2], MANY), np.tile([9.0, 9, 9, 400, np.nan], MANY)
-    assert_allclose(p_value(t, dof, "two-sided")[:5], [np.nan, 0, 1, 0, np.nan], rtol=1e-13)
+    assert_allclose(
+        p_value(t, dof, "two-sided", compiled)[:5], [np.nan, 0, 1, 0, np.nan], rtol=1e-13
+    )
 
 
 @pytest.mark.parametrize("dof", range(1, 40))
-def test_no_p_value_exceeds_one(dof):
+@pytest.mark.parametrize("compiled", [False, True])
+def test_no_p_value_exceeds_one(dof, compiled):
     t = np.r_[0, np.geomspace(1e-300, 1e-10, MANY)]
-    found = p_value(t, np.full(t.size, float(dof)), "two-sided")
+    found = p_value(t, np.full(t.size, float(dof)), "two-sided", compiled)
     assert found[0] == 1 == found.max()
 
 
@@ -79,3 +91,38 @@ def test_logarithms(rng):
     exact = np.log(values[0, :-5].astype(np.longdouble))
     assert (abs(found[0, :-5] - exact) <= np.spacing(abs(found[0, :-5]))).all()
     assert_array_equal(found[0, -5:], [0, -np.inf, -np.inf, np.inf, np.nan])
+
+
+@given(
+    ticks=st.lists(st.integers(-(2**62), 2**62), min_size=1, max_size=5),
+    scale=st.sampled_from([Fraction(1), Fraction(1, 86_400 * 10**9), Fraction(4, 1461)]),
+)
+def test_ticks_become_the_same_floats_in_numpy_and_in_the_kernel(ticks, scale):
+    x_scale = XScale(zero=split(ticks[0] + 7), scale=scale)
+    many = np.resize(ticks, FEW_TICKS + 1).astype("m8[ns]")
+    plain, compiled = (x_scale.read(many, small) for small in (True, False))
+    assert_array_equal(plain, compiled)
+    for tick, head, tail in zip(ticks, *plain, strict=False):
+        exact = (tick - ticks[0] - 7) * scale
+        assert abs(Fraction(head) + Fraction(tail) - exact) <= abs(exact) * Fraction(1, 10**29)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"se": se} for se in ("classic", "hc3", "newey_west", "ar1", "red_noise", "trend")]
+    + [{"cluster": "s"}],
+    ids=str,
+)
+@given(
+    points=st.lists(st.tuples(*[st.sampled_from(AWKWARD)] * 3), max_size=14),
+    more=st.sampled_from([{}, {"adjust": "z"}, {"adjust": "z", "season": "s", "weights": "w"}]),
+)
+def test_a_tiny_fit_is_the_same_before_it_is_compiled(options, points, more):
+    rows = pd.DataFrame(points, columns=["x", "y", "z"], dtype=float)
+    rows = rows.assign(s=rows.index % 2, w=rows.index % 5 / 3, g=rows.index // 10)
+    lines = []
+    for in_python in (True, False):
+        with mock.patch.object(compiler, "_runs_in_python", return_value=in_python):
+            time = {"time": "x"} if options.get("se") else {}
+            lines.append(rows.linreg.fit("x", "y", by="g", stats="all", **options, **more, **time))
+    pd.testing.assert_frame_equal(*lines, check_exact=True)

@@ -16,7 +16,8 @@ import xarray as xr
 import pdlinreg
 
 FIT = """
-import pandas as pd, pdlinreg
+import pandas as pd, pdlinreg.engine.problem
+pdlinreg.engine.problem.SMALL = 0  # so that a kernel is needed
 print(round(pd.Series([1.0, 3, 2, 5]).linreg.fit()["slope"], 9))
 """
 pytestmark = pytest.mark.slow
@@ -86,8 +87,9 @@ def test_after_a_fork():
 @posix
 def test_a_fork_while_another_thread_compiles(tmp_path):
     script = """
-    import multiprocessing, threading, time, pandas as pd, pdlinreg, scipy.special
+    import multiprocessing, threading, time, pandas as pd, pdlinreg.engine.problem, scipy.special
     from pdlinreg.kernels.runtime import compiler
+    pdlinreg.engine.problem.SMALL = 0
     def slope(k):
         return round(float(pd.Series([1.0, 3, 2, 5]).linreg.fit()["slope"]), 9)
     thread = threading.Thread(target=slope, args=[0])
@@ -221,10 +223,10 @@ def test_with_compiling_switched_off():
     script = """
     import pandas as pd, pdlinreg, pytest
     with pytest.raises(RuntimeError, match="NUMBA_DISABLE_JIT is set"):
-        pd.Series([1.0, 3, 2, 5]).linreg.fit()
-    print("refused")
+        pd.Series(range(10**6)).linreg.fit(range(10**6))
+    print(round(pd.Series([1.0, 3, 2, 5]).linreg.fit()["slope"], 9))
     """
-    assert python(script, NUMBA_DISABLE_JIT=1) == "refused"
+    assert python(script, NUMBA_DISABLE_JIT=1) == "1.1"
 
 
 def test_a_thread_that_outlives_the_main_one():
@@ -242,11 +244,11 @@ def test_a_thread_that_outlives_the_main_one():
 def test_after_precompile_nothing_usual_compiles():
     script = """
     import numpy as np, pandas as pd, xarray as xr, pdlinreg
-    from pdlinreg.kernels.runtime import compiler
+    from pdlinreg.kernels.runtime import machine_code
     import warnings
     warnings.simplefilter("error", pdlinreg.InputWarning)
     pdlinreg.precompile()
-    compiler._compile = None
+    machine_code.build = None
     rows = pd.DataFrame({"t": pd.date_range("2020", periods=400), "y": np.arange(400.0) % 7})
     rows.linreg.fit("t", "y", by=rows.y, weights="y"), rows.linreg.theil_sen("t", "y")
     xr.DataArray(np.random.rand(100, 9000).astype("f4"), dims=["t", "c"]).linreg.fit("t")
@@ -274,6 +276,90 @@ def test_ctrl_c_reaches_into_one_long_series(verb):
     assert python(script) == "True"
 
 
-def test_a_numba_that_does_not_name_its_processor():
-    script = "from numba.core import codegen\ndel codegen.CPUCodegen.magic_tuple\n"
-    assert python(script + FIT) == "1.1"
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del numba.core.codegen.CPUCodegen.magic_tuple",
+        "del numba.core.cpu._options_mixin._nrt",
+        "del numba.core.cpu._options_mixin.no_cfunc_wrapper",
+        "Cache = numba.core.caching.Cache; load = Cache._load_overload; del Cache._load_overload\n"
+        "Cache.load_overload = lambda self, sig, ctx: ctx.refresh() or load(self, sig, ctx)",
+    ],
+    ids=["processor", "_nrt", "no_cfunc_wrapper", "_load_overload"],
+)
+def test_a_numba_without_a_private_name(change, tmp_path):
+    for _ in ("compiling", "loading"):
+        assert python(f"import numba\n{change}\n{FIT}", NUMBA_CACHE_DIR=tmp_path) == "1.1"
+
+
+def test_a_cached_kernel_loads_without_the_compiler(tmp_path):
+    assert python(FIT, NUMBA_CACHE_DIR=tmp_path) == "1.1"
+    script = FIT + "import gc, sys; print('numba.np.linalg' in sys.modules, gc.isenabled())"
+    assert python(script, NUMBA_CACHE_DIR=tmp_path).split() == ["1.1", "False", "True"]
+
+
+def test_small_least_squares_never_imports_numba():
+    script = """
+    import sys
+    sys.modules["numba"] = sys.modules["numbagg"] = None
+    import numpy as np, pandas as pd, xarray as xr, pdlinreg
+    rng, months = np.random.default_rng(0), pd.date_range("2000", periods=120, freq="MS")
+    rows = pd.DataFrame(rng.random((120, 3)), columns=["x", "y", "w"])
+    rows = rows.assign(t=months, g=months.month)
+    for options in (
+        {}, {"by": "g"}, {"weights": "w", "log_y": True}, {"season": "month"}, {"cluster": "g"},
+        {"adjust": "x", "cluster": "g"}, {"se": "hc3"}, {"se": "ar1"}, {"se": "trend"},
+    ):
+        line = rows.linreg.fit("t", "y", per="year", **options)
+        rows.linreg.predict(line), line.linreg.at("2020", "confidence"), line.linreg.summary()
+    pd.DataFrame(rng.random((30_000, 8))).linreg.across()
+    grid = xr.DataArray(rng.random((120, 37, 49), "f4"), {"time": months}, ("time", "lat", "lon"))
+    grid.linreg.residuals(grid.linreg.fit("time", season="month")), grid.linreg.detrend("time")
+    pd.Series(0.0, pd.date_range("2000", periods=200_000, freq="s")).linreg.detrend()
+    print("done")
+    """
+    assert python(script) == "done"
+
+
+WATCHED = """
+import sys
+from pdlinreg.kernels.runtime import notice
+notice.PATIENCE = 0.01
+def fits(_=None):
+    import pandas as pd, pdlinreg.engine.problem
+    pdlinreg.engine.problem.SMALL = 0
+    rows = pd.Series([1.0, 3, 2, 5])
+    return rows.linreg.fit().slope + rows.linreg.fit(weights=rows).slope
+"""
+ON_A_WORKER = """
+import distributed
+loopback = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+with distributed.Client(processes=False, **loopback) as client:
+    client.submit(fits).result()
+"""
+IN_A_NOTEBOOK = """
+class OutStream:
+    __module__ = "ipykernel.iostream"
+    write, flush = sys.stderr.write, sys.stderr.flush
+sys.stderr = OutStream()
+fits()
+"""
+
+
+@posix
+@pytest.mark.parametrize(
+    "script, terminal, lines",
+    [("fits()", True, 1), ("fits()", False, 0), (IN_A_NOTEBOOK, False, 1), (ON_A_WORKER, True, 0)],
+    ids=["terminal", "pipe", "notebook", "dask worker"],
+)
+def test_who_is_told_of_compiling(script, terminal, lines, tmp_path):
+    if script is ON_A_WORKER:
+        pytest.importorskip("distributed")
+    for expected in (lines, 0):  # the second time, all is cached
+        ours, theirs = os.openpty() if terminal else os.pipe()
+        command = [sys.executable, "-c", WATCHED + script]
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        subprocess.run(command, stderr=theirs, env=environment, check=True, timeout=600)
+        os.write(theirs, b"end")
+        assert os.read(ours, 10_000).count(b"pdlinreg is compiling") == expected
+        os.close(ours), os.close(theirs)

@@ -377,3 +377,29 @@ def test_float32_that_is_out_of_order_and_read_only(se, rng, monkeypatch):
     for given in (grid, grid.assign_coords(time=np.arange(30))):
         expected = given.astype(float).sortby("time").linreg.fit("time", se=se)
         assert_allclose(given.linreg.fit("time", se=se).slope_se, expected.slope_se, rtol=1e-6)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_a_large_grid_whose_cells_have_gaps_of_their_own(weighted, dtype, rng, monkeypatch):
+    monkeypatch.setattr("pdlinreg.engine.problem.SMALL", 0)
+    t, w = np.cumsum(rng.uniform(1, 1.1, 200)), rng.uniform(1, 3, 200) if weighted else None
+    values = (np.array([red(k, 200) for k in range(300)]).T + 0.01 * t[:, None]).astype(dtype, "C")
+    values[rng.random(values.shape) < 0.05] = nan
+    values[:, 0], values[:30, 1], values[9, 2], values[:, 3] = nan, nan, np.inf, 4
+    values[np.arange(200) % 50 > 4, 4] = nan  # tight clusters, which take the other kernel
+    if weighted:
+        w[7] = 0
+    grid = xr.DataArray(values, {"time": t}, ("time", "cell"))
+    weights = None if w is None else xr.DataArray(w, dims="time")
+    lines = grid.linreg.fit("time", se="trend", weights=weights, stats="all")
+    clustered = grid.isel(cell=4).linreg.fit("time", se="trend", weights=weights, stats="all")
+    check(cell(lines.isel(cell=4)), rel=1e-9, abs=1e-12, **cell(clustered))
+    for k in (1, 5, 255, 256, 299):
+        kept = ~np.isnan(values[:, k]) & (True if w is None else w > 0)
+        y, own = values[kept, k].astype(float), None if w is None else w[kept]
+        check(
+            cell(lines.isel(cell=k)), rel=1e-8, abs=1e-12, **oracles.trend(t[kept], t[kept], y, own)
+        )
+    statuses = [cell(lines.isel(cell=k))["status"] for k in (0, 2, 3)]
+    assert statuses == ["no_data", "invalid_value", "constant_y"]
