@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import sys
 from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
@@ -80,9 +81,13 @@ class DaskDataFrameAccessor(Accessor["dd.DataFrame", "dd.Series", "dd.DataFrame"
 def register() -> None:
     """Register now, or as soon as dask.dataframe loads: importing it here would take a second."""
     if _MODULE in sys.modules:
-        from dask.dataframe.extensions import register_dataframe_accessor
+        try:
+            from dask.dataframe.extensions import register_dataframe_accessor
 
-        register_dataframe_accessor("linreg")(DaskDataFrameAccessor)
+            register_dataframe_accessor("linreg")(DaskDataFrameAccessor)
+        except Exception:  # dask has moved it, and no import may fail for our sake
+            with contextlib.suppress(Exception):
+                sys.modules[_MODULE].DataFrame.linreg = property(DaskDataFrameAccessor)
     else:
         sys.meta_path.insert(0, _Watcher())
 

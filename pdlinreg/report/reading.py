@@ -20,7 +20,7 @@ def what_was_read(record: Record) -> Iterator[str]:
     clock = record.axis.clock
     if record.refs["x"] is Unnamed.LABELS and record.notes.x_values:
         labels = map(str, each(record.refs["y"]))
-        pairs = [f"{label} → {x}" for label, x in zip(labels, _x_values(record), strict=True)]
+        pairs = [f"{label} -> {x}" for label, x in zip(labels, _x_values(record), strict=True)]
         if len(pairs) > MOST_LABELS:
             pairs = [*pairs[:3], "...", *pairs[-2:]]
         yield f"x read from the labels, {_unit_in_words(record)}: {', '.join(pairs)}"

@@ -321,9 +321,9 @@ def test_months_that_look_like_fiscal_years_stay_months_for_a_line_over_dates():
 @containers
 def test_the_summary_shows_what_was_read(wrap):
     report = wrap(wide(["pop_2000", "pop_2010", "pop_2020"], [1, 2, 4])).linreg.across()
-    assert "in years: pop_2000 → 2000, pop_2010 → 2010" in report.linreg.summary()
+    assert "in years: pop_2000 -> 2000, pop_2010 -> 2010" in report.linreg.summary()
     report = wrap(wide(["Q3 2019", "Q4 2019"], [1, 2])).linreg.across().linreg.summary()
-    assert "as dates: Q3 2019 → 2019-07-01, Q4 2019 → 2019-10-01" in report
+    assert "as dates: Q3 2019 -> 2019-07-01, Q4 2019 -> 2019-10-01" in report
     rows = pd.DataFrame({"x": ["2008-09", "2009-10", "2010-11"], "y": [1, 2, 4]})
     assert "each as its first year" in wrap(rows).linreg.fit("x", "y").linreg.summary()
 

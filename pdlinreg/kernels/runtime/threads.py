@@ -21,6 +21,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 SETTING = "PDLINREG_NUM_THREADS"
+WAKE = 0.1  # seconds; on Windows, Ctrl-C cannot interrupt a wait that has no timeout
 _local = threading.local()
 _NEVER = np.zeros(1, np.uint8)
 
@@ -88,15 +89,19 @@ def run(
         try:
             if not (long and helpers):
                 drain()
-            for helper in helpers:
-                helper.join()
+            _wait_for(helpers)
         finally:
             stop[0] = 1
-            for helper in helpers:
-                helper.join()
+            _wait_for(helpers)
     if errors:
         raise errors[min(errors)]
     return [results[number] for number in range(len(tasks))]
+
+
+def _wait_for(helpers: list[threading.Thread]) -> None:
+    for helper in helpers:
+        while helper.is_alive():
+            helper.join(WAKE)
 
 
 def _start(target: Callable[[], None], count: int) -> list[threading.Thread]:

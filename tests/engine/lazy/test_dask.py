@@ -254,6 +254,7 @@ def slowly(block):
 @pytest.mark.filterwarnings(
     "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
 )
+@pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs SIGKILL")
 def test_a_cluster_that_loses_a_worker():
     distributed = pytest.importorskip("distributed")
     grid = xr.DataArray(np.random.default_rng(2).normal(size=(600, 6)), dims=["time", "cell"])

@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 import textwrap
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -14,6 +16,7 @@ import pytest
 import xarray as xr
 
 import pdlinreg
+from pdlinreg.kernels.runtime import threads
 
 FIT = """
 import pandas as pd, pdlinreg.engine.problem
@@ -60,6 +63,31 @@ def test_dask_frames_in_either_import_order(imports):
     print(round(rows.linreg.fit("x", "y").compute()["slope"], 9))
     """
     assert python(script) == "1.1"
+
+
+@pytest.mark.parametrize("first", ["pdlinreg", "dask.dataframe"])
+def test_a_dask_that_has_moved_its_extensions(first):
+    pytest.importorskip("dask.dataframe")
+    script = f"""
+    import sys, dask.utils
+    moved = sys.modules["dask.dataframe.extensions"] = type(sys)("moved")
+    for name in ("make_array_nonempty", "make_scalar"):  # which dask itself still finds
+        setattr(moved, name, dask.utils.Dispatch(name))
+    import {first}, pdlinreg, dask.dataframe
+    rows = dask.dataframe.from_dict(dict(x=[0.0, 1, 2, 3], y=[1.0, 3, 2, 5]), 2)
+    print(round(rows.linreg.fit("x", "y").compute()["slope"], 9))
+    """
+    assert python(script) == "1.1"
+
+
+def test_no_wait_for_a_thread_lacks_a_timeout(monkeypatch):
+    """Windows cannot interrupt such a wait."""
+    join, timeouts = threading.Thread.join, []
+    monkeypatch.setattr(
+        threading.Thread, "join", lambda t, s=None: timeouts.append(s) or join(t, s)
+    )
+    threads.run(time.sleep, [0.25, 0.25], long=True)
+    assert timeouts and all(timeout is not None and timeout < 1 for timeout in timeouts)
 
 
 def test_several_threads_at_once(rng):
@@ -197,8 +225,8 @@ def test_progress(verb, capsys):
 
 
 @posix
-@pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_abandons_the_work(threads):
+@pytest.mark.parametrize("count", [1, 2])
+def test_ctrl_c_abandons_the_work(count):
     script = """
     import os, signal, threading, numpy as np, xarray as xr, pdlinreg
     from pdlinreg.kernels.pairwise import theil_sen
@@ -216,7 +244,7 @@ def test_ctrl_c_abandons_the_work(threads):
     except KeyboardInterrupt:
         print(len(calls) < 100, threading.active_count())  # of some 2,500 batches
     """
-    assert python(script, PDLINREG_NUM_THREADS=threads) == "True 1"
+    assert python(script, PDLINREG_NUM_THREADS=count) == "True 1"
 
 
 def test_with_compiling_switched_off():
