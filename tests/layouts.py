@@ -143,15 +143,15 @@ def dask_frame(verb, columns, options):
     return line.compute().loc["mine"].to_dict()
 
 
-def _tuned(layout):
+def tuned(layout):
     """The layout, through the compiled kernels that large inputs get."""
 
-    def tuned(verb, columns, options):
+    def with_kernels(verb, columns, options):
         with mock.patch("pdlinreg.engine.problem.SMALL", 0):
             return layout(verb, columns, options)
 
-    tuned.__name__ = f"{layout.__name__}_tuned"
-    return tuned
+    with_kernels.__name__ = f"{layout.__name__}_tuned"
+    return with_kernels
 
 
 IN_MEMORY = [
@@ -165,9 +165,9 @@ IN_MEMORY = [
     time_first,
     time_last,
     x_field,
-    *map(_tuned, (frame, groups, across, time_first, time_last, x_field)),
+    *map(tuned, (frame, groups, across, time_first, time_last, x_field)),
 ]
-LAYOUTS = [*IN_MEMORY, dask_array, dask_frame, _tuned(dask_array)]
+LAYOUTS = [*IN_MEMORY, dask_array, dask_frame, tuned(dask_array)]
 _needs_dask = pytest.mark.skipif(not find_spec("dask"), reason="needs dask")
 every_layout = pytest.mark.parametrize(
     "layout", [f if f in IN_MEMORY else pytest.param(f, marks=_needs_dask) for f in LAYOUTS]

@@ -39,10 +39,12 @@ def summarise(slab: Slab, codes: np.ndarray | None = None, groups: int = 1) -> n
                 _write(table, filled, plain.summarise(points(lambda a: a.take(order, 0)), runs))
         elif slab.fits == 1:
             table[:, 0, 0] = plain.summarise(points(np.ravel), plain.OneRun(slab.points))
+        elif slab.points > slab.fits:
+            _write(table, 0, plain.summarise(points(np.asfortranarray), plain.OneRun(slab.points)))
         else:
-            # numpy sums pairwise only along memory, and is quick only along the longer axis.
-            arrange = np.asfortranarray if slab.points > slab.fits else np.ascontiguousarray
-            _write(table, 0, plain.summarise(points(arrange), plain.OneRun(slab.points)))
+            _write(
+                table, 0, plain.summarise(points(np.ascontiguousarray), plain.ShortRun(slab.points))
+            )
     return table.reshape(FIELDS, groups * slab.fits)
 
 

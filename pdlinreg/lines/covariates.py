@@ -65,9 +65,10 @@ def warn_of_levels_left_out(source: Source, record: Record) -> None:
         if record.options.method == "least_squares":
             remedy = f"adjust=, as words or a pd.Categorical, or in {remedy}"
         warn(
-            f"the line was fitted with season={record.describe('season')!r}, so it lies at the "
-            "mean of the levels, and each point's own level was left out. To use those, fit with "
-            f"that key in {remedy}. To confirm, drop the key from the data"
+            f"the line was fitted with season={record.describe('season')!r}, so these values are "
+            "for the average season, and leave out each point's own level. To use the levels, fit "
+            f"with that key in {remedy}. If the average is what you want, drop the key from the "
+            "data"
         )
 
 

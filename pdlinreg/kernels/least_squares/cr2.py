@@ -20,6 +20,7 @@ from .plain import Runs
 from .summary import EMPTY, Summary, load, merge, store
 
 SINGULAR = 1e-12  # with det(1 − M) under this, the other clusters say nothing of the slope
+CANCELLED = 1e-13  # of its terms, under which a sum has three digits at most
 TERMS = 9  # sums over the clusters
 
 
@@ -120,10 +121,19 @@ def _terms(cluster: Summary | np.ndarray, whole: np.ndarray, model: Model) -> tu
 
 
 @helper
+def satterthwaite(trace: Floats, own: Floats, products: Floats) -> Floats:
+    """trace² / (own + products), or 0 where that sum has cancelled.
+
+    It does where one cluster has nearly all of the influence, and the least dof is then safest.
+    """
+    has_digits = 1.0 * (own + products > CANCELLED * products)
+    return has_digits * trace * trace / (has_digits * (own + products) + (1.0 - has_digits))
+
+
+@helper
 def _errors(sums: np.ndarray) -> tuple[Floats, ...]:
     """The rows from `CLUSTERS` on."""
     clusters, slope_var, center_var, center_cov, trace, squares, hh11, hh12, hh22 = sums
-    dof = trace * trace / (squares + hh11 * hh11 + 2.0 * hh12 * hh12 + hh22 * hh22)
-    # Rounding can spoil it where one cluster has nearly all of the influence.
+    dof = satterthwaite(trace, squares, hh11 * hh11 + 2.0 * hh12 * hh12 + hh22 * hh22)
     dof = np.minimum(np.maximum(dof, 1.0), clusters) + 0.0 * slope_var
     return clusters, slope_var, center_var, center_cov, dof

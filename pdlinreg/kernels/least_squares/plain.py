@@ -54,7 +54,7 @@ class OneRun(Runs):
         return np.asarray(self.length)[()] if flags is None else self.sum(flags)
 
     def sum(self, values: np.ndarray) -> np.ndarray:
-        return np.add.reduce(values, 0, float)
+        return np.add.reduce(np.asfortranarray(values), 0, float)  # pairwise only along memory
 
     def spread(self, values: np.ndarray) -> np.ndarray:
         return values
@@ -65,6 +65,15 @@ class OneRun(Runs):
             return [array[place] for array in arrays]
         places = sizes.argmax(0)[None]
         return [np.take_along_axis(array, places, 0)[0] for array in arrays]
+
+
+class ShortRun(OneRun):
+    """All of a first axis that is the shorter one, where it is quicker to add row upon row."""
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        if values.shape[1] == 1:  # in the same order, so that a gap in one fit changes no other
+            return values.cumsum(0, float)[-1]
+        return np.add.reduce(np.ascontiguousarray(values), 0, float)
 
 
 class Points(NamedTuple):

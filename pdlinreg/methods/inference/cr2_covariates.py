@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ...kernels.least_squares.cr2 import satterthwaite
 from ..base.batch import Batch
 from .standard_errors import FromBatch
 
@@ -150,10 +151,9 @@ def _adjusted_scores(q: np.ndarray, points: ByCluster, directions: np.ndarray) -
         h[some] = a @ shares
         d[some] = (a * h[some]).sum(2)
     hh = (h * h).sum(2)
-    squares = _totals(d * (d - 2 * hh), owners, size)
-    for i in range(width):
-        squares += (_totals(h[..., i, None] * h, owners, size) ** 2).sum(2)
-    dof = _totals(d - hh, owners, size) ** 2 / squares
+    products = sum((_totals(h[..., i, None] * h, owners, size) ** 2).sum(2) for i in range(width))
+    own = _totals(d * (d - 2 * hh), owners, size)
+    dof = np.asarray(satterthwaite(_totals(d - hh, owners, size), own, products))
     return Scores(scores, dof, _totals(unknown, owners, size))
 
 

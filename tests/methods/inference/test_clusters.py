@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from ... import oracles
-from ...layouts import check, every_layout, frame, run, stay_lazy
+from ...layouts import check, every_layout, frame, run, stay_lazy, tuned
 
 X, Y = np.arange(12.0), np.array([1.0, 2, 4, 4, 5, 5, 4, 5, 7, 9, 10, 10])
 KEY = np.repeat([0, 1, 2, 3], [2, 3, 4, 3])
@@ -123,3 +123,12 @@ def test_the_line_says_what_it_is_and_predicts_without_the_key():
     dense = oracles.cluster_robust(X, Y, KEY)
     reach = oracles.stats.t.ppf(0.975, dense["dof_eff"]) * dense["center_se"]
     assert band.high[0] == pytest.approx(5.5 + reach)
+
+
+@pytest.mark.parametrize("layout", [frame, tuned(frame)])
+@pytest.mark.parametrize("heavy", [3e7, 1e8, 2e8, 1e10])
+def test_rounding_never_adds_degrees_of_freedom(layout, heavy):
+    y, key = [1, 3, 2, 5, 4, 7, 9, 8], np.arange(8) // 2
+    weights = np.where(np.arange(8) % 5, 1, heavy)
+    limit = oracles.cluster_robust(X[:8], np.array(y), key, np.minimum(weights, 1e5))["dof_eff"]
+    assert run(layout, X[:8], y, cluster=key, weights=weights)["dof_eff"] <= limit * 1.01
