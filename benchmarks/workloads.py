@@ -99,6 +99,8 @@ def grid_options(toy):
 
     for se in ("ar1", "hc3", "newey_west", "trend"):
         yield reads(f"grid, {se}", ours(se=se), grid)
+    gappy = make_grid(*grid.shape, gaps=0.05)
+    yield reads("grid, 5% gaps, trend", ours(gappy, se="trend"), gappy)
     yield reads("grid, by month", ours(by="month"), grid)
     yield reads("grid, season", ours(season="month"), grid)
     for se in ("ar1", "hc3", "trend"):

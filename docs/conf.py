@@ -37,6 +37,7 @@ docs/input
 docs/options
 docs/statistics
 docs/methods
+docs/citing
 docs/coming-from
 docs/dask
 docs/performance

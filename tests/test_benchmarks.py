@@ -6,7 +6,7 @@ import pytest
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")  # the peers' own
 @pytest.mark.parametrize(
-    "part", ["speed", "growth", "startup", "accuracy", "inference", "real", "dask"]
+    "part", "speed growth scripts accuracy inference real panels two_series dask".split()
 )
 def test_at_toy_size(part, capsys, request):
     for peer in ("dask", "duckdb", "numbagg", "polars", "skyborn", "talib", "xskillscore", "york"):
