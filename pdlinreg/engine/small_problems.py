@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,41 +11,26 @@ from ..kernels.least_squares import cr2, plain
 from ..kernels.least_squares.summary_fields import CLUSTERS, FIELDS
 from .problem import Slab, plain_order
 
-_ROLES = ("x", "tail", "y", "weights")
-
 
 def summarise(slab: Slab, codes: np.ndarray | None = None, groups: int = 1) -> np.ndarray:
     """A table with a column for each fit of each group. A negative code is in no group."""
-    arrays, table = (
-        [slab.arrays.get(role) for role in _ROLES],
-        np.zeros((FIELDS, groups, slab.fits)),
-    )
-
-    def points(arrange: Callable[[np.ndarray], np.ndarray]) -> plain.Points:
-        whole = (
-            a if a is None or len(a) == slab.points else a.repeat(slab.points, 0) for a in arrays
-        )
-        return plain.Points._make(a if a is None else arrange(a) for a in whole)
-
-    if not slab.points or not slab.fits:
+    table = np.zeros((FIELDS, groups, slab.fits))
+    if not slab.points or not table.size:
         return table.reshape(FIELDS, groups * slab.fits)
     with np.errstate(all="ignore"):
         if codes is not None:
-            order, lengths = (
-                plain_order(codes, groups),
-                np.bincount(codes + 1, minlength=groups + 1)[1:],
-            )
+            lengths = np.bincount(codes + 1, minlength=groups + 1)[1:]
             if (filled := np.flatnonzero(lengths)).size:
-                runs = plain.Runs(lengths[filled])
-                _write(table, filled, plain.summarise(points(lambda a: a.take(order, 0)), runs))
+                points = _points(slab, partial(np.take, indices=plain_order(codes, groups), axis=0))
+                _write(table, filled, plain.summarise(points, plain.Runs(lengths[filled])))
         elif slab.fits == 1:
-            table[:, 0, 0] = plain.summarise(points(np.ravel), plain.OneRun(slab.points))
+            table[:, 0, 0] = plain.summarise(_points(slab, np.ravel), plain.OneRun(slab.points))
         elif slab.points > slab.fits:
-            _write(table, 0, plain.summarise(points(np.asfortranarray), plain.OneRun(slab.points)))
+            points = _points(slab, np.asfortranarray)
+            _write(table, 0, plain.summarise(points, plain.OneRun(slab.points)))
         else:
-            _write(
-                table, 0, plain.summarise(points(np.ascontiguousarray), plain.ShortRun(slab.points))
-            )
+            points = _points(slab, np.ascontiguousarray)
+            _write(table, 0, plain.summarise(points, plain.ShortRun(slab.points)))
     return table.reshape(FIELDS, groups * slab.fits)
 
 
@@ -64,6 +50,15 @@ def pool(table: np.ndarray, pools: np.ndarray, model: cr2.Model, out: np.ndarray
             _write(out, filled, plain.join(table, runs, model.fixed_effects))
             if len(out) > CLUSTERS:
                 out[CLUSTERS:, filled] = cr2.plain_sandwich(table, runs, model, out[:, filled])
+
+
+def _points(slab: Slab, arrange: Callable[[np.ndarray], np.ndarray]) -> plain.Points:
+    def operand(role: str) -> np.ndarray | None:
+        if (array := slab.arrays.get(role)) is None:
+            return None
+        return arrange(array if len(array) == slab.points else array.repeat(slab.points, 0))
+
+    return plain.Points._make(map(operand, ("x", "tail", "y", "weights")))
 
 
 def _write(table: np.ndarray, groups: np.ndarray | int, fields: Sequence[np.ndarray]) -> None:

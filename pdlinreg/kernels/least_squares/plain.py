@@ -14,7 +14,7 @@ from ..numerics.double_double import halves, two_product, two_sum
 from . import summary_fields as fields
 from .summary_fields import MAX_CANCELLATION
 
-ZERO = np.zeros(())[()]
+ZERO: np.ndarray = np.zeros(())[()]  # a scalar of numpy's, which may be divided by
 
 
 class Runs:
@@ -48,10 +48,10 @@ class OneRun(Runs):
     """All of the first axis. A 1-D array gives scalars, which cost a tenth of what arrays do."""
 
     def __init__(self, length: int) -> None:
-        self.length = np.float64(length)
+        self.length = ZERO + length
 
     def count(self, flags: np.ndarray | None) -> np.ndarray:
-        return np.asarray(self.length)[()] if flags is None else self.sum(flags)
+        return self.length if flags is None else self.sum(flags)
 
     def sum(self, values: np.ndarray) -> np.ndarray:
         return np.add.reduce(np.asfortranarray(values), 0, float)  # pairwise only along memory

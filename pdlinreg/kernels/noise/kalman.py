@@ -77,12 +77,8 @@ def advance(kalman: Filter, columns: int, lanes: int) -> None:
     To fill up the end, give points with a drop and a weight of 1 and values of 0.
     """
     noise = kalman.noise[0]
-    drop, weight, gain, precision = (
-        noise["drop"],
-        noise["weight"],
-        noise["gain"],
-        noise["precision"],
-    )
+    drop, weight = noise["drop"], noise["weight"]
+    gain, precision, scaled = noise["gain"], noise["precision"], noise["scaled"]
     for lane in range(np.uint64(lanes)):
         red, white = noise["red"][lane], noise["white"][lane]
         variance, determinant = noise["variance"][lane], noise["determinant"][lane]
@@ -95,8 +91,7 @@ def advance(kalman: Filter, columns: int, lanes: int) -> None:
             variance, determinant = variance * white * share, determinant * total
         noise["variance"][lane], noise["determinant"][lane] = variance, determinant
     for c in range(np.uint64(columns)):
-        column = kalman.columns[c]
-        innovation, scaled = column["innovation"], noise["scaled"]
+        column, innovation = kalman.columns[c], kalman.columns[c]["innovation"]
         for lane in range(np.uint64(lanes)):
             state, total = column["state"][lane], kalman.products[c, c, lane]
             for p in range(STEPS):

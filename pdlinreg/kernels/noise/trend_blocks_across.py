@@ -13,7 +13,7 @@ import numpy as np
 from .. import Strided
 from ..operands import at, fetch
 from ..runtime.compiler import helper, kernel
-from ..runtime.intrinsics import stack_space
+from ..runtime.intrinsics import Scratch, stack_space
 from .trend_blocks import MOST_BLOCKS, Designs, Residuals, first_rank
 
 LANES = 256
@@ -60,9 +60,8 @@ def summarise(
                 fetch(y, rows.place[min(k + AHEAD, rows.place.size - 1)], column + j)
             for j in range(lanes):
                 dx = (x - space[X + j]) + (tail - space[X_TAIL + j])
-                e = ((at(y, row, column + j) - space[Y + j]) - space[Y_TAIL + j]) - space[
-                    SLOPE + j
-                ] * dx
+                dy = (at(y, row, column + j) - space[Y + j]) - space[Y_TAIL + j]
+                e = dy - space[SLOPE + j] * dx
                 one, weight, e = (1.0, w, e) if e == e else (0.0, 0.0, 0.0)
                 space[WEIGHT + j] += weight
                 space[TIME + j] += weight * time
@@ -73,20 +72,19 @@ def summarise(
                 full += left == 0.0
             for j in range(lanes if full else 0):
                 if space[LEFT + j] == 0.0:
-                    block, d = int(space[BLOCK + j]), np.uint64(first + j)
-                    designs.weight[block, d], designs.time[block, d] = (
-                        space[WEIGHT + j],
-                        space[TIME + j],
-                    )
-                    designs.x[block, d] = designs.dx[block, d] = space[DX + j]
-                    out.in_blocks[block, d], out.squares[d] = space[E + j], space[SQUARES + j]
-                    space[WEIGHT + j] = space[TIME + j] = space[DX + j] = space[E + j] = 0.0
-                    n, block = int(designs.times[d]), block + 1
-                    size = first_rank(block + 1, n) - first_rank(block, n)
-                    space[BLOCK + j], space[LEFT + j] = (
-                        block,
-                        size if block < MOST_BLOCKS else np.inf,
-                    )
+                    _close_block(space, j, first + j, designs, out)
+
+
+@helper
+def _close_block(space: Scratch, j: int, d: int, designs: Designs, out: Residuals) -> None:
+    """Write the sums of lane j as a block of design d, and start its next block."""
+    k, n = int(space[BLOCK + j]), int(designs.times[d])
+    designs.weight[k, d], designs.time[k, d] = space[WEIGHT + j], space[TIME + j]
+    designs.x[k, d] = designs.dx[k, d] = space[DX + j]
+    out.in_blocks[k, d], out.squares[d] = space[E + j], space[SQUARES + j]
+    space[WEIGHT + j] = space[TIME + j] = space[DX + j] = space[E + j] = 0.0
+    space[BLOCK + j] = k + 1
+    space[LEFT + j] = first_rank(k + 2, n) - first_rank(k + 1, n) if k + 1 < MOST_BLOCKS else np.inf
 
 
 @helper
@@ -96,12 +94,6 @@ def _describe(y: Strided, column: int, rows: Rows, line: np.void, d: int, design
         first += 1
     while first < last and np.isnan(at(y, rows.place[last], column)):
         last -= 1
-    designs.blocks[d], designs.times[d], designs.dof[d] = (
-        MOST_BLOCKS,
-        line["points"],
-        line["points"] - 2,
-    )
-    designs.time_span[d], designs.sxx[d] = (
-        rows.time[last] - rows.time[first],
-        1.0 / line["inverse_sxx"],
-    )
+    designs.times[d], designs.dof[d] = line["points"], line["points"] - 2
+    designs.blocks[d], designs.sxx[d] = MOST_BLOCKS, 1.0 / line["inverse_sxx"]
+    designs.time_span[d] = rows.time[last] - rows.time[first]

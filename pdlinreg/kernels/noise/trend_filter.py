@@ -68,9 +68,7 @@ def filter_blocks(
             found["determinant"][f] = noise["determinant"][f]
         for c in range(width):
             for other in range(width):
-                sums, out = (
-                    kalman.products[max(c, other), min(c, other)],
-                    products[c, other, first:],
-                )
+                sums = kalman.products[max(c, other), min(c, other)]
+                out = products[c, other, first:]
                 for f in range(lanes):
                     out[f] = sums[f]

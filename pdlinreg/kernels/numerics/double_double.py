@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from .. import Floats
 from ..runtime.compiler import helper, kernel
 
-Number = TypeVar("Number", bound=Any)  # kernels give floats, and numpy whole arrays
+Number = TypeVar("Number", float, np.ndarray)  # kernels give floats, and numpy whole arrays
 Pair = tuple[float, float]
 
 
 @helper
-def two_sum(a: Number, b: Floats) -> tuple[Number, Number]:
+def two_sum(a: Number, b: Number | float) -> tuple[Number, Number]:
     """a + b exactly (Knuth)."""
     total = a + b
     part = total - a
@@ -30,9 +29,10 @@ def halves(a: Number) -> tuple[Number, Number]:
 
 
 @helper
-def two_product(a: Number, b: Floats) -> tuple[Number, Number]:
+def two_product(a: Number, b: Number | float) -> tuple[Number, Number]:
     """a · b exactly (Dekker)."""
-    (a1, a2), (b1, b2), product = halves(a), halves(b), a * b
+    (a1, a2), product = halves(a), a * b
+    b1, b2 = halves(b)  # type: ignore[type-var]
     return product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2
 
 
