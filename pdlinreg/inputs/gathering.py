@@ -13,7 +13,6 @@ from ..engine.problem import Problem
 from ..values.axis import Axis
 from ..values.encodings import same_scale
 from ..values.numbers import is_lazy, to_mask, to_numbers
-from ..values.time_units import names_a_time
 from ..values.times import is_a_time, to_error, to_x
 from ..vocabulary.aliases import Argument, Dims, Keywords
 from ..vocabulary.options import ERRORS, PER_POINT, Options
@@ -28,7 +27,14 @@ from .record import Notes, Record
 from .refs import Name, Ref, Unnamed
 from .row_numbers import warn_of_row_numbers
 from .source import Numbering, Source, check_distinct, is_label
-from .timing import Subgroups, find_seasons, find_time, time_among, timing_fields
+from .timing import (
+    Subgroups,
+    cannot_be_the_time,
+    find_seasons,
+    find_time,
+    time_among,
+    timing_fields,
+)
 from .x_axis import axis_of, warn_of_daily_rate, warn_of_stale_units
 
 
@@ -96,7 +102,7 @@ def gather(
     time = seasons = None
     if options.serial or verb == "rolling_fit" or args.keys() & {"time", "season"}:
         time = find_time(source, args.get("time"), Time(x_field, axis.clock), along)
-    if time is None and options.se == "red_noise" and not names_a_time(x_field.name):
+    if time is None and covariates and cannot_be_the_time(x_field, options):
         time = time_among(covariates, source, Time(x_field, axis.clock), along)
     order = find_order(Time(x_field, axis.clock), time, along, groups, options)
     x_field = order.x

@@ -11,6 +11,7 @@ import xarray as xr
 from ..engine.missing_codes import far_code
 from ..values.axis import smallest
 from ..values.numbers import computed, is_lazy
+from ..values.time_units import names_a_time
 from ..values.times import NUMBER, is_a_time, restore, to_x
 from ..vocabulary.aliases import Argument, Dims
 from ..vocabulary.options import Options
@@ -57,6 +58,15 @@ def find_time(source: Source, arg: Argument, x: Time, along: Dims) -> Time | Non
     if x.clock.unit or (index is not None and _refines(x.field, index)):
         return x
     return index
+
+
+def cannot_be_the_time(x: Field, options: Options) -> bool:
+    """Under red noise, x is seldom the time. Under a trend it is, unless it is a single step."""
+    if options.se == "trend" and not is_lazy(x.data) and x.data.size:
+        values = np.asarray(x.data)
+        ends = np.fmin.reduce(values, None), np.fmax.reduce(values, None)
+        return not ((values > ends[0]) & (values < ends[1])).any()
+    return options.se == "red_noise" and not names_a_time(x.name)
 
 
 def time_among(covariates: list[Covariate], source: Source, x: Time, along: Dims) -> Time | None:

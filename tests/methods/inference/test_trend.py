@@ -403,3 +403,11 @@ def test_a_large_grid_whose_cells_have_gaps_of_their_own(weighted, dtype, rng, m
         )
     statuses = [cell(lines.isel(cell=k))["status"] for k in (0, 2, 3)]
     assert statuses == ["no_data", "invalid_value", "constant_y"]
+
+
+@pytest.mark.parametrize("dtype", [bool, int, float])
+def test_a_step_takes_its_time_from_a_covariate_that_is_one(dtype):
+    t, y = np.arange(60.0), red(3, 60)
+    rows = pd.DataFrame({"after": (t > 30).astype(dtype), "y": y, "year": 1950 + t})
+    line = rows.linreg.fit("after", "y", adjust="year", se="trend")
+    check(line, rel=1e-8, slope_se=oracles.trend(t, 1.0 * (t > 30), y, z=t[:, None])["slope_se"])
