@@ -58,7 +58,7 @@ def _gregorian_years(days: np.ndarray) -> np.ndarray:
     is_finite = np.isfinite(days)
     cycles, rest = np.divmod(np.where(is_finite, days, 0), _CYCLE_DAYS)
     year = rest.astype(np.int64).astype("M8[D]").astype("M8[Y]")
-    start, end = ((year + k).astype("M8[D]").astype(np.int64) for k in (0, 1))
+    start, end = ((year + k).astype("M8[D]").astype(np.int64) for k in np.array([0, 1], "m8[Y]"))
     years = 1970 + _CYCLE_YEARS * cycles + year.astype(np.int64) + (rest - start) / (end - start)
     return np.where(is_finite, years, days)
 
